@@ -1,0 +1,77 @@
+/* What the driver knows of a socket: SPI operations, control lines, and time. */
+#pragma once
+
+#include "base/error.h"
+#include "bus/clock.h"
+
+/* One chip-select period. Opcode, address and dummy bytes always use one lane. */
+struct fg_op {
+    uint8_t opcode;
+    uint8_t address_bytes;
+    uint8_t dummy_bytes;
+    uint8_t lanes; /* of the data; 0 means 1 */
+    uint32_t address;
+    uint32_t max_hz; /* this opcode's own limit, or 0 */
+    const uint8_t *tx;
+    uint8_t *rx;
+    uint32_t length;
+};
+
+#define FG_OP(code, ...) ((struct fg_op){.opcode = (code), __VA_ARGS__})
+#define FG_OP_ADDR(code, at, ...) FG_OP(code, .address_bytes = 3, .address = (at), __VA_ARGS__)
+#define FG_IN(buffer, count) .rx = (buffer), .length = (count)
+#define FG_OUT(buffer, count) .tx = (buffer), .length = (count)
+
+#define FG_OP_MAX_HEADER 16
+#define FG_OP_MAX_TX 256
+#define FG_OP_MAX_RX 3840
+
+/* Asserted means: power on, write protect on, hold on, whatever the level on the wire. */
+enum fg_line { FG_LINE_POWER, FG_LINE_WP, FG_LINE_HOLD, FG_LINE_COUNT };
+
+/* Lets several threads share what lies behind a bus, without threads in the core. */
+struct fg_guard {
+    void (*enter)(void *context);
+    void (*leave)(void *context);
+    void *context;
+};
+
+/* One thread at a time may use a bus. Back ends embed it as their first member. */
+struct fg_bus {
+    /* Runs the operations in order, in as few messages as the back end allows. */
+    bool (*transfer)(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
+                     struct fg_error *error);
+    bool (*drive)(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
+    void (*close)(struct fg_bus *bus);
+
+    struct fg_clock *clock;
+    uint32_t clock_hz; /* the wiring's ceiling */
+    uint32_t max_rx;   /* of one operation: a multiple of 256, at most FG_OP_MAX_RX */
+    uint16_t supply_mv;
+    uint8_t lanes;
+    bool has_line[FG_LINE_COUNT];
+    bool is_asserted[FG_LINE_COUNT];
+};
+
+/* Does nothing where the socket lacks the line. */
+bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
+
+/* Writes the opcode, address and dummy bytes, and returns their count. */
+size_t fg_op_header(const struct fg_op *op, uint8_t header[FG_OP_MAX_HEADER]);
+
+static inline uint32_t fg_op_clock_hz(const struct fg_op *op, uint32_t clock_hz)
+{
+    return op->max_hz ? FG_MIN(op->max_hz, clock_hz) : clock_hz;
+}
+
+static inline void fg_guard_enter(const struct fg_guard *guard)
+{
+    if (guard->enter)
+        guard->enter(guard->context);
+}
+
+static inline void fg_guard_leave(const struct fg_guard *guard)
+{
+    if (guard->leave)
+        guard->leave(guard->context);
+}

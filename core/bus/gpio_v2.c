@@ -1,0 +1,96 @@
+/* GPIO outputs on libgpiod 2.x. */
+#include "bus/gpio.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <gpiod.h>
+
+struct fg_gpio {
+    struct fg_gpio_spec spec;
+    struct gpiod_line_request *request;
+    unsigned offset;
+};
+
+static enum gpiod_line_value level(const struct fg_gpio_spec *spec, bool asserted)
+{
+    return asserted != spec->active_low ? GPIOD_LINE_VALUE_ACTIVE : GPIOD_LINE_VALUE_INACTIVE;
+}
+
+static struct gpiod_chip *find_by_name(const char *name, unsigned *offset)
+{
+    struct gpiod_chip *found = NULL;
+    glob_t paths = {0};
+
+    glob("/dev/gpiochip*", 0, NULL, &paths);
+    for (size_t i = 0; i < paths.gl_pathc && !found; i++) {
+        struct gpiod_chip *chip = gpiod_chip_open(paths.gl_pathv[i]);
+        int at = chip ? gpiod_chip_get_line_offset_from_name(chip, name) : -1;
+
+        if (at >= 0) {
+            *offset = (unsigned)at;
+            found = chip;
+        } else if (chip) {
+            gpiod_chip_close(chip);
+        }
+    }
+    globfree(&paths);
+    errno = ENOENT;
+    return found;
+}
+
+static void request_output(struct fg_gpio *gpio, struct gpiod_chip *chip, bool asserted,
+                           struct fg_error *error)
+{
+    struct gpiod_line_settings *settings = gpiod_line_settings_new();
+    struct gpiod_line_config *lines = gpiod_line_config_new();
+    struct gpiod_request_config *request = gpiod_request_config_new();
+
+    if (settings && lines && request &&
+        gpiod_line_settings_set_direction(settings, GPIOD_LINE_DIRECTION_OUTPUT) == 0 &&
+        gpiod_line_settings_set_output_value(settings, level(&gpio->spec, asserted)) == 0 &&
+        gpiod_line_config_add_line_settings(lines, &gpio->offset, 1, settings) == 0) {
+        gpiod_request_config_set_consumer(request, "flashgang");
+        gpio->request = gpiod_chip_request_lines(chip, request, lines);
+    }
+    if (!gpio->request)
+        fg_gpio_explain(&gpio->spec, "claim", error);
+    gpiod_request_config_free(request);
+    gpiod_line_config_free(lines);
+    gpiod_line_settings_free(settings);
+}
+
+struct fg_gpio *fg_gpio_open(const struct fg_gpio_spec *spec, bool asserted, struct fg_error *error)
+{
+    FG_AUTO_FREE struct fg_gpio *gpio = malloc(sizeof(*gpio));
+    struct gpiod_chip *chip;
+
+    if (!gpio) {
+        (void)fg_fail_memory(error);
+        return NULL;
+    }
+    *gpio = (struct fg_gpio){.spec = *spec, .offset = spec->offset};
+    chip = spec->name[0] ? find_by_name(spec->name, &gpio->offset) : gpiod_chip_open(spec->chip);
+    if (!chip) {
+        fg_gpio_explain(spec, "find", error);
+        return NULL;
+    }
+    request_output(gpio, chip, asserted, error);
+    gpiod_chip_close(chip);
+    return gpio->request ? FG_STEAL(gpio) : NULL;
+}
+
+bool fg_gpio_set(struct fg_gpio *gpio, bool asserted, struct fg_error *error)
+{
+    if (gpiod_line_request_set_value(gpio->request, gpio->offset, level(&gpio->spec, asserted)) ==
+        0)
+        return true;
+    fg_gpio_explain(&gpio->spec, "set", error);
+    return false;
+}
+
+void fg_gpio_close(struct fg_gpio *gpio)
+{
+    if (gpio)
+        gpiod_line_request_release(gpio->request);
+    free(gpio);
+}

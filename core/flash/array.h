@@ -1,0 +1,34 @@
+/* The array's commands, on as many lanes as the socket and the chip allow. For flash/ alone. */
+#pragma once
+
+#include "parts/family.h"
+
+/* Sets QE for a while where four lanes are wired. A chip that refuses runs on fewer. */
+bool fg_array_begin(struct fg_chip *chip, struct fg_error *error);
+bool fg_array_allow_abort(struct fg_chip *chip, struct fg_error *error);
+
+/* Puts back what those two changed. Passes `ok` on, and keeps an earlier error. */
+bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error);
+
+struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint8_t *bytes,
+                              uint32_t length);
+struct fg_op fg_array_program_op(const struct fg_chip *chip, uint32_t address, const uint8_t *bytes,
+                                 uint32_t length);
+struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase_type *type,
+                               uint32_t address);
+
+/* At most `bus->max_rx` bytes, with an ID read beside them to show that a chip gave them. */
+bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
+                   struct fg_error *error);
+
+/* The same, twice, for bytes that nothing else can vouch for. */
+bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
+                          struct fg_error *error);
+
+/* Wire time, for plans and estimates. */
+uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length);
+uint64_t fg_array_page_ns(const struct fg_chip *chip);
+
+/* Fails with FG_VERIFY_MISMATCH, naming the first byte that differs. */
+bool fg_array_compare(uint32_t address, const uint8_t *expected, const uint8_t *actual,
+                      uint32_t length, struct fg_error *error);

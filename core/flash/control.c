@@ -1,0 +1,168 @@
+#include "flash/control.h"
+
+#include "flash/array.h"
+#include "flash/read.h"
+
+#include <strings.h>
+
+#define POWER_DOWN_US 5
+#define SUSPEND_US 50
+
+bool fg_status_read(struct fg_chip *chip, struct fg_status *status, struct fg_error *error)
+{
+    return fg_chip_conclude(chip, chip->part.family->read_status(chip, status, error), error);
+}
+
+const struct fg_status_field *fg_status_next_field(const struct fg_part *part,
+                                                   const struct fg_status_field *field)
+{
+    for (field = field ? field + 1 : part->family->status_fields; field->name; field++)
+        if (field->index < part->status_registers && !(field->needs & ~part->features))
+            return field;
+    return NULL;
+}
+
+unsigned fg_status_field_value(const struct fg_status_field *field, const struct fg_status *status)
+{
+    return (status->bytes[field->index] & field->mask) >> __builtin_ctz(field->mask);
+}
+
+bool fg_status_write_of_field(const struct fg_part *part, const char *name, unsigned value,
+                              struct fg_status_write *write, struct fg_error *error)
+{
+    const struct fg_status_field *field = NULL;
+
+    fg_error_set(error, FG_UNSUPPORTED, "the %s has no writable status field \"%.20s\"; it has",
+                 part->name, name);
+    while ((field = fg_status_next_field(part, field))) {
+        unsigned shift = (unsigned)__builtin_ctz(field->mask);
+
+        if (!field->is_writable)
+            continue;
+        fg_error_append(error, " %s", field->name);
+        if (strcasecmp(field->name, name) != 0)
+            continue;
+        *write = (struct fg_status_write){field->index, field->mask, (uint8_t)(value << shift)};
+        return value <= (unsigned)field->mask >> shift ||
+               fg_fail(error, FG_INVALID_ARGUMENT, "%s takes 0 to %d", field->name,
+                       field->mask >> shift);
+    }
+    return false;
+}
+
+bool fg_status_validate(const struct fg_part *part, const struct fg_status *status,
+                        const struct fg_status_write *write, struct fg_error *error)
+{
+    if (!fg_part_require(part, part->family->write_status, "known status writes", error))
+        return false;
+    if (write->index >= part->status_registers)
+        return fg_fail(error, FG_UNSUPPORTED, "the %s has no status register %d: it has %d",
+                       part->name, write->index + 1, part->status_registers);
+    return part->family->check_status_write(part, status, write, error);
+}
+
+bool fg_status_write(struct fg_chip *chip, const struct fg_status_write *write,
+                     struct fg_error *error)
+{
+    struct fg_status status;
+
+    fg_chip_enter(chip, FG_PHASE_PROTECT);
+    return fg_status_read(chip, &status, error) &&
+           fg_status_validate(&chip->part, &status, write, error) &&
+           fg_chip_conclude(chip, chip->part.family->write_status(chip, write, error), error);
+}
+
+bool fg_reset_validate(const struct fg_part *part, struct fg_error *error)
+{
+    return fg_part_require(part, part->features & FG_HAS_RESET, "reset command", error);
+}
+
+bool fg_reset(struct fg_chip *chip, struct fg_error *error)
+{
+    return fg_reset_validate(&chip->part, error) &&
+           fg_chip_conclude(chip, chip->part.family->reset(chip, error), error);
+}
+
+bool fg_power_down_validate(const struct fg_part *part, bool is_ultra_deep, struct fg_error *error)
+{
+    return fg_part_require(part,
+                           part->features & (is_ultra_deep ? FG_HAS_ULTRA_DEEP : FG_HAS_POWER_DOWN),
+                           is_ultra_deep ? "ultra-deep power-down" : "known power-down", error);
+}
+
+bool fg_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error)
+{
+    uint8_t id[3];
+
+    if (!fg_power_down_validate(&chip->part, is_ultra_deep, error) ||
+        !fg_chip_confirm(chip, error) || !chip->part.family->power_down(chip, is_ultra_deep, error))
+        return false;
+    fg_chip_sleep_us(chip, POWER_DOWN_US);
+    return fg_chip_op(chip, fg_chip_presence_op(id), error) &&
+           (memcmp(id, chip->id, sizeof(id)) != 0 ||
+            fg_fail(error, FG_NOT_APPLIED, "the chip still answers after a power-down"));
+}
+
+bool fg_erase_start(struct fg_chip *chip, struct fg_range block, struct fg_error *error)
+{
+    if (!fg_part_check_fit(&chip->part, block.start, block.length, error))
+        return false;
+    for (size_t i = 0; i < fg_part_erase_types(&chip->part); i++)
+        if (chip->part.erase[i].size == block.length && block.start % block.length == 0)
+            return fg_chip_write_op(
+                chip, fg_array_erase_op(chip, &chip->part.erase[i], block.start), error);
+    return fg_fail(error, FG_INEXACT_RANGE, "that range is not an erase block of the %s",
+                   chip->part.name);
+}
+
+static bool require_suspend(const struct fg_part *part, struct fg_error *error)
+{
+    return fg_part_require(part, part->features & FG_HAS_SUSPEND, "suspend command", error);
+}
+
+bool fg_suspend(struct fg_chip *chip, bool *is_suspended, struct fg_error *error)
+{
+    struct fg_status status;
+    struct fg_poll poll;
+
+    if (!require_suspend(&chip->part, error) ||
+        !chip->part.family->poll(chip, FG_WORK_OTHER, &poll, error) ||
+        (poll.is_busy && !fg_chip_op(chip, FG_OP(FG_OP_SUSPEND), error)) ||
+        !fg_wait(chip, (struct fg_wait){"suspend", .time = {SUSPEND_US, SUSPEND_US}}, error) ||
+        !fg_status_read(chip, &status, error))
+        return false;
+    *is_suspended = chip->part.family->is_suspended(&chip->part, &status);
+    return true;
+}
+
+bool fg_resume(struct fg_chip *chip, struct fg_error *error)
+{
+    bool was_suspended;
+
+    return require_suspend(&chip->part, error) &&
+           fg_chip_conclude(chip, fg_chip_finish_suspended(chip, &was_suspended, error), error);
+}
+
+bool fg_program_sequential(struct fg_chip *chip, uint32_t address, const uint8_t *bytes,
+                           uint32_t length, struct fg_error *error)
+{
+    const struct fg_wait wait = {"byte program", FG_WORK_PROGRAM, {0, chip->part.page_time.max_us}};
+    const struct fg_segment segment = {address, length, bytes};
+    struct fg_error later;
+    bool ok = true;
+
+    if (!fg_part_require(&chip->part, chip->part.features & FG_HAS_SEQUENTIAL,
+                         "sequential program mode", error) ||
+        !fg_blank_check(chip, (struct fg_range){address, length}, error))
+        return false;
+    fg_chip_enter(chip, FG_PHASE_PROGRAM);
+    for (uint32_t i = 0; ok && i < length; i++) {
+        struct fg_op op = FG_OP(FG_OP_SEQUENTIAL_PROGRAM, .address_bytes = i ? 0 : 3,
+                                .address = address, FG_OUT(&bytes[i], 1));
+
+        ok = (i ? fg_chip_op : fg_chip_write_op)(chip, op, error) && fg_wait(chip, wait, error);
+    }
+    ok = fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), ok ? error : &later) && ok;
+    return fg_chip_conclude(chip, ok, error) &&
+           fg_verify(chip, &(struct fg_target){&segment, 1}, NULL, error);
+}

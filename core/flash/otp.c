@@ -1,0 +1,154 @@
+#include "flash/otp.h"
+
+#include "flash/array.h"
+
+/* Any programmed bit in the last byte locks a register that is not one-shot. */
+#define LOCK_BYTE 0x00
+
+bool fg_otp_check_number(const struct fg_part *part, unsigned number, struct fg_error *error)
+{
+    if (!fg_part_require(part, part->otp.registers, "OTP register", error))
+        return false;
+    return (number >= 1 && number <= part->otp.registers) ||
+           fg_fail(error, FG_UNSUPPORTED, "the %s has no OTP register %u: it has %u", part->name,
+                   number, part->otp.registers);
+}
+
+static uint32_t address_of(const struct fg_part *part, unsigned number)
+{
+    return part->otp.user_at + (number - 1) * part->otp.register_size;
+}
+
+static bool read_register(struct fg_chip *chip, unsigned number, struct fg_otp_register *otp,
+                          struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    struct fg_status status;
+
+    otp->size = part->otp.register_size;
+    if (!fg_chip_read_steady(
+            chip, fg_otp_read_op(part, address_of(part, number), otp->bytes, otp->size), error))
+        return false;
+    otp->is_locked = !fg_bytes_are(otp->bytes, otp->size, 0xFF);
+    if (part->otp.is_one_shot)
+        return true;
+    if (!part->family->read_status(chip, &status, error))
+        return false;
+    otp->is_locked = part->family->otp_locks(&status) >> (number - 1) & 1;
+    return true;
+}
+
+bool fg_otp_read(struct fg_chip *chip, unsigned number, struct fg_otp_register *otp,
+                 struct fg_error *error)
+{
+    return fg_otp_check_number(&chip->part, number, error) &&
+           fg_chip_conclude(chip, read_register(chip, number, otp, error), error);
+}
+
+bool fg_otp_validate(const struct fg_part *part, const struct fg_otp_write *write,
+                     struct fg_error *error)
+{
+    uint32_t size = part->otp.register_size;
+    uint64_t end = (uint64_t)write->offset + write->length;
+    bool has_data = !fg_bytes_are(write->bytes, write->length, 0xFF);
+
+    if (!fg_otp_check_number(part, write->number, error))
+        return false;
+    if (end > size)
+        return fg_fail(error, FG_DOES_NOT_FIT,
+                       "%" PRIu32 " bytes at offset %" PRIu32 " do not fit the %s's OTP register "
+                       "of %" PRIu32,
+                       write->length, write->offset, part->name, size);
+    if (!has_data && (part->otp.is_one_shot || !write->lock))
+        return fg_fail(error, FG_INVALID_ARGUMENT, "there is nothing to program: no byte but FF");
+    if (part->otp.is_one_shot || end < size || !write->length)
+        return true;
+    if (write->bytes[write->length - 1] == 0xFF)
+        return !write->lock ||
+               fg_fail(error, FG_INVALID_ARGUMENT,
+                       "the register locks by its last byte, so that byte cannot be FF");
+    return write->lock ||
+           fg_fail(error, FG_INVALID_ARGUMENT,
+                   "programming the last byte locks the register: ask for the lock, or leave "
+                   "that byte out");
+}
+
+bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write,
+                    struct fg_otp_register *otp, bool *changes, struct fg_error *error)
+{
+    struct fg_otp_register after = *otp;
+    uint8_t *last = &after.bytes[part->otp.register_size - 1];
+
+    if (!fg_otp_validate(part, write, error))
+        return false;
+    if (write->length)
+        memcpy(after.bytes + write->offset, write->bytes, write->length);
+    if (!part->otp.is_one_shot && write->lock && !otp->is_locked && *last == 0xFF)
+        *last = LOCK_BYTE;
+    after.is_locked |= write->lock || part->otp.is_one_shot;
+
+    *changes = memcmp(after.bytes, otp->bytes, otp->size) != 0;
+    if (*changes && otp->is_locked)
+        return fg_fail(error, FG_OTP_IN_USE, "OTP register %u %s, and can take no other bytes",
+                       write->number, part->otp.is_one_shot ? "has been programmed" : "is locked");
+    for (uint32_t i = 0; i < otp->size; i++)
+        if (after.bytes[i] != otp->bytes[i] && otp->bytes[i] != 0xFF)
+            return fg_fail(error, FG_OTP_IN_USE,
+                           "byte %" PRIu32 " of OTP register %u holds %02X already", i,
+                           write->number, otp->bytes[i]);
+    *otp = after;
+    return true;
+}
+
+/* One command carries the data and the lock, so that no crash can come between them. */
+static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_register *before,
+                    const struct fg_otp_register *after, struct fg_error *error)
+{
+    uint8_t bytes[FG_MAX_OTP_REGISTER];
+    uint32_t first = (uint32_t)fg_bytes_differ_at(before->bytes, after->bytes, after->size);
+    uint32_t end = first;
+
+    for (uint32_t i = first; i < after->size; i++) {
+        bytes[i] = after->bytes[i] == before->bytes[i] ? 0xFF : after->bytes[i];
+        if (bytes[i] != 0xFF)
+            end = i + 1;
+    }
+    return fg_chip_confirm(chip, error) &&
+           fg_chip_write_op(chip,
+                            FG_OP_ADDR(FG_OP_PROGRAM_OTP, address_of(&chip->part, number) + first,
+                                       FG_OUT(bytes + first, end - first), .max_hz = FG_CAREFUL_HZ),
+                            error) &&
+           fg_wait(chip, (struct fg_wait){"OTP program", .time = chip->part.otp.time}, error);
+}
+
+static bool write_register(struct fg_chip *chip, const struct fg_otp_write *write,
+                           struct fg_otp_register *otp, bool *changed, struct fg_error *error)
+{
+    struct fg_otp_register wanted;
+
+    if (!read_register(chip, write->number, otp, error))
+        return false;
+    wanted = *otp;
+    if (!fg_otp_foresee(&chip->part, write, &wanted, changed, error))
+        return false;
+    if (*changed && (!program(chip, write->number, otp, &wanted, error) ||
+                     !read_register(chip, write->number, otp, error)))
+        return false;
+    if (*changed && chip->part.otp.is_one_shot && !otp->is_locked)
+        return fg_fail(error, FG_OTP_IN_USE,
+                       "the OTP register stayed blank: an earlier command has used it up");
+    if (!fg_array_compare(0, wanted.bytes, otp->bytes, otp->size, error))
+        return fg_fail_in(error, "OTP register %u", write->number);
+    return otp->is_locked == wanted.is_locked ||
+           fg_fail(error, FG_NOT_APPLIED, "OTP register %u is %s", write->number,
+                   otp->is_locked ? "locked, which was not asked for" : "not locked");
+}
+
+bool fg_otp_write(struct fg_chip *chip, const struct fg_otp_write *write,
+                  struct fg_otp_register *otp, bool *changed, struct fg_error *error)
+{
+    *changed = false;
+    fg_chip_enter(chip, FG_PHASE_OTP);
+    return fg_otp_validate(&chip->part, write, error) &&
+           fg_chip_conclude(chip, write_register(chip, write, otp, changed, error), error);
+}

@@ -1,0 +1,215 @@
+/* Meeting a chip: power, bringing it back from any state, and telling which part it is. */
+#include "parts/family.h"
+
+/* The longest of any known part, since the part is not known yet. */
+#define POWER_UP_US 10000
+#define POWER_DOWN_US 1000
+#define WAKE_US 1200
+#define LONGEST_BUSY_US 40000000u
+
+#define BUSY_POLL_US 2000
+#define SUSPEND_DEPTH 2
+#define RESUME_US 50
+
+static bool set_power(struct fg_bus *bus, bool on, struct fg_error *error)
+{
+    if (!bus->has_line[FG_LINE_POWER] || bus->is_asserted[FG_LINE_POWER] == on)
+        return true;
+    /* WP and HOLD are high only while there is power, which the chip would else draw from them. */
+    if ((on && !fg_bus_set_line(bus, FG_LINE_POWER, true, error)) ||
+        !fg_bus_set_line(bus, FG_LINE_WP, !on, error) ||
+        !fg_bus_set_line(bus, FG_LINE_HOLD, !on, error) ||
+        !fg_bus_set_line(bus, FG_LINE_POWER, on, error))
+        return false;
+    fg_clock_sleep_us(bus->clock, on ? POWER_UP_US : POWER_DOWN_US);
+    return true;
+}
+
+static uint32_t longest_busy_us(const struct fg_part *part)
+{
+    const struct fg_erase_type *last = part ? &part->erase[fg_part_erase_types(part) - 1] : NULL;
+
+    return last && last->size == part->size ? last->time.max_us : LONGEST_BUSY_US;
+}
+
+/* Every part answers 05h while it is busy. FF may be an empty socket, and is not waited for. */
+static bool await_idle(struct fg_chip *chip, const struct fg_part *expected, uint8_t *status,
+                       struct fg_error *error)
+{
+    uint64_t limit_us = longest_busy_us(expected);
+    uint64_t deadline_ns = fg_chip_now_ns(chip) + limit_us * FG_NS_PER_US;
+
+    for (;;) {
+        bool is_late = fg_chip_now_ns(chip) > deadline_ns;
+
+        if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, 1)), error))
+            return false;
+        if (!(*status & FG_STATUS_BUSY) || *status == 0xFF)
+            return true;
+        if (is_late)
+            return fg_fail(error, FG_BUSY_TIMEOUT,
+                           "the chip was busy when met, and still is after %g s: replace it",
+                           (double)limit_us / 1e6);
+        if (!fg_chip_go_on(chip, error))
+            return false;
+        chip->found |= FG_FOUND_BUSY;
+        fg_chip_sleep_us(chip, BUSY_POLL_US);
+    }
+}
+
+static bool read_id(struct fg_chip *chip, const struct fg_part *expected, struct fg_error *error)
+{
+    uint8_t again[3];
+    uint8_t status;
+
+    if (!await_idle(chip, expected, &status, error))
+        return false;
+    /* Sequential program mode keeps WEL set, and ends with it. */
+    if (status != 0xFF && (status & FG_STATUS_WEL)) {
+        chip->found |= FG_FOUND_SEQUENTIAL;
+        if (!fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error))
+            return false;
+    }
+    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_ID, FG_IN(chip->id, FG_ID_LENGTH)), error) ||
+        !fg_chip_op(chip, fg_chip_presence_op(again), error))
+        return false;
+    return memcmp(chip->id, again, sizeof(again)) == 0 ||
+           fg_fail(error, FG_UNSTEADY_READ,
+                   "the ID read %02X %02X %02X, then %02X %02X %02X: the socket is empty, or the "
+                   "contact is poor",
+                   chip->id[0], chip->id[1], chip->id[2], again[0], again[1], again[2]);
+}
+
+static bool wake(struct fg_chip *chip, const struct fg_part *expected, struct fg_error *error)
+{
+    if (!read_id(chip, expected, error))
+        return false;
+    if (!fg_bytes_float(chip->id, 3))
+        return true;
+    if (!fg_chip_op(chip, FG_OP(FG_OP_WAKE), error))
+        return false;
+    fg_chip_sleep_us(chip, WAKE_US);
+    if (!read_id(chip, expected, error))
+        return false;
+    if (fg_bytes_float(chip->id, 3))
+        return fg_fail(error, FG_NO_CHIP,
+                       "no chip answers (the ID reads %02X %02X %02X): put one in, or check its "
+                       "seating and power",
+                       chip->id[0], chip->id[1], chip->id[2]);
+    chip->found |= FG_FOUND_ASLEEP;
+    return true;
+}
+
+/*
+ * The AT25DF081A and the AT26DF081A share an ID, and a fourth byte of 00 may be either. The AT26
+ * repeats its one status byte and has no OTP, so it ignores 77h. Both signs only read.
+ */
+static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp, bool *has_it,
+                            struct fg_error *error)
+{
+    const uint8_t byte_2_bits = 0x18;
+    uint8_t bytes[FG_MAX_OTP_REGISTER];
+
+    *has_it = chip->id[3] == 0x01;
+    if (*has_it)
+        return true;
+    if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, 2)), error))
+        return false;
+    if (bytes[0] == bytes[1] && (bytes[1] & ~byte_2_bits))
+        return true;
+    if (!fg_chip_read_steady(chip, fg_otp_factory_op(with_otp, bytes), error))
+        return false;
+    *has_it = !fg_bytes_float(bytes, with_otp->otp.factory_size);
+    return true;
+}
+
+static bool recognise(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_part *with_otp = NULL;
+    const struct fg_part *without = NULL;
+    bool has_otp;
+
+    for (size_t i = 0; i < fg_part_count(); i++)
+        if (memcmp(fg_part_at(i)->id, chip->id, 3) == 0)
+            *(fg_part_at(i)->otp.registers ? &with_otp : &without) = fg_part_at(i);
+    if (!with_otp && !without)
+        return fg_fail(error, FG_UNKNOWN_PART, "no known part has the ID %02X %02X %02X %02X %02X",
+                       chip->id[0], chip->id[1], chip->id[2], chip->id[3], chip->id[4]);
+    has_otp = with_otp;
+    if (with_otp && without && !has_factory_otp(chip, with_otp, &has_otp, error))
+        return false;
+    chip->part = has_otp ? *with_otp : *without;
+    return true;
+}
+
+bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct fg_error *error)
+{
+    const struct fg_family *family = chip->part.family;
+    const struct fg_wait wait = {"resumed work", .time = {0, longest_busy_us(&chip->part)}};
+    struct fg_status status;
+
+    *was_suspended = false;
+    for (int depth = 0;; depth++) {
+        if (!fg_wait(chip, wait, error) || !family->read_status(chip, &status, error))
+            return false;
+        if (!family->is_suspended(&chip->part, &status))
+            return !family->tidy || family->tidy(chip, &status, error);
+        if (depth == SUSPEND_DEPTH)
+            return fg_fail(error, FG_BUSY_TIMEOUT, "the chip stays suspended: replace it");
+        *was_suspended = true;
+        if (!fg_chip_op(chip, FG_OP(FG_OP_RESUME), error))
+            return false;
+        fg_chip_sleep_us(chip, RESUME_US);
+    }
+}
+
+static bool read_unique_id(struct fg_chip *chip, struct fg_error *error)
+{
+    size_t size = chip->part.otp.factory_size;
+
+    if (size && !fg_chip_read_steady(chip, fg_otp_factory_op(&chip->part, chip->unique_id), error))
+        return false;
+    /* Every chip with a blank factory field would pass for the same one. */
+    chip->unique_id_length = fg_bytes_float(chip->unique_id, size) ? 0 : size;
+    return true;
+}
+
+bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_part *expected,
+                    const struct fg_observer *observer, struct fg_error *error)
+{
+    bool was_suspended;
+
+    *chip = (struct fg_chip){
+        .bus = bus,
+        .observer = observer ? *observer : (struct fg_observer){0},
+        .clock_hz = FG_MIN(bus->clock_hz, FG_CAREFUL_HZ),
+        .phase_since_ns = fg_clock_now_ns(bus->clock),
+    };
+    if ((expected && !fg_part_check_supply(expected, bus->supply_mv, error)) ||
+        !set_power(bus, true, error) || !wake(chip, expected, error) || !recognise(chip, error))
+        return false;
+    if (expected && strcmp(expected->name, chip->part.name) != 0)
+        return fg_fail(error, FG_WRONG_PART, "the job is for the %s, but this chip is the %s",
+                       expected->name, chip->part.name);
+    if (!fg_part_check_supply(&chip->part, bus->supply_mv, error) ||
+        !fg_chip_finish_suspended(chip, &was_suspended, error) || !read_unique_id(chip, error))
+        return false;
+    if (was_suspended)
+        chip->found |= FG_FOUND_SUSPENDED;
+    if (!(chip->part.features & FG_HAS_SEQUENTIAL))
+        chip->found &= ~(unsigned)FG_FOUND_SEQUENTIAL;
+
+    chip->page_wait_ns = chip->part.page_time.typical_us * 900;
+    chip->clock_hz = FG_MIN(bus->clock_hz, chip->part.max_hz);
+    return fg_chip_confirm(chip, error) ||
+           (error->reason != FG_BUS_ERROR &&
+            fg_fail(error, FG_UNSTEADY_READ,
+                    "the chip reads differently at %g MHz: reseat it, or lower clock_hz",
+                    chip->clock_hz / 1e6));
+}
+
+bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error)
+{
+    fg_chip_enter(chip, FG_PHASE_IDENTIFY);
+    return set_power(chip->bus, false, error);
+}

@@ -1,0 +1,124 @@
+/* One chip in a socket, from attach to detach. One thread at a time may use it. */
+#pragma once
+
+#include "bus/bus.h"
+#include "parts/part.h"
+
+enum fg_phase {
+    FG_PHASE_IDENTIFY,
+    FG_PHASE_SURVEY,
+    FG_PHASE_ERASE,
+    FG_PHASE_PROGRAM,
+    FG_PHASE_VERIFY,
+    FG_PHASE_READ,
+    FG_PHASE_PROTECT,
+    FG_PHASE_OTP,
+    FG_PHASE_COUNT,
+};
+
+struct fg_progress {
+    enum fg_phase phase;
+    uint32_t done_bytes;
+    uint32_t total_bytes;
+    uint64_t left_us;
+};
+
+enum fg_stop {
+    FG_GO_ON,
+    FG_STOP_GENTLY, /* the chip finishes what it is doing; ends as FG_INTERRUPTED */
+    FG_STOP_NOW,    /* an erase may be cut short; ends as FG_CANCELLED */
+};
+
+/* Both hooks may be NULL. They are called often, on the chip's thread, and must not block. */
+struct fg_observer {
+    void (*progress)(void *context, const struct fg_progress *progress);
+    enum fg_stop (*should_stop)(void *context);
+    void *context;
+};
+
+/* What attach had to bring the chip back from. */
+enum fg_found {
+    FG_FOUND_ASLEEP = 1 << 0,
+    FG_FOUND_BUSY = 1 << 1,
+    FG_FOUND_SUSPENDED = 1 << 2,
+    FG_FOUND_SEQUENTIAL = 1 << 3,
+};
+
+struct fg_chip {
+    struct fg_bus *bus;
+    struct fg_observer observer;
+    struct fg_part part;
+    uint32_t clock_hz;
+    uint8_t id[FG_ID_LENGTH];
+    uint8_t unique_id[FG_MAX_OTP_REGISTER];
+    size_t unique_id_length; /* 0 if the chip has none */
+    unsigned found;
+
+    bool is_quad;       /* the chip takes quad commands just now */
+    bool is_quad_ours;  /* we set its QE bit, and must clear it */
+    bool is_abort_ours; /* likewise the bit that allows an abort */
+    bool can_abort;
+
+    /* How long to sleep before the first poll of a page, learnt from this chip. */
+    uint32_t page_wait_ns;
+    uint32_t page_hits;
+
+    struct fg_progress progress;
+    uint64_t phase_since_ns;
+    uint64_t phase_ns[FG_PHASE_COUNT];
+};
+
+/*
+ * Powers the socket, wakes and identifies the chip, and leaves it idle. `expected` and `observer`
+ * may be NULL. Call fg_chip_detach whether or not this succeeds. After FG_WRONG_PART, and after
+ * FG_VOLTAGE_MISMATCH for a detected part, `part.name` says what is in the socket.
+ */
+bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_part *expected,
+                    const struct fg_observer *observer, struct fg_error *error);
+bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error);
+
+/* Is this still the chip that was attached? */
+bool fg_chip_confirm(struct fg_chip *chip, struct fg_error *error);
+
+/*
+ * Ends every public operation. An empty socket answers FF or 00, which can pass for any result, so
+ * neither a success nor the reason of a failure holds until the chip is known to be there.
+ */
+bool fg_chip_conclude(struct fg_chip *chip, bool ok, struct fg_error *error);
+
+/* After a failure: is the same chip there, and idle, so that things can be put back? */
+bool fg_chip_answers(struct fg_chip *chip);
+
+/* A short ID read to put in a message beside a data read, and its check. */
+struct fg_op fg_chip_presence_op(uint8_t answer[3]);
+bool fg_chip_check_presence(const struct fg_chip *chip, const uint8_t answer[3],
+                            struct fg_error *error);
+
+bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
+                 struct fg_error *error);
+bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+
+/* Write enable and the operation, in one message. */
+bool fg_chip_write_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+
+/* Runs a read twice, and fails unless both agree. */
+bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+
+/* Charges the time since the last call to the phase that ends here. */
+void fg_chip_enter(struct fg_chip *chip, enum fg_phase phase);
+void fg_chip_report(struct fg_chip *chip, uint32_t done_bytes, uint32_t total_bytes,
+                    uint64_t left_us);
+enum fg_stop fg_chip_should_stop(const struct fg_chip *chip);
+
+/* Fails with FG_CANCELLED or FG_INTERRUPTED if the observer asks for a stop. */
+bool fg_chip_go_on(const struct fg_chip *chip, struct fg_error *error);
+
+static inline uint64_t fg_chip_now_ns(const struct fg_chip *chip)
+{
+    return fg_clock_now_ns(chip->bus->clock);
+}
+
+static inline void fg_chip_sleep_us(const struct fg_chip *chip, uint32_t duration_us)
+{
+    fg_clock_sleep_us(chip->bus->clock, duration_us);
+}

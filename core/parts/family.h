@@ -1,0 +1,134 @@
+/* What differs between command families. Only parts/ and flash/ call these hooks. */
+#pragma once
+
+#include "parts/opcodes.h"
+#include "parts/wait.h"
+
+struct fg_poll {
+    bool is_busy;
+    bool has_failed;
+    bool is_floating; /* the answer looks like an empty socket's */
+};
+
+struct fg_status {
+    uint8_t bytes[FG_MAX_STATUS_REGISTERS];
+};
+
+struct fg_status_field {
+    const char *name;
+    uint8_t index; /* of the register, from 0 */
+    uint8_t mask;
+    bool is_writable;
+    unsigned needs; /* features that the part must have */
+};
+
+struct fg_status_write {
+    uint8_t index;
+    uint8_t mask;
+    uint8_t value;
+    bool is_volatile;
+};
+
+/* What keeps the protection settings from being changed. */
+enum fg_lock {
+    FG_LOCK_NONE,
+    FG_LOCK_SOFTWARE,
+    FG_LOCK_HARDWARE, /* holds while the WP pin is low */
+    FG_LOCK_PERMANENT,
+};
+
+enum fg_scheme {
+    FG_SCHEME_SECTORS, /* a volatile bit for each sector */
+    FG_SCHEME_RANGE,   /* one range, chosen by status bits */
+};
+
+struct fg_protection {
+    enum fg_scheme scheme;
+    enum fg_lock lock;
+    struct fg_ranges ranges;
+    struct fg_ranges locked_down;
+    struct fg_ranges leaky; /* protected, yet a large erase goes through */
+    bool is_stuck;          /* the lock cannot be released from this socket */
+    bool is_wp_asserted;    /* by the socket's own line */
+    struct fg_status status;
+};
+
+struct fg_family {
+    const struct fg_status_field *status_fields; /* ends with a NULL name */
+    bool has_sector_scheme;
+    bool has_range_scheme;
+    /* Lockdown is then a protected range, which only a freeze makes permanent. */
+    bool locks_down_by_freeze;
+
+    bool (*poll)(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                 struct fg_error *error);
+    bool (*read_status)(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
+    bool (*is_suspended)(const struct fg_part *part, const struct fg_status *status);
+    /* Undoes what an interrupted job may have left behind. May be NULL. */
+    bool (*tidy)(struct fg_chip *chip, const struct fg_status *status, struct fg_error *error);
+
+    /* Refuses a write that could lock for good. `status` is NULL before there is a chip. */
+    bool (*check_status_write)(const struct fg_part *part, const struct fg_status *status,
+                               const struct fg_status_write *write, struct fg_error *error);
+    bool (*write_status)(struct fg_chip *chip, const struct fg_status_write *write,
+                         struct fg_error *error);
+
+    bool (*read_protection)(struct fg_chip *chip, struct fg_protection *protection,
+                            struct fg_error *error);
+    /* Opens at least `needed` for a while, and then puts `found` back. */
+    bool (*lift)(struct fg_chip *chip, const struct fg_protection *found,
+                 const struct fg_ranges *needed, struct fg_error *error);
+    bool (*restore)(struct fg_chip *chip, const struct fg_protection *found,
+                    struct fg_error *error);
+    bool (*check_lock)(const struct fg_chip *chip, const struct fg_protection *wanted,
+                       struct fg_error *error);
+    bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
+                    const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+    /* Row `index` of the range scheme, and whether it holds against every erase. */
+    bool (*range_row)(const struct fg_part *part, unsigned index, struct fg_range *range,
+                      bool *is_tight);
+
+    bool (*read_frozen)(struct fg_chip *chip, bool *is_frozen, struct fg_error *error);
+    bool (*lock_down)(struct fg_chip *chip, const struct fg_protection *found,
+                      const struct fg_ranges *ranges, struct fg_error *error);
+    bool (*freeze)(struct fg_chip *chip, const struct fg_protection *found,
+                   const struct fg_ranges *locked_down, struct fg_error *error);
+    /* Bit n is set if user register n + 1 is locked. NULL where the OTP has no lock bits. */
+    unsigned (*otp_locks)(const struct fg_status *status);
+
+    /* Set or clear a volatile bit. `changed` stays false if it was so, or the chip refuses. */
+    bool (*allow_quad)(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
+                       struct fg_error *error);
+    bool (*allow_abort)(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
+                        struct fg_error *error);
+    bool (*abort)(struct fg_chip *chip, struct fg_error *error);
+    bool (*reset)(struct fg_chip *chip, struct fg_error *error);
+    bool (*power_down)(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error);
+};
+
+/* AT25DF, AT25DL and AT26DF. */
+extern const struct fg_family fg_family_df;
+/* AT25FF. */
+extern const struct fg_family fg_family_ff;
+
+/* Sector registers, which both families address alike. */
+enum { FG_OP_READ_SECTOR_PROTECTION = 0x3C };
+bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set,
+                     struct fg_error *error);
+bool fg_sectors_protect(struct fg_chip *chip, const struct fg_ranges *wanted,
+                        struct fg_error *error);
+
+/* Resumes whatever is suspended, and waits for its end. */
+bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct fg_error *error);
+
+static inline struct fg_op fg_otp_read_op(const struct fg_part *part, uint32_t at, uint8_t *bytes,
+                                          uint32_t length)
+{
+    return FG_OP_ADDR(part->otp.read_opcode, at, .dummy_bytes = part->otp.dummy_bytes,
+                      FG_IN(bytes, length));
+}
+
+static inline struct fg_op fg_otp_factory_op(const struct fg_part *part, uint8_t *bytes)
+{
+    return fg_otp_read_op(part, part->otp.factory_at, bytes, part->otp.factory_size);
+}

@@ -1,0 +1,290 @@
+/* AT25FF: five status registers, each with a volatile and a non-volatile copy. */
+#include "parts/family_ff.h"
+
+enum {
+    FF_WRITE_STATUS_3 = 0x11,
+    FF_WRITE_STATUS_2 = 0x31,
+    FF_VOLATILE_WRITE_ENABLE = 0x50,
+    FF_READ_STATUS_AT = 0x65,
+    FF_ENABLE_RESET = 0x66,
+    FF_WRITE_STATUS_AT = 0x71,
+    FF_ULTRA_DEEP_POWER_DOWN = 0x79,
+    FF_RESET = 0x99,
+    FF_TERMINATE = 0xF0,
+};
+
+enum { SR2_SL = 7 << 3, SR2_SUSP = 1 << 7, SR4_EE = 1 << 4, SR4_PE = 1 << 5, SR4_PDM = 1 << 7 };
+
+#define RESET_US 260
+#define TERMINATE_US 50
+
+static const struct fg_status_field status_fields[] = {
+    {"SRP0", FF_SR1, FF_SR1_SRP0, true},
+    {"BPSIZE", FF_SR1, FF_SR1_BPSIZE, true},
+    {"TB", FF_SR1, FF_SR1_TB, true},
+    {"BP", FF_SR1, FF_SR1_BP, true},
+    {"WEL", FF_SR1, FG_STATUS_WEL},
+    {"BSY", FF_SR1, FG_STATUS_BUSY},
+    {"SUSP", FF_SR2, SR2_SUSP},
+    {"CMPRT", FF_SR2, FF_SR2_CMPRT, true},
+    {"SL", FF_SR2, SR2_SL},
+    {"QE", FF_SR2, FF_SR2_QE, true},
+    {"SRP1", FF_SR2, FF_SR2_SRP1, true},
+    {"HOLD_RESET", FF_SR3, 1 << 7, true},
+    {"DRV", FF_SR3, 3 << 5, true},
+    {"WPS", FF_SR3, FF_SR3_WPS, true},
+    {"PDM", FF_SR4, SR4_PDM, true},
+    {"SPM", FF_SR4, 1 << 6},
+    {"PE", FF_SR4, SR4_PE},
+    {"EE", FF_SR4, SR4_EE},
+    {"XIP", FF_SR4, 1 << 3, true},
+    {"BWS", FF_SR4, 7},
+    {"SRLOCK", FF_SR5, FF_SR5_SRLOCK},
+    {"DC", FF_SR5, 7 << 4, true},
+    {"ES", FF_SR5, 1 << 3},
+    {"PS", FF_SR5, 1 << 2},
+    {"TERE", FF_SR5, FF_SR5_TERE, true},
+    {"DWA", FF_SR5, 1 << 0, true},
+    {NULL},
+};
+
+static uint8_t writable_bits(unsigned index)
+{
+    uint8_t mask = 0;
+
+    for (const struct fg_status_field *field = status_fields; field->name; field++)
+        if (field->index == index && field->is_writable)
+            mask |= field->mask;
+    return mask;
+}
+
+static struct fg_op read_status_op(uint8_t *bytes, uint32_t count)
+{
+    return FG_OP(FF_READ_STATUS_AT, .address_bytes = 1, .address = 1, .dummy_bytes = 1,
+                 FG_IN(bytes, count));
+}
+
+static bool ff_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                    struct fg_error *error)
+{
+    uint8_t status[FF_SR4 + 1];
+
+    if (!fg_chip_op(chip, read_status_op(status, sizeof(status)), error))
+        return false;
+    /* Each error bit stays until the next command of its own kind. */
+    *poll = (struct fg_poll){status[FF_SR1] & FG_STATUS_BUSY,
+                             status[FF_SR4] & (work == FG_WORK_ERASE ? SR4_EE : SR4_PE),
+                             fg_bytes_are(status, sizeof(status), 0xFF)};
+    return true;
+}
+
+bool fg_ff_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error)
+{
+    if (!fg_chip_read_steady(chip, read_status_op(status->bytes, sizeof(status->bytes)), error))
+        return false;
+    /* Nothing may be written back from an empty socket's answer. */
+    return !fg_bytes_float(status->bytes, sizeof(status->bytes)) || fg_chip_confirm(chip, error);
+}
+
+static bool ff_is_suspended(FG_UNUSED const struct fg_part *part, const struct fg_status *status)
+{
+    return status->bytes[FF_SR2] & SR2_SUSP;
+}
+
+enum fg_lock fg_ff_lock(const struct fg_status *status)
+{
+    bool srp0 = status->bytes[FF_SR1] & FF_SR1_SRP0;
+
+    if (status->bytes[FF_SR2] & FF_SR2_SRP1)
+        return srp0 && (status->bytes[FF_SR5] & FF_SR5_SRLOCK) ? FG_LOCK_PERMANENT
+                                                               : FG_LOCK_SOFTWARE;
+    /* With QE set the WP pin is a data line, and locks nothing. */
+    return srp0 && !(status->bytes[FF_SR2] & FF_SR2_QE) ? FG_LOCK_HARDWARE : FG_LOCK_NONE;
+}
+
+/* `status` is the state before the write on the way in, and after it on the way out. */
+static bool send_status(struct fg_chip *chip, const struct fg_status_write *write,
+                        struct fg_status *status, struct fg_error *error)
+{
+    static const uint8_t direct[] = {FG_OP_WRITE_STATUS, FF_WRITE_STATUS_2, FF_WRITE_STATUS_3};
+    uint8_t value = ((status->bytes[write->index] & ~write->mask) | (write->value & write->mask)) &
+                    writable_bits(write->index);
+    struct fg_op ops[] = {
+        FG_OP(write->is_volatile ? FF_VOLATILE_WRITE_ENABLE : FG_OP_WRITE_ENABLE),
+        write->index < FG_COUNT(direct) ? FG_OP(direct[write->index], FG_OUT(&value, 1))
+                                        : FG_OP(FF_WRITE_STATUS_AT, .address_bytes = 1,
+                                                .address = write->index + 1u, FG_OUT(&value, 1)),
+    };
+
+    ops[0].max_hz = ops[1].max_hz = FG_CAREFUL_HZ;
+    return fg_chip_run(chip, ops, FG_COUNT(ops), error) && fg_wait(chip, FF_STATUS_WAIT, error) &&
+           fg_ff_read_status(chip, status, error);
+}
+
+bool fg_ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,
+                        struct fg_error *error)
+{
+    uint8_t mask = write->mask & writable_bits(write->index);
+    struct fg_status status;
+
+    if (!fg_ff_read_status(chip, &status, error))
+        return false;
+    /* The non-volatile copy cannot be read, so a write to it is never skipped. */
+    if (write->is_volatile && !((status.bytes[write->index] ^ write->value) & mask))
+        return true;
+    if (!send_status(chip, write, &status, error))
+        return false;
+    if (!((status.bytes[write->index] ^ write->value) & mask))
+        return true;
+    if (fg_ff_lock(&status) == FG_LOCK_HARDWARE)
+        return fg_fail(error, FG_PROTECTION_LOCKED,
+                       "the status registers are hardware locked: SRP0 is set and WP is low");
+    return fg_fail(error, FG_NOT_APPLIED, "status register %d reads %02X after a write of %02X",
+                   write->index + 1, status.bytes[write->index] & mask, write->value & mask);
+}
+
+bool fg_ff_try_bit(struct fg_chip *chip, uint8_t index, uint8_t bit, bool on, bool *is_on,
+                   bool *changed, struct fg_error *error)
+{
+    struct fg_status status;
+    enum fg_lock lock;
+    bool was_on;
+
+    if (!fg_ff_read_status(chip, &status, error))
+        return false;
+    was_on = status.bytes[index] & bit;
+    lock = fg_ff_lock(&status);
+    if (was_on != on && (lock == FG_LOCK_NONE || lock == FG_LOCK_HARDWARE) &&
+        !send_status(chip, &(struct fg_status_write){index, bit, on ? bit : 0, true}, &status,
+                     error))
+        return false;
+    *is_on = status.bytes[index] & bit;
+    *changed = *is_on != was_on;
+    return true;
+}
+
+static bool ff_check_status_write(FG_UNUSED const struct fg_part *part,
+                                  const struct fg_status *status,
+                                  const struct fg_status_write *write, struct fg_error *error)
+{
+    uint8_t ones = write->value & write->mask;
+
+    if (write->index == FF_SR2 && (ones & FF_SR2_SRP1))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "SRP1 can lock the status registers for good: use the freeze step, or "
+                       "protect with a SOFTWARE lock");
+    if (!status)
+        return true;
+    /* A reset clears SRP1 in the volatile copy only, so the other may still hold it. */
+    if (write->index == FF_SR1 && (ones & FF_SR1_SRP0) && !write->is_volatile &&
+        (status->bytes[FF_SR5] & FF_SR5_SRLOCK))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "this chip has SRLOCK set, so SRP0 could lock it for good");
+    if (fg_ff_lock(status) == FG_LOCK_PERMANENT)
+        return fg_fail(error, FG_FROZEN, "the chip is frozen: its status registers are fixed");
+    return fg_ff_lock(status) != FG_LOCK_SOFTWARE ||
+           fg_fail(error, FG_PROTECTION_LOCKED,
+                   "SRP1 locks the status registers until a reset: run the reset step first");
+}
+
+static bool ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,
+                            struct fg_error *error)
+{
+    bool was_asserted = chip->bus->is_asserted[FG_LINE_WP];
+    struct fg_error later;
+    bool ok = fg_bus_set_line(chip->bus, FG_LINE_WP, false, error) &&
+              fg_ff_write_status(chip, write, error);
+
+    return fg_bus_set_line(chip->bus, FG_LINE_WP, was_asserted, ok ? error : &later) && ok;
+}
+
+static bool ff_read_frozen(struct fg_chip *chip, bool *is_frozen, struct fg_error *error)
+{
+    struct fg_status status;
+
+    if (!fg_ff_read_status(chip, &status, error))
+        return false;
+    *is_frozen = fg_ff_lock(&status) == FG_LOCK_PERMANENT;
+    return true;
+}
+
+static unsigned ff_otp_locks(const struct fg_status *status)
+{
+    return (status->bytes[FF_SR2] & SR2_SL) >> 3;
+}
+
+static bool ff_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
+                          struct fg_error *error)
+{
+    return fg_ff_try_bit(chip, FF_SR2, FF_SR2_QE, on, is_on, changed, error);
+}
+
+static bool ff_allow_abort(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
+                           struct fg_error *error)
+{
+    return fg_ff_try_bit(chip, FF_SR5, FF_SR5_TERE, on, is_on, changed, error);
+}
+
+static bool ff_abort(struct fg_chip *chip, struct fg_error *error)
+{
+    static const uint8_t confirmation = 0xD0;
+
+    if (!fg_chip_op(chip, FG_OP(FF_TERMINATE, FG_OUT(&confirmation, 1)), error))
+        return false;
+    fg_chip_sleep_us(chip, TERMINATE_US);
+    return true;
+}
+
+bool fg_ff_reset(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_op ops[] = {FG_OP(FF_ENABLE_RESET), FG_OP(FF_RESET)};
+
+    if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
+        return false;
+    fg_chip_sleep_us(chip, RESET_US);
+    return true;
+}
+
+/* B9h alone means ultra-deep on this family, unless PDM is set. */
+static bool ff_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error)
+{
+    bool is_on;
+    bool changed;
+
+    if (is_ultra_deep)
+        return fg_chip_op(chip, FG_OP(FF_ULTRA_DEEP_POWER_DOWN), error);
+    if (!fg_ff_try_bit(chip, FF_SR4, SR4_PDM, true, &is_on, &changed, error))
+        return false;
+    if (!is_on)
+        return fg_fail(error, FG_PROTECTION_LOCKED,
+                       "the status registers are locked with PDM clear, so this chip has only the "
+                       "ultra-deep power-down");
+    return fg_chip_op(chip, FG_OP(FG_OP_POWER_DOWN), error);
+}
+
+const struct fg_family fg_family_ff = {
+    .status_fields = status_fields,
+    .has_sector_scheme = true,
+    .has_range_scheme = true,
+    .locks_down_by_freeze = true,
+    .poll = ff_poll,
+    .read_status = fg_ff_read_status,
+    .is_suspended = ff_is_suspended,
+    .check_status_write = ff_check_status_write,
+    .write_status = ff_write_status,
+    .read_protection = fg_ff_read_protection,
+    .lift = fg_ff_lift,
+    .restore = fg_ff_restore,
+    .check_lock = fg_ff_check_lock,
+    .protect = fg_ff_protect,
+    .range_row = fg_ff_range_row,
+    .read_frozen = ff_read_frozen,
+    .lock_down = fg_ff_lock_down,
+    .freeze = fg_ff_freeze,
+    .otp_locks = ff_otp_locks,
+    .allow_quad = ff_allow_quad,
+    .allow_abort = ff_allow_abort,
+    .abort = ff_abort,
+    .reset = fg_ff_reset,
+    .power_down = ff_power_down,
+};

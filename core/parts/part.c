@@ -1,0 +1,73 @@
+#include "parts/part.h"
+
+#include <strings.h>
+
+const struct fg_part *fg_part_find(const char *name, struct fg_error *error)
+{
+    for (size_t i = 0; i < fg_part_count(); i++)
+        if (strcasecmp(fg_part_at(i)->name, name) == 0)
+            return fg_part_at(i);
+    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"; the parts are", name);
+    for (size_t i = 0; i < fg_part_count(); i++)
+        fg_error_append(error, "%s %s", i ? "," : "", fg_part_at(i)->name);
+    return NULL;
+}
+
+size_t fg_part_erase_types(const struct fg_part *part)
+{
+    size_t count = 0;
+
+    while (count < FG_MAX_ERASE_TYPES && part->erase[count].size)
+        count++;
+    return count;
+}
+
+struct fg_range fg_part_sector_at(const struct fg_part *part, uint32_t address)
+{
+    uint32_t start = 0;
+
+    for (size_t i = 0; i < FG_COUNT(part->sectors); i++) {
+        const struct fg_sector_run *run = &part->sectors[i];
+
+        if (address - start < run->count * run->size)
+            return (struct fg_range){address - (address - start) % run->size, run->size};
+        start += run->count * run->size;
+    }
+    return (struct fg_range){start, part->size - start};
+}
+
+struct fg_range fg_part_sectors_around(const struct fg_part *part, struct fg_range range)
+{
+    uint32_t start = fg_part_sector_at(part, range.start).start;
+    uint32_t end = fg_range_end(fg_part_sector_at(part, fg_range_end(range) - 1));
+
+    return (struct fg_range){start, end - start};
+}
+
+bool fg_part_check_supply(const struct fg_part *part, uint16_t supply_mv, struct fg_error *error)
+{
+    return (supply_mv >= part->min_mv && supply_mv <= part->max_mv) ||
+           fg_fail(error, FG_VOLTAGE_MISMATCH,
+                   "the %s needs %g to %g V, but this socket supplies %g V: use another socket",
+                   part->name, part->min_mv / 1000.0, part->max_mv / 1000.0, supply_mv / 1000.0);
+}
+
+bool fg_part_check_fit(const struct fg_part *part, uint32_t start, uint64_t length,
+                       struct fg_error *error)
+{
+    if (start >= part->size)
+        return fg_fail(error, FG_DOES_NOT_FIT,
+                       "address " FG_ADDR " does not fit the %s, which ends at " FG_ADDR, start,
+                       part->name, part->size - 1);
+    return start + length <= part->size ||
+           fg_fail(error, FG_DOES_NOT_FIT,
+                   "%" PRIu64 " bytes at " FG_ADDR " do not fit the %s, which holds %" PRIu32
+                   " bytes",
+                   length, start, part->name, part->size);
+}
+
+bool fg_part_require(const struct fg_part *part, bool has_it, const char *what,
+                     struct fg_error *error)
+{
+    return has_it || fg_fail(error, FG_UNSUPPORTED, "the %s has no %s", part->name, what);
+}

@@ -1,0 +1,101 @@
+/* A part is a type of chip: one table row of datasheet facts, and the family that speaks to it. */
+#pragma once
+
+#include "base/error.h"
+#include "base/ranges.h"
+
+#define FG_PAGE 256u
+#define FG_ID_LENGTH 5
+#define FG_MAX_ERASE_TYPES 5
+#define FG_MAX_OTP_REGISTER 128
+#define FG_MAX_STATUS_REGISTERS 5
+
+struct fg_family;
+
+struct fg_timing {
+    uint32_t typical_us;
+    uint32_t max_us;
+};
+
+/* The type whose size is the chip's takes no address. */
+struct fg_erase_type {
+    uint32_t size;
+    uint8_t opcode;
+    struct fg_timing time;
+};
+
+/* An opcode of 0 means that the part lacks the mode. */
+struct fg_read_mode {
+    uint8_t opcode;
+    uint8_t dummy_bytes;
+    uint32_t max_hz;
+};
+
+struct fg_sector_run {
+    uint32_t count;
+    uint32_t size;
+};
+
+struct fg_otp_layout {
+    uint8_t read_opcode;
+    uint8_t dummy_bytes;
+    uint16_t factory_at;
+    uint16_t factory_size;
+    uint16_t user_at;
+    uint16_t register_size;
+    uint8_t registers;
+    bool is_one_shot; /* takes one program command, ever; else locks by its last byte */
+    struct fg_timing time;
+};
+
+enum fg_feature {
+    FG_HAS_LOCKDOWN = 1 << 0,
+    FG_HAS_RESET = 1 << 1,
+    FG_HAS_SUSPEND = 1 << 2,
+    FG_HAS_SEQUENTIAL = 1 << 3,
+    FG_HAS_ULTRA_DEEP = 1 << 4,
+    FG_HAS_POWER_DOWN = 1 << 5,
+};
+
+struct fg_part {
+    char name[32];
+    const struct fg_family *family;
+    uint8_t id[3];
+    uint32_t size;
+    uint16_t min_mv;
+    uint16_t max_mv;
+    uint32_t max_hz;
+    unsigned features;
+    uint8_t status_registers;
+
+    struct fg_read_mode slow_read;
+    struct fg_read_mode fast_read;
+    struct fg_read_mode dual_read;
+    struct fg_read_mode quad_read;
+    uint8_t dual_program;
+    uint8_t quad_program;
+    struct fg_timing page_time;
+    struct fg_erase_type erase[FG_MAX_ERASE_TYPES]; /* smallest first; a size of 0 ends them */
+    struct fg_sector_run sectors[4];                /* units of protection, from address 0 */
+    struct fg_otp_layout otp;
+};
+
+size_t fg_part_count(void);
+const struct fg_part *fg_part_at(size_t index);
+
+/* Ignores case. Returns NULL, with the known names in the error, if there is no such part. */
+const struct fg_part *fg_part_find(const char *name, struct fg_error *error);
+
+size_t fg_part_erase_types(const struct fg_part *part);
+struct fg_range fg_part_sector_at(const struct fg_part *part, uint32_t address);
+
+/* The whole sectors that a range touches. */
+struct fg_range fg_part_sectors_around(const struct fg_part *part, struct fg_range range);
+
+bool fg_part_check_supply(const struct fg_part *part, uint16_t supply_mv, struct fg_error *error);
+bool fg_part_check_fit(const struct fg_part *part, uint32_t start, uint64_t length,
+                       struct fg_error *error);
+
+/* `what` ends the sentence "The AT25DF021 has no ...". */
+bool fg_part_require(const struct fg_part *part, bool has_it, const char *what,
+                     struct fg_error *error);

@@ -1,0 +1,132 @@
+/* The parts that are known by name. */
+#include "parts/family.h"
+
+#define MS 1000u
+
+/* clang-format off */
+#define ERASE_4K(typical_ms, max_ms) {4 * FG_KIB, 0x20, {(typical_ms) * MS, (max_ms) * MS}}
+#define ERASE_32K(typical_ms, max_ms) {32 * FG_KIB, 0x52, {(typical_ms) * MS, (max_ms) * MS}}
+#define ERASE_64K(typical_ms, max_ms) {64 * FG_KIB, 0xD8, {(typical_ms) * MS, (max_ms) * MS}}
+#define ERASE_CHIP(size, typical_ms, max_ms) {size, 0xC7, {(typical_ms) * MS, (max_ms) * MS}}
+#define DF_OTP {.read_opcode = 0x77, .dummy_bytes = 2, .factory_at = 64, .factory_size = 64, \
+                .register_size = 64, .registers = 1, .is_one_shot = true, .time = {200, 500}}
+/* clang-format on */
+
+static const struct fg_part parts[] = {
+    {
+        .name = "AT25DF021",
+        .family = &fg_family_df,
+        .id = {0x1F, 0x43, 0x00},
+        .size = 256 * FG_KIB,
+        .min_mv = 2300,
+        .max_mv = 3600,
+        /* The 2.7 V grade takes 66 MHz, but nothing tells it from the 2.3 V grade. */
+        .max_hz = 50 * FG_MHZ,
+        .features = FG_HAS_POWER_DOWN,
+        .status_registers = 1,
+        .slow_read = {0x03, 0, 33 * FG_MHZ},
+        .fast_read = {0x0B, 1},
+        .page_time = {1000, 5000},
+        .erase = {ERASE_4K(50, 200), ERASE_32K(250, 600), ERASE_64K(450, 950),
+                  ERASE_CHIP(256 * FG_KIB, 2000, 3500)},
+        .sectors = {{4, 64 * FG_KIB}},
+        .otp = DF_OTP,
+    },
+    {
+        .name = "AT25DF081A",
+        .family = &fg_family_df,
+        .id = {0x1F, 0x45, 0x01},
+        .size = 1 * FG_MIB,
+        .min_mv = 2700,
+        .max_mv = 3600,
+        .max_hz = 85 * FG_MHZ,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET,
+        .status_registers = 2,
+        .slow_read = {0x03, 0, 50 * FG_MHZ},
+        .fast_read = {0x0B, 1},
+        .dual_read = {0x3B, 1},
+        .dual_program = 0xA2,
+        .page_time = {1000, 3000},
+        .erase = {ERASE_4K(50, 200), ERASE_32K(250, 600), ERASE_64K(400, 950),
+                  ERASE_CHIP(1 * FG_MIB, 16000, 28000)},
+        .sectors = {{16, 64 * FG_KIB}},
+        .otp = DF_OTP,
+    },
+    {
+        /* Its maximum times and its chip erase time are not known, so no chip erase is planned. */
+        .name = "AT25DL161",
+        .family = &fg_family_df,
+        .id = {0x1F, 0x46, 0x03},
+        .size = 2 * FG_MIB,
+        .min_mv = 1650,
+        .max_mv = 1950,
+        .max_hz = 85 * FG_MHZ,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET | FG_HAS_SUSPEND,
+        .status_registers = 2,
+        .slow_read = {0x03, 0, 40 * FG_MHZ},
+        .fast_read = {0x0B, 1},
+        .dual_read = {0x3B, 1, 66 * FG_MHZ},
+        .dual_program = 0xA2,
+        .page_time = {1000, 8000},
+        .erase = {ERASE_4K(50, 400), ERASE_32K(250, 1200), ERASE_64K(550, 2200)},
+        .sectors = {{32, 64 * FG_KIB}},
+        .otp = DF_OTP,
+    },
+    {
+        .name = "AT26DF081A",
+        .family = &fg_family_df,
+        .id = {0x1F, 0x45, 0x01},
+        .size = 1 * FG_MIB,
+        .min_mv = 2700,
+        .max_mv = 3600,
+        .max_hz = 70 * FG_MHZ,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_SEQUENTIAL,
+        .status_registers = 1,
+        .slow_read = {0x03, 0, 33 * FG_MHZ},
+        .fast_read = {0x0B, 1},
+        .page_time = {1200, 5000},
+        .erase = {ERASE_4K(50, 200), ERASE_32K(250, 600), ERASE_64K(400, 950),
+                  ERASE_CHIP(1 * FG_MIB, 6000, 14000)},
+        .sectors = {{15, 64 * FG_KIB}, {1, 16 * FG_KIB}, {2, 8 * FG_KIB}, {1, 32 * FG_KIB}},
+    },
+    {
+        .name = "AT25FF041A",
+        .family = &fg_family_ff,
+        .id = {0x1F, 0x44, 0x08},
+        .size = 512 * FG_KIB,
+        .min_mv = 1650,
+        .max_mv = 3600,
+        .max_hz = 104 * FG_MHZ,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET | FG_HAS_SUSPEND |
+                    FG_HAS_SEQUENTIAL | FG_HAS_ULTRA_DEEP,
+        .status_registers = 5,
+        .slow_read = {0x03, 0, 50 * FG_MHZ},
+        .fast_read = {0x0B, 1},
+        .dual_read = {0x3B, 1},
+        .quad_read = {0x6B, 1},
+        .dual_program = 0xA2,
+        .quad_program = 0x32,
+        .page_time = {3000, 6500},
+        /* No maximum is given for the chip erase: this is that of its eight blocks. */
+        .erase = {ERASE_4K(60, 180), ERASE_32K(450, 1200), ERASE_64K(900, 2400),
+                  ERASE_CHIP(512 * FG_KIB, 7500, 19200)},
+        .sectors = {{16, 4 * FG_KIB}, {6, 64 * FG_KIB}, {16, 4 * FG_KIB}},
+        .otp = {.read_opcode = 0x4B,
+                .dummy_bytes = 1,
+                .factory_size = 128,
+                .user_at = 128,
+                .register_size = 128,
+                .registers = 3,
+                .time = {5000, 6000}},
+    },
+};
+
+size_t fg_part_count(void)
+{
+    return FG_COUNT(parts);
+}
+
+const struct fg_part *fg_part_at(size_t index)
+{
+    return &parts[index];
+}

@@ -1,0 +1,105 @@
+#include "parts/wait.h"
+
+#include "parts/family.h"
+
+#define MIN_POLL_NS (20 * FG_NS_PER_US)
+#define MAX_POLL_NS (5 * FG_NS_PER_MS)
+
+/* The datasheet's maximum, and a little for the difference between its clock and ours. */
+static uint64_t limit_ns(struct fg_timing time)
+{
+    return (uint64_t)time.max_us * FG_NS_PER_US * 9 / 8 + FG_NS_PER_MS;
+}
+
+static bool check_outcome(const struct fg_wait *wait, const struct fg_poll *poll,
+                          struct fg_error *error)
+{
+    return wait->work == FG_WORK_OTHER || !poll->has_failed ||
+           fg_fail(error, wait->work == FG_WORK_ERASE ? FG_ERASE_FAILED : FG_PROGRAM_FAILED,
+                   "the chip reports that its %s failed: replace it", wait->what);
+}
+
+static bool time_out(struct fg_chip *chip, const struct fg_wait *wait, struct fg_error *error)
+{
+    struct fg_error ignored;
+
+    /* If this frees the chip, its protection can still be put back. */
+    if (chip->can_abort)
+        chip->part.family->abort(chip, &ignored);
+    return fg_fail(error, FG_BUSY_TIMEOUT,
+                   "the chip is still busy after the %g ms that its %s may take: replace it",
+                   wait->time.max_us / 1000.0, wait->what);
+}
+
+/* `busy_ns` gets the time from `start_ns` to the last poll that found the chip busy, or 0. */
+static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, uint64_t start_ns,
+                             uint64_t *busy_ns, struct fg_error *error)
+{
+    struct fg_clock *clock = chip->bus->clock;
+    uint64_t pause_ns = wait->time.typical_us * FG_NS_PER_US / 256;
+
+    for (*busy_ns = 0;;) {
+        /* Taken before the poll, so that a thread that was held up still polls once more. */
+        uint64_t elapsed_ns = fg_clock_now_ns(clock) - start_ns;
+        struct fg_poll poll;
+
+        if (!chip->part.family->poll(chip, wait->work, &poll, error))
+            return false;
+        if (!poll.is_busy)
+            return check_outcome(wait, &poll, error);
+        if (poll.is_floating && !fg_chip_confirm(chip, error))
+            return false;
+        if (elapsed_ns > limit_ns(wait->time))
+            return time_out(chip, wait, error);
+        if (wait->may_abort && chip->can_abort && fg_chip_should_stop(chip) == FG_STOP_NOW)
+            return chip->part.family->abort(chip, error) &&
+                   fg_fail(error, FG_CANCELLED, "the job was cancelled");
+
+        *busy_ns = FG_MAX(elapsed_ns, 1);
+        pause_ns = FG_MIN(FG_MAX(FG_MAX(pause_ns, elapsed_ns / 256), MIN_POLL_NS), MAX_POLL_NS);
+        clock->sleep_until(clock, fg_clock_now_ns(clock) + pause_ns);
+    }
+}
+
+bool fg_wait(struct fg_chip *chip, struct fg_wait wait, struct fg_error *error)
+{
+    uint64_t busy_ns;
+
+    return poll_until_ready(chip, &wait, fg_chip_now_ns(chip), &busy_ns, error);
+}
+
+/*
+ * Aims the first poll just past the end of a page: earlier after each hit, and later after a miss,
+ * so that about one page in ten needs a second poll. A long run of hits means a much faster chip.
+ */
+static void learn(struct fg_chip *chip, uint64_t busy_ns)
+{
+    uint32_t wait_ns = chip->page_wait_ns;
+
+    if (busy_ns) {
+        uint64_t most_ns = wait_ns + wait_ns / 8 + MIN_POLL_NS;
+
+        chip->page_wait_ns = (uint32_t)FG_MIN(busy_ns + wait_ns / 128, most_ns);
+        chip->page_hits = 0;
+    } else {
+        chip->page_hits++;
+        chip->page_wait_ns -= wait_ns / (chip->page_hits > 48 ? 32 : 512);
+    }
+}
+
+bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
+{
+    const struct fg_wait wait = {"page program", FG_WORK_PROGRAM, chip->part.page_time, false};
+    bool is_whole = length > FG_PAGE - 8;
+    uint64_t start_ns = fg_chip_now_ns(chip);
+    uint64_t busy_ns;
+
+    chip->bus->clock->sleep_until(
+        chip->bus->clock,
+        start_ns + (is_whole ? chip->page_wait_ns : chip->page_wait_ns / FG_PAGE * length));
+    if (!poll_until_ready(chip, &wait, start_ns, &busy_ns, error))
+        return false;
+    if (is_whole)
+        learn(chip, busy_ns);
+    return true;
+}
