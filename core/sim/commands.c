@@ -1,0 +1,191 @@
+/* The commands that every simulated family has in common. */
+#include "sim/model.h"
+
+#define ULTRA_DEEP_WAKE_US 1200
+
+void sim_read_id(struct fg_sim *sim, const struct sim_call *call)
+{
+    memcpy(call->out, sim->model->id, FG_MIN(call->length, sim->model->id_length));
+    if (sim->lasting->faults.has_short_id && call->length > 3)
+        memset(call->out + 3, 0, call->length - 3);
+}
+
+void sim_write_enable(struct fg_sim *sim, FG_UNUSED const struct sim_call *call)
+{
+    sim->live->wel = true;
+    sim->live->is_volatile_write = false;
+}
+
+void sim_write_disable(struct fg_sim *sim, FG_UNUSED const struct sim_call *call)
+{
+    sim->live->wel = sim->live->is_sequential = sim->live->is_volatile_write = false;
+}
+
+bool sim_is_confirmed(struct fg_sim *sim, const struct sim_call *call, const char *key)
+{
+    if (call->length == strlen(key) && memcmp(call->in, key, call->length) == 0)
+        return true;
+    sim_violate(sim, "%02Xh without its confirmation", call->command->opcode);
+    return false;
+}
+
+static uint32_t cell_of(const struct fg_sim *sim, uint32_t address)
+{
+    return address & (sim->model->size - 1) & ~sim->lasting->faults.dead_address_lines;
+}
+
+static bool touches(const struct sim_work *work, uint32_t address, uint32_t length)
+{
+    return work->length && address < work->address + work->length &&
+           work->address < address + length;
+}
+
+void sim_read(struct fg_sim *sim, const struct sim_call *call)
+{
+    const struct fg_sim_faults *faults = &sim->lasting->faults;
+    const uint32_t wraps = sim->model->size | faults->dead_address_lines;
+    const uint32_t run = wraps & -wraps;
+
+    if (touches(&sim->live->suspended_erase, call->address, call->length) ||
+        touches(&sim->live->suspended_program, call->address, call->length))
+        sim_violate(sim, "a read of " FG_ADDR ", whose block is suspended", call->address);
+    for (uint32_t done = 0, length; done < call->length; done += length) {
+        uint32_t cell = cell_of(sim, call->address + done);
+        uint32_t stuck_at = faults->stuck_address - cell;
+
+        length = FG_MIN(call->length - done, run - cell % run);
+        fg_sim_peek(sim, cell, call->out + done, length);
+        if (stuck_at < length)
+            call->out[done + stuck_at] =
+                (call->out[done + stuck_at] & ~faults->stuck_low) | faults->stuck_high;
+    }
+    sim->lasting->counts.bytes_read += call->length;
+}
+
+static const struct sim_times *times(const struct fg_sim *sim)
+{
+    bool is_low = sim->pins->supply_mv && sim->pins->supply_mv < 2700;
+
+    return is_low && sim->model->low_voltage_times ? sim->model->low_voltage_times
+                                                   : &sim->model->times;
+}
+
+/* A protected block ignores the command, and sets no error bit. */
+static bool may_change(struct fg_sim *sim, const struct sim_call *call, uint32_t address,
+                       uint32_t length)
+{
+    const char *problem = NULL;
+
+    if (call->now_ns < sim->live->powered_at_ns + sim->model->write_after_us * SIM_US)
+        problem = "too soon after power-up";
+    else if (!sim->model->family->is_open(sim, address, length))
+        problem = "which is protected";
+    else if (touches(&sim->live->suspended_erase, address, length))
+        problem = "whose erase is suspended";
+    if (problem)
+        sim_violate(sim, "%02Xh at " FG_ADDR ", %s", call->command->opcode, address, problem);
+    return !problem;
+}
+
+static void maybe_pull(struct fg_sim *sim, const struct sim_call *call)
+{
+    uint32_t *left = &sim->lasting->faults.pull_after_writes;
+
+    if (*left && --*left == 0)
+        fg_sim_pull(sim, call->now_ns);
+}
+
+static void program_cells(struct fg_sim *sim, const struct sim_call *call, uint32_t address,
+                          uint32_t skip)
+{
+    const struct fg_sim_faults *faults = &sim->lasting->faults;
+    const uint32_t page = cell_of(sim, address) / SIM_PAGE * SIM_PAGE;
+    const uint32_t count = call->length - skip;
+    const struct sim_times *time = times(sim);
+    bool is_overwrite = false;
+    uint8_t cells[SIM_PAGE];
+
+    sim_start_work(sim, (struct sim_work){SIM_PROGRAM, page, SIM_PAGE, faults->fails_program},
+                   call->now_ns,
+                   time->byte_us + (time->page_us - time->byte_us) * (count - 1) / (SIM_PAGE - 1));
+    fg_sim_peek(sim, page, cells, SIM_PAGE);
+    for (uint32_t i = 0; i < count && !faults->fails_program; i++) {
+        uint8_t *cell = &cells[cell_of(sim, address + i) % SIM_PAGE];
+
+        is_overwrite |= *cell != 0xFF && call->in[skip + i] != 0xFF;
+        *cell &= call->in[skip + i];
+    }
+    fg_sim_poke(sim, page, cells, SIM_PAGE);
+    sim->lasting->counts.programs++;
+    sim->lasting->counts.overwrites += is_overwrite;
+    maybe_pull(sim, call);
+}
+
+void sim_program(struct fg_sim *sim, const struct sim_call *call)
+{
+    const uint32_t address = call->address & (sim->model->size - 1);
+    const uint32_t skip = call->length - FG_MIN(call->length, SIM_PAGE);
+    const uint32_t page = address - address % SIM_PAGE;
+
+    if (!may_change(sim, call, page, SIM_PAGE))
+        return;
+    if (address % SIM_PAGE + call->length > SIM_PAGE)
+        sim_violate(sim, "a program at " FG_ADDR " wraps in its page", address);
+    program_cells(sim, call, page + (address + skip) % SIM_PAGE, skip);
+}
+
+/* The mode ends by itself at a protected sector and at the end of the array. */
+void sim_program_sequential(struct fg_sim *sim, const struct sim_call *call)
+{
+    struct sim_volatile *live = sim->live;
+    uint32_t address =
+        live->is_sequential ? live->sequential_at : call->address & (sim->model->size - 1);
+
+    live->is_sequential = false;
+    if (!may_change(sim, call, address, 1))
+        return;
+    live->sequential_at = address + 1;
+    live->is_sequential = live->wel = live->sequential_at < sim->model->size &&
+                                      sim->model->family->is_open(sim, live->sequential_at, 1);
+    program_cells(sim, call, address, call->length - 1);
+}
+
+void sim_erase(struct fg_sim *sim, const struct sim_call *call)
+{
+    const uint32_t sizes[] = {4 * FG_KIB, 32 * FG_KIB, 64 * FG_KIB, sim->model->size};
+    const uint32_t size = sizes[call->command->argument];
+    const uint32_t address = call->address & (sim->model->size - size);
+    const bool fails = sim->lasting->faults.fails_erase;
+    uint8_t erased[4 * FG_KIB];
+
+    if (!may_change(sim, call, address, size))
+        return;
+    sim_start_work(sim, (struct sim_work){SIM_ERASE, cell_of(sim, address), size, fails},
+                   call->now_ns, times(sim)->erase_ms[call->command->argument] * UINT64_C(1000));
+    memset(erased, 0xFF, sizeof(erased));
+    for (uint32_t done = 0; done < size && !fails; done += sizeof(erased))
+        fg_sim_poke(sim, cell_of(sim, address + done), erased, sizeof(erased));
+    sim->lasting->counts.erases++;
+    maybe_pull(sim, call);
+}
+
+void sim_sleep(struct fg_sim *sim, FG_UNUSED const struct sim_call *call)
+{
+    sim->live->is_asleep = true;
+}
+
+/* Ultra-deep power-down loses all that is volatile. */
+void sim_wake(struct fg_sim *sim, const struct sim_call *call)
+{
+    struct sim_volatile *live = sim->live;
+    uint32_t wake_us = live->is_ultra_deep ? ULTRA_DEEP_WAKE_US : sim->model->wake_us;
+
+    if (!live->is_asleep)
+        return;
+    if (live->is_ultra_deep) {
+        *live = (struct sim_volatile){0};
+        sim->model->family->power_up(sim);
+    }
+    live->is_asleep = false;
+    live->deaf_until_ns = call->now_ns + wake_us * SIM_US;
+}

@@ -1,0 +1,152 @@
+/* Decodes a frame, and holds it against the datasheet's rules before its command runs. */
+#include "sim/model.h"
+
+/* Gives the opcode's row even where this model lacks it, since the row's rules still matter. */
+static const struct sim_command *find_command(const struct fg_sim *sim, uint8_t opcode)
+{
+    const struct sim_command *found = NULL;
+
+    for (const struct sim_command *row = sim->model->family->commands; row->run; row++) {
+        if (row->opcode == opcode && sim_has(sim, row->needs))
+            return row;
+        if (row->opcode == opcode)
+            found = row;
+    }
+    return found;
+}
+
+/* Why the chip does not take the command just now, or NULL. */
+static const char *find_obstacle(const struct fg_sim *sim, unsigned rules)
+{
+    const struct sim_volatile *live = sim->live;
+
+    if (live->is_asleep)
+        return rules & SIM_IF_ASLEEP ? NULL : "asleep";
+    if (sim_is_busy(sim))
+        return rules & SIM_IF_BUSY ? NULL : "busy";
+    if (live->suspended_program.kind && !(rules & SIM_IF_PROGRAM_SUSPENDED))
+        return "in a program suspend";
+    if (live->suspended_erase.kind && !(rules & SIM_IF_ERASE_SUSPENDED))
+        return "in an erase suspend";
+    return live->is_sequential && !(rules & SIM_IF_SEQUENTIAL) ? "in sequential mode" : NULL;
+}
+
+static uint32_t address_length(const struct fg_sim *sim, const struct sim_command *command)
+{
+    if (command->run == sim_program_sequential && sim->live->is_sequential)
+        return 0;
+    if (command->rules & SIM_ADDRESS)
+        return sim->live->is_four_byte ? 4 : 3;
+    if (command->rules & SIM_ADDRESS_4)
+        return 4;
+    if (command->rules & SIM_ADDRESS_3)
+        return 3;
+    return command->rules & SIM_ADDRESS_1 ? 1 : 0;
+}
+
+static uint32_t clock_limit(const struct fg_sim *sim, const struct sim_command *command)
+{
+    if (command->rules & SIM_SLOW)
+        return sim->model->slow_read_hz;
+    if (command->run == sim_read && command->lanes == 2 && sim->model->dual_read_hz)
+        return sim->model->dual_read_hz;
+    return sim->model->max_hz;
+}
+
+/* What is wrong with the frame itself, or NULL. */
+static const char *find_flaw(const struct fg_sim *sim, const struct sim_command *command,
+                             const struct fg_sim_frame *frame, uint32_t header)
+{
+    bool is_wide = command->lanes > 1;
+
+    if (frame->clock_hz > clock_limit(sim, command))
+        return "is clocked too fast";
+    if (frame->length < header + command->min_data)
+        return "is cut short";
+    if ((command->rules & SIM_NO_DATA) && frame->length > header)
+        return "has bytes after its end";
+    if (frame->single_length != (is_wide ? header : frame->length) ||
+        (is_wide && frame->length > header && frame->lanes != command->lanes))
+        return "uses the wrong lanes";
+    if (command->lanes == 4 && !sim->model->family->is_quad_enabled(sim))
+        return "uses four lanes while QE is clear";
+    return NULL;
+}
+
+static bool take_write_enable(struct fg_sim *sim, const struct sim_command *command)
+{
+    bool was_set = sim->live->wel;
+
+    sim->live->wel = false;
+    if (!was_set)
+        sim_violate(sim, "%02Xh without a write enable", command->opcode);
+    return was_set;
+}
+
+static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
+{
+    const uint8_t opcode = frame->mosi[0];
+    const struct sim_command *command = find_command(sim, opcode);
+    struct sim_call call = {command, .now_ns = frame->end_ns};
+    const char *problem;
+    uint32_t header;
+
+    if (!command || !sim_has(sim, command->needs)) {
+        if (!command || !(command->rules & SIM_PROBE))
+            sim_violate(sim, "%02Xh is not a command of this part", opcode);
+        return;
+    }
+    if (command->rules & SIM_PERMANENT)
+        sim->lasting->counts.permanent_commands++;
+    problem = find_obstacle(sim, command->rules);
+    if (problem) {
+        if (!sim->live->is_asleep || !(command->rules & SIM_PROBE))
+            sim_violate(sim, "%02Xh while the chip is %s", opcode, problem);
+        return;
+    }
+    header = 1 + address_length(sim, command) + command->dummy_bytes;
+    problem = find_flaw(sim, command, frame, header);
+    if (problem) {
+        sim_violate(sim, "%02Xh at %g MHz %s", opcode, frame->clock_hz / 1e6, problem);
+        return;
+    }
+    if ((command->rules & SIM_WEL) && !take_write_enable(sim, command))
+        return;
+    for (uint32_t i = 1; i < header - command->dummy_bytes; i++)
+        call.address = call.address << 8 | frame->mosi[i];
+    call.in = frame->mosi + header;
+    call.out = frame->miso + header;
+    call.length = frame->length - header;
+    sim->lasting->counts.wide_frames += command->lanes > 1;
+    command->run(sim, &call);
+    sim->live->last_opcode = opcode;
+}
+
+static void add_noise(struct fg_sim *sim, const struct fg_sim_frame *frame)
+{
+    uint32_t one_in = sim->lasting->faults.flip_one_read_in;
+    uint64_t *noise = &sim->pins->noise;
+
+    if (one_in && sim_random(noise) % one_in == 0)
+        frame->miso[sim_random(noise) % frame->length] ^= 1u << sim_random(noise) % 8;
+}
+
+void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
+{
+    const struct sim_volatile *live = sim->live;
+
+    memset(frame->miso, sim->lasting->floats_low ? 0x00 : 0xFF, frame->length);
+    if (!frame->length || !sim->lasting->is_present || sim->pins->is_unpowered || !sim_model(sim))
+        return;
+    if (sim->pins->is_hold_low) {
+        sim_violate(sim, "%02Xh while HOLD is low", frame->mosi[0]);
+    } else if (frame->start_ns < live->powered_at_ns + sim->model->select_after_us * SIM_US) {
+        sim_violate(sim, "%02Xh too soon after power-up", frame->mosi[0]);
+    } else if (frame->start_ns < live->deaf_until_ns) {
+        sim_violate(sim, "%02Xh too soon after a wake-up or reset", frame->mosi[0]);
+    } else {
+        sim_settle(sim, frame->start_ns);
+        dispatch(sim, frame);
+        add_noise(sim, frame);
+    }
+}

@@ -1,0 +1,102 @@
+/*
+ * A simulated socket and the chip in it, as strict as the datasheet. Its whole state is one file,
+ * so it outlives a process. It shares no table and no opcode with the driver, so that a wrong
+ * constant on either side fails a test. One thread at a time may use it.
+ */
+#pragma once
+
+#include "base/error.h"
+
+/* Stored in the chip's file: a new field takes the place of reserved bytes, and 0 means none. */
+struct fg_sim_faults {
+    uint32_t stuck_address;
+    uint8_t stuck_low;  /* bits there that always read 0 */
+    uint8_t stuck_high; /* and 1 */
+    bool fails_program; /* sets the error bit */
+    bool fails_erase;
+    bool stays_busy; /* from the next program or erase, until the power goes */
+    bool is_wp_tied_low;
+    bool has_short_id; /* the fourth ID byte reads 00 */
+    bool is_otp_used_up;
+    uint32_t pull_after_writes;  /* leaves the socket during this program or erase from now */
+    uint32_t dead_address_lines; /* address bits that the array ignores */
+    uint32_t time_percent;       /* of the typical busy times */
+    uint32_t flip_one_read_in;   /* a poor contact: so often, an answer has one wrong bit */
+    uint8_t reserved[100];
+};
+
+/* Since the chip was made. Stored like the faults. */
+struct fg_sim_counts {
+    uint32_t violations;
+    uint32_t overwrites; /* programs into bytes that were not erased */
+    uint32_t permanent_commands;
+    uint32_t programs;
+    uint32_t erases;
+    uint32_t wide_frames; /* on two or four lanes */
+    uint64_t bytes_read;
+    char last_violation[160];
+    uint8_t reserved[64];
+};
+
+/* How a chip may be met. */
+enum fg_sim_mood {
+    FG_SIM_IDLE,
+    FG_SIM_ASLEEP,
+    FG_SIM_ULTRA_DEEP,
+    FG_SIM_BUSY,
+    FG_SIM_SUSPENDED,
+    FG_SIM_SEQUENTIAL,
+};
+
+/* One chip-select period. */
+struct fg_sim_frame {
+    const uint8_t *mosi;
+    uint8_t *miso;
+    uint32_t length;
+    uint32_t single_length; /* so many bytes go on one lane, and the rest on `lanes` */
+    uint8_t lanes;
+    uint32_t clock_hz;
+    uint64_t start_ns;
+    uint64_t end_ns;
+};
+
+struct fg_sim;
+
+/* Takes over `fd`, on failure too. An empty file is an empty socket. Returns NULL on failure. */
+struct fg_sim *fg_sim_open(int fd, struct fg_error *error);
+void fg_sim_close(struct fg_sim *sim);
+
+/* The model's own spelling of its name, and a supply that suits it. Returns NULL if unknown. */
+const char *fg_sim_model_find(const char *part, uint16_t *supply_mv, struct fg_error *error);
+
+/* Puts in a new, blank chip. The seed makes its factory ID. */
+bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t now_ns,
+                   struct fg_error *error);
+void fg_sim_pull(struct fg_sim *sim, uint64_t now_ns);
+/* Puts back the chip that was pulled last. */
+bool fg_sim_reinsert(struct fg_sim *sim, uint64_t now_ns, struct fg_error *error);
+bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
+                     struct fg_error *error);
+
+bool fg_sim_is_present(const struct fg_sim *sim);
+const char *fg_sim_part(const struct fg_sim *sim); /* "" before the first chip */
+uint32_t fg_sim_size(const struct fg_sim *sim);
+struct fg_sim_faults *fg_sim_faults(struct fg_sim *sim);
+const struct fg_sim_counts *fg_sim_counts(const struct fg_sim *sim);
+
+/* The socket's side. A supply of 0 suits every part. */
+void fg_sim_set_supply(struct fg_sim *sim, uint16_t supply_mv);
+void fg_sim_set_floats_low(struct fg_sim *sim, bool floats_low);
+void fg_sim_set_power(struct fg_sim *sim, bool on, uint64_t now_ns);
+bool fg_sim_has_power(const struct fg_sim *sim);
+void fg_sim_set_wp(struct fg_sim *sim, bool is_low);
+void fg_sim_set_hold(struct fg_sim *sim, bool is_low);
+
+/* Forgets the pins and all that is volatile, as after a long time without power. */
+void fg_sim_restart(struct fg_sim *sim);
+
+void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame);
+
+/* The cells themselves, past every command and fault. */
+void fg_sim_peek(const struct fg_sim *sim, uint32_t address, uint8_t *bytes, uint32_t length);
+void fg_sim_poke(struct fg_sim *sim, uint32_t address, const uint8_t *bytes, uint32_t length);

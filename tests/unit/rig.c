@@ -1,0 +1,131 @@
+#include "rig.h"
+
+#include "base/text.h"
+#include "flash/protect.h"
+
+#include <sys/mman.h>
+
+struct rig rig;
+
+void rig_start(const char *part, struct rig_options options)
+{
+    static uint64_t chips_made;
+    struct fg_sim_bus_config config = {
+        .wire = &rig.wire,
+        .clock = &rig.clock.clock,
+        .clock_hz = options.clock_hz ? options.clock_hz : 30 * FG_MHZ,
+        .lanes = FG_MAX(options.lanes, 1),
+        .has_line = {[FG_LINE_POWER] = options.has_power, [FG_LINE_WP] = options.has_wp},
+    };
+
+    rig_stop();
+    check_context("%s", part);
+    fg_virtual_clock_init(&rig.clock);
+    CHECK_OK(fg_sim_model_find(part, &config.supply_mv, &error));
+    if (options.supply_mv)
+        config.supply_mv = options.supply_mv;
+    CHECK_OK(config.sim = rig.sim = fg_sim_open(memfd_create("chip", 0), &error));
+    rig.faults = fg_sim_faults(rig.sim);
+    rig.counts = fg_sim_counts(rig.sim);
+    CHECK_OK(rig.bus = fg_sim_bus_open(&config, &error));
+    CHECK_OK(fg_sim_insert(rig.sim, part, ++chips_made, rig_now_ns(), &error));
+    rig.size = fg_sim_size(rig.sim);
+    rig.expected = malloc(rig.size);
+    rig.image = malloc(rig.size);
+    CHECK(rig.expected && rig.image);
+    memset(rig.expected, 0xFF, rig.size);
+    memset(rig.image, 0xFF, rig.size);
+}
+
+void rig_stop(void)
+{
+    if (rig.counts && rig.counts->violations != rig.allowed_violations)
+        check_note_failure(__FILE__, __LINE__,
+                           rig.counts->violations ? rig.counts->last_violation : "no violation",
+                           false);
+    if (rig.bus)
+        rig.bus->close(rig.bus);
+    fg_sim_close(rig.sim);
+    free(rig.expected);
+    free(rig.image);
+    rig = (struct rig){0};
+}
+
+bool rig_attach(void)
+{
+    return fg_chip_attach(&rig.chip, rig.bus, NULL, &rig.observer, &error);
+}
+
+void rig_power_cycle(void)
+{
+    CHECK_OK(fg_sim_reinsert(rig.sim, rig_now_ns(), &error));
+    CHECK_OK(rig_attach());
+}
+
+uint64_t rig_now_ns(void)
+{
+    return rig.clock.now_ns;
+}
+
+void rig_scribble(uint32_t start, uint32_t length)
+{
+    random_fill(rig.expected + start, length);
+    fg_sim_poke(rig.sim, start, rig.expected + start, length);
+}
+
+bool rig_write(uint32_t start, uint32_t length)
+{
+    const struct fg_segment segment = {start, length, rig.image + start};
+
+    if (!fg_write(&rig.chip, &(struct fg_target){&segment, 1}, &rig.report, &error))
+        return false;
+    memcpy(rig.expected + start, rig.image + start, length);
+    return true;
+}
+
+bool rig_write_random(uint32_t start, uint32_t length)
+{
+    random_fill(rig.image + start, length);
+    return rig_write(start, length);
+}
+
+uint32_t rig_first_difference(void)
+{
+    FG_AUTO_FREE uint8_t *cells = malloc(rig.size);
+
+    fg_sim_peek(rig.sim, 0, cells, rig.size);
+    return (uint32_t)fg_bytes_differ_at(cells, rig.expected, rig.size);
+}
+
+const char *rig_send(const char *hex, uint32_t count)
+{
+    static char answer[1025];
+    uint8_t mosi[512] = {0};
+    uint8_t miso[sizeof(mosi)];
+    size_t sent;
+    struct fg_sim_frame frame = {mosi, miso, .clock_hz = FG_MHZ, .start_ns = rig_now_ns()};
+
+    CHECK_OK(fg_hex_decode(hex, mosi, sizeof(mosi) - count, &sent, &error));
+    frame.length = frame.single_length = (uint32_t)sent + count;
+    frame.end_ns = rig.clock.now_ns += 1000;
+    fg_sim_exchange(rig.sim, &frame);
+    fg_hex_encode(miso + sent, count, answer);
+    return answer;
+}
+
+void rig_command(const char *hex)
+{
+    rig_send("06", 0);
+    rig_send(hex, 0);
+    rig.clock.now_ns += 60 * FG_NS_PER_S;
+}
+
+const char *rig_protected(void)
+{
+    static struct fg_ranges_text text;
+    struct fg_protection state;
+
+    CHECK_OK(fg_protection_read(&rig.chip, &state, &error));
+    text = fg_ranges_format(&state.ranges);
+    return text.text;
+}
