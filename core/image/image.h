@@ -1,0 +1,57 @@
+/* Firmware files, turned into sorted segments at the addresses that the file gives. */
+#pragma once
+
+#include "flash/target.h"
+
+enum fg_format {
+    FG_FORMAT_BIN = 1,
+    FG_FORMAT_HEX,
+    FG_FORMAT_SREC,
+    FG_FORMAT_TI_TXT,
+    FG_FORMAT_UF2,
+    FG_FORMAT_ELF,
+};
+
+/* A whole file, mapped read-only. */
+struct fg_mapping {
+    const uint8_t *bytes;
+    size_t length;
+};
+
+bool fg_mapping_open(int fd, struct fg_mapping *mapping, struct fg_error *error);
+void fg_mapping_close(struct fg_mapping *mapping);
+
+/* By content first, and then by name. A file that is damaged still gets the format that it was. */
+enum fg_format fg_format_detect(const struct fg_mapping *file, const char *name);
+
+struct fg_image {
+    struct fg_segment *segments; /* no two touch; the last may end at 4 GiB */
+    size_t count;
+    struct fg_mapping data;
+};
+
+/*
+ * Decoded bytes go to `scratch_fd`, an empty file that is mapped afterwards, so that an image
+ * takes no heap beyond its list of segments. A raw binary is mapped itself, and needs no scratch
+ * file. Both descriptors stay the caller's.
+ */
+bool fg_image_load(int fd, enum fg_format format, int scratch_fd, struct fg_image *image,
+                   struct fg_error *error);
+void fg_image_free(struct fg_image *image);
+
+#define FG_SHA256_TEXT 65
+
+/* Over the data bytes in the order of their addresses, with gaps left out. */
+struct fg_checksums {
+    uint64_t size;
+    uint32_t crc32;
+    uint32_t byte_sum;
+    char sha256[FG_SHA256_TEXT];
+};
+
+struct fg_checksums fg_image_checksums(const struct fg_image *image);
+void fg_sha256_text(const uint8_t *bytes, size_t length, char text[FG_SHA256_TEXT]);
+
+/* As BIN (gaps become FF), HEX or SREC, with `offset` added to each address. */
+bool fg_image_save(const struct fg_image *image, enum fg_format format, uint32_t offset, FILE *file,
+                   struct fg_error *error);

@@ -1,0 +1,74 @@
+/* UF2: blocks of 512 bytes, each with its own address. */
+#include "image/parser.h"
+
+#include <endian.h>
+
+struct block {
+    uint32_t magic[2];
+    uint32_t flags;
+    uint32_t address;
+    uint32_t length;
+    uint32_t number;
+    uint32_t total;
+    uint32_t family;
+    uint8_t data[476];
+    uint32_t end_magic;
+};
+
+enum { NOT_MAIN_FLASH = 0x1, FILE_CONTAINER = 0x1000, HAS_FAMILY = 0x2000 };
+
+static uint32_t family_of(const struct block *block)
+{
+    return le32toh(block->flags) & HAS_FAMILY ? le32toh(block->family) : 0;
+}
+
+static bool check_block(const struct block *block, const struct block *first, size_t count,
+                        struct fg_error *error)
+{
+    if (le32toh(block->magic[0]) != 0x0A324655 || le32toh(block->magic[1]) != 0x9E5D5157 ||
+        le32toh(block->end_magic) != 0x0AB16F30)
+        return fg_fail(error, FG_BAD_IMAGE, "the UF2 magic numbers are wrong");
+    if (le32toh(block->flags) & FILE_CONTAINER)
+        return fg_fail(error, FG_BAD_IMAGE, "this UF2 holds files, not a flash image");
+    if (family_of(block) != family_of(first))
+        return fg_fail(error, FG_BAD_IMAGE,
+                       "the file is for two families, 0x%08" PRIX32 " and 0x%08" PRIX32
+                       ": give one that has only the chip's",
+                       family_of(first), family_of(block));
+    if (le32toh(block->length) > sizeof(block->data) || block->total != first->total ||
+        le32toh(block->number) >= le32toh(block->total))
+        return fg_fail(error, FG_BAD_IMAGE, "its length, number or total is wrong");
+    return le32toh(block->total) <= count ||
+           fg_fail(error, FG_BAD_IMAGE, "the file is cut short: it has %zu of %" PRIu32 " blocks",
+                   count, le32toh(block->total));
+}
+
+bool fg_parse_uf2(struct fg_parser *parser, struct fg_error *error)
+{
+    const struct block *blocks = (const void *)parser->file.bytes;
+    const size_t count = parser->file.length / sizeof(*blocks);
+    FG_AUTO_FREE bool *is_seen = calloc(count + 1, sizeof(bool));
+
+    if (!is_seen)
+        return fg_fail_memory(error);
+    if (parser->file.length % sizeof(*blocks))
+        return fg_fail(error, FG_BAD_IMAGE,
+                       "the file is cut short: UF2 comes in whole blocks of 512 bytes");
+    parser->unit = "block";
+    for (const struct block *block = blocks; block < blocks + count; block++) {
+        parser->position++;
+        if (!check_block(block, blocks, count, error))
+            return false;
+        is_seen[le32toh(block->number)] = true;
+        if (!(le32toh(block->flags) & NOT_MAIN_FLASH) &&
+            !fg_parser_emit(parser, le32toh(block->address), block->data, le32toh(block->length),
+                            error))
+            return false;
+    }
+    parser->position = 0;
+    for (uint32_t number = 0; number < le32toh(blocks->total); number++)
+        if (!is_seen[number])
+            return fg_fail(error, FG_BAD_IMAGE, "the block numbered %" PRIu32 " is missing",
+                           number);
+    return true;
+}
