@@ -34,6 +34,8 @@ if(FLASHGANG_SANITIZE)
 endif()
 
 add_subdirectory(core)
+add_subdirectory(daemon)
+add_subdirectory(clients/cli)
 if(FLASHGANG_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,4 +1,5 @@
 pkg_check_modules(GPIOD REQUIRED IMPORTED_TARGET libgpiod)
+pkg_check_modules(IMAGE_LIBS REQUIRED IMPORTED_TARGET libelf nettle zlib)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 if(GPIOD_VERSION VERSION_LESS 2)
@@ -10,4 +11,4 @@ endif()
 add_library(core STATIC ${sources})
 set_target_properties(core PROPERTIES OUTPUT_NAME flashgang)
 target_include_directories(core PUBLIC .)
-target_link_libraries(core PUBLIC sanitizers PRIVATE PkgConfig::GPIOD)
+target_link_libraries(core PUBLIC sanitizers PkgConfig::IMAGE_LIBS PRIVATE PkgConfig::GPIOD)

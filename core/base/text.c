@@ -126,16 +126,15 @@ char *fg_text_trim(char *text)
     return text;
 }
 
-/* Without a mark, UTF-16 shows as a zero in every other byte of its first characters. */
-static const char *utf16_kind(const uint8_t *bytes, size_t length)
+enum fg_encoding fg_text_encoding(const uint8_t *bytes, size_t length)
 {
     if (length < 4)
-        return NULL;
+        return FG_ENCODING_BYTES;
     if ((bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]))
-        return "UTF-16LE";
+        return FG_ENCODING_UTF16LE;
     if ((bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]))
-        return "UTF-16BE";
-    return NULL;
+        return FG_ENCODING_UTF16BE;
+    return FG_ENCODING_BYTES;
 }
 
 static bool convert(const char *encoding, const uint8_t *bytes, size_t length, char *out,
@@ -159,7 +158,8 @@ static bool convert(const char *encoding, const uint8_t *bytes, size_t length, c
 
 bool fg_text_decode(const uint8_t *bytes, size_t length, char **text, struct fg_error *error)
 {
-    const char *encoding = utf16_kind(bytes, length);
+    static const char *const names[] = {NULL, "UTF-16LE", "UTF-16BE"};
+    const char *encoding = names[fg_text_encoding(bytes, length)];
     size_t size = encoding ? length / 2 * 3 : length;
     FG_AUTO_FREE char *buffer = malloc(size + 1);
     size_t line = 1;

@@ -3,6 +3,8 @@
 
 #include "base/error.h"
 
+#define FG_HEX_DIGITS "0123456789abcdefABCDEF"
+
 /* Decimal, or hex after 0x, then K, M or G (KB, KiB...) for powers of 1024. 010 is ten. */
 bool fg_parse_number(const char *text, uint64_t max, uint64_t *value);
 
@@ -24,6 +26,11 @@ bool fg_text_is_plain(const char *text);
 
 /* Cuts spaces, tabs and no-break spaces from both ends, in place. */
 char *fg_text_trim(char *text);
+
+enum fg_encoding { FG_ENCODING_BYTES, FG_ENCODING_UTF16LE, FG_ENCODING_UTF16BE };
+
+/* By its byte-order mark, or by a zero in every other byte of its first characters. */
+enum fg_encoding fg_text_encoding(const uint8_t *bytes, size_t length);
 
 /*
  * Turns a saved text file into a string with LF line ends, which the caller frees. It takes UTF-8

@@ -111,7 +111,8 @@ bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes
 
 static uint64_t wire_ns(const struct fg_chip *chip, struct fg_op op)
 {
-    return (uint64_t)op.length * (8 / op.lanes) * FG_NS_PER_S / fg_op_clock_hz(&op, chip->clock_hz);
+    return (uint64_t)op.length * (8 / FG_MAX(op.lanes, 1)) * FG_NS_PER_S /
+           fg_op_clock_hz(&op, chip->clock_hz);
 }
 
 uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length)

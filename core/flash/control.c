@@ -61,6 +61,30 @@ bool fg_status_validate(const struct fg_part *part, const struct fg_status *stat
     return part->family->check_status_write(part, status, write, error);
 }
 
+/* On a part with a range scheme, the locks hold every status register. */
+static bool holds_status(const struct fg_part *part, const struct fg_protection *state)
+{
+    return part->family->has_range_scheme && (state->is_stuck || state->lock == FG_LOCK_SOFTWARE);
+}
+
+bool fg_status_foresee(const struct fg_part *part, const struct fg_status_write *write,
+                       struct fg_protection *state, struct fg_error *error)
+{
+    uint8_t *byte = &state->status.bytes[FG_MIN(write->index, FG_MAX_STATUS_REGISTERS - 1)];
+
+    if (!fg_status_validate(part, &state->status, write, error))
+        return false;
+    if (state->lock == FG_LOCK_PERMANENT)
+        return fg_fail(error, FG_FROZEN, "the chip is frozen: its status registers are fixed");
+    if (holds_status(part, state))
+        return fg_fail(error, FG_PROTECTION_LOCKED, "the status registers are %s locked",
+                       state->is_stuck ? "hardware" : "software");
+    *byte = (*byte & ~write->mask) | (write->value & write->mask);
+    if (part->family->decode_range)
+        part->family->decode_range(part, state);
+    return true;
+}
+
 bool fg_status_write(struct fg_chip *chip, const struct fg_status_write *write,
                      struct fg_error *error)
 {
@@ -77,6 +101,18 @@ bool fg_reset_validate(const struct fg_part *part, struct fg_error *error)
     return fg_part_require(part, part->features & FG_HAS_RESET, "reset command", error);
 }
 
+void fg_reset_foresee(const struct fg_part *part, struct fg_protection *state)
+{
+    const struct fg_status_field *field = NULL;
+
+    if (!part->family->has_range_scheme || state->lock != FG_LOCK_SOFTWARE)
+        return;
+    state->lock = FG_LOCK_NONE;
+    while ((field = fg_status_next_field(part, field)))
+        if (strcmp(field->name, "SRP1") == 0)
+            state->status.bytes[field->index] &= ~field->mask;
+}
+
 bool fg_reset(struct fg_chip *chip, struct fg_error *error)
 {
     return fg_reset_validate(&chip->part, error) &&
@@ -88,6 +124,20 @@ bool fg_power_down_validate(const struct fg_part *part, bool is_ultra_deep, stru
     return fg_part_require(part,
                            part->features & (is_ultra_deep ? FG_HAS_ULTRA_DEEP : FG_HAS_POWER_DOWN),
                            is_ultra_deep ? "ultra-deep power-down" : "known power-down", error);
+}
+
+bool fg_power_down_foresee(const struct fg_part *part, bool is_ultra_deep,
+                           const struct fg_protection *state, struct fg_error *error)
+{
+    const struct fg_status_field *field = NULL;
+
+    while (!is_ultra_deep && holds_status(part, state) &&
+           (field = fg_status_next_field(part, field)))
+        if (strcmp(field->name, "PDM") == 0 && !fg_status_field_value(field, &state->status))
+            return fg_fail(error, FG_PROTECTION_LOCKED,
+                           "with its status registers locked and PDM clear, this chip has only "
+                           "the ultra-deep power-down");
+    return fg_power_down_validate(part, is_ultra_deep, error);
 }
 
 bool fg_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error)

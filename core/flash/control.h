@@ -17,14 +17,20 @@ bool fg_status_write_of_field(const struct fg_part *part, const char *name, unsi
 /* Refuses bits that could lock for good. `status` may be NULL before there is a chip. */
 bool fg_status_validate(const struct fg_part *part, const struct fg_status *status,
                         const struct fg_status_write *write, struct fg_error *error);
+/* The `foresee` forms are those of protect.h. */
+bool fg_status_foresee(const struct fg_part *part, const struct fg_status_write *write,
+                       struct fg_protection *state, struct fg_error *error);
 bool fg_status_write(struct fg_chip *chip, const struct fg_status_write *write,
                      struct fg_error *error);
 
 bool fg_reset_validate(const struct fg_part *part, struct fg_error *error);
+void fg_reset_foresee(const struct fg_part *part, struct fg_protection *state);
 bool fg_reset(struct fg_chip *chip, struct fg_error *error);
 
 /* The chip then answers nothing until it is attached again. */
 bool fg_power_down_validate(const struct fg_part *part, bool is_ultra_deep, struct fg_error *error);
+bool fg_power_down_foresee(const struct fg_part *part, bool is_ultra_deep,
+                           const struct fg_protection *state, struct fg_error *error);
 bool fg_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error);
 
 /*

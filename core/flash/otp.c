@@ -113,11 +113,11 @@ static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_r
         if (bytes[i] != 0xFF)
             end = i + 1;
     }
-    return fg_chip_confirm(chip, error) &&
-           fg_chip_write_op(chip,
-                            FG_OP_ADDR(FG_OP_PROGRAM_OTP, address_of(&chip->part, number) + first,
-                                       FG_OUT(bytes + first, end - first), .max_hz = FG_CAREFUL_HZ),
-                            error) &&
+    return fg_chip_permanent_op(chip,
+                                FG_OP_ADDR(FG_OP_PROGRAM_OTP,
+                                           address_of(&chip->part, number) + first,
+                                           FG_OUT(bytes + first, end - first)),
+                                error) &&
            fg_wait(chip, (struct fg_wait){"OTP program", .time = chip->part.otp.time}, error);
 }
 

@@ -55,6 +55,18 @@ bool fg_read_bytes(struct fg_chip *chip, struct fg_range range, uint8_t *bytes,
     return fg_read(chip, range, copy_out, &bytes, error);
 }
 
+bool fg_recognise(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
+                  struct fg_error *error)
+{
+    uint8_t actual[FG_PAGE];
+
+    return fg_array_read(chip, range.start, actual, range.length, error) &&
+           (memcmp(actual, bytes, range.length) == 0 ||
+            fg_fail(error, FG_CHIP_CHANGED,
+                    "the chip no longer holds what it did a moment ago: it was swapped, or its "
+                    "contact is poor"));
+}
+
 static void note_differences(struct fg_differences *differences, uint32_t address,
                              const uint8_t *expected, const uint8_t *actual, uint32_t length)
 {

@@ -17,8 +17,8 @@ static bool prepare(struct fg_writer *writer, struct fg_error *error)
 
     writer->block = chip->part.erase[0].size;
     writer->total_bytes = fg_target_bytes(writer->target);
-    writer->pages = malloc(chip->part.size / FG_PAGE);
-    writer->erases = malloc(chip->part.size / writer->block);
+    writer->pages = calloc(chip->part.size / FG_PAGE, 1);
+    writer->erases = calloc(chip->part.size / writer->block, 1);
     if (!writer->pages || !writer->erases)
         return fg_fail_memory(error);
     fg_chip_enter(chip, FG_PHASE_SURVEY);

@@ -20,6 +20,19 @@ bool fg_chip_write_op(struct fg_chip *chip, struct fg_op op, struct fg_error *er
     return fg_chip_run(chip, ops, FG_COUNT(ops), error);
 }
 
+bool fg_chip_permanent_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error)
+{
+    struct fg_error ignored;
+
+    op.max_hz = FG_CAREFUL_HZ;
+    if (!fg_chip_op(chip, FG_OP(FG_OP_WRITE_ENABLE, .max_hz = FG_CAREFUL_HZ), error))
+        return false;
+    if (fg_chip_confirm(chip, error))
+        return fg_chip_op(chip, op, error);
+    fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), &ignored);
+    return false;
+}
+
 bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error *error)
 {
     uint8_t again[FG_OP_MAX_RX];

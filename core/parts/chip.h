@@ -101,6 +101,12 @@ bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
 /* Write enable and the operation, in one message. */
 bool fg_chip_write_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
 
+/*
+ * For a command that cannot be undone. The chip is confirmed between the write enable and the
+ * command, so that one that takes its place at the last moment ignores the command.
+ */
+bool fg_chip_permanent_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+
 /* Runs a read twice, and fails unless both agree. */
 bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
 

@@ -84,6 +84,8 @@ struct fg_family {
                        struct fg_error *error);
     bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
                     const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+    /* Sets `scheme` from `status`, and in the range scheme also `ranges` and `leaky`. */
+    void (*decode_range)(const struct fg_part *part, struct fg_protection *protection);
     /* Row `index` of the range scheme, and whether it holds against every erase. */
     bool (*range_row)(const struct fg_part *part, unsigned index, struct fg_range *range,
                       bool *is_tight);

@@ -264,10 +264,7 @@ static bool send_permanent(struct fg_chip *chip, uint8_t opcode, uint32_t addres
         return false;
     if (!is_on)
         return fg_fail(error, FG_NOT_APPLIED, "the SLE bit would not set");
-    if (!fg_chip_confirm(chip, error) ||
-        !fg_chip_write_op(
-            chip, FG_OP_ADDR(opcode, address, FG_OUT(&confirmation, 1), .max_hz = FG_CAREFUL_HZ),
-            error))
+    if (!fg_chip_permanent_op(chip, FG_OP_ADDR(opcode, address, FG_OUT(&confirmation, 1)), error))
         return false;
     fg_chip_sleep_us(chip, LOCKDOWN_US);
     return fg_wait(chip, (struct fg_wait){"lockdown", .time = {LOCKDOWN_US, LOCKDOWN_US}}, error);

@@ -277,6 +277,7 @@ const struct fg_family fg_family_ff = {
     .restore = fg_ff_restore,
     .check_lock = fg_ff_check_lock,
     .protect = fg_ff_protect,
+    .decode_range = fg_ff_decode_range,
     .range_row = fg_ff_range_row,
     .read_frozen = ff_read_frozen,
     .lock_down = fg_ff_lock_down,

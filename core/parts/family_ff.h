@@ -32,6 +32,7 @@ bool fg_ff_try_bit(struct fg_chip *chip, uint8_t index, uint8_t bit, bool on, bo
 bool fg_ff_reset(struct fg_chip *chip, struct fg_error *error);
 enum fg_lock fg_ff_lock(const struct fg_status *status);
 
+void fg_ff_decode_range(const struct fg_part *part, struct fg_protection *protection);
 bool fg_ff_read_protection(struct fg_chip *chip, struct fg_protection *protection,
                            struct fg_error *error);
 bool fg_ff_lift(struct fg_chip *chip, const struct fg_protection *found,

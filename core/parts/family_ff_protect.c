@@ -71,12 +71,25 @@ static bool probe_stuck(struct fg_chip *chip, struct fg_protection *protection,
            ok;
 }
 
+void fg_ff_decode_range(const struct fg_part *part, struct fg_protection *protection)
+{
+    struct fg_range range;
+    uint32_t leaky;
+    bool is_tight;
+
+    protection->scheme = FG_SCHEME_SECTORS;
+    if (protection->status.bytes[FF_SR3] & FF_SR3_WPS)
+        return;
+    fg_ff_range_row(part, row_of_status(&protection->status), &range, &is_tight);
+    leaky = is_tight ? 0 : range.length % LARGEST_BLOCK;
+    protection->scheme = FG_SCHEME_RANGE;
+    protection->ranges = fg_ranges_of(range.start, range.length);
+    protection->leaky = fg_ranges_of(range.start ? range.start : range.length - leaky, leaky);
+}
+
 bool fg_ff_read_protection(struct fg_chip *chip, struct fg_protection *protection,
                            struct fg_error *error)
 {
-    struct fg_range range;
-    bool is_tight;
-
     *protection = (struct fg_protection){.is_wp_asserted = chip->bus->is_asserted[FG_LINE_WP]};
     if (!fg_ff_read_status(chip, &protection->status, error))
         return false;
@@ -84,17 +97,9 @@ bool fg_ff_read_protection(struct fg_chip *chip, struct fg_protection *protectio
     protection->is_stuck = protection->lock == FG_LOCK_PERMANENT;
     if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, protection, error))
         return false;
-    if (protection->status.bytes[FF_SR3] & FF_SR3_WPS)
+    fg_ff_decode_range(&chip->part, protection);
+    if (protection->scheme == FG_SCHEME_SECTORS)
         return fg_sectors_read(chip, FG_OP_READ_SECTOR_PROTECTION, &protection->ranges, error);
-
-    fg_ff_range_row(&chip->part, row_of_status(&protection->status), &range, &is_tight);
-    protection->scheme = FG_SCHEME_RANGE;
-    protection->ranges = fg_ranges_of(range.start, range.length);
-    if (!is_tight) {
-        uint32_t length = range.length % LARGEST_BLOCK;
-
-        protection->leaky = fg_ranges_of(range.start ? range.start : range.length - length, length);
-    }
     if (protection->lock == FG_LOCK_PERMANENT)
         protection->locked_down = fg_ranges_minus(&protection->ranges, &protection->leaky);
     return true;
@@ -248,9 +253,7 @@ bool fg_ff_freeze(struct fg_chip *chip, FG_UNUSED const struct fg_protection *fo
     /* Either SRP bit may lock out a write of the other, so one command carries both. */
     both[0] = (lasting.status.bytes[FF_SR1] & SR1_RANGE) | FF_SR1_SRP0;
     both[1] = (lasting.status.bytes[FF_SR2] & (FF_SR2_CMPRT | FF_SR2_QE)) | FF_SR2_SRP1;
-    if (!fg_chip_confirm(chip, error) ||
-        !fg_chip_write_op(chip, FG_OP(FG_OP_WRITE_STATUS, FG_OUT(both, 2), .max_hz = FG_CAREFUL_HZ),
-                          error) ||
+    if (!fg_chip_permanent_op(chip, FG_OP(FG_OP_WRITE_STATUS, FG_OUT(both, 2)), error) ||
         !fg_wait(chip, FF_STATUS_WAIT, error) || !fg_ff_read_status(chip, &status, error))
         return false;
     if (row_of_status(&status) != row_of_status(&lasting.status) ||
@@ -258,9 +261,7 @@ bool fg_ff_freeze(struct fg_chip *chip, FG_UNUSED const struct fg_protection *fo
         return fg_fail(error, FG_NOT_APPLIED,
                        "the status registers read %02X %02X after a write of %02X %02X",
                        status.bytes[FF_SR1], status.bytes[FF_SR2], both[0], both[1]);
-    return fg_chip_confirm(chip, error) &&
-           fg_chip_write_op(chip, FG_OP(FF_LOCK_STATUS, FG_OUT(key, 2), .max_hz = FG_CAREFUL_HZ),
-                            error) &&
+    return fg_chip_permanent_op(chip, FG_OP(FF_LOCK_STATUS, FG_OUT(key, 2)), error) &&
            fg_wait(chip, FF_STATUS_WAIT, error) &&
            check_lasting(chip, locked_down, &lasting, error);
 }

@@ -120,6 +120,7 @@ enum sim_option {
     SIM_STARTS_IN_4_BYTE_MODE = 1 << 7,
     SIM_HAS_OLD_SFDP = 1 << 8,
     SIM_HAS_QE_IN_SR1 = 1 << 9,
+    SIM_HAS_ULTRA_DEEP = 1 << 10,
 };
 
 struct sim_command {

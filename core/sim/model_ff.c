@@ -74,8 +74,8 @@ static bool is_otp_locked(const struct fg_sim *sim, unsigned number)
 static uint8_t status_byte(const struct fg_sim *sim, unsigned index)
 {
     const struct sim_volatile *live = sim->live;
-    const bool es = live->suspended_erase.kind;
-    const bool ps = live->suspended_program.kind;
+    const int es = live->suspended_erase.kind != SIM_NO_WORK;
+    const int ps = live->suspended_program.kind != SIM_NO_WORK;
     const int flags[REGISTERS] = {
         [SR1] = live->wel << 1 | sim_is_busy(sim),
         [SR2] = (es || ps) << 7 | is_otp_locked(sim, 3) << 5 | is_otp_locked(sim, 2) << 4 |
@@ -297,7 +297,7 @@ const struct sim_model sim_models_ff[] = {
         .slow_read_hz = 50000000,
         .select_after_us = 260,
         .wake_us = 35,
-        .options = SIM_HAS_SUSPEND | SIM_HAS_SEQUENTIAL,
+        .options = SIM_HAS_SUSPEND | SIM_HAS_SEQUENTIAL | SIM_HAS_ULTRA_DEEP,
         .times = {22, 3000, {60, 450, 900, 7500}},
         .low_voltage_times = &low_voltage_times,
     },

@@ -18,16 +18,28 @@ _Static_assert(sizeof(struct fg_sim_faults) == 128 && sizeof(struct fg_sim_count
 
 static const struct sim_model *const model_lists[] = {sim_models_df, sim_models_ff};
 
+static const struct sim_model *model_at(size_t index)
+{
+    for (size_t i = 0; i < FG_COUNT(model_lists); i++)
+        for (const struct sim_model *model = model_lists[i]; model->name; model++)
+            if (index-- == 0)
+                return model;
+    return NULL;
+}
+
+const char *fg_sim_model_name(size_t index)
+{
+    return model_at(index) ? model_at(index)->name : NULL;
+}
+
 static const struct sim_model *find_model(const char *part, struct fg_error *error)
 {
+    for (size_t i = 0; model_at(i); i++)
+        if (strcasecmp(model_at(i)->name, part) == 0)
+            return model_at(i);
     fg_error_set(error, FG_INVALID_ARGUMENT, "\"%.40s\" cannot be simulated; these can:", part);
-    for (size_t i = 0; i < FG_COUNT(model_lists); i++) {
-        for (const struct sim_model *model = model_lists[i]; model->name; model++) {
-            if (strcasecmp(model->name, part) == 0)
-                return model;
-            fg_error_append(error, " %s", model->name);
-        }
-    }
+    for (size_t i = 0; model_at(i); i++)
+        fg_error_append(error, " %s", model_at(i)->name);
     return NULL;
 }
 
@@ -200,6 +212,17 @@ bool fg_sim_reinsert(struct fg_sim *sim, uint64_t now_ns, struct fg_error *error
     return true;
 }
 
+bool fg_sim_check_mood(const char *part, enum fg_sim_mood mood, struct fg_error *error)
+{
+    static const unsigned needs[] = {[FG_SIM_ULTRA_DEEP] = SIM_HAS_ULTRA_DEEP,
+                                     [FG_SIM_SUSPENDED] = SIM_HAS_SUSPEND,
+                                     [FG_SIM_SEQUENTIAL] = SIM_HAS_SEQUENTIAL};
+    const struct sim_model *model = find_model(part, error);
+
+    return model && (!(needs[mood] & ~model->options) ||
+                     fg_fail(error, FG_UNSUPPORTED, "the %s has no such state", model->name));
+}
+
 bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
                      struct fg_error *error)
 {
@@ -208,10 +231,8 @@ bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
 
     if (!sim->lasting->is_present || !sim_model(sim))
         return fg_fail(error, FG_NO_CHIP, "the socket is empty");
-    if ((mood == FG_SIM_SUSPENDED && !sim_has(sim, SIM_HAS_SUSPEND)) ||
-        (mood == FG_SIM_SEQUENTIAL && !sim_has(sim, SIM_HAS_SEQUENTIAL)) ||
-        (mood == FG_SIM_ULTRA_DEEP && sim->model->family != sim_models_ff[0].family))
-        return fg_fail(error, FG_UNSUPPORTED, "the %s has no such state", sim->model->name);
+    if (!fg_sim_check_mood(sim->model->name, mood, error))
+        return false;
     live->is_asleep = mood == FG_SIM_ASLEEP || mood == FG_SIM_ULTRA_DEEP;
     live->is_ultra_deep = mood == FG_SIM_ULTRA_DEEP;
     live->is_sequential = live->wel = mood == FG_SIM_SEQUENTIAL;

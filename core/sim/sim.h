@@ -66,6 +66,8 @@ struct fg_sim;
 struct fg_sim *fg_sim_open(int fd, struct fg_error *error);
 void fg_sim_close(struct fg_sim *sim);
 
+/* NULL past the last. */
+const char *fg_sim_model_name(size_t index);
 /* The model's own spelling of its name, and a supply that suits it. Returns NULL if unknown. */
 const char *fg_sim_model_find(const char *part, uint16_t *supply_mv, struct fg_error *error);
 
@@ -75,6 +77,7 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
 void fg_sim_pull(struct fg_sim *sim, uint64_t now_ns);
 /* Puts back the chip that was pulled last. */
 bool fg_sim_reinsert(struct fg_sim *sim, uint64_t now_ns, struct fg_error *error);
+bool fg_sim_check_mood(const char *part, enum fg_sim_mood mood, struct fg_error *error);
 bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
                      struct fg_error *error);
 

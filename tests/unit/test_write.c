@@ -19,7 +19,7 @@ static void fill_patchy(uint8_t *bytes, uint32_t length, const uint8_t *like)
 
         run = 1 + random_below(longest[random_below(FG_COUNT(longest))]);
         run = FG_MIN(run, length - at);
-        if (kind >= 4)
+        if (like && kind >= 4)
             memcpy(bytes + at, like + at, run);
         else if (kind == 3)
             random_fill(bytes + at, run);

@@ -1,0 +1,239 @@
+/* The commands that make a job. */
+#include "files.h"
+#include "job.h"
+#include "output.h"
+#include "steps.h"
+
+static enum exit_status run_steps(struct cli *cli, json_t *steps)
+{
+    json_auto_t *job = json_pack("{so}", "steps", steps);
+
+    return job_run_and_report(cli, job);
+}
+
+static enum exit_status run_step(struct cli *cli)
+{
+    json_t *step = step_of_options(cli);
+    json_t *steps = step ? json_pack("[{so}]", cli->command->subject, step) : NULL;
+
+    if (steps && cli_flag(cli, "freeze"))
+        json_array_append_new(steps, json_pack("{s{}}", "freeze"));
+    return steps ? run_steps(cli, steps) : EXIT_REFUSED;
+}
+
+static enum exit_status run_images(struct cli *cli)
+{
+    json_auto_t *job = json_object();
+    json_auto_t *steps = NULL;
+    enum exit_status status = job_choose_sockets(cli, job);
+
+    if (!status)
+        status = steps_of_files(cli, cli->command->subject, 0, &steps);
+    json_object_set(job, "steps", steps);
+    return status ? status : job_run_and_report(cli, job);
+}
+
+/* With several sockets, dump.bin becomes dump-a1.bin and dump-a2.bin. */
+static enum exit_status save_read(struct cli *cli, const json_t *unit, bool is_one_of_many)
+{
+    const char *given = cli->arguments.items[0];
+    const json_t *read = json_object_get(json_array_get(json_object_get(unit, "steps"), 0), "read");
+    const char *dot = strrchr(strrchr(given, '/') ? strrchr(given, '/') : given, '.');
+    const char *format = text_or(cli_value(cli, "format"), format_of_output(given));
+    FG_AUTO_FREE char *path = is_one_of_many
+                                  ? xprintf("%.*s-%s%s", dot ? (int)(dot - given) : INT16_MAX,
+                                            given, text_at(unit, "socket"), text_or(dot, ""))
+                                  : xstrdup(given);
+    /* The station may know the same bytes as a file of another format. */
+    json_auto_t *query = json_pack("{ss}", "from", "BIN");
+
+    if (!read)
+        return EXIT_PASSED;
+    if (strchr(text_at(unit, "socket"), '/'))
+        return cli_fail(EXIT_REFUSED, "the station names a socket with a slash");
+    if (format) {
+        json_object_set_new(query, "format", json_of_text(format));
+        json_object_set_new(query, "offset", json_sprintf("%.0f", number_at(read, "start")));
+    }
+    return download_file(cli, "/v1/images/%s/content", text_at(read, "image"), query, path);
+}
+
+static enum exit_status run_read(struct cli *cli)
+{
+    json_auto_t *job =
+        json_pack("{s[{so}]}", "steps", "read", cli_fields(cli, cli->command->options[0]));
+    json_auto_t *result = NULL;
+    bool is_to_stdout = strcmp(cli->arguments.items[0], "-") == 0;
+    enum exit_status status = job_choose_sockets(cli, job);
+    bool is_many = json_array_size(json_object_get(job, "sockets")) > 1;
+
+    if (!status && (cli_flag(cli, "no-wait") || (is_to_stdout && is_many)))
+        return cli_fail(EXIT_REFUSED, "a read cannot take --no-wait, nor send several chips to -");
+    if (status || (status = job_run(cli, job, &result)))
+        return status;
+    JSON_EACH(unit, json_object_get(result, "units")) {
+        enum exit_status saved = save_read(cli, unit.value, is_many);
+
+        status = FG_MAX(status, saved);
+    }
+    if (is_to_stdout)
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    return job_report(cli, result) && !status ? EXIT_UNIT_FAILED : status;
+}
+
+/* "a1=4711-08" for each socket. The text after the first = stays as it was typed. */
+static bool add_values(const struct cli *cli, const json_t *sockets, json_t *step)
+{
+    json_t *values = json_object();
+
+    json_object_set_new(step, "values", values);
+    JSON_EACH(given, json_object_get(cli->options, "value")) {
+        const char *text = json_string_value(given.value);
+        const char *mark = strchr(text, '=');
+        FG_AUTO_FREE char *socket = mark ? xprintf("%.*s", (int)(mark - text), text)
+                                         : xstrdup(json_string_value(json_array_get(sockets, 0)));
+
+        if (!socket || json_object_get(values, socket) || (!mark && json_array_size(sockets) != 1))
+            return !cli_fail(EXIT_REFUSED, "give --value SOCKET=TEXT once for each socket");
+        json_object_set_new_nocheck(values, socket, json_string_nocheck(mark ? mark + 1 : text));
+    }
+    return true;
+}
+
+static enum exit_status run_serialize(struct cli *cli)
+{
+    json_t *step = cli_fields(cli, cli->command->options[0]);
+    json_auto_t *job = json_pack("{s[{so}]}", "steps", "serialize", step);
+    enum exit_status status = job_choose_sockets(cli, job);
+
+    if (status)
+        return status;
+    if (cli_flag(cli, "no-lock"))
+        json_object_set_new(step, "lock", json_false());
+    if (cli_flag(cli, "value") && !add_values(cli, json_object_get(job, "sockets"), step))
+        return EXIT_REFUSED;
+    return job_run_and_report(cli, job);
+}
+
+static enum exit_status run_submit(struct cli *cli)
+{
+    json_auto_t *job = read_json_file(cli->arguments.items[0]);
+    enum exit_status status = job ? job_choose_sockets(cli, job) : EXIT_REFUSED;
+
+    return status ? status : job_run_and_report(cli, job);
+}
+
+static const struct option_spec range_options[] = {
+    {"range", "RANGE", "START+LENGTH (0+64K), or START-END (0x0-0xFFFF)", .may_repeat = true},
+    {"region", "NAME", "a region of the layout", .may_repeat = true},
+    {"offset", "ADDRESS", "the start of one more range"},
+    {"length", "BYTES", "its length; by default up to the end of the chip"},
+    {NULL},
+};
+
+static const struct option_spec read_options[] = {
+    {"offset", "ADDRESS", "the first address", "start"},
+    {"length", "BYTES", "by default up to the end of the chip", "length"},
+    {"region", "NAME", "a region of the layout", "region"},
+    {"format", "FORMAT", "BIN, HEX or SREC; by default as the name of FILE says"},
+    {NULL},
+};
+
+static const struct option_spec protect_options[] = {
+    {"only", NULL, "open all else", "only"},
+    {"lock", "KIND", "NONE, SOFTWARE or HARDWARE; by default as found", "lock"},
+    {"scheme", "SCHEME", "RANGE or SECTORS, on a part that has both", "scheme"},
+    {"volatile", NULL, "make a RANGE setting last only until power-off", "volatile"},
+    {NULL},
+};
+
+static const struct option_spec lockdown_options[] = {
+    {"freeze", NULL, "freeze too, which the AT25FF parts need"},
+    {NULL},
+};
+
+static const struct option_spec serialize_options[] = {
+    {"pool", "NAME", "take each chip's serial from this pool", "pool"},
+    {"value", "SOCKET=TEXT", "or give each socket's serial", .may_repeat = true},
+    {"encoding", "KIND", "of the values: TEXT, HEX, MAC, BIG_ENDIAN or LITTLE_ENDIAN", "encoding"},
+    {"register", "NUMBER", "the OTP register; 1 by default", "register"},
+    {"offset", "BYTE", "in that register", "offset"},
+    {"no-lock", NULL, "leave a register that has a lock open"},
+    {"address", "ADDRESS", "write to the array here, not to the OTP", "address"},
+    {"allow-other-data", NULL, "share the register, or replace bytes in the array",
+     "allowOtherData"},
+    {"lot", "TEXT", "the text for {lot} in the pool's format", "lot"},
+    {NULL},
+};
+
+static const struct option_spec write_otp_options[] = {
+    {"text", "TEXT", "the bytes, as text", "text"},
+    {"hex", "DIGITS", "the bytes, in hex", "hex"},
+    {"register", "NUMBER", "1 by default", "register"},
+    {"offset", "BYTE", "in the register", "offset"},
+    {"lock", NULL, "lock the register too", "lock"},
+    {NULL},
+};
+
+static const struct option_spec read_otp_options[] = {
+    {"register", "NUMBER", "only this one", "register"},
+    {NULL},
+};
+
+static const struct option_spec status_options[] = {
+    {"field", "NAME", "a field that identify shows, such as QE", "field"},
+    {"register", "NUMBER", "or a whole register, from 1", "register"},
+    {"value", "NUMBER", "the new value", "value"},
+    {"volatile", NULL, "make it last only until power-off", "volatile"},
+    {NULL},
+};
+
+static const struct option_spec power_down_options[] = {
+    {"ultra-deep", NULL, "the ultra-deep power-down, which loses volatile settings", "ultraDeep"},
+    {NULL},
+};
+
+#define FILES_HELP                                                                                 \
+    "Each FILE may be FILE@ADDRESS, or FILE@REGION with a --layout. Several make one step.\n"
+#define WHOLE_HELP "With no range it takes the whole chip.\n"
+
+/* A step's own options come first. */
+/* clang-format off */
+const struct command chip_commands[] = {
+    {"write", "FILE...", "Write files, keep all other bytes, and read back", run_images,
+     {image_options, after_write_options, job_options, confirm_options}, FILES_HELP, "write"},
+    {"verify", "FILE...", "Compare chips with files", run_images,
+     {image_options, job_options}, FILES_HELP, "verify"},
+    {"read", "FILE", "Save what chips hold", run_read, {read_options, job_options},
+     "With several sockets, each file gets its socket's name. - is standard output.\n"},
+    {"identify", "", "Show each chip's part, status, protection and OTP", run_step,
+     {NULL, job_options}, NULL, "identify"},
+    {"erase", "", "Blank chips, or ranges of them", run_step,
+     {range_options, job_options}, WHOLE_HELP, "erase"},
+    {"blank-check", "", "Check that chips or ranges are blank", run_step,
+     {range_options, job_options}, WHOLE_HELP, "blankCheck"},
+    {"protect", "", "Protect ranges, in a way that can be undone", run_step,
+     {protect_options, range_options, job_options}, WHOLE_HELP, "protect"},
+    {"unprotect", "", "Open ranges", run_step,
+     {protect_options + 1, range_options, job_options}, WHOLE_HELP, "unprotect"},
+    {"lockdown", "", "Make ranges read-only, for good", run_step,
+     {lockdown_options, range_options, job_options, confirm_options}, NULL, "lockdown"},
+    {"freeze", "", "Fix what is locked down, for good", run_step,
+     {NULL, job_options, confirm_options}, NULL, "freeze"},
+    {"serialize", "", "Give each chip a serial, for good", run_serialize,
+     {serialize_options, job_options, confirm_options},
+     "For a record of several fields, see `flashgang submit`.\n"},
+    {"write-otp", "", "Program an OTP register, for good", run_step,
+     {write_otp_options, job_options, confirm_options}, NULL, "writeOtp"},
+    {"read-otp", "", "Show the OTP registers", run_step,
+     {read_otp_options, job_options}, NULL, "readOtp"},
+    {"write-status", "", "Write a status register, or a field of one", run_step,
+     {status_options, job_options}, NULL, "writeStatus"},
+    {"reset", "", "Reset chips", run_step, {NULL, job_options}, NULL, "reset"},
+    {"power-down", "", "Put chips to sleep", run_step,
+     {power_down_options, job_options}, NULL, "powerDown"},
+    {"submit", "FILE", "Run a job that a JSON file describes", run_submit,
+     {job_options, confirm_options}, "The file is the body of POST /v1/jobs. Options override it.\n"},
+    {NULL},
+};
+/* clang-format on */

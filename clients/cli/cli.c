@@ -1,0 +1,80 @@
+#include "cli.h"
+
+#include "base/text.h"
+#include "output.h"
+
+#include <stdarg.h>
+
+bool cli_flag(const struct cli *cli, const char *name)
+{
+    return json_object_get(cli->options, name);
+}
+
+const char *cli_value(const struct cli *cli, const char *name)
+{
+    return json_string_value(json_array_get(json_object_get(cli->options, name), 0));
+}
+
+struct texts cli_values(const struct cli *cli, const char *name)
+{
+    struct texts all = {0};
+
+    JSON_EACH(given, json_object_get(cli->options, name)) {
+        AUTO_TEXTS pieces = texts_split(json_string_value(given.value), ",");
+
+        LIST_EACH(piece, &pieces)
+            texts_add(&all, *piece);
+    }
+    return all;
+}
+
+json_t *cli_fields(const struct cli *cli, const struct option_spec *options)
+{
+    json_t *fields = json_object();
+
+    for (const struct option_spec *option = options; option && option->name; option++) {
+        json_t *value = json_object_get(cli->options, option->name);
+
+        if (value && option->field)
+            json_object_set(fields, option->field,
+                            option->value ? json_array_get(value, 0) : value);
+    }
+    return fields;
+}
+
+enum exit_status cli_fail(enum exit_status status, const char *format, ...)
+{
+    char message[1200];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    say(stderr, "flashgang: %s", message);
+    return status;
+}
+
+const char *text_at(const json_t *object, const char *key)
+{
+    return text_or(json_string_value(json_object_get(object, key)), "");
+}
+
+double number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+bool flag_at(const json_t *object, const char *key)
+{
+    return json_is_true(json_object_get(object, key));
+}
+
+json_t *json_of_text(const char *text)
+{
+    FG_AUTO_FREE char *copy = xstrdup(text);
+
+    for (size_t at = 0, end = strlen(copy), step; at < end; at += FG_MAX(step, 1))
+        if (!(step = fg_utf8_length(copy + at, end - at)))
+            copy[at] = '?';
+    return json_string(copy);
+}

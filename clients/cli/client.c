@@ -1,0 +1,192 @@
+#include "client.h"
+
+#include <curl/curl.h>
+
+#define CONNECT_TIMEOUT_S 10L
+/* A stream has a heartbeat, so silence means that the station is gone. */
+#define STREAM_SILENCE_S 15L
+#define SILENCE_S 120L
+#define MAX_ANSWER_BYTES (64 * FG_MIB)
+
+struct client {
+    CURL *curl;
+    char *url;
+    char problem[1000];
+};
+
+struct transfer {
+    CURL *curl;
+    struct request *request;
+    struct buffer body;
+};
+
+struct client *client_open(const char *url)
+{
+    struct client *client = NEW(client);
+    size_t length = strlen(url);
+
+    while (length && url[length - 1] == '/')
+        length--;
+    client->url = xprintf("%s%.*s", strstr(url, "://") ? "" : "http://", (int)length, url);
+    client->curl = curl_easy_init();
+    return client;
+}
+
+void client_close(struct client *client)
+{
+    if (!client)
+        return;
+    curl_easy_cleanup(client->curl);
+    curl_global_cleanup();
+    free(client->url);
+    free(client);
+}
+
+void request_end(struct request *request)
+{
+    json_decref(request->answer);
+}
+
+static long status_of(CURL *curl)
+{
+    long status = 0;
+
+    curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
+    return status;
+}
+
+static size_t on_bytes(char *bytes, FG_UNUSED size_t one, size_t length, void *context)
+{
+    struct transfer *transfer = context;
+    struct request *request = transfer->request;
+
+    if (request->receive && status_of(transfer->curl) == 200)
+        return request->receive(request->context, bytes, length) ? length : 0;
+    buffer_add(&transfer->body, bytes, length);
+    return transfer->body.length <= MAX_ANSWER_BYTES ? length : 0;
+}
+
+static int on_tick(void *context, FG_UNUSED curl_off_t to_get, FG_UNUSED curl_off_t got,
+                   FG_UNUSED curl_off_t to_send, FG_UNUSED curl_off_t sent)
+{
+    const struct request *request = context;
+
+    return !request->tick(request->context);
+}
+
+static void add_escaped(struct buffer *url, CURL *curl, const char *text)
+{
+    char *escaped = curl_easy_escape(curl, text, 0);
+
+    buffer_printf(url, "%s", text_or(escaped, ""));
+    curl_free(escaped);
+}
+
+static char *make_url(const struct client *client, const struct request *request)
+{
+    const char *hole = strstr(request->path, "%s");
+    struct buffer url = {0};
+    char separator = '?';
+    const char *key;
+    json_t *value;
+
+    buffer_printf(&url, "%s%.*s", client->url, hole ? (int)(hole - request->path) : INT16_MAX,
+                  request->path);
+    if (hole) {
+        add_escaped(&url, client->curl, request->name);
+        buffer_printf(&url, "%s", hole + 2);
+    }
+    json_object_foreach(request->query, key, value) {
+        buffer_printf(&url, "%c%s=", separator, key);
+        add_escaped(&url, client->curl, text_or(json_string_value(value), "true"));
+        separator = '&';
+    }
+    return url.bytes;
+}
+
+static CURLcode perform(struct client *client, struct transfer *transfer, const char *json)
+{
+    const struct request *request = transfer->request;
+    FG_AUTO_FREE char *url = make_url(client, request);
+    CURL *curl = client->curl;
+    struct curl_slist *headers =
+        curl_slist_append(NULL, request->upload ? "Content-Type: application/octet-stream"
+                                                : "Content-Type: application/json");
+    CURLcode result;
+
+    curl_easy_reset(curl);
+    curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
+    curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, request->verb);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
+    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, CONNECT_TIMEOUT_S);
+    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_LIMIT, 1L);
+    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, request->tick ? STREAM_SILENCE_S : SILENCE_S);
+    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_bytes);
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, transfer);
+    /* A proxy could not reach this machine's loopback. */
+    if (strstr(url, "://127.") || strstr(url, "://localhost") || strstr(url, "://[::1]"))
+        curl_easy_setopt(curl, CURLOPT_PROXY, "");
+    if (request->upload || json) {
+        curl_easy_setopt(curl, CURLOPT_POSTFIELDS, json ? json : (const char *)request->upload);
+        curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE,
+                         (curl_off_t)(json ? strlen(json) : request->upload_length));
+    }
+    if (request->tick) {
+        curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
+        curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, on_tick);
+        curl_easy_setopt(curl, CURLOPT_XFERINFODATA, request);
+    }
+    result = curl_easy_perform(curl);
+    curl_slist_free_all(headers);
+    return result;
+}
+
+static enum exit_status exchange(struct client *client, struct request *request)
+{
+    struct transfer transfer = {client->curl, request};
+    FG_AUTO_FREE char *json = request->body ? json_dumps(request->body, JSON_COMPACT) : NULL;
+    char *problem = client->problem;
+    CURLcode result;
+    long sent = 0;
+
+    if (request->body && !json) {
+        snprintf(problem, sizeof(client->problem), "an argument is not UTF-8 text");
+        return EXIT_REFUSED;
+    }
+    result = perform(client, &transfer, json);
+    curl_easy_getinfo(client->curl, CURLINFO_REQUEST_SIZE, &sent);
+    request->was_sent |= sent > 0;
+    json_decref(request->answer);
+    request->answer = json_loadb(text_or(transfer.body.bytes, ""), transfer.body.length, 0, NULL);
+    buffer_free(&transfer.body);
+
+    if (status_of(client->curl) >= 400 && *text_at(request->answer, "code")) {
+        snprintf(problem, sizeof(client->problem), "%s", text_at(request->answer, "message"));
+        return EXIT_REFUSED;
+    }
+    if (result == CURLE_OK && status_of(client->curl) == 200 &&
+        (request->answer || request->receive))
+        return EXIT_PASSED;
+    if (result == CURLE_OK)
+        snprintf(problem, sizeof(client->problem),
+                 "%s answers with HTTP status %ld, but not as a Flashgang station does",
+                 client->url, status_of(client->curl));
+    else
+        snprintf(problem, sizeof(client->problem), "no daemon answers at %s: %s", client->url,
+                 curl_easy_strerror(result));
+    return EXIT_NO_DAEMON;
+}
+
+enum exit_status client_send(struct client *client, struct request *request)
+{
+    enum exit_status status = exchange(client, request);
+
+    return status && !request->is_quiet ? client_explain(client, status) : status;
+}
+
+enum exit_status client_explain(const struct client *client, enum exit_status status)
+{
+    return cli_fail(status, "%s", client->problem);
+}

@@ -1,0 +1,178 @@
+#include "files.h"
+
+#include "base/text.h"
+#include "client.h"
+#include "image/image.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#define MAX_UPLOAD (256 * FG_MIB)
+#define MAX_TEXT_FILE FG_MIB
+
+/* A regular file is mapped. Anything else, such as a pipe, is read into memory. */
+struct contents {
+    struct fg_mapping view;
+    uint8_t *copy;
+};
+
+static void contents_close(struct contents *contents)
+{
+    if (contents->copy)
+        free(contents->copy);
+    else
+        fg_mapping_close(&contents->view);
+}
+
+static enum exit_status contents_open(const char *path, struct contents *contents)
+{
+    const char *source = strcmp(path, "-") == 0 ? "/dev/stdin" : path;
+    struct fg_error error;
+    struct stat info;
+    bool ok;
+
+    if (stat(source, &info) == 0 && S_ISREG(info.st_mode) && info.st_size) {
+        FG_AUTO_CLOSE int fd = open(source, O_RDONLY | O_CLOEXEC);
+
+        if (fd < 0)
+            return cli_fail(EXIT_REFUSED, "cannot open %s: %s", path, strerror(errno));
+        if (info.st_size > MAX_UPLOAD)
+            return cli_fail(EXIT_REFUSED, "%s is larger than the limit of %u MiB", path,
+                            MAX_UPLOAD / FG_MIB);
+        ok = fg_mapping_open(fd, &contents->view, &error);
+    } else {
+        ok = fg_file_read(source, MAX_UPLOAD, &contents->copy, &contents->view.length, &error);
+        contents->view.bytes = contents->copy;
+    }
+    return ok ? EXIT_PASSED : cli_fail(EXIT_REFUSED, "%s", error.message);
+}
+
+static enum exit_status post(struct cli *cli, const char *route, const char *name, json_t *query,
+                             const struct fg_mapping *view, json_t **answer)
+{
+    REQUEST(request, "POST", route, name, query, .upload = view->bytes,
+            .upload_length = view->length);
+    enum exit_status status = client_send(cli->client, &request);
+
+    *answer = json_incref(request.answer);
+    return status;
+}
+
+enum exit_status upload_file(struct cli *cli, const char *route, const char *name, json_t *query,
+                             const char *path, json_t **answer)
+{
+    __attribute__((cleanup(contents_close))) struct contents contents = {0};
+    enum exit_status status = contents_open(path, &contents);
+
+    return status ? status : post(cli, route, name, query, &contents.view, answer);
+}
+
+enum exit_status upload_image(struct cli *cli, const char *path, bool is_forced, json_t **image)
+{
+    static const char *const formats[] = {NULL, "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"};
+    __attribute__((cleanup(contents_close))) struct contents contents = {0};
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *format = cli_value(cli, "format");
+    json_auto_t *query = json_pack("{so}", "name", json_of_text(name));
+    enum exit_status status = contents_open(path, &contents);
+    char id[FG_SHA256_TEXT];
+    REQUEST(known, "GET", "/v1/images/%s", id, .is_quiet = true);
+
+    if (status)
+        return status;
+    fg_sha256_text(contents.view.bytes, contents.view.length, id);
+    if (format)
+        json_object_set_new(query, "format", json_of_text(format));
+    else
+        format = formats[fg_format_detect(&contents.view, name)];
+    status = client_send(cli->client, &known);
+    if (status == EXIT_NO_DAEMON)
+        return client_explain(cli->client, status);
+    if (!status && !is_forced && !flag_at(known.answer, "isRead") &&
+        strcasecmp(text_at(known.answer, "format"), format) == 0) {
+        *image = json_incref(known.answer);
+        return EXIT_PASSED;
+    }
+    status = post(cli, "/v1/images", NULL, query, &contents.view, image);
+    if (!status && strcmp(text_at(*image, "id"), id) != 0)
+        return cli_fail(EXIT_REFUSED, "%s changed while it was sent, or was damaged on the way",
+                        path);
+    return status;
+}
+
+static bool to_file(void *file, const char *bytes, size_t length)
+{
+    return fwrite(bytes, 1, length, file) == length;
+}
+
+enum exit_status download_file(struct cli *cli, const char *route, const char *name, json_t *query,
+                               const char *path)
+{
+    struct stat info;
+    bool is_stdout = strcmp(path, "-") == 0;
+    bool is_direct = is_stdout || (lstat(path, &info) == 0 && !S_ISREG(info.st_mode));
+    FG_AUTO_FREE char *partial = is_direct ? NULL : xprintf("%s.part%d", path, getpid());
+    FILE *file =
+        is_stdout ? fdopen(dup(STDOUT_FILENO), "wb") : fopen(text_or(partial, path), "wbe");
+    REQUEST(request, "GET", route, name, query, .receive = to_file, .context = file,
+            .is_quiet = true);
+    enum exit_status status;
+    bool is_written;
+
+    if (!file)
+        return cli_fail(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
+    status = client_send(cli->client, &request);
+    is_written = !ferror(file);
+    if (fclose(file) != 0 || !is_written || (!status && partial && rename(partial, path) < 0))
+        status = cli_fail(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
+    else if (status)
+        client_explain(cli->client, status);
+    if (status && partial)
+        unlink(partial);
+    return status;
+}
+
+const char *format_of_output(const char *path)
+{
+    enum fg_format format = fg_format_detect(&(struct fg_mapping){0}, path);
+
+    if (format == FG_FORMAT_HEX)
+        return "HEX";
+    return format == FG_FORMAT_SREC ? "SREC" : NULL;
+}
+
+char *read_text_file(const char *path)
+{
+    FG_AUTO_FREE uint8_t *bytes = NULL;
+    struct fg_error error;
+    size_t length;
+    char *text;
+
+    if (!fg_file_read(strcmp(path, "-") ? path : "/dev/stdin", MAX_TEXT_FILE, &bytes, &length,
+                      &error))
+        cli_fail(EXIT_REFUSED, "%s", error.message);
+    else if (!fg_text_decode(bytes, length, &text, &error))
+        cli_fail(EXIT_REFUSED, "%s: %s", path, error.message);
+    else
+        return text;
+    return NULL;
+}
+
+json_t *read_json_file(const char *path)
+{
+    FG_AUTO_FREE char *text = read_text_file(path);
+    json_error_t cause;
+    json_t *json = text ? json_loads(text, JSON_REJECT_DUPLICATES, &cause) : NULL;
+
+    if (json_is_object(json))
+        return json;
+    if (json)
+        cli_fail(EXIT_REFUSED, "%s must hold a JSON object", path);
+    else if (text)
+        cli_fail(EXIT_REFUSED, "%s: bad JSON at line %d, column %d: %s", path, cause.line,
+                 cause.column, cause.text);
+    json_decref(json);
+    return NULL;
+}

@@ -1,0 +1,178 @@
+#include "job.h"
+
+#include "files.h"
+#include "follow.h"
+#include "output.h"
+#include "report.h"
+#include "support/system.h"
+
+#define REQUEST_ID_BYTES 16
+
+const struct option_spec job_options[] = {
+    {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true},
+    {"all", NULL, "every socket of the station"},
+    {"part", "NAME", "fail any chip that is not this part", "part"},
+    {"layout", "FILE", "a flashrom layout file, which names regions"},
+    {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
+    {"request-id", "TEXT", "the same ID again gives the first job's result", "requestId"},
+    {"timeout", "SECONDS", "cancel the job after so long"},
+    {"junit", "FILE", "write the result as JUnit XML too"},
+    {"no-wait", NULL, "print the job's ID, and leave it running"},
+    {NULL},
+};
+
+const struct option_spec confirm_options[] = {
+    {"confirm-irreversible", NULL, "do not ask before steps that cannot be undone"},
+    {NULL},
+};
+
+static enum exit_status ask_for_sockets(struct cli *cli, json_t *names)
+{
+    REQUEST(request, "GET", "/v1/sockets");
+    enum exit_status status = client_send(cli->client, &request);
+
+    JSON_EACH(socket, json_object_get(request.answer, "sockets"))
+        json_array_append(names, json_object_get(socket.value, "name"));
+    if (!status && !cli_flag(cli, "all") && json_array_size(names) != 1)
+        return cli_fail(EXIT_REFUSED, "give --all, or --socket with some of: %s",
+                        list_words(names).text);
+    return status;
+}
+
+enum exit_status job_choose_sockets(struct cli *cli, json_t *job)
+{
+    AUTO_TEXTS given = cli_values(cli, "socket");
+    json_t *names;
+
+    if (cli_flag(cli, "socket") && cli_flag(cli, "all"))
+        return cli_fail(EXIT_REFUSED, "give --socket or --all, not both");
+    if (json_object_get(job, "sockets") && !cli_flag(cli, "socket") && !cli_flag(cli, "all"))
+        return EXIT_PASSED;
+    json_object_set_new(job, "sockets", names = json_array());
+    LIST_EACH(name, &given)
+        json_array_append_new(names, json_of_text(*name));
+    return cli_flag(cli, "socket") ? EXIT_PASSED : ask_for_sockets(cli, names);
+}
+
+enum exit_status job_deadline(const struct cli *cli, int64_t *deadline_ms)
+{
+    const char *text = cli_value(cli, "timeout");
+    char *end = NULL;
+    double seconds = text ? strtod(text, &end) : 0;
+
+    if (text && (*end || !(seconds > 0 && seconds < 1e9)))
+        return cli_fail(EXIT_REFUSED, "--timeout needs a number of seconds, not \"%s\"", text);
+    *deadline_ms = text ? monotonic_ms() + (int64_t)(seconds * 1000) : 0;
+    return EXIT_PASSED;
+}
+
+/* Its request ID makes it safe to send the job again when an answer is lost. */
+static enum exit_status submit(struct cli *cli, json_t *job, bool waits, json_t **result)
+{
+    json_auto_t *body = json_copy(job);
+    FG_AUTO_FREE char *request_id = random_hex(REQUEST_ID_BYTES);
+    REQUEST(request, "POST", "/v1/jobs", .body = body, .is_quiet = true);
+    int64_t deadline_ms;
+    enum exit_status status = job_deadline(cli, &deadline_ms);
+
+    if (status)
+        return status;
+    if (!json_object_get(body, "requestId") && !json_object_get(body, "request_id"))
+        json_object_set_new(body, "requestId", json_string(request_id));
+    signals_catch();
+    status = send_patiently(cli, &request);
+    json_decref(*result);
+    *result = json_incref(request.answer);
+    if (status && !text_equal(text_at(*result, "reason"), "CONFIRMATION_REQUIRED"))
+        client_explain(cli->client, status);
+    else if (!status && waits)
+        status = follow_job(cli, result, true, deadline_ms);
+    signals_release();
+    return status;
+}
+
+/* The plan and the question go to standard error, so that --json still prints one job. */
+static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **result)
+{
+    json_auto_t *plan = json_copy(job);
+    enum exit_status status;
+    char answer[16] = "";
+
+    json_object_del(plan, "requestId");
+    json_object_del(plan, "request_id");
+    json_object_set_new(plan, "dryRun", json_true());
+    status = submit(cli, plan, true, result);
+    if (status)
+        return status;
+    print_job(*result, stderr);
+    if (!text_equal(text_at(*result, "state"), "PASSED"))
+        return cli_fail(EXIT_UNIT_FAILED, "the dry run failed, so nothing was changed");
+    fprintf(stderr, "\nThis cannot be undone. Type yes to go on: ");
+    if (!fgets(answer, sizeof(answer), stdin) || strcmp(answer, "yes\n") != 0)
+        return cli_fail(EXIT_REFUSED, "not confirmed, so nothing was changed");
+    return EXIT_PASSED;
+}
+
+static enum exit_status complete(struct cli *cli, json_t *job)
+{
+    json_auto_t *fields = cli_fields(cli, job_options);
+    FG_AUTO_FREE char *layout = NULL;
+
+    json_object_update(job, fields);
+    if (cli_flag(cli, "confirm-irreversible"))
+        json_object_set_new(job, "confirmIrreversible", json_true());
+    if (cli_flag(cli, "layout")) {
+        layout = read_text_file(cli_value(cli, "layout"));
+        if (!layout)
+            return EXIT_REFUSED;
+        json_object_set_new(job, "layout", json_of_text(layout));
+    }
+    return json_object_get(job, "sockets") ? EXIT_PASSED : job_choose_sockets(cli, job);
+}
+
+/* The station knows which steps are permanent, so its refusal is what starts the question. */
+enum exit_status job_run(struct cli *cli, json_t *job, json_t **result)
+{
+    const bool waits = !cli_flag(cli, "no-wait");
+    enum exit_status status = complete(cli, job);
+
+    if (!status)
+        status = submit(cli, job, waits, result);
+    if (status != EXIT_REFUSED || !text_equal(text_at(*result, "reason"), "CONFIRMATION_REQUIRED"))
+        return status;
+    if (strstr(text_at(*result, "message"), "name its part"))
+        return cli_fail(status, "this cannot be undone, so it needs --part NAME%s",
+                        flag_at(job, "confirmIrreversible") || isatty(STDIN_FILENO)
+                            ? ""
+                            : " and --confirm-irreversible");
+    if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO))
+        return cli_fail(status, "this cannot be undone: see what it would do with --dry-run, and "
+                                "then give --confirm-irreversible");
+    status = preview_and_ask(cli, job, result);
+    json_object_set_new(job, "confirmIrreversible", json_true());
+    return status ? status : submit(cli, job, waits, result);
+}
+
+enum exit_status job_report(struct cli *cli, const json_t *job)
+{
+    bool is_left_running = cli_flag(cli, "no-wait") && !job_has_ended(job);
+
+    if (cli_flag(cli, "json"))
+        print_json(job);
+    else if (cli_flag(cli, "no-wait"))
+        say(stdout, "%s", text_at(job, "id"));
+    else
+        print_job(job, stdout);
+    if (cli_flag(cli, "junit") && write_junit(job, cli_value(cli, "junit")))
+        return EXIT_REFUSED;
+    return is_left_running || text_equal(text_at(job, "state"), "PASSED") ? EXIT_PASSED
+                                                                          : EXIT_UNIT_FAILED;
+}
+
+enum exit_status job_run_and_report(struct cli *cli, json_t *job)
+{
+    json_auto_t *result = NULL;
+    enum exit_status status = job_run(cli, job, &result);
+
+    return status ? status : job_report(cli, result);
+}

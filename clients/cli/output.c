@@ -1,0 +1,151 @@
+#include "output.h"
+
+#include "base/text.h"
+#include "support/system.h"
+
+#include <stdarg.h>
+
+static char *format_harmless(const char *format, va_list arguments)
+{
+    char *text;
+
+    if (vasprintf(&text, format, arguments) < 0)
+        abort();
+    for (size_t at = 0, end = strlen(text), step; at < end; at += step) {
+        char character[5] = "";
+
+        step = FG_MAX(fg_utf8_length(text + at, end - at), 1);
+        if (!fg_text_is_plain(memcpy(character, text + at, step)))
+            memset(text + at, '?', step);
+    }
+    return text;
+}
+
+void say(FILE *file, const char *format, ...)
+{
+    FG_AUTO_FREE char *text = NULL;
+    va_list arguments;
+
+    va_start(arguments, format);
+    text = format_harmless(format, arguments);
+    va_end(arguments);
+    if (file == stderr)
+        fflush(stdout);
+    fprintf(file, "%s\n", text);
+}
+
+void print_json(const json_t *json)
+{
+    json_dumpf(json, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(12));
+    putchar('\n');
+}
+
+struct grid grid_start(const char *headings)
+{
+    struct texts cells = texts_split(headings, " ");
+
+    return (struct grid){cells, cells.count};
+}
+
+void grid_add(struct grid *grid, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    *LIST_ADD(&grid->cells) = format_harmless(format, arguments);
+    va_end(arguments);
+}
+
+static size_t width_of(const char *text)
+{
+    size_t width = 0;
+
+    for (; *text; text++)
+        width += (*text & 0xC0) != 0x80;
+    return width;
+}
+
+/* A column with nothing under its heading is left out, unless there are no rows at all. */
+void grid_print(struct grid *grid, FILE *file)
+{
+    FG_AUTO_FREE size_t *widths = xcalloc(grid->columns, sizeof(*widths));
+    size_t gap = 0;
+
+    for (size_t i = grid->cells.count; i--;) {
+        size_t *width = &widths[i % grid->columns];
+
+        if (i >= grid->columns || *width || grid->cells.count == grid->columns)
+            *width = FG_MAX(*width, width_of(grid->cells.items[i]));
+    }
+    for (size_t i = 0; i < grid->cells.count; i++) {
+        const char *cell = grid->cells.items[i];
+        size_t width = widths[i % grid->columns];
+
+        if (width && *cell) {
+            fprintf(file, "%*s%s", (int)gap, "", cell);
+            gap = 0;
+        }
+        gap += width ? width + 2 - width_of(cell) : 0;
+        if ((i + 1) % grid->columns == 0) {
+            fputc('\n', file);
+            gap = 0;
+        }
+    }
+    texts_free(&grid->cells);
+}
+
+struct words size_words(double bytes)
+{
+    uint64_t size = (uint64_t)bytes;
+    int unit = !size ? 0 : size % FG_MIB == 0 ? 2 : size % FG_KIB == 0;
+    struct words words;
+
+    snprintf(words.text, sizeof(words.text), "%" PRIu64 " %s", size >> 10 * unit,
+             (const char *[]){"B", "KiB", "MiB"}[unit]);
+    return words;
+}
+
+static void add_words(struct words *words, const char *text)
+{
+    size_t used = strlen(words->text);
+
+    if (used + strlen(text) + 8 < sizeof(words->text))
+        snprintf(words->text + used, sizeof(words->text) - used, "%s%s", used ? ", " : "", text);
+    else if (used < 3 || strcmp(words->text + used - 3, "...") != 0)
+        snprintf(words->text + used, sizeof(words->text) - used, "...");
+}
+
+struct words ranges_words(const json_t *ranges)
+{
+    struct words words = {""};
+
+    JSON_EACH(range, ranges) {
+        uint64_t start = (uint64_t)number_at(range.value, "start");
+        FG_AUTO_FREE char *text = xprintf("0x%06" PRIX64 "-0x%06" PRIX64, start,
+                                          start + (uint64_t)number_at(range.value, "length") - 1);
+
+        add_words(&words, text);
+    }
+    return *words.text ? words : (struct words){"nothing"};
+}
+
+struct words list_words(const json_t *strings)
+{
+    struct words words = {""};
+
+    JSON_EACH(item, strings)
+        add_words(&words, text_or(json_string_value(item.value), ""));
+    return words;
+}
+
+struct words time_words(const char *time)
+{
+    struct words words = {""};
+    struct tm parts;
+    int64_t ms;
+
+    if (time_parse(time, &ms))
+        strftime(words.text, sizeof(words.text), "%Y-%m-%d %H:%M:%S",
+                 localtime_r(&(time_t){(time_t)(ms / 1000)}, &parts));
+    return words;
+}

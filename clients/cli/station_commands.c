@@ -1,0 +1,204 @@
+/* The commands that look at the station, or change what it keeps. */
+#include "files.h"
+#include "follow.h"
+#include "job.h"
+#include "lists.h"
+#include "plain.h"
+#include "report.h"
+
+static enum exit_status run_job(struct cli *cli)
+{
+    const struct command *command = cli->command;
+    const bool is_cancel = strcmp(command->verb, "POST") == 0;
+    REQUEST(request, command->verb, command->subject, cli->arguments.items[0]);
+    int64_t deadline_ms;
+    enum exit_status status = job_deadline(cli, &deadline_ms);
+
+    if (!status)
+        status = client_send(cli->client, &request);
+    if (!status && (is_cancel || cli_flag(cli, "wait")))
+        status = follow_job(cli, &request.answer, false, deadline_ms);
+    if (status)
+        return status;
+    status = job_report(cli, request.answer);
+    return is_cancel ? EXIT_PASSED : status;
+}
+
+static enum exit_status run_image_add(struct cli *cli)
+{
+    json_auto_t *image = NULL;
+    enum exit_status status = upload_image(cli, cli->arguments.items[0], true, &image);
+
+    return status ? status : print_answer(cli, image);
+}
+
+static enum exit_status run_image_get(struct cli *cli)
+{
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+
+    return download_file(cli, "/v1/images/%s/content", cli->arguments.items[0], query,
+                         cli->arguments.items[1]);
+}
+
+static enum exit_status run_import(struct cli *cli)
+{
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+    json_auto_t *answer = NULL;
+    enum exit_status status = upload_file(cli, cli->command->subject, cli->arguments.items[0],
+                                          query, cli->arguments.items[1], &answer);
+
+    return status ? status : print_answer(cli, answer);
+}
+
+/* --stuck-bit ADDRESS:BIT=VALUE */
+static enum exit_status run_with_faults(struct cli *cli)
+{
+    json_auto_t *fields = cli_fields(cli, cli->command->options[0]);
+    json_auto_t *faults = cli_fields(cli, cli->command->options[1]);
+    AUTO_TEXTS stuck = texts_split(cli_value(cli, "stuck-bit"), ":=");
+
+    if (cli_flag(cli, "stuck-bit") && stuck.count != 3)
+        return cli_fail(EXIT_REFUSED, "--stuck-bit is ADDRESS:BIT=VALUE, such as 0x1F3A0:0=1");
+    if (stuck.count)
+        json_object_set_new(faults, "stuckBit",
+                            json_pack("{sososo}", "address", json_of_text(stuck.items[0]), "bit",
+                                      json_of_text(stuck.items[1]), "value",
+                                      json_of_text(stuck.items[2])));
+    if (json_object_size(faults))
+        json_object_set(fields, "faults", faults);
+    return run_request_with(cli, fields);
+}
+
+static const struct option_spec jobs_options[] = {
+    {"state", "STATE", "QUEUED, RUNNING, PASSED, FAILED, CANCELLED or INTERRUPTED", "state"},
+    {"socket", "NAME", "only with a unit on this socket", "socket"},
+    PAGE_OPTIONS,
+    {NULL},
+};
+
+static const struct option_spec job_show_options[] = {
+    {"wait", NULL, "follow the job to its end"},
+    {"timeout", "SECONDS", "stop waiting after so long"},
+    {"junit", "FILE", "write the result as JUnit XML too"},
+    {NULL},
+};
+
+static const struct option_spec units_options[] = {
+    {"serial", "TEXT", "only with this serial", "serial"},
+    {"chip", "HEX", "only chips whose factory ID starts so", "uniqueId"},
+    {"state", "STATE", "only in this state", "state"},
+    {"socket", "NAME", "only on this socket", "socket"},
+    PAGE_OPTIONS,
+    {NULL},
+};
+
+static const struct option_spec page_options[] = {PAGE_OPTIONS, {NULL}};
+
+static const struct option_spec image_add_options[] = {
+    {"format", "FORMAT", "BIN, HEX, SREC, TI_TXT, UF2 or ELF; by default it is detected"},
+    {NULL},
+};
+
+static const struct option_spec image_get_options[] = {
+    {"format", "FORMAT", "convert it to BIN, HEX or SREC", "format"},
+    {"offset", "ADDRESS", "add this to each address of a HEX or SREC file", "offset"},
+    {NULL},
+};
+
+static const struct option_spec pool_options[] = {
+    {"format", "TEXT", "such as 'FG-{date}-{n:06}' or '{lot}-{n:04X}'", "format"},
+    {"next", "NUMBER", "the first number or MAC address; 1 by default", "next"},
+    {"step", "NUMBER", "1 by default", "step"},
+    {"end", "NUMBER", "the last number or MAC address", "end"},
+    {"encoding", "KIND", "TEXT, HEX, MAC, BIG_ENDIAN or LITTLE_ENDIAN", "encoding"},
+    {"width", "BYTES", "of a binary number; 4 by default", "width"},
+    {NULL},
+};
+
+static const struct option_spec import_options[] = {
+    {"column", "NAME", "the column's heading, or its number from 1", "column"},
+    {"skip-rows", "COUNT", "the lines above the first serial; by default detected", "skipRows"},
+    {"charset", "NAME", "such as CP1252, if the file is not UTF-8 or UTF-16", "charset"},
+    {"encoding", "KIND", "TEXT, HEX, MAC, BIG_ENDIAN or LITTLE_ENDIAN", "encoding"},
+    {"width", "BYTES", "of a binary number; 4 by default", "width"},
+    {NULL},
+};
+
+static const struct option_spec serials_options[] = {
+    {"serial", "TEXT", "only this serial", "serial"},
+    {"chip", "HEX", "only chips whose factory ID starts so", "uniqueId"},
+    {"pool", "NAME", "only from this pool", "pool"},
+    {"state", "STATE", "TAKEN, WRITTEN or VOID", "state"},
+    PAGE_OPTIONS,
+    {NULL},
+};
+
+static const struct option_spec insert_options[] = {
+    {"part", "NAME", "by default the one in the configuration", "part"},
+    {"same", NULL, "put back the last chip, in place of a new one", "same"},
+    {"state", "STATE", "ASLEEP, ULTRA_DEEP, BUSY, SUSPENDED or SEQUENTIAL", "state"},
+    {NULL},
+};
+
+static const struct option_spec pull_options[] = {
+    {"floats-low", NULL, "the empty socket reads 00, not FF", "floatsLow"},
+    {NULL},
+};
+
+static const struct option_spec fault_options[] = {
+    {"stuck-bit", "ADDRESS:BIT=VALUE", "a bit that always reads the same"},
+    {"program-error", NULL, "each program fails, and sets the error bit", "programError"},
+    {"erase-error", NULL, "each erase fails, and sets the error bit", "eraseError"},
+    {"stays-busy", NULL, "the next program or erase never ends", "staysBusy"},
+    {"wp-tied-low", NULL, "the WP pin is low, whatever the socket does", "wpTiedLow"},
+    {"otp-used-up", NULL, "the one-shot OTP is blank, but takes no program", "otpUsedUp"},
+    {"pull-after", "WRITES", "pull it during this program or erase from now", "pullAfterWrites"},
+    {"dead-lines", "MASK", "address bits that the array ignores", "deadAddressLines"},
+    {"time-percent", "NUMBER", "its busy times, in percent of the typical", "timePercent"},
+    {"poor-contact", "NUMBER", "one answer in so many has a wrong bit", "flipOneReadIn"},
+    {NULL},
+};
+
+/* clang-format off */
+const struct command station_commands[] = {
+    {"sockets", "", "List the sockets", run_request, {NULL}, NULL,
+     "/v1/sockets", "GET", print_sockets},
+    {"parts", "", "List the parts, and what each supports", run_request, {NULL}, NULL,
+     "/v1/parts", "GET", print_parts},
+    {"jobs", "", "List the jobs", run_request, {jobs_options}, NULL,
+     "/v1/jobs", "GET", print_jobs},
+    {"job", "ID", "Show a job", run_job, {job_show_options},
+     "The exit status is 0 only if the job has passed.\n", "/v1/jobs/%s", "GET"},
+    {"cancel", "ID", "Cancel what is left of a job", run_job, {NULL}, NULL,
+     "/v1/jobs/%s/cancel", "POST"},
+    {"units", "", "Search the units of all jobs", run_request, {units_options}, NULL,
+     "/v1/units", "GET", print_unit_list},
+    {"images", "", "List the images", run_request, {page_options}, NULL,
+     "/v1/images", "GET", print_images},
+    {"image add", "FILE", "Send a file, and show its segments and checksums", run_image_add,
+     {image_add_options}, .print = print_image},
+    {"image show", "ID", "Show an image's segments and checksums", run_request, {NULL}, NULL,
+     "/v1/images/%s", "GET", print_image},
+    {"image get", "ID FILE", "Save an image", run_image_get, {image_get_options}},
+    {"image delete", "ID", "Delete an image", run_request, {NULL}, NULL, "/v1/images/%s", "DELETE"},
+    {"pools", "", "List the serial pools", run_request, {NULL}, NULL,
+     "/v1/serialPools", "GET", print_pools},
+    {"pool create", "NAME", "Make a pool that counts", run_request, {pool_options}, NULL,
+     "/v1/serialPools", "POST", print_pool},
+    {"pool import", "NAME FILE", "Make or extend a pool from a CSV list", run_import,
+     {import_options}, NULL, "/v1/serialPools/%s/values", "POST", print_import},
+    {"pool delete", "NAME", "Delete a pool; the ledger keeps its serials", run_request, {NULL}, NULL,
+     "/v1/serialPools/%s", "DELETE"},
+    {"serials", "", "Search the ledger of serials", run_request, {serials_options}, NULL,
+     "/v1/serials", "GET", print_serials},
+    {"sim insert", "SOCKET", "Put a chip into a simulated socket", run_with_faults,
+     {insert_options, fault_options}, NULL, "/v1/sockets/%s/chip", "POST", print_socket},
+    {"sim pull", "SOCKET", "Pull a simulated chip", run_request, {pull_options}, NULL,
+     "/v1/sockets/%s/chip", "DELETE", print_socket},
+    {"sim faults", "SOCKET", "Give a simulated chip faults, or with none heal it", run_with_faults,
+     {NULL, fault_options}, NULL, "/v1/sockets/%s/faults", "POST", print_socket},
+    {"sim power-cycle", "SOCKET", "Take the power off a simulated chip for a moment", run_request,
+     {NULL}, NULL, "/v1/sockets/%s/powerCycle", "POST", print_socket},
+    {NULL},
+};
+/* clang-format on */

@@ -1,0 +1,150 @@
+#include "steps.h"
+
+#include "base/text.h"
+#include "files.h"
+
+#include <ctype.h>
+
+const struct option_spec image_options[] = {
+    {"offset", "ADDRESS", "where a file's address 0 goes, such as 0x10000 or 64K", "offset"},
+    {"base", "ADDRESS", "the address that a file is linked at, such as 0x90000000", "base"},
+    {"format", "FORMAT", "BIN, HEX, SREC, TI_TXT, UF2 or ELF; by default it is detected"},
+    {"range", "RANGE", "only these chip addresses: START+LENGTH or START-END", .may_repeat = true},
+    {"region", "NAME", "only this region of the layout", .may_repeat = true},
+    {"erase-rest", NULL, "the bytes that no file has are to be blank"},
+    {NULL},
+};
+
+const struct option_spec after_write_options[] = {
+    {"serialize", "POOL", "then write the pool's next serial into the OTP, for good"},
+    {"protect", "RANGE", "then protect this range or region", .may_repeat = true},
+    {"lockdown", "RANGE", "then lock this range or region down, for good", .may_repeat = true},
+    {"freeze", NULL, "then freeze the lockdown, for good"},
+    {NULL},
+};
+
+static json_t *range_of_text(char *text)
+{
+    char *mark = strpbrk(text, "+-");
+    char kind = (char)(mark ? *mark : '\0');
+    uint64_t start;
+    uint64_t second;
+
+    if (!isdigit((unsigned char)*text))
+        return json_pack("{so}", "region", json_of_text(text));
+    if (mark)
+        *mark = '\0';
+    if (mark && fg_parse_number(text, UINT32_MAX, &start) &&
+        fg_parse_number(mark + 1, UINT32_MAX, &second) && (kind == '+' || second >= start))
+        return json_pack("{sIsI}", "start", (json_int_t)start, "length",
+                         (json_int_t)(kind == '+' ? second : second - start + 1));
+    if (mark)
+        *mark = kind;
+    cli_fail(EXIT_REFUSED,
+             "\"%s\" is not a range: write START+LENGTH (0+64K), or START-END (0x0-0xFFFF)", text);
+    return NULL;
+}
+
+json_t *ranges_of_option(const struct cli *cli, const char *name)
+{
+    AUTO_TEXTS texts = cli_values(cli, name);
+    json_auto_t *ranges = json_array();
+
+    /* No ranges would stand for the whole chip. */
+    if (cli_flag(cli, name) && !texts.count)
+        return cli_fail(EXIT_REFUSED, "--%s names no range", name), NULL;
+    LIST_EACH(text, &texts)
+        if (json_array_append_new(ranges, strcmp(name, "region") == 0
+                                              ? json_pack("{so}", "region", json_of_text(*text))
+                                              : range_of_text(*text)) < 0)
+            return NULL;
+    return json_incref(ranges);
+}
+
+static bool add_ranges(const struct cli *cli, json_t *step, json_t *extra)
+{
+    json_auto_t *ranges = ranges_of_option(cli, "range");
+    json_auto_t *regions = ranges ? ranges_of_option(cli, "region") : NULL;
+
+    if (!regions)
+        return false;
+    json_array_extend(ranges, regions);
+    if (json_object_size(extra))
+        json_array_append(ranges, extra);
+    if (json_array_size(ranges))
+        json_object_set(step, "ranges", ranges);
+    return true;
+}
+
+json_t *step_of_options(const struct cli *cli)
+{
+    json_auto_t *step = cli_fields(cli, cli->command->options[0]);
+    json_auto_t *span = json_object();
+
+    if (cli_flag(cli, "offset") && !json_object_get(step, "offset"))
+        json_object_set_new(span, "start", json_of_text(cli_value(cli, "offset")));
+    if (cli_flag(cli, "length"))
+        json_object_set_new(span, "length", json_of_text(cli_value(cli, "length")));
+    return add_ranges(cli, step, span) ? json_incref(step) : NULL;
+}
+
+/* FILE@ADDRESS or FILE@REGION, unless a file has that very name. */
+static enum exit_status add_placement(struct cli *cli, const char *argument, json_t *placements)
+{
+    FG_AUTO_FREE char *path = xstrdup(argument);
+    char *place = access(path, F_OK) == 0 ? NULL : strrchr(path, '@');
+    json_t *placement = cli_fields(cli, image_options);
+    json_auto_t *image = NULL;
+    enum exit_status status;
+
+    json_array_append_new(placements, placement);
+    if (place && cli_flag(cli, "offset"))
+        return cli_fail(EXIT_REFUSED, "give --offset or FILE@PLACE, not both");
+    if (place && !place[1])
+        return cli_fail(EXIT_REFUSED, "%s names no place after the @", argument);
+    if (place) {
+        *place++ = '\0';
+        json_object_set_new(placement, isdigit((unsigned char)*place) ? "offset" : "region",
+                            json_of_text(place));
+    }
+    status = upload_image(cli, path, false, &image);
+    json_object_set(placement, "image", json_object_get(image, "id"));
+    json_object_set(placement, "format", json_object_get(image, "format"));
+    return status;
+}
+
+static bool add_ranges_step(const struct cli *cli, const char *kind, json_t *steps)
+{
+    json_t *ranges = cli_flag(cli, kind) ? ranges_of_option(cli, kind) : NULL;
+
+    if (ranges)
+        json_array_append_new(steps, json_pack("{s{so}}", kind, "ranges", ranges));
+    return ranges || !cli_flag(cli, kind);
+}
+
+enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps)
+{
+    json_t *placements = json_array();
+    json_t *step = json_pack("{so}", "images", placements);
+    enum exit_status status = EXIT_PASSED;
+
+    *steps = json_pack("[{so}]", kind, step);
+    if (cli_flag(cli, "erase-rest"))
+        json_object_set_new(step, "rest", json_string("ERASE"));
+    if (cli_flag(cli, "serialize"))
+        json_array_append_new(*steps, json_pack("{s{so}}", "serialize", "pool",
+                                                json_of_text(cli_value(cli, "serialize"))));
+    if (!add_ranges(cli, step, NULL) || !add_ranges_step(cli, "protect", *steps) ||
+        !add_ranges_step(cli, "lockdown", *steps))
+        return EXIT_REFUSED;
+    if (cli_flag(cli, "freeze"))
+        json_array_append_new(*steps, json_pack("{s{}}", "freeze"));
+    for (size_t i = first; !status && i < cli->arguments.count; i++)
+        status = add_placement(cli, cli->arguments.items[i], placements);
+    if (json_array_size(placements) == 1 &&
+        !json_object_get(json_array_get(placements, 0), "region")) {
+        json_object_update(step, json_array_get(placements, 0));
+        json_object_del(step, "images");
+    }
+    return status;
+}

@@ -1,0 +1,16 @@
+/* From options to the steps of a job. Each function returns NULL once it has printed a failure. */
+#pragma once
+
+#include "cli.h"
+
+/* The ranges of an option that may repeat: START+LENGTH, START-END, or a region's name. */
+json_t *ranges_of_option(const struct cli *cli, const char *name);
+
+/* The step's own options, and its ranges from --range, --region, --offset and --length. */
+json_t *step_of_options(const struct cli *cli);
+
+/* A write or verify of the files among the arguments, from `first` on, and what follows it. */
+enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps);
+
+extern const struct option_spec image_options[];
+extern const struct option_spec after_write_options[];

@@ -1,0 +1,65 @@
+#include "store/serials.h"
+#include "api/api.h"
+#include "image/image.h"
+#include "station/serials/pools.h"
+
+bool api_create_serial_pool(struct call *call, struct serial_pool *request,
+                            struct serial_pool *response, struct fg_error *error)
+{
+    *response = TAKE(*request);
+    return pools_create(call->station, response, error);
+}
+
+bool api_list_serial_pools(struct call *call, FG_UNUSED struct empty *request,
+                           struct list_serial_pools_response *response, struct fg_error *error)
+{
+    READING(db, call->station->store);
+
+    db_list_pools(db, response);
+    LIST_EACH(pool, &response->serial_pools)
+        if (db_check(db, error))
+            pool_describe(db, pool);
+    return db_check(db, error);
+}
+
+bool api_get_serial_pool(struct call *call, struct name_request *request,
+                         struct serial_pool *response, struct fg_error *error)
+{
+    READING(db, call->station->store);
+
+    if (!db_found(db, db_get_pool(db, request->name, response), "pool", request->name, error))
+        return false;
+    pool_describe(db, response);
+    return db_check(db, error);
+}
+
+bool api_import_serials(struct call *call, struct import_serials_request *request,
+                        struct import_serials_response *response, struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
+
+    if (call->upload.size > MAX_CSV_BYTES)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "a list of serials may have at most %u MiB",
+                       MAX_CSV_BYTES / FG_MIB);
+    return fg_mapping_open(call->upload.fd, &file, error) &&
+           pools_import(call->station, request, file.bytes, file.length, response, error);
+}
+
+bool api_delete_serial_pool(struct call *call, struct name_request *request,
+                            FG_UNUSED struct empty *response, struct fg_error *error)
+{
+    return pools_delete(call->station, request->name, error);
+}
+
+bool api_list_serials(struct call *call, struct list_serials_request *request,
+                      struct list_serials_response *response, struct fg_error *error)
+{
+    READING(db, call->station->store);
+    struct page page;
+
+    if (!page_start(&page, request->page_size, request->page_token, error))
+        return false;
+    db_list_serials(db, request, &page, response);
+    response->next_page_token = page.next_token;
+    return db_check(db, error);
+}

@@ -1,0 +1,107 @@
+/* WatchEvents and WatchJob. */
+#include "api/api.h"
+#include "model/json.h"
+#include "station/queue.h"
+#include "support/system.h"
+
+/* A binding gets the word this often, so that it can show that the connection is alive. */
+#define QUIET_MS 2000
+
+struct stream {
+    struct station *station;
+    char *job;
+    uint64_t cursor;
+    bool is_of_jobs; /* sends the whole job, in place of events */
+    bool needs_snapshot;
+    bool has_ended;
+    event_sink *sink;
+    void *context;
+};
+
+static void send_event(struct stream *stream, struct event event)
+{
+    FG_AUTO_FREE char *json = NULL;
+
+    event.id = stream->cursor;
+    json = stream->is_of_jobs ? model_to_json(job_type(), event.job)
+                              : model_to_json(event_type(), &event);
+    stream->sink(stream->context,
+                 &(struct event_text){event.id, model_chosen(event_type(), &event)->name, json});
+}
+
+static void send_snapshot(struct stream *stream)
+{
+    struct fg_error error;
+    AUTO(job, job);
+    bool ok = queue_get(stream->station, stream->job, 0, &job, &error);
+
+    if (ok)
+        send_event(stream, (struct event){.job = &job});
+    stream->has_ended = !ok || state_is_final(job.state);
+    stream->needs_snapshot = false;
+}
+
+static void on_event(void *context, const struct event_text *event)
+{
+    struct stream *stream = context;
+
+    if (stream->is_of_jobs) {
+        stream->needs_snapshot = true;
+    } else {
+        stream->sink(stream->context, event);
+        stream->has_ended |= stream->job && event->ends_job;
+    }
+}
+
+bool stream_next(struct stream *stream, event_sink *sink, void *context)
+{
+    enum events_outcome outcome = EVENTS_READ;
+
+    stream->sink = sink;
+    stream->context = context;
+    if (!stream->needs_snapshot && !stream->has_ended)
+        outcome = events_read(stream->station->events, &stream->cursor, stream->job,
+                              monotonic_ms() + QUIET_MS, on_event, stream);
+    if (outcome == EVENTS_MISSED && !stream->job)
+        send_event(stream, (struct event){.resync = &(struct empty){}});
+    if (stream->needs_snapshot || (outcome == EVENTS_MISSED && stream->job))
+        send_snapshot(stream);
+    return !stream->has_ended && outcome != EVENTS_STOPPED;
+}
+
+void stream_close(struct stream *stream)
+{
+    if (stream)
+        free(stream->job);
+    free(stream);
+}
+
+bool api_watch_events(struct call *call, struct watch_events_request *request,
+                      FG_UNUSED struct event *response, struct fg_error *error)
+{
+    struct stream *stream = call->stream = NEW(stream);
+    uint64_t latest = events_cursor(call->station->events);
+    AUTO(job, job);
+
+    stream->station = call->station;
+    stream->job = FG_STEAL(request->job);
+    stream->cursor = request->has_after ? request->after : latest;
+    if (!stream->job)
+        return true;
+    if (!queue_get(call->station, stream->job, 0, &job, error))
+        return false;
+    /* The event that ended the job may lie before the cursor, and would be waited for in vain. */
+    stream->needs_snapshot = !request->has_after || state_is_final(job.state);
+    return true;
+}
+
+bool api_watch_job(struct call *call, struct id_request *request, FG_UNUSED struct job *response,
+                   struct fg_error *error)
+{
+    if (!request->id)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "the request names no job");
+    if (!api_watch_events(call, &(struct watch_events_request){FG_STEAL(request->id)}, NULL, error))
+        return false;
+    call->stream->is_of_jobs = true;
+    return true;
+}

@@ -1,0 +1,154 @@
+#include "base/text.h"
+#include "config/ini_file.h"
+#include "config/sockets.h"
+#include "support/system.h"
+
+#include <libgen.h>
+#include <strings.h>
+
+#define DEFAULT_LISTEN "127.0.0.1:8420"
+
+const char config_demo[] = "[daemon]\nstation = demo\n"
+                           "[socket s1]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
+                           "[socket s2]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
+                           "[socket s3]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
+                           "[socket s4]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
+                           "[socket s5]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
+                           "[socket s6]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
+                           "[socket s7]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
+                           "[socket s8]\nsimulate = AT25DF081A\nsimulate_bus = 1\n";
+
+struct loading {
+    struct config *config;
+    const char *folder;
+    struct texts sections;
+    bool (*set)(struct loading *loading, const char *key, const char *value,
+                struct fg_error *error);
+};
+
+char *config_path(const char *folder, const char *path)
+{
+    return path[0] == '/' || strcmp(folder, ".") == 0 ? xstrdup(path)
+                                                      : xprintf("%s/%s", folder, path);
+}
+
+static bool set_daemon(struct loading *loading, const char *key, const char *value,
+                       struct fg_error *error)
+{
+    struct config *config = loading->config;
+    bool ok = true;
+
+    if (strcmp(key, "listen") == 0)
+        ok = address_parse(value, &config->listen, error);
+    else if (strcmp(key, "state_dir") == 0)
+        config->state_dir = config_path(loading->folder, value);
+    else if (strcmp(key, "station") == 0)
+        ok = name_check(config->station = xstrdup(value), "a station", error);
+    else
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station", key);
+    return ok || fg_fail_in(error, "%s", key);
+}
+
+static bool set_socket(struct loading *loading, const char *key, const char *value,
+                       struct fg_error *error)
+{
+    struct config *config = loading->config;
+
+    return socket_config_set(&config->sockets.items[config->sockets.count - 1], loading->folder,
+                             key, value, error);
+}
+
+static bool start_socket(struct loading *loading, const char *name, unsigned line,
+                         struct fg_error *error)
+{
+    struct config *config = loading->config;
+
+    if (!name_check(name, "a socket", error))
+        return false;
+    LIST_EACH(other, &config->sockets)
+        if (strcmp(other->name, name) == 0)
+            return fg_fail(error, FG_INVALID_ARGUMENT, "socket %s is also on line %u", name,
+                           other->line_number);
+    if (config->sockets.count == MAX_SOCKETS)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d sockets", MAX_SOCKETS);
+    *LIST_ADD(&config->sockets) = (struct socket_config){xstrdup(name), line};
+    loading->set = set_socket;
+    return true;
+}
+
+static bool on_section(void *context, char *name, unsigned line, struct fg_error *error)
+{
+    struct loading *loading = context;
+
+    if (strncasecmp(name, "socket", 6) == 0 && strchr(" \t", name[6]))
+        return start_socket(loading, fg_text_trim(name + 6), line, error);
+    if (strcasecmp(name, "daemon") != 0)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "unknown section [%.60s]; the sections are [daemon] and [socket NAME]",
+                       name);
+    if (texts_have(&loading->sections, "daemon"))
+        return fg_fail(error, FG_INVALID_ARGUMENT, "[daemon] is given twice");
+    texts_add(&loading->sections, "daemon");
+    loading->set = set_daemon;
+    return true;
+}
+
+static bool on_value(void *context, const char *key, const char *value, struct fg_error *error)
+{
+    struct loading *loading = context;
+
+    return loading->set(loading, key, value, error);
+}
+
+static char *host_name(void)
+{
+    struct fg_error ignored;
+    char name[256] = "";
+
+    gethostname(name, sizeof(name) - 1);
+    return xstrdup(name_check(name, "", &ignored) ? name : "station");
+}
+
+bool config_parse(const char *text, const char *folder, struct config *config,
+                  struct fg_error *error)
+{
+    struct loading loading = {config, folder};
+    bool ok;
+
+    *config = (struct config){0};
+    ok = address_parse(DEFAULT_LISTEN, &config->listen, error) &&
+         ini_text_parse(text, &(struct ini_handler){on_section, on_value, &loading}, error);
+    texts_free(&loading.sections);
+    if (!ok)
+        return false;
+    if (!config->state_dir)
+        config->state_dir = config_path(folder, "state");
+    if (!config->station)
+        config->station = host_name();
+    LIST_EACH(socket, &config->sockets)
+        if (!socket_config_finish(config, socket, error))
+            return fg_fail_in(error, "line %u: socket %s", socket->line_number, socket->name);
+    return config->sockets.count ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "there is no [socket NAME] section");
+}
+
+bool config_load(const char *path, struct config *config, struct fg_error *error)
+{
+    FG_AUTO_FREE char *folder = xstrdup(path);
+    FG_AUTO_FREE char *text = NULL;
+
+    *config = (struct config){0};
+    return ini_file_read(path, &text, error) &&
+           (config_parse(text, dirname(folder), config, error) || fg_fail_in(error, "%s", path));
+}
+
+void config_free(struct config *config)
+{
+    LIST_EACH(socket, &config->sockets)
+        socket_config_free(socket);
+    free(config->sockets.items);
+    free(config->state_dir);
+    free(config->station);
+    *config = (struct config){0};
+}

@@ -1,0 +1,57 @@
+/* The daemon's configuration file, checked and typed. */
+#pragma once
+
+#include "bus/bus.h"
+#include "bus/gpio.h"
+#include "support/alloc.h"
+
+#include <sys/socket.h>
+
+#define MAX_SOCKETS 128
+
+/* The first three are those of enum fg_line. */
+enum line { LINE_POWER, LINE_WP, LINE_HOLD, LINE_CS, LINE_COUNT };
+
+/* "power", as in the key power_gpio. */
+const char *line_name(enum line line);
+
+struct address {
+    struct sockaddr_storage storage;
+    socklen_t length; /* 0 if there is none */
+};
+
+/* HOST:PORT, where HOST is a numeric address or localhost. */
+bool address_parse(const char *text, struct address *address, struct fg_error *error);
+bool address_is_loopback(const struct address *address);
+char *address_format(const struct address *address);
+
+struct socket_config {
+    char *name;
+    unsigned line_number;
+    char *spidev;
+    char *simulate;
+    char *simulate_bus;
+    uint32_t clock_hz;
+    uint16_t supply_mv;
+    uint8_t lanes;
+    struct texts tags;
+    bool has_simulated_lines;
+    bool has_line[LINE_COUNT];
+    struct fg_gpio_spec lines[LINE_COUNT];
+};
+
+struct config {
+    struct address listen;
+    char *state_dir;
+    char *station;
+    LIST_OF(struct socket_config) sockets;
+};
+
+/* A relative path in the file starts at the file's folder. Free the result either way. */
+bool config_load(const char *path, struct config *config, struct fg_error *error);
+bool config_parse(const char *text, const char *folder, struct config *config,
+                  struct fg_error *error);
+void config_free(struct config *config);
+
+/* Eight simulated sockets. */
+extern const char config_demo[];

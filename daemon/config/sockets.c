@@ -1,0 +1,190 @@
+#include "config/sockets.h"
+
+#include "config/values.h"
+#include "sim/sim.h"
+#include "support/system.h"
+
+/* Slow enough for loose wires. */
+#define DEFAULT_CLOCK_HZ (10 * FG_MHZ)
+#define SIMULATED_CLOCK_HZ (30 * FG_MHZ)
+
+static const struct {
+    const char *name;
+    bool active_low;
+} lines[LINE_COUNT] = {
+    [LINE_POWER] = {"power", false},
+    [LINE_WP] = {"wp", true},
+    [LINE_HOLD] = {"hold", true},
+    [LINE_CS] = {"cs", true},
+};
+
+const char *line_name(enum line line)
+{
+    return lines[line].name;
+}
+
+/* LINE_COUNT if the text is not a line's name followed by `suffix`. */
+static enum line find_line(const char *text, const char *suffix)
+{
+    enum line line = 0;
+
+    while (line < LINE_COUNT && !(strncmp(text, lines[line].name, strlen(lines[line].name)) == 0 &&
+                                  strcmp(text + strlen(lines[line].name), suffix) == 0))
+        line++;
+    return line;
+}
+
+static bool list_lines(struct fg_error *error, const char *suffix)
+{
+    for (enum line line = 0; line < LINE_COUNT; line++)
+        fg_error_append(error, ", %s%s", lines[line].name, suffix);
+    return false;
+}
+
+static bool set_simulated_lines(struct socket_config *socket, const char *value,
+                                struct fg_error *error)
+{
+    AUTO_TEXTS names = texts_split(value, ", \t");
+
+    socket->has_simulated_lines = true;
+    LIST_EACH(name, &names) {
+        enum line line = find_line(*name, "");
+
+        if (line < LINE_COUNT)
+            socket->has_line[line] = true;
+        else if (strcmp(*name, "none") != 0)
+            return fg_fail(error, FG_INVALID_ARGUMENT, "\"%s\" is not one of none", *name) ||
+                   list_lines(error, "");
+    }
+    return true;
+}
+
+static bool set_tags(struct socket_config *socket, const char *value, struct fg_error *error)
+{
+    socket->tags = texts_split(value, ", \t");
+    LIST_EACH(tag, &socket->tags)
+        if (!name_check(*tag, "a tag", error))
+            return false;
+    return true;
+}
+
+static bool set_lanes(struct socket_config *socket, const char *value, struct fg_error *error)
+{
+    socket->lanes = (uint8_t)(value[0] - '0');
+    return (!value[1] && strchr("124", value[0])) ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "\"%s\" is not 1, 2 or 4", value);
+}
+
+static bool set_simulate(struct socket_config *socket, const char *value, struct fg_error *error)
+{
+    uint16_t supply_mv;
+
+    socket->simulate = xstrdup(fg_sim_model_find(value, &supply_mv, error));
+    return socket->simulate;
+}
+
+bool socket_config_set(struct socket_config *socket, const char *folder, const char *key,
+                       const char *value, struct fg_error *error)
+{
+    enum line line = find_line(key, "_gpio");
+    bool ok = true;
+
+    if (line < LINE_COUNT)
+        ok = socket->has_line[line] =
+            fg_gpio_parse(value, lines[line].active_low, &socket->lines[line], error);
+    else if (strcmp(key, "spidev") == 0)
+        socket->spidev = config_path(folder, value);
+    else if (strcmp(key, "clock_hz") == 0)
+        ok = parse_hz(value, &socket->clock_hz, error);
+    else if (strcmp(key, "voltage") == 0)
+        ok = parse_volts(value, &socket->supply_mv, error);
+    else if (strcmp(key, "lanes") == 0)
+        ok = set_lanes(socket, value, error);
+    else if (strcmp(key, "tags") == 0)
+        ok = set_tags(socket, value, error);
+    else if (strcmp(key, "simulate") == 0)
+        ok = set_simulate(socket, value, error);
+    else if (strcmp(key, "simulate_bus") == 0)
+        socket->simulate_bus = xstrdup(value);
+    else if (strcmp(key, "simulate_lines") == 0)
+        ok = set_simulated_lines(socket, value, error);
+    else
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
+                       "simulate, simulate_bus, simulate_lines",
+                       key) ||
+               list_lines(error, "_gpio");
+    return ok || fg_fail_in(error, "%s", key);
+}
+
+static bool is_same_line(const struct fg_gpio_spec *a, const struct fg_gpio_spec *b)
+{
+    return fg_gpio_is_given(a) && strcmp(a->chip, b->chip) == 0 && a->offset == b->offset &&
+           strcmp(a->name, b->name) == 0;
+}
+
+static bool check_against(const struct socket_config *socket, const struct socket_config *other,
+                          struct fg_error *error)
+{
+    if (socket != other && socket->spidev && text_equal(socket->spidev, other->spidev) &&
+        !(socket->has_line[LINE_CS] && other->has_line[LINE_CS]))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "it shares %s with socket %s, so both need a cs_gpio", socket->spidev,
+                       other->name);
+    for (enum line line = 0; line < LINE_COUNT; line++)
+        for (enum line theirs = 0; theirs < (socket == other ? line : LINE_COUNT); theirs++)
+            if (is_same_line(&socket->lines[line], &other->lines[theirs]))
+                return fg_fail(error, FG_INVALID_ARGUMENT,
+                               "its %s_gpio is also the %s_gpio of socket %s", lines[line].name,
+                               lines[theirs].name, other->name);
+    return true;
+}
+
+static bool finish_simulated(struct socket_config *socket, struct fg_error *error)
+{
+    uint16_t supply_mv;
+
+    for (enum line line = 0; line < LINE_COUNT; line++)
+        if (fg_gpio_is_given(&socket->lines[line]))
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "a simulated socket has no %s_gpio: name its lines in simulate_lines",
+                           lines[line].name);
+    if (!socket->has_simulated_lines)
+        socket->has_line[LINE_WP] = socket->lanes < 4;
+    if (!socket->supply_mv && fg_sim_model_find(socket->simulate, &supply_mv, error))
+        socket->supply_mv = supply_mv;
+    return true;
+}
+
+bool socket_config_finish(struct config *config, struct socket_config *socket,
+                          struct fg_error *error)
+{
+    if (!socket->spidev == !socket->simulate)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "it needs either spidev or simulate");
+    if (socket->spidev && (socket->simulate_bus || socket->has_simulated_lines))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "simulate_bus and simulate_lines are for simulated sockets");
+    if (socket->simulate && !finish_simulated(socket, error))
+        return false;
+    if (socket->lanes == 4 && (socket->has_line[LINE_WP] || socket->has_line[LINE_HOLD]))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "with four lanes the WP and HOLD pins carry data, so they can have no line");
+    if (!socket->clock_hz)
+        socket->clock_hz = socket->simulate ? SIMULATED_CLOCK_HZ : DEFAULT_CLOCK_HZ;
+    if (!socket->supply_mv)
+        socket->supply_mv = 3300;
+    socket->lanes = FG_MAX(socket->lanes, 1);
+    for (const struct socket_config *other = config->sockets.items; other <= socket; other++)
+        if (!check_against(socket, other, error))
+            return false;
+    return true;
+}
+
+void socket_config_free(struct socket_config *socket)
+{
+    free(socket->name);
+    free(socket->spidev);
+    free(socket->simulate);
+    free(socket->simulate_bus);
+    texts_free(&socket->tags);
+}

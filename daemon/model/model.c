@@ -1,0 +1,157 @@
+#include "model/access.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+static size_t size_of(const struct field *field)
+{
+    static const size_t sizes[] = {
+        [KIND_flag] = sizeof(bool),          [KIND_uint32] = sizeof(uint32_t),
+        [KIND_uint64] = sizeof(uint64_t),    [KIND_real] = sizeof(double),
+        [KIND_string] = sizeof(char *),      [KIND_time] = sizeof(int64_t),
+        [KIND_bytes] = sizeof(struct bytes), [KIND_texts] = sizeof(struct texts),
+        [KIND_map] = sizeof(struct map),     [KIND_CHOICE] = sizeof(enum state),
+        [KIND_CHILD] = sizeof(void *),       [KIND_LIST] = sizeof(struct any_list),
+    };
+
+    return sizes[field->kind];
+}
+
+void model_clear_field(const struct field *field, void *message)
+{
+    if (field->kind == KIND_string) {
+        free(AT(char *, message, field));
+    } else if (field->kind == KIND_bytes) {
+        free(AT(struct bytes, message, field).data);
+    } else if (field->kind == KIND_texts) {
+        texts_free(&AT(struct texts, message, field));
+    } else if (field->kind == KIND_map) {
+        LIST_EACH(entry, &AT(struct map, message, field)) {
+            free(entry->key);
+            free(entry->value);
+        }
+        free(AT(struct map, message, field).items);
+    } else if (field->kind == KIND_CHILD && AT(any_child, message, field)) {
+        model_clear(field->type(), AT(any_child, message, field));
+        free(AT(any_child, message, field));
+    } else if (field->kind == KIND_LIST) {
+        struct any_list *list = &AT(struct any_list, message, field);
+
+        for (size_t i = 0; i < list->count; i++)
+            model_clear(field->type(), list->items + i * field->type()->size);
+        free(list->items);
+    }
+    memset((char *)message + field->offset, 0, size_of(field));
+    if (field->flags & HAS_FLAG)
+        *has_flag_of(field, message) = false;
+}
+
+void model_clear(const struct type *type, void *message)
+{
+    FIELDS_EACH(field, type)
+        model_clear_field(field, message);
+}
+
+static void copy_field(const struct field *field, void *copy, const void *message)
+{
+    if (field->kind == KIND_string) {
+        AT(char *, copy, field) = xstrdup(AT(char *, message, field));
+    } else if (field->kind == KIND_bytes) {
+        struct bytes bytes = AT(struct bytes, message, field);
+
+        bytes.data = memcpy(xcalloc(bytes.length, 1), bytes.data, bytes.length);
+        AT(struct bytes, copy, field) = bytes;
+    } else if (field->kind == KIND_texts) {
+        LIST_EACH(text, &AT(struct texts, message, field))
+            texts_add(&AT(struct texts, copy, field), *text);
+    } else if (field->kind == KIND_map) {
+        LIST_EACH(entry, &AT(struct map, message, field))
+            *LIST_ADD(&AT(struct map, copy, field)) =
+                (struct map_entry){xstrdup(entry->key), xstrdup(entry->value)};
+    } else if (field->kind == KIND_CHILD) {
+        AT(any_child, copy, field) = model_clone(field->type(), AT(any_child, message, field));
+    } else if (field->kind == KIND_LIST) {
+        const struct any_list *from = &AT(struct any_list, message, field);
+        struct any_list *to = &AT(struct any_list, copy, field);
+        size_t size = field->type()->size;
+
+        for (size_t i = 0; i < from->count; i++)
+            model_copy(field->type(), list_add(&to->items, &to->count, size),
+                       from->items + i * size);
+    } else {
+        memcpy((char *)copy + field->offset, (const char *)message + field->offset, size_of(field));
+    }
+    if (field->flags & HAS_FLAG)
+        *has_flag_of(field, copy) = true;
+}
+
+void model_copy(const struct type *type, void *copy, const void *message)
+{
+    FIELDS_EACH(field, type)
+        if (model_has(field, message))
+            copy_field(field, copy, message);
+}
+
+void *model_clone(const struct type *type, const void *message)
+{
+    void *copy = message ? xcalloc(1, type->size) : NULL;
+
+    if (copy)
+        model_copy(type, copy, message);
+    return copy;
+}
+
+bool model_has(const struct field *field, const void *message)
+{
+    if (field->flags & HAS_FLAG)
+        return *has_flag_of(field, message);
+    if (field->kind == KIND_texts || field->kind == KIND_map || field->kind == KIND_LIST)
+        return AT(struct any_list, message, field).count;
+    return !fg_bytes_are((const uint8_t *)message + field->offset, size_of(field), 0);
+}
+
+const struct field *model_chosen(const struct type *type, const void *message)
+{
+    FIELDS_EACH(field, type)
+        if ((field->flags & ONE_OF) && model_has(field, message))
+            return field;
+    return NULL;
+}
+
+struct name_text camel_case(const char *name, bool starts_upper)
+{
+    struct name_text camel = {0};
+    size_t length = 0;
+
+    for (bool is_upper = starts_upper; *name && length + 1 < sizeof(camel.text); name++) {
+        if (*name != '_')
+            camel.text[length++] = (char)(is_upper ? toupper((unsigned char)*name) : *name);
+        is_upper = *name == '_';
+    }
+    return camel;
+}
+
+int choice_parse(const char *const *choices, const char *text)
+{
+    for (int value = 1; text && choices[value]; value++)
+        if (strcasecmp(choices[value], text) == 0)
+            return value;
+    return 0;
+}
+
+const char *map_find(const struct map *map, const char *key)
+{
+    LIST_EACH(entry, map)
+        if (text_equal(entry->key, key))
+            return entry->value;
+    return NULL;
+}
+
+struct failure *failure_of(const struct fg_error *error)
+{
+    struct failure *failure = NEW(failure);
+
+    failure->reason = xstrdup(fg_reason_name(error->reason));
+    failure->message = xstrdup(error->message);
+    return failure;
+}

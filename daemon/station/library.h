@@ -1,0 +1,28 @@
+/* The station's images: taking files in, and lending them out, mapped once for all who write them.
+ */
+#pragma once
+
+#include "image/image.h"
+#include "store/files.h"
+
+#define MAX_IMAGE_BYTES (256 * FG_MIB)
+
+struct library *library_open(struct store *store);
+void library_close(struct library *library);
+
+/* Checks a file and stores it. `image` brings the name, and the format unless it is detected. */
+bool library_add(struct library *library, struct temp_file *file, struct image *image,
+                 struct fg_error *error);
+bool library_get(struct library *library, const char *id, struct image *image,
+                 struct fg_error *error);
+/* Refuses while a waiting job needs it. */
+bool library_delete(struct library *library, const char *id, struct fg_error *error);
+
+/* Gives the file itself, or a conversion of it. */
+bool library_export(struct library *library, const struct download_image_request *request,
+                    struct file *file, int *fd, struct fg_error *error);
+
+/* The file is checked against its SHA-256 first. Returns NULL on failure. */
+const struct fg_image *library_borrow(struct library *library, const char *id, enum format format,
+                                      struct fg_error *error);
+void library_return(struct library *library, const struct fg_image *image);

@@ -1,0 +1,217 @@
+#include "station/queue.h"
+
+#include "station/intake.h"
+#include "station/steps/step.h"
+#include "station/worker.h"
+#include "store/images.h"
+#include "store/jobs.h"
+
+#define JOB_ID_BYTES 6
+
+void unit_end(struct unit *unit, const struct fg_error *error)
+{
+    unit->end_time = wall_ms();
+    unit->state = error ? state_of_reason(error->reason) : STATE_PASSED;
+    unit->error = error ? failure_of(error) : NULL;
+}
+
+static void announce_job(struct station *station, struct db *db, const char *id)
+{
+    AUTO(job, job);
+
+    if (db_get_job(db, id, &job))
+        events_publish(station->events, &(struct event){.job = &job}, id);
+}
+
+void queue_announce(struct station *station, struct db *db, const struct unit *unit,
+                    bool has_job_changed)
+{
+    events_publish(station->events, &(struct event){.unit = (struct unit *)unit}, unit->job);
+    if (has_job_changed)
+        announce_job(station, db, unit->job);
+}
+
+static void add_units(struct station *station, struct job *job)
+{
+    struct fg_error ignored;
+
+    job->id = random_hex(JOB_ID_BYTES);
+    job->state = STATE_QUEUED;
+    job->create_time = wall_ms();
+    LIST_EACH(name, &job->sockets) {
+        struct unit *unit = LIST_ADD(&job->units);
+
+        unit->socket = xstrdup(*name);
+        unit->state = STATE_QUEUED;
+        unit->job = xstrdup(job->id);
+        unit->simulated = station_worker(station, *name, &ignored)->config->simulate;
+        unit->dry_run = job->dry_run;
+        unit->station = xstrdup(station->config->station);
+        LIST_EACH(image, &job->images)
+            texts_add(&unit->images, *image);
+    }
+}
+
+/* Replaces the request by the job that has its request ID, if there is one. */
+static bool find_repeat(struct db *db, struct job *job)
+{
+    FG_AUTO_FREE char *id = job->request_id ? db_job_of_request(db, job->request_id) : NULL;
+
+    if (!id)
+        return false;
+    job_clear(job);
+    return db_get_job(db, id, job);
+}
+
+static bool is_repeat(struct station *station, struct job *job)
+{
+    READING(db, station->store);
+
+    return find_repeat(db, job);
+}
+
+static bool enqueue(struct station *station, struct job *job, struct fg_error *error)
+{
+    WRITING(db, station->store);
+
+    if (find_repeat(db, job))
+        return true;
+    if (db_count_queued_units(db, NULL) + job->sockets.count > MAX_QUEUED_UNITS)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "the queue is full: at most %d units may wait",
+                       MAX_QUEUED_UNITS);
+    LIST_EACH(image, &job->images)
+        if (!db_found(db, db_touch_image(db, *image), "image", *image, error))
+            return false;
+    add_units(station, job);
+    db_add_job(db, job);
+    if (!db_commit(db, error))
+        return false;
+    events_publish(station->events, &(struct event){.job = job}, job->id);
+    LIST_EACH(name, &job->sockets)
+        worker_wake(station_worker(station, *name, error));
+    return true;
+}
+
+bool queue_submit(struct station *station, struct job *job, struct fg_error *error)
+{
+    /* A repeat is answered even if its image has since been deleted. */
+    return (job->request_id && is_repeat(station, job)) ||
+           (intake_job(station, job, error) && enqueue(station, job, error));
+}
+
+static bool is_open(struct station *station, const char *id)
+{
+    READING(db, station->store);
+    enum state state = db_job_state(db, id);
+
+    return state && !state_is_final(state);
+}
+
+bool queue_get(struct station *station, const char *id, int64_t wait_ms, struct job *job,
+               struct fg_error *error)
+{
+    int64_t deadline_ms = monotonic_ms() + wait_ms;
+    uint64_t ended_jobs;
+
+    do
+        ended_jobs = events_ended_jobs(station->events);
+    while (wait_ms && is_open(station, id) &&
+           events_await_job_end(station->events, ended_jobs, deadline_ms));
+
+    READING(db, station->store);
+    if (!db_found(db, db_get_job(db, id, job), "job", id, error))
+        return false;
+    LIST_EACH(unit, &job->units) {
+        struct fg_error ignored;
+        struct worker *worker =
+            unit->state == STATE_RUNNING ? station_worker(station, unit->socket, &ignored) : NULL;
+
+        if (worker)
+            worker_add_progress(worker, unit);
+    }
+    return true;
+}
+
+bool queue_cancel(struct station *station, const char *id, struct fg_error *error)
+{
+    const struct fg_error cause = {FG_CANCELLED, "the job was cancelled before this unit started"};
+    WRITING(db, station->store);
+    AUTO(job, job);
+    bool is_ended[MAX_SOCKETS] = {0};
+    bool has_job_changed = false;
+
+    if (!db_found(db, db_get_job(db, id, &job), "job", id, error))
+        return false;
+    LIST_EACH(unit, &job.units) {
+        if (unit->state == STATE_RUNNING)
+            station_worker(station, unit->socket, error)->cancelled_unit = unit->number;
+        if (unit->state != STATE_QUEUED)
+            continue;
+        unit_end(unit, &cause);
+        has_job_changed |= db_put_unit(db, unit);
+        is_ended[unit - job.units.items] = true;
+    }
+    if (!db_commit(db, error))
+        return false;
+    LIST_EACH(unit, &job.units)
+        if (is_ended[unit - job.units.items])
+            queue_announce(station, db, unit, false);
+    if (has_job_changed)
+        announce_job(station, db, id);
+    return true;
+}
+
+bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
+                struct fg_error *error)
+{
+    WRITING(db, station->store);
+    bool has_job_changed;
+
+    if (!db_first_queued_unit(db, socket, unit) || !db_get_job_without_units(db, unit->job, job)) {
+        db_check(db, error);
+        return false;
+    }
+    unit->state = STATE_RUNNING;
+    unit->start_time = wall_ms();
+    has_job_changed = db_put_unit(db, unit);
+    if (!db_commit(db, error))
+        return false;
+    queue_announce(station, db, unit, has_job_changed);
+    return true;
+}
+
+/* False, with the cause, if the unit cannot stay open. */
+static bool may_go_on(struct station *station, struct db *db, const struct unit *unit,
+                      struct fg_error *cause)
+{
+    AUTO(job, job);
+
+    if (unit->state == STATE_RUNNING)
+        return fg_fail(cause, FG_INTERRUPTED,
+                       "the station stopped while this unit ran: run the job on this chip again");
+    if (!station_worker(station, unit->socket, cause))
+        return fg_fail(cause, FG_SOCKET_OFFLINE, "the socket is no longer in the configuration");
+    return !db_get_job_without_units(db, unit->job, &job) || job.dry_run ||
+           !steps_first_permanent(&job) ||
+           fg_fail(cause, FG_INTERRUPTED,
+                   "the station stopped while this unit waited, and the socket may now hold "
+                   "another chip: its permanent steps were not run. Submit the job again");
+}
+
+bool queue_recover(struct station *station, struct fg_error *error)
+{
+    WRITING(db, station->store);
+    AUTO(list_units_response, open);
+
+    db_list_open_units(db, &open);
+    LIST_EACH(unit, &open.units) {
+        struct fg_error cause;
+
+        if (!db_check(db, error) || may_go_on(station, db, unit, &cause))
+            continue;
+        log_line(LOG_WARNING, "job %s on %s: %s", unit->job, unit->socket, cause.message);
+        unit_end(unit, &cause);
+        db_put_unit(db, unit);
+    }
+    return db_commit(db, error);
+}

@@ -1,0 +1,29 @@
+/* Jobs from their acceptance to their end. The store is the queue, so nothing lives only here. */
+#pragma once
+
+#include "station/station.h"
+
+#define MAX_QUEUED_UNITS 10000
+
+/* Checks a request, and turns it into the job that is on disk. */
+bool queue_submit(struct station *station, struct job *job, struct fg_error *error);
+
+/* With the progress of its running units, after up to `wait_ms` for its end. */
+bool queue_get(struct station *station, const char *id, int64_t wait_ms, struct job *job,
+               struct fg_error *error);
+
+/* Units that wait end at once, and those that run end soon. A job that has ended stays as it is. */
+bool queue_cancel(struct station *station, const char *id, struct fg_error *error);
+
+/* Marks a socket's next unit as running, on disk. False, with `error` untouched, if it has none. */
+bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
+                struct fg_error *error);
+
+/* Publishes a unit after its commit, while `db` is still held, so that events keep their order. */
+void queue_announce(struct station *station, struct db *db, const struct unit *unit,
+                    bool has_job_changed);
+
+/* Settles what the last daemon left open. Call it before the workers start. */
+bool queue_recover(struct station *station, struct fg_error *error);
+
+void unit_end(struct unit *unit, const struct fg_error *error);

@@ -1,0 +1,37 @@
+/* Serial pools. No pool gives bytes that the ledger has, whichever pool they came from. */
+#pragma once
+
+#include "station/station.h"
+
+#define MAX_CSV_BYTES (16 * FG_MIB)
+
+/* Checks the request, and turns it into the pool as it is stored. */
+bool pools_create(struct station *station, struct serial_pool *pool, struct fg_error *error);
+/* Adds all the file's serials, or none. */
+bool pools_import(struct station *station, const struct import_serials_request *request,
+                  const uint8_t *bytes, size_t length, struct import_serials_response *response,
+                  struct fg_error *error);
+/* The ledger keeps what the pool gave out. */
+bool pools_delete(struct station *station, const char *name, struct fg_error *error);
+
+/* Fills in `remaining` and `next_serial`. */
+void pool_describe(struct db *db, struct serial_pool *pool);
+
+/*
+ * The serial that comes after `skip` others. With `is_taken` the pool is moved past it, and the
+ * caller must put the line into the ledger in the same transaction.
+ */
+bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, bool is_taken,
+               struct serial *line, struct fg_error *error);
+
+/*
+ * A unit claims a serial before its first step, and takes it only when it reaches its serialize
+ * step. So a pool that is short fails units before they change a chip, and a unit that fails early
+ * wastes no serial.
+ */
+struct claims *claims_open(void);
+void claims_close(struct claims *claims);
+/* Returns how many claims the pool had before. Call it in a writing transaction. */
+uint32_t claims_add(struct claims *claims, const char *pool);
+/* Empties `pools`, which has a name for each claim. */
+void claims_drop(struct claims *claims, struct texts *pools);

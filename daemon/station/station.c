@@ -1,0 +1,74 @@
+#include "station/station.h"
+
+#include "station/library.h"
+#include "station/queue.h"
+#include "station/serials/pools.h"
+#include "station/worker.h"
+
+static bool start(struct station *station, struct fg_error *error)
+{
+    station->store = store_open(station->config->state_dir, error);
+    if (!station->store)
+        return false;
+    station->events = events_open(store_starts(station->store));
+    station->library = library_open(station->store);
+    station->claims = claims_open();
+    station->buses = buses_open(station->config, station->store);
+    LIST_EACH(socket, &station->config->sockets)
+        *LIST_ADD(&station->workers) = worker_open(station, socket);
+    if (!queue_recover(station, error))
+        return false;
+    LIST_EACH(worker, &station->workers)
+        if (!worker_start(*worker, error))
+            return false;
+    return true;
+}
+
+struct station *station_open(const struct config *config, struct fg_error *error)
+{
+    struct station *station = NEW(station);
+
+    station->config = config;
+    station->start_time = wall_ms();
+    if (start(station, error))
+        return station;
+    station_stop(station);
+    station_close(station);
+    return NULL;
+}
+
+void station_stop(struct station *station)
+{
+    station->is_stopping = true;
+    LIST_EACH(worker, &station->workers)
+        worker_wake(*worker);
+    LIST_EACH(worker, &station->workers)
+        worker_join(*worker);
+    if (station->events)
+        events_stop(station->events);
+}
+
+void station_close(struct station *station)
+{
+    LIST_EACH(worker, &station->workers)
+        worker_close(*worker);
+    free(station->workers.items);
+    buses_close(station->buses);
+    claims_close(station->claims);
+    library_close(station->library);
+    events_close(station->events);
+    store_close(station->store);
+    free(station);
+}
+
+struct worker *station_worker(struct station *station, const char *name, struct fg_error *error)
+{
+    LIST_EACH(worker, &station->workers)
+        if (text_equal((*worker)->config->name, name))
+            return *worker;
+    fg_error_set(error, FG_NOT_FOUND, "there is no socket \"%.70s\"; the sockets are",
+                 text_or(name, ""));
+    LIST_EACH(socket, &station->config->sockets)
+        fg_error_append(error, " %s", socket->name);
+    return NULL;
+}

@@ -1,0 +1,34 @@
+#include "store/images.h"
+
+#include "store/sql.h"
+#include "support/system.h"
+
+void db_put_image(struct db *db, const struct image *image)
+{
+    SQL(db, "REPLACE INTO images (id, used_ms, is_read, record) VALUES (?, ?, ?, ?)",
+        TEXT(image->id), NUMBER(image->create_time), NUMBER(image->is_read), RECORD(image, image));
+}
+
+bool db_get_image(struct db *db, const char *id, struct image *image)
+{
+    return SQL_RECORD(db, image, image, "SELECT record FROM images WHERE id = ?", TEXT(id));
+}
+
+bool db_touch_image(struct db *db, const char *id)
+{
+    return SQL(db, "UPDATE images SET used_ms = ? WHERE id = ? RETURNING 1", NUMBER(wall_ms()),
+               TEXT(id));
+}
+
+void db_list_images(struct db *db, struct page *page, struct list_images_response *list)
+{
+    PAGE_QUERY(rows, db, "SELECT seq, record FROM images", &(struct filter){0}, page);
+
+    while (page_next(&rows, page))
+        query_message(&rows, 1, image_type(), LIST_ADD(&list->images));
+}
+
+void db_delete_image(struct db *db, const char *id)
+{
+    SQL(db, "DELETE FROM images WHERE id = ?", TEXT(id));
+}

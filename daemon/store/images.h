@@ -1,0 +1,11 @@
+/* The records of images. Their files are images/ID. */
+#pragma once
+
+#include "store/store.h"
+
+void db_put_image(struct db *db, const struct image *image);
+bool db_get_image(struct db *db, const char *id, struct image *image);
+/* Notes that a job or recipe has just used it. False if there is no such image. */
+bool db_touch_image(struct db *db, const char *id);
+void db_list_images(struct db *db, struct page *page, struct list_images_response *list);
+void db_delete_image(struct db *db, const char *id);

@@ -1,0 +1,203 @@
+#include "store/jobs.h"
+
+#include "store/sql.h"
+#include "support/system.h"
+
+#define JOB_HEAD                                                                                   \
+    "SELECT seq, id, request_id, state, summary, sockets, part, dry_run, passed, failed, "         \
+    "create_ms, start_ms, end_ms"
+
+static enum state state_at(const struct query *row, int column)
+{
+    return (enum state)choice_parse(state_choices(), query_text(row, column));
+}
+
+static void read_head(const struct query *row, struct job *job)
+{
+    text_replace(&job->id, xstrdup(query_text(row, 1)));
+    text_replace(&job->request_id, xstrdup(query_text(row, 2)));
+    job->state = state_at(row, 3);
+    text_replace(&job->summary, xstrdup(query_text(row, 4)));
+    texts_free(&job->sockets);
+    job->sockets = texts_split(query_text(row, 5), ",");
+    text_replace(&job->part, xstrdup(query_text(row, 6)));
+    job->dry_run = query_number(row, 7);
+    job->passed = (uint32_t)query_number(row, 8);
+    job->failed = (uint32_t)query_number(row, 9);
+    job->create_time = query_number(row, 10);
+    job->start_time = query_number(row, 11);
+    job->end_time = query_number(row, 12);
+}
+
+/* The row's first columns are `seq` and `record`. */
+static bool read_unit(const struct query *row, struct unit *unit)
+{
+    bool ok = query_message(row, 1, unit_type(), unit);
+
+    unit->number = (uint64_t)query_number(row, 0);
+    return ok;
+}
+
+void db_add_job(struct db *db, struct job *job)
+{
+    FG_AUTO_FREE char *sockets = texts_join(&job->sockets, ",");
+    struct job alone = *job;
+    int64_t seq;
+
+    alone.units.count = 0;
+    seq = SQL(db,
+              "INSERT INTO jobs (id, request_id, state, summary, sockets, part, dry_run, create_ms,"
+              " record) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+              TEXT(job->id), TEXT(job->request_id), WORD(state, job->state), TEXT(job->summary),
+              TEXT(sockets), TEXT(job->part), NUMBER(job->dry_run), NUMBER(job->create_time),
+              RECORD(job, &alone));
+    LIST_EACH(unit, &job->units)
+        unit->number = (uint64_t)SQL(
+            db, "INSERT INTO units (job, socket, state, record) VALUES (?, ?, ?, ?) RETURNING seq",
+            NUMBER(seq), TEXT(unit->socket), WORD(state, unit->state), RECORD(unit, unit));
+}
+
+char *db_job_of_request(struct db *db, const char *request_id)
+{
+    QUERY(row, db, "SELECT id FROM jobs WHERE request_id = ?", TEXT(request_id));
+
+    return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
+}
+
+bool db_get_job_without_units(struct db *db, const char *id, struct job *job)
+{
+    QUERY(row, db, JOB_HEAD ", record FROM jobs WHERE id = ?", TEXT(id));
+
+    if (!query_next(&row) || !query_message(&row, 13, job_type(), job))
+        return false;
+    read_head(&row, job);
+    return true;
+}
+
+bool db_get_job(struct db *db, const char *id, struct job *job)
+{
+    QUERY(rows, db,
+          "SELECT seq, record FROM units WHERE job = (SELECT seq FROM jobs WHERE id = ?) ORDER BY "
+          "seq",
+          TEXT(id));
+
+    if (!db_get_job_without_units(db, id, job))
+        return false;
+    while (query_next(&rows))
+        read_unit(&rows, LIST_ADD(&job->units));
+    return true;
+}
+
+enum state db_job_state(struct db *db, const char *id)
+{
+    QUERY(row, db, "SELECT state FROM jobs WHERE id = ?", TEXT(id));
+
+    return query_next(&row) ? state_at(&row, 0) : state_absent;
+}
+
+static void filter_jobs(struct filter *filter, const struct list_jobs_request *request)
+{
+    filter_add(filter, "state = ?", WORD(state, request->state));
+    filter_add(filter, "request_id = ?", TEXT(request->request_id));
+    filter_add(filter, "EXISTS (SELECT 1 FROM units WHERE socket = ? AND job = jobs.seq)",
+               TEXT(request->socket));
+}
+
+void db_list_jobs(struct db *db, const struct list_jobs_request *request, struct page *page,
+                  struct list_jobs_response *list)
+{
+    struct filter filter = {0};
+
+    filter_jobs(&filter, request);
+    PAGE_QUERY(rows, db, JOB_HEAD " FROM jobs", &filter, page);
+    while (page_next(&rows, page))
+        read_head(&rows, LIST_ADD(&list->jobs));
+}
+
+/* A job that has ended takes the gravest state among its units, which is the last in the enum. */
+static bool update_job(struct db *db, int64_t seq, enum state before)
+{
+    QUERY(rows, db, "SELECT state, count(*) FROM units WHERE job = ? GROUP BY +state", NUMBER(seq));
+    int64_t counts[STATE_INTERRUPTED + 1] = {0};
+    enum state state = STATE_QUEUED;
+
+    while (query_next(&rows)) {
+        counts[state_at(&rows, 0)] = query_number(&rows, 1);
+        state = FG_MAX(state, state_at(&rows, 0));
+    }
+    if (counts[STATE_RUNNING] || (counts[STATE_QUEUED] && state != STATE_QUEUED))
+        state = STATE_RUNNING;
+    SQL(db,
+        "UPDATE jobs SET state = ?, passed = ?, failed = ?, start_ms = coalesce(start_ms, "
+        "nullif(?, 0)), end_ms = ? WHERE seq = ?",
+        WORD(state, state), NUMBER(counts[STATE_PASSED]),
+        NUMBER(counts[STATE_FAILED] + counts[STATE_CANCELLED] + counts[STATE_INTERRUPTED]),
+        NUMBER(counts[STATE_RUNNING] ? wall_ms() : 0),
+        NUMBER(state_is_final(state) ? wall_ms() : 0), NUMBER(seq));
+    return state != before;
+}
+
+bool db_put_unit(struct db *db, const struct unit *unit)
+{
+    int64_t job = SQL(db,
+                      "UPDATE units SET state = ?, unique_id = ?, serial = ?, record = ? "
+                      "WHERE seq = ? RETURNING job",
+                      WORD(state, unit->state), TEXT(unit->unique_id), TEXT(unit->serial),
+                      RECORD(unit, unit), NUMBER(unit->number));
+
+    return update_job(db, job, db_job_state(db, unit->job));
+}
+
+bool db_first_queued_unit(struct db *db, const char *socket, struct unit *unit)
+{
+    QUERY(row, db,
+          "SELECT seq, record FROM units INDEXED BY units_waiting "
+          "WHERE state = 'QUEUED' AND socket = ? ORDER BY seq LIMIT 1",
+          TEXT(socket));
+
+    return query_next(&row) && read_unit(&row, unit);
+}
+
+uint32_t db_count_queued_units(struct db *db, const char *socket)
+{
+    if (!socket)
+        return (uint32_t)SQL(db, "SELECT count(*) FROM units WHERE state = 'QUEUED'");
+    return (uint32_t)SQL(db,
+                         "SELECT count(*) FROM units INDEXED BY units_waiting "
+                         "WHERE state = 'QUEUED' AND socket = ?",
+                         TEXT(socket));
+}
+
+void db_list_open_units(struct db *db, struct list_units_response *list)
+{
+    QUERY(rows, db,
+          "SELECT seq, record FROM units INDEXED BY units_by_state "
+          "WHERE state IN ('QUEUED', 'RUNNING') ORDER BY seq");
+
+    while (query_next(&rows))
+        read_unit(&rows, LIST_ADD(&list->units));
+}
+
+void db_list_units(struct db *db, const struct list_units_request *request, struct page *page,
+                   struct list_units_response *list)
+{
+    struct filter filter = {0};
+
+    filter_add(&filter, "state = ?", WORD(state, request->state));
+    filter_add(&filter, "+socket = ?", TEXT(request->socket));
+    filter_add(&filter, "serial = ?", TEXT(request->serial));
+    filter_add(&filter, UNIQUE_ID_STARTS, TEXT(request->unique_id));
+    PAGE_QUERY(rows, db, "SELECT seq, record FROM units", &filter, page);
+    while (page_next(&rows, page))
+        read_unit(&rows, LIST_ADD(&list->units));
+}
+
+char *db_user_of(struct db *db, const char *mention)
+{
+    QUERY(
+        rows, db,
+        "SELECT 'job ' || id FROM jobs WHERE state IN ('QUEUED', 'RUNNING') AND instr(record, ?1)",
+        TEXT(mention));
+
+    return query_next(&rows) ? xstrdup(query_text(&rows, 0)) : NULL;
+}

@@ -1,0 +1,97 @@
+#include "store/files.h"
+#include "store/sql.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <sys/file.h>
+
+struct store {
+    char *folder;
+    int lock_fd;
+    uint32_t starts;
+    struct db writer;
+    struct db reader;
+};
+
+char *store_path(const struct store *store, const char *format, ...)
+{
+    char name[256];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(name, sizeof(name), format, arguments);
+    va_end(arguments);
+    return xprintf("%s/%s", store->folder, name);
+}
+
+static bool lock_folder(struct store *store, struct fg_error *error)
+{
+    store->lock_fd = open(store->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (store->lock_fd >= 0 && flock(store->lock_fd, LOCK_EX | LOCK_NB) == 0)
+        return true;
+    if (errno == EWOULDBLOCK)
+        return fg_fail(error, FG_IN_USE, "another daemon is using the state folder %s",
+                       store->folder);
+    return fg_fail(error, FG_STORAGE_ERROR, "cannot open %s: %s", store->folder, strerror(errno));
+}
+
+static bool count_start(struct store *store, struct fg_error *error)
+{
+    WRITING(db, store);
+
+    store->starts = (uint32_t)SQL(db, "INSERT INTO counters VALUES ('starts', 1) ON CONFLICT DO "
+                                      "UPDATE SET value = value + 1 RETURNING value");
+    return db_commit(db, error);
+}
+
+static bool open_database(struct store *store, struct fg_error *error)
+{
+    FG_AUTO_FREE char *path = store_path(store, "flashgang.db");
+
+    return (db_open(&store->writer, path, error) && db_migrate(&store->writer, error) &&
+            db_open(&store->reader, path, error) && count_start(store, error)) ||
+           fg_fail_in(error, "%s", path);
+}
+
+struct store *store_open(const char *folder, struct fg_error *error)
+{
+    struct store *store = NEW(store);
+
+    *store = (struct store){
+        .folder = xstrdup(folder),
+        .lock_fd = -1,
+        .writer = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
+        .reader = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
+    };
+    if (folder_make(folder, error) && lock_folder(store, error) && open_database(store, error) &&
+        files_prepare(store, error))
+        return store;
+    store_close(store);
+    return NULL;
+}
+
+void store_close(struct store *store)
+{
+    if (!store)
+        return;
+    db_close(&store->reader);
+    db_close(&store->writer);
+    fg_cleanup_close(&store->lock_fd);
+    free(store->folder);
+    free(store);
+}
+
+uint32_t store_starts(const struct store *store)
+{
+    return store->starts;
+}
+
+struct db *db_begin(struct store *store, bool is_writing)
+{
+    struct db *db = is_writing ? &store->writer : &store->reader;
+
+    pthread_mutex_lock(&db->mutex);
+    SQL(db, is_writing ? "BEGIN IMMEDIATE" : "BEGIN");
+    return db;
+}

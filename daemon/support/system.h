@@ -1,0 +1,52 @@
+/* Time, threads, randomness and the log. */
+#pragma once
+
+#include "base/error.h"
+
+#include <pthread.h>
+#include <syslog.h>
+
+/* For records. It may jump, so no wait or duration uses it. */
+int64_t wall_ms(void);
+int64_t monotonic_ms(void);
+
+#define TIME_TEXT_SIZE 32
+/* RFC 3339, in UTC. */
+void time_format(int64_t ms, char text[TIME_TEXT_SIZE]);
+bool time_parse(const char *text, int64_t *ms);
+
+void random_bytes(void *bytes, size_t length);
+char *random_hex(size_t byte_count);
+
+/* Holds a mutex to the end of the enclosing block. */
+#define LOCKED(mutex) LOCKED_AS(mutex, __LINE__)
+#define LOCKED_AS(mutex, line) LOCKED_AT(mutex, line)
+#define LOCKED_AT(mutex, line)                                                                     \
+    FG_UNUSED __attribute__((cleanup(mutex_release))) pthread_mutex_t *held_##line =               \
+        mutex_hold(mutex)
+
+static inline pthread_mutex_t *mutex_hold(pthread_mutex_t *mutex)
+{
+    pthread_mutex_lock(mutex);
+    return mutex;
+}
+
+static inline void mutex_release(pthread_mutex_t **mutex)
+{
+    pthread_mutex_unlock(*mutex);
+}
+
+/* Returns false once the monotonic deadline has passed. */
+bool cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex, int64_t deadline_ms);
+
+#define THREAD_STACK_SIZE (512 * FG_KIB)
+bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *context,
+                  struct fg_error *error);
+
+/* One line on standard error, with control characters made harmless. */
+void log_line(int priority, const char *format, ...) FG_PRINTF(2);
+
+/* Letters, digits, '.', '_' and '-', so that it can stand in a URL, a file name or a log. */
+bool name_check(const char *name, const char *what, struct fg_error *error);
+/* Free text that users give: one line of UTF-8. NULL passes. */
+bool label_check(const char *label, const char *what, struct fg_error *error);

@@ -1,0 +1,254 @@
+"""Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
+
+Sections: main, parts, resources, history, listeners. With none named, all of them run.
+"""
+import contextlib
+import os
+import pathlib
+import socket
+import sqlite3
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, MIB, random_bytes
+from stations import Station
+
+CLOCK_HZ = 30_000_000
+RUNS = 3
+# Typical times from the datasheets: a page, a 4K erase and the cheapest erase of the whole chip.
+TIMES_S = {
+    DF021: (0.0010, 0.05, 4 * 0.45),
+    DF081A: (0.0010, 0.05, 16 * 0.40),
+    DL161: (0.0010, 0.05, 64 * 0.25),
+    AT26: (0.0012, 0.05, 6.0),
+    FF041A: (0.0030, 0.06, 8 * 0.90),
+}
+
+
+@contextlib.contextmanager
+def gang(part=DF081A, count=1, buses=1, lanes=1):
+    with tempfile.TemporaryDirectory(dir=os.environ["FLASHGANG_BIN"]) as folder:
+        station = Station(pathlib.Path(folder).resolve())
+        for number in range(count):
+            station.add(part, bus=number % buses, speed=100, clock_hz=CLOCK_HZ, lanes=lanes)
+        station.image = random_bytes(station.chips["a1"].size)
+        station.image_path = station.file("image.bin", station.image)
+        try:
+            yield station
+        finally:
+            station.close()
+
+
+def limit_s(part, size, old, per_bus=1, lanes=1):
+    page_s, erase_4k_s, erase_all_s = TIMES_S[part]
+    pages = 16 if old == "4K differs" else size // 256
+    erase_s = {"blank": 0, "full": erase_all_s, "4K differs": erase_4k_s}[old]
+    wire_s = (pages * (5 * 8 + 256 * 8 / lanes) + size * 8 / lanes) / CLOCK_HZ
+    return max(erase_s + pages * page_s + wire_s, per_bus * wire_s)
+
+
+def prepare(station, old):
+    for chip in station.chips.values():
+        chip.insert()
+        if old == "full":
+            chip.poke(random_bytes(chip.size, 1))
+        elif old == "4K differs":
+            chip.poke(station.image)
+            chip.poke(random_bytes(4 * KIB, 1), 0x42000)
+    os.sync()
+
+
+def timed(station, old, write):
+    prepare(station, old)
+    start = time.monotonic()
+    write(station)
+    duration = time.monotonic() - start
+    assert all(chip.cells() == station.image for chip in station.chips.values())
+    return duration
+
+
+def with_flashgang(station):
+    station.cli("write", station.image_path, "--all")
+    assert not any(chip.counts.violations for chip in station.chips.values())
+
+
+def with_flashrom(station):
+    processes = [subprocess.Popen(
+        ["/usr/sbin/flashrom", "-p", f"linux_spi:dev={chip.path},spispeed={CLOCK_HZ // 1000}", "-c",
+         chip.part, "-w", station.image_path], env=station.env, stdout=subprocess.DEVNULL)
+        for chip in station.chips.values()]
+    assert not any([process.wait() for process in processes])
+
+
+def median_s(station, old):
+    """Each run uploads the image anew."""
+    def once():
+        for image in station.get("/v1/images")["images"]:
+            station.call("DELETE", "/v1/images/" + image["id"])
+        return timed(station, old, with_flashgang)
+    return statistics.median(once() for _ in range(RUNS))
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def against(duration, limit):
+    return f"{duration:.2f} s, {duration / limit:.2f}x"
+
+
+def main():
+    heading("AT25DF081A, 1 MiB, 30 MHz", "limit", "flashgang", "flashrom", "target")
+    for name, old, count, buses, target in [
+        ("one blank chip", "blank", 1, 1, 1.10),
+        ("one chip full of other data", "full", 1, 1, 1.10),
+        ("one chip, 4 KiB differs", "4K differs", 1, 1, 1.35),
+        ("8 blank chips on one bus", "blank", 8, 1, 1.30),
+        ("32 blank chips on four buses", "blank", 32, 4, 1.75),
+    ]:
+        limit = limit_s(DF081A, MIB, old, count // buses)
+        with gang(DF081A, count, buses) as station:
+            ours = median_s(station.start(), old)
+            station.stop()
+            theirs = timed(station, old, with_flashrom)
+        row(name, f"{limit:.2f} s", against(ours, limit), against(theirs, limit), f"{target:.2f}x")
+
+
+def parts():
+    heading("one whole chip, 30 MHz", "lanes", "blank: limit", "flashgang", "full: limit",
+            "flashgang")
+    for part, lanes in [(DF021, 1), (DL161, 1), (AT26, 1), (FF041A, 1), (DF081A, 2), (FF041A, 2),
+                        (FF041A, 4)]:
+        cells = []
+        with gang(part, lanes=lanes) as station:
+            station.start()
+            for old in ("blank", "full"):
+                limit = limit_s(part, len(station.image), old, lanes=lanes)
+                cells += [f"{limit:.2f} s", against(timed(station, old, with_flashgang), limit)]
+        row(part, str(lanes), *cells)
+
+
+def cpu_s(station):
+    fields = pathlib.Path(f"/proc/{station.process.pid}/stat").read_text().rsplit(")")[-1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def peak_mib(station):
+    status = pathlib.Path(f"/proc/{station.process.pid}/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
+def resources():
+    heading("the daemon, with the shim inside it", "measured", "target")
+    with gang() as station:
+        before = cpu_s(station.start())
+        duration = timed(station, "blank", with_flashgang)
+        row("one socket writing", f"{(cpu_s(station) - before) / duration:.1%} of a core", "20%")
+        row("peak memory, 1 socket, 1 MiB", f"{peak_mib(station):.1f} MiB", "")
+    with gang(DF081A, 32, 4) as station:
+        before = cpu_s(station.start())
+        time.sleep(10)
+        row("idle, 32 sockets", f"{(cpu_s(station) - before) / 10:.1%} of a core", "1%")
+        timed(station, "blank", with_flashgang)
+        row("peak memory, 32 sockets, 1 MiB", f"{peak_mib(station):.1f} MiB", "32 MiB")
+    with gang(DL161, 32, 4) as station:
+        timed(station.start(), "blank", with_flashgang)
+        row("peak memory, 32 sockets, 2 MiB", f"{peak_mib(station):.1f} MiB", "")
+
+
+def clone_history(station, jobs):
+    """Copies the rows of the one job that the store has."""
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as database:
+        for table, fresh in [
+            ("jobs", {"seq": "n", "id": "lower(hex(randomblob(6)))", "request_id": "hex(n)"}),
+            ("units", {"seq": "NULL", "job": "n", "unique_id": "lower(hex(randomblob(64)))"}),
+        ]:
+            columns = [column[1] for column in database.execute(f"PRAGMA table_info({table})")]
+            database.execute(
+                f"WITH RECURSIVE numbers(n) AS (VALUES (2) UNION ALL SELECT n + 1 FROM numbers "
+                f"WHERE n < {jobs}) INSERT INTO {table} SELECT "
+                f"{', '.join(fresh.get(name, name) for name in columns)} "
+                f"FROM numbers CROSS JOIN (SELECT * FROM {table} LIMIT 8)")
+        database.commit()
+    os.sync()
+
+
+def median_ms(action, after=lambda result: None, runs=41):
+    durations = []
+    for _ in range(runs):
+        start = time.monotonic()
+        result = action()
+        durations.append((time.monotonic() - start) * 1000)
+        after(result)
+    return statistics.median(durations)
+
+
+def history():
+    def measure(station):
+        start_up = median_ms(station.start, lambda _: station.stop())
+        station.start()
+        first_page = median_ms(lambda: station.get("/v1/jobs"), runs=401)
+        return start_up, median_ms(lambda: station.submit({"identify": {}}), station.wait), first_page
+
+    with gang(DF081A, 8) as station:
+        without = measure(station)
+    with gang(DF081A, 8) as station:
+        station.start().passes(station.write(b"firmware"))
+        station.stop()
+        clone_history(station, 100_000 // 8)
+        with_history = measure(station)
+    heading("", "no history", "100,000 units", "ratio", "target")
+    for name, none, full in zip(("start-up", "job creation", "first page of jobs"), without,
+                                with_history):
+        row(name, f"{none:.2f} ms", f"{full:.2f} ms", f"{full / none:.2f}x", "2x")
+
+
+LISTENERS = """
+import selectors, socket, sys
+host, port = sys.argv[1].split(":")
+selector = selectors.DefaultSelector()
+for _ in range(99):
+    listener = socket.create_connection((host, int(port)))
+    listener.sendall(b"GET /v1/events HTTP/1.1\\r\\nHost: 127.0.0.1\\r\\n\\r\\n")
+    assert b" 200 " in listener.recv(4096)
+    selector.register(listener, selectors.EVENT_READ)
+print("ready", flush=True)
+while all([key.fileobj.recv(65536) for key, _ in selector.select()]):
+    pass
+"""
+
+
+def listeners():
+    heading("100 listeners, one stalled", "none", "with them", "slower by", "target")
+    for count, buses in [(8, 1), (32, 4)]:
+        with gang(DF081A, count, buses) as station, socket.socket() as stalled:
+            alone = median_s(station.start(), "blank")
+            stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+            stalled.connect(("127.0.0.1", int(station.address.split(":")[1])))
+            stalled.sendall(b"GET /v1/events HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+            with subprocess.Popen([sys.executable, "-c", LISTENERS, station.address],
+                                  stdout=subprocess.PIPE) as readers:
+                assert readers.stdout.readline()
+                heard = median_s(station, "blank")
+                assert readers.poll() is None
+                readers.kill()
+        row(f"{count} blank chips", f"{alone:.2f} s", f"{heard:.2f} s", f"{heard / alone - 1:.1%}",
+            "5%")
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (main, parts, resources, history, listeners)}
+    if not set(sys.argv[1:]) <= set(sections):
+        sys.exit(__doc__)
+    print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")
+    for chosen in sys.argv[1:] or sections:
+        sections[chosen]()

@@ -1,0 +1,22 @@
+import pytest
+
+pytest.register_assert_rewrite("stations", "chips")
+
+from stations import Station  # noqa: E402
+
+
+@pytest.fixture
+def station(tmp_path):
+    """Not yet started. The test fails if a chip saw a violation, or the daemon ends badly."""
+    station = Station(tmp_path)
+    station.allows_violations = False
+    yield station
+    try:
+        found = [chip.counts.last_violation for chip in station.chips.values()
+                 if chip.counts.violations]
+        if station.process and not station.token:
+            chips = [socket.get("simulation", {}) for socket in station.get("/v1/sockets")["sockets"]]
+            found += [chip["lastViolation"] for chip in chips if chip.get("violations")]
+        assert station.allows_violations or not found
+    finally:
+        station.close()
