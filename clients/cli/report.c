@@ -22,7 +22,8 @@ static void print_status(const json_t *status, FILE *file)
 
 static void print_protection(const json_t *protection, FILE *file)
 {
-    say(file, "    protected    %s (scheme %s, lock %s)",
+    say(file, "    protected    %s%s (scheme %s, lock %s)",
+        flag_at(protection, "isVague") ? "some of " : "",
         ranges_words(json_object_get(protection, "protected")).text, text_at(protection, "scheme"),
         text_at(protection, "lock"));
     say(file, "    locked down  %s (%s)",
@@ -62,6 +63,9 @@ static void print_step(const json_t *unit, const json_t *step, FILE *file)
                                   : "done");
     if (is_identify && *state) {
         say(file, "    JEDEC ID     %s", text_at(unit, "jedecId"));
+        say(file, "    facts from   %s", text_at(unit, "partSource"));
+        if (json_object_get(unit, "candidates"))
+            say(file, "    may be       %s", list_words(json_object_get(unit, "candidates")).text);
         print_hex("factory ID", text_at(unit, "uniqueId"), file);
     }
     if (json_object_get(step, "status"))

@@ -156,6 +156,7 @@ static const struct option_spec fault_options[] = {
     {"dead-lines", "MASK", "address bits that the array ignores", "deadAddressLines"},
     {"time-percent", "NUMBER", "its busy times, in percent of the typical", "timePercent"},
     {"poor-contact", "NUMBER", "one answer in so many has a wrong bit", "flipOneReadIn"},
+    {"steady-up-to", "HZ", "above this clock, answers have wrong bits", "steadyUpToHz"},
     {NULL},
 };
 

@@ -21,6 +21,7 @@
     X(BUS_ERROR)                                                                                   \
     X(NO_CHIP)                                                                                     \
     X(UNKNOWN_PART)                                                                                \
+    X(AMBIGUOUS_PART)                                                                              \
     X(WRONG_PART)                                                                                  \
     X(VOLTAGE_MISMATCH)                                                                            \
     X(CHIP_REMOVED)                                                                                \

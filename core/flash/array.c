@@ -1,5 +1,7 @@
 #include "flash/array.h"
 
+#define AT(part, at) .address_bytes = fg_part_address_bytes(part), .address = (at)
+
 static bool wants_quad(const struct fg_chip *chip)
 {
     return chip->bus->lanes >= 4 && chip->part.quad_read.opcode && chip->part.family->allow_quad;
@@ -58,14 +60,15 @@ struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint
     } else if (chip->clock_hz <= part->slow_read.max_hz) {
         mode = &part->slow_read;
     }
-    return FG_OP_ADDR(mode->opcode, address, .dummy_bytes = mode->dummy_bytes, .lanes = lanes,
-                      .max_hz = mode->max_hz, FG_IN(bytes, length));
+    return FG_OP(mode->opcode, AT(part, address), .dummy_bytes = mode->dummy_bytes, .lanes = lanes,
+                 .max_hz = mode->max_hz, FG_IN(bytes, length));
 }
 
 struct fg_op fg_array_program_op(const struct fg_chip *chip, uint32_t address, const uint8_t *bytes,
                                  uint32_t length)
 {
-    struct fg_op op = FG_OP_ADDR(FG_OP_PAGE_PROGRAM, address, .lanes = 1, FG_OUT(bytes, length));
+    struct fg_op op = FG_OP(chip->part.program ? chip->part.program : FG_OP_PAGE_PROGRAM,
+                            AT(&chip->part, address), .lanes = 1, FG_OUT(bytes, length));
 
     if (chip->is_quad && chip->part.quad_program) {
         op.opcode = chip->part.quad_program;
@@ -80,7 +83,8 @@ struct fg_op fg_array_program_op(const struct fg_chip *chip, uint32_t address, c
 struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase_type *type,
                                uint32_t address)
 {
-    return type->size == chip->part.size ? FG_OP(type->opcode) : FG_OP_ADDR(type->opcode, address);
+    return type->size == chip->part.size ? FG_OP(type->opcode)
+                                         : FG_OP(type->opcode, AT(&chip->part, address));
 }
 
 bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
@@ -123,7 +127,8 @@ uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length)
 uint64_t fg_array_page_ns(const struct fg_chip *chip)
 {
     return wire_ns(chip, fg_array_program_op(chip, 0, NULL, FG_PAGE)) +
-           chip->part.page_time.typical_us * FG_NS_PER_US;
+           chip->part.page_time.typical_us * FG_NS_PER_US *
+               (chip->part.page_size ? FG_PAGE / chip->part.page_size : 1);
 }
 
 bool fg_array_compare(uint32_t address, const uint8_t *expected, const uint8_t *actual,

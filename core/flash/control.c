@@ -53,7 +53,7 @@ bool fg_status_write_of_field(const struct fg_part *part, const char *name, unsi
 bool fg_status_validate(const struct fg_part *part, const struct fg_status *status,
                         const struct fg_status_write *write, struct fg_error *error)
 {
-    if (!fg_part_require(part, part->family->write_status, "known status writes", error))
+    if (!fg_part_require(part, part->family->write_status, "status write", error))
         return false;
     if (write->index >= part->status_registers)
         return fg_fail(error, FG_UNSUPPORTED, "the %s has no status register %d: it has %d",
@@ -123,7 +123,7 @@ bool fg_power_down_validate(const struct fg_part *part, bool is_ultra_deep, stru
 {
     return fg_part_require(part,
                            part->features & (is_ultra_deep ? FG_HAS_ULTRA_DEEP : FG_HAS_POWER_DOWN),
-                           is_ultra_deep ? "ultra-deep power-down" : "known power-down", error);
+                           is_ultra_deep ? "ultra-deep power-down" : "power-down", error);
 }
 
 bool fg_power_down_foresee(const struct fg_part *part, bool is_ultra_deep,

@@ -14,6 +14,12 @@ bool fg_otp_check_number(const struct fg_part *part, unsigned number, struct fg_
                    number, part->otp.registers);
 }
 
+bool fg_otp_check_writable(const struct fg_part *part, unsigned number, struct fg_error *error)
+{
+    return fg_otp_check_number(part, number, error) &&
+           fg_part_require(part, part->features & FG_HAS_OTP_PROGRAM, "OTP program command", error);
+}
+
 static uint32_t address_of(const struct fg_part *part, unsigned number)
 {
     return part->otp.user_at + (number - 1) * part->otp.register_size;
@@ -52,7 +58,7 @@ bool fg_otp_validate(const struct fg_part *part, const struct fg_otp_write *writ
     uint64_t end = (uint64_t)write->offset + write->length;
     bool has_data = !fg_bytes_are(write->bytes, write->length, 0xFF);
 
-    if (!fg_otp_check_number(part, write->number, error))
+    if (!fg_otp_check_writable(part, write->number, error))
         return false;
     if (end > size)
         return fg_fail(error, FG_DOES_NOT_FIT,

@@ -19,6 +19,7 @@ struct fg_otp_write {
 };
 
 bool fg_otp_check_number(const struct fg_part *part, unsigned number, struct fg_error *error);
+bool fg_otp_check_writable(const struct fg_part *part, unsigned number, struct fg_error *error);
 bool fg_otp_read(struct fg_chip *chip, unsigned number, struct fg_otp_register *otp,
                  struct fg_error *error);
 

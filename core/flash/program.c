@@ -127,6 +127,29 @@ static bool page_bytes(struct fg_writer *writer, uint32_t address, uint8_t *byte
     return true;
 }
 
+/* Sends a page's bytes, behind `count` other operations. A part with small pages takes several. */
+static bool send_page(struct fg_writer *writer, struct fg_op ops[4], size_t count,
+                      struct fg_range range, const uint8_t *bytes, struct fg_error *error)
+{
+    struct fg_chip *chip = writer->chip;
+    const uint32_t page = chip->part.page_size ? chip->part.page_size : FG_PAGE;
+
+    for (uint32_t at = range.start, length; at < fg_range_end(range); at += length, count = 0) {
+        length = FG_MIN(fg_range_end(range) - at, page - at % page);
+        ops[count++] = FG_OP(FG_OP_WRITE_ENABLE);
+        ops[count++] = fg_array_program_op(chip, at, bytes + at % FG_PAGE, length);
+        if (!fg_chip_run(chip, ops, count, error))
+            return false;
+        if (!fg_wait_page(chip, length, error)) {
+            /* Some chips flag a program over old data. */
+            writer->has_guessed_wrong =
+                error->reason == FG_PROGRAM_FAILED && is_guessed(writer, at);
+            return fg_fail_in(error, FG_ADDR, at);
+        }
+    }
+    return true;
+}
+
 /* Programs one page, and in the same message reads back earlier ones below `verify_limit`. */
 static bool program_page(struct fg_writer *writer, uint32_t address, uint32_t verify_limit,
                          struct fg_error *error)
@@ -156,17 +179,10 @@ static bool program_page(struct fg_writer *writer, uint32_t address, uint32_t ve
         ops[count++] = fg_array_read_op(chip, trailing.start, read_back, trailing.length);
         ops[count++] = fg_chip_presence_op(id);
     }
-    ops[count++] = FG_OP(FG_OP_WRITE_ENABLE);
-    ops[count++] = fg_array_program_op(chip, address + first, bytes + first, end - first);
     fg_chip_enter(chip, FG_PHASE_PROGRAM);
-    if (!fg_chip_run(chip, ops, count, error))
+    if (!send_page(writer, ops, count, (struct fg_range){address + first, end - first}, bytes,
+                   error))
         return false;
-    if (!fg_wait_page(chip, end - first, error)) {
-        /* Some chips flag a program over old data. */
-        writer->has_guessed_wrong =
-            error->reason == FG_PROGRAM_FAILED && is_guessed(writer, address);
-        return fg_fail_in(error, FG_ADDR, address + first);
-    }
     read_ns = FG_MIN(read_ns, fg_chip_now_ns(chip) - chip->phase_since_ns);
     chip->phase_since_ns += read_ns;
     chip->phase_ns[FG_PHASE_VERIFY] += read_ns;

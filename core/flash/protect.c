@@ -55,7 +55,7 @@ bool fg_protect_validate(const struct fg_part *part, const struct fg_protect_req
         if (!fg_part_check_fit(part, range->start, range->length, error))
             return false;
     if (!fg_part_require(part, by_range ? family->has_range_scheme : family->has_sector_scheme,
-                         by_range ? "RANGE scheme" : "known protection by sectors", error))
+                         by_range ? "RANGE scheme" : "protection by sectors", error))
         return false;
     /* Every row is also whole sectors. Whether a change ends on a row depends on the chip. */
     if (fg_exact_sectors(part, &request->ranges, verb, error))

@@ -54,7 +54,7 @@ static enum fg_format format_of_text(const struct fg_mapping *file, enum fg_form
     while (fg_parser_line(&parser, line)) {
         enum fg_format format = format_of_line(line, 9);
 
-        if (!characters)
+        if (!characters && !strchr(line, '?'))
             first = format_of_line(line, 2);
         if (format && (!found || format == found)) {
             found = format;
@@ -65,7 +65,8 @@ static enum fg_format format_of_text(const struct fg_mapping *file, enum fg_form
     }
     if (found && (odd * 20 <= characters || (records >= 2 && first == found)))
         return found;
-    /* One record before bytes that are no text, or text that is less than one record. */
+    /* One whole line of a record before bytes that are no text, or text that is less than one
+     * record. */
     return !named && (first == found || !odd) ? first : 0;
 }
 

@@ -1,5 +1,6 @@
-/* Meeting a chip: power, bringing it back from any state, and telling which part it is. */
+/* Meeting a chip: power, and bringing it back from any state. */
 #include "parts/family.h"
+#include "parts/recognise.h"
 
 /* The longest of any known part, since the part is not known yet. */
 #define POWER_UP_US 10000
@@ -100,48 +101,6 @@ static bool wake(struct fg_chip *chip, const struct fg_part *expected, struct fg
     return true;
 }
 
-/*
- * The AT25DF081A and the AT26DF081A share an ID, and a fourth byte of 00 may be either. The AT26
- * repeats its one status byte and has no OTP, so it ignores 77h. Both signs only read.
- */
-static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp, bool *has_it,
-                            struct fg_error *error)
-{
-    const uint8_t byte_2_bits = 0x18;
-    uint8_t bytes[FG_MAX_OTP_REGISTER];
-
-    *has_it = chip->id[3] == 0x01;
-    if (*has_it)
-        return true;
-    if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, 2)), error))
-        return false;
-    if (bytes[0] == bytes[1] && (bytes[1] & ~byte_2_bits))
-        return true;
-    if (!fg_chip_read_steady(chip, fg_otp_factory_op(with_otp, bytes), error))
-        return false;
-    *has_it = !fg_bytes_float(bytes, with_otp->otp.factory_size);
-    return true;
-}
-
-static bool recognise(struct fg_chip *chip, struct fg_error *error)
-{
-    const struct fg_part *with_otp = NULL;
-    const struct fg_part *without = NULL;
-    bool has_otp;
-
-    for (size_t i = 0; i < fg_part_count(); i++)
-        if (memcmp(fg_part_at(i)->id, chip->id, 3) == 0)
-            *(fg_part_at(i)->otp.registers ? &with_otp : &without) = fg_part_at(i);
-    if (!with_otp && !without)
-        return fg_fail(error, FG_UNKNOWN_PART, "no known part has the ID %02X %02X %02X %02X %02X",
-                       chip->id[0], chip->id[1], chip->id[2], chip->id[3], chip->id[4]);
-    has_otp = with_otp;
-    if (with_otp && without && !has_factory_otp(chip, with_otp, &has_otp, error))
-        return false;
-    chip->part = has_otp ? *with_otp : *without;
-    return true;
-}
-
 bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct fg_error *error)
 {
     const struct fg_family *family = chip->part.family;
@@ -174,19 +133,21 @@ static bool read_unique_id(struct fg_chip *chip, struct fg_error *error)
     return true;
 }
 
-bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_part *expected,
-                    const struct fg_observer *observer, struct fg_error *error)
+bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
+                    const struct fg_attach_options *options, struct fg_error *error)
 {
+    const struct fg_part *expected = options->expected;
     bool was_suspended;
 
     *chip = (struct fg_chip){
         .bus = bus,
-        .observer = observer ? *observer : (struct fg_observer){0},
+        .observer = options->observer,
         .clock_hz = FG_MIN(bus->clock_hz, FG_CAREFUL_HZ),
         .phase_since_ns = fg_clock_now_ns(bus->clock),
     };
     if ((expected && !fg_part_check_supply(expected, bus->supply_mv, error)) ||
-        !set_power(bus, true, error) || !wake(chip, expected, error) || !recognise(chip, error))
+        !set_power(bus, true, error) || !wake(chip, expected, error) ||
+        !fg_chip_recognise(chip, options, error))
         return false;
     if (expected && strcmp(expected->name, chip->part.name) != 0)
         return fg_fail(error, FG_WRONG_PART, "the job is for the %s, but this chip is the %s",
@@ -199,6 +160,10 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_pa
     if (!(chip->part.features & FG_HAS_SEQUENTIAL))
         chip->found &= ~(unsigned)FG_FOUND_SEQUENTIAL;
 
+    chip->is_addressing_ours = chip->part.addressing > FG_ADDRESS_4;
+    if (chip->is_addressing_ours && !chip->part.family->set_addressing(chip, true, error))
+        return false;
+
     chip->page_wait_ns = chip->part.page_time.typical_us * 900;
     chip->clock_hz = FG_MIN(bus->clock_hz, chip->part.max_hz);
     return fg_chip_confirm(chip, error) ||
@@ -210,6 +175,10 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_pa
 
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error)
 {
+    struct fg_error later;
+    bool ok = !chip->is_addressing_ours || !fg_chip_answers(chip) ||
+              chip->part.family->set_addressing(chip, false, error);
+
     fg_chip_enter(chip, FG_PHASE_IDENTIFY);
-    return set_power(chip->bus, false, error);
+    return set_power(chip->bus, false, ok ? error : &later) && ok;
 }

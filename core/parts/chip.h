@@ -44,6 +44,13 @@ enum fg_found {
     FG_FOUND_SEQUENTIAL = 1 << 3,
 };
 
+/* Any member may be zero. */
+struct fg_attach_options {
+    const struct fg_catalog *catalog;
+    const struct fg_part *expected;
+    struct fg_observer observer;
+};
+
 struct fg_chip {
     struct fg_bus *bus;
     struct fg_observer observer;
@@ -54,9 +61,10 @@ struct fg_chip {
     size_t unique_id_length; /* 0 if the chip has none */
     unsigned found;
 
-    bool is_quad;       /* the chip takes quad commands just now */
-    bool is_quad_ours;  /* we set its QE bit, and must clear it */
-    bool is_abort_ours; /* likewise the bit that allows an abort */
+    bool is_addressing_ours; /* we changed its address mode, and must change it back */
+    bool is_quad;            /* the chip takes quad commands just now */
+    bool is_quad_ours;       /* we set its QE bit, and must clear it */
+    bool is_abort_ours;      /* likewise the bit that allows an abort */
     bool can_abort;
 
     /* How long to sleep before the first poll of a page, learnt from this chip. */
@@ -69,12 +77,12 @@ struct fg_chip {
 };
 
 /*
- * Powers the socket, wakes and identifies the chip, and leaves it idle. `expected` and `observer`
- * may be NULL. Call fg_chip_detach whether or not this succeeds. After FG_WRONG_PART, and after
- * FG_VOLTAGE_MISMATCH for a detected part, `part.name` says what is in the socket.
+ * Powers the socket, wakes and identifies the chip, and leaves it idle. Call fg_chip_detach whether
+ * or not this succeeds. After FG_WRONG_PART, and after FG_VOLTAGE_MISMATCH for a detected part,
+ * `part.name` says what is in the socket.
  */
-bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus, const struct fg_part *expected,
-                    const struct fg_observer *observer, struct fg_error *error);
+bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
+                    const struct fg_attach_options *options, struct fg_error *error);
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error);
 
 /* Is this still the chip that was attached? */

@@ -50,6 +50,7 @@ struct fg_protection {
     struct fg_ranges leaky; /* protected, yet a large erase goes through */
     bool is_stuck;          /* the lock cannot be released from this socket */
     bool is_wp_asserted;    /* by the socket's own line */
+    bool is_vague; /* `ranges` is the whole chip, of which some unknown part may be protected */
     struct fg_status status;
 };
 
@@ -66,6 +67,9 @@ struct fg_family {
     bool (*is_suspended)(const struct fg_part *part, const struct fg_status *status);
     /* Undoes what an interrupted job may have left behind. May be NULL. */
     bool (*tidy)(struct fg_chip *chip, const struct fg_status *status, struct fg_error *error);
+
+    /* Enters or leaves the mode that the part's addresses need. May be NULL. */
+    bool (*set_addressing)(struct fg_chip *chip, bool on, struct fg_error *error);
 
     /* Refuses a write that could lock for good. `status` is NULL before there is a chip. */
     bool (*check_status_write)(const struct fg_part *part, const struct fg_status *status,
@@ -112,6 +116,9 @@ struct fg_family {
 extern const struct fg_family fg_family_df;
 /* AT25FF. */
 extern const struct fg_family fg_family_ff;
+
+/* Any other part, by what JESD216 and common practice give. */
+extern const struct fg_family fg_family_plain;
 
 /* Sector registers, which both families address alike. */
 enum { FG_OP_READ_SECTOR_PROTECTION = 0x3C };

@@ -1,16 +1,63 @@
-#include "parts/part.h"
+#include "parts/tables.h"
 
 #include <strings.h>
 
-const struct fg_part *fg_part_find(const char *name, struct fg_error *error)
+const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
 {
-    for (size_t i = 0; i < fg_part_count(); i++)
-        if (strcasecmp(fg_part_at(i)->name, name) == 0)
-            return fg_part_at(i);
-    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"; the parts are", name);
-    for (size_t i = 0; i < fg_part_count(); i++)
-        fg_error_append(error, "%s %s", i ? "," : "", fg_part_at(i)->name);
+    const struct fg_catalog *lists[] = {&fg_parts_atmel, &fg_parts_by_sfdp, catalog};
+
+    for (size_t i = 0; i < FG_COUNT(lists) && lists[i]; index -= lists[i++]->count)
+        if (index < lists[i]->count)
+            return &lists[i]->parts[index];
     return NULL;
+}
+
+static bool has_alias(const struct fg_part *part, const char *name)
+{
+    for (const char *at = part->aliases; at && *at; at += strspn(at, " ")) {
+        size_t length = strcspn(at, " ");
+
+        if (length == strlen(name) && strncasecmp(at, name, length) == 0)
+            return true;
+        at += length;
+    }
+    return false;
+}
+
+const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
+                                   struct fg_error *error)
+{
+    const struct fg_part *by_alias = NULL;
+    const struct fg_part *part;
+    int similar = 0;
+
+    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
+        if (strcasecmp(part->name, name) == 0)
+            return part;
+        if (has_alias(part, name))
+            by_alias = part;
+    }
+    if (by_alias)
+        return by_alias;
+    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"", name);
+    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++)
+        if (strncasecmp(part->name, name, 4) == 0)
+            fg_error_append(error, "%s %s", similar++ ? "," : "; some like it are", part->name);
+    return NULL;
+}
+
+struct fg_timing fg_plain_erase_time(uint32_t size)
+{
+    return (struct fg_timing){45000 + size / FG_KIB * 3000, 2000000 + size / FG_KIB * 60000};
+}
+
+struct fg_part fg_part_plain(const uint8_t id[3], uint32_t size)
+{
+    struct fg_part part = {FG_PLAIN_PART, .id = {id[0], id[1], id[2]}, .size = size,
+                           .max_mv = UINT16_MAX};
+
+    snprintf(part.name, sizeof(part.name), "SFDP-%02X%02X%02X", id[0], id[1], id[2]);
+    return part;
 }
 
 size_t fg_part_erase_types(const struct fg_part *part)
@@ -69,5 +116,6 @@ bool fg_part_check_fit(const struct fg_part *part, uint32_t start, uint64_t leng
 bool fg_part_require(const struct fg_part *part, bool has_it, const char *what,
                      struct fg_error *error)
 {
-    return has_it || fg_fail(error, FG_UNSUPPORTED, "the %s has no %s", part->name, what);
+    return has_it || fg_fail(error, FG_UNSUPPORTED, "the %s has no %s%s", part->name, what,
+                             part->source == FG_SOURCE_DATASHEET ? "" : " that is known for sure");
 }

@@ -55,10 +55,42 @@ enum fg_feature {
     FG_HAS_SEQUENTIAL = 1 << 3,
     FG_HAS_ULTRA_DEEP = 1 << 4,
     FG_HAS_POWER_DOWN = 1 << 5,
+    FG_HAS_OTP_PROGRAM = 1 << 6,
+};
+
+/* How sure the facts are. */
+enum fg_source {
+    FG_SOURCE_DATASHEET,
+    FG_SOURCE_INFERRED, /* from near relatives, and from other tools' lists */
+    FG_SOURCE_SFDP,     /* the chip describes itself; a row gives only a name and a supply */
+    FG_SOURCE_USER,
+};
+
+enum fg_addressing {
+    FG_ADDRESS_3,
+    FG_ADDRESS_4,        /* always, or by opcodes of their own, which the row then has */
+    FG_ADDRESS_4_BY_B7,  /* and E9h ends it */
+    FG_ADDRESS_4_BY_WEL, /* the same, each after a write enable */
+    FG_ADDRESS_4_BY_BANK_REGISTER,
+};
+
+/* Where the QE bit is. From FG_QE_NONE on, the order is that of JESD216's codes. */
+enum fg_quad_enable {
+    FG_QE_UNKNOWN,
+    FG_QE_NONE,
+    FG_QE_SR2_BIT1_CLEARED_BY_SHORT_WRITE,
+    FG_QE_SR1_BIT6,
+    FG_QE_SR2_BIT7,
+    FG_QE_SR2_BIT1,
+    FG_QE_SR2_BIT1_READ_BY_35,
+    FG_QE_SR2_BIT1_WRITTEN_BY_31,
 };
 
 struct fg_part {
     char name[32];
+    const char
+        *aliases; /* other parts with this ID that work alike, separated by spaces; or NULL */
+    enum fg_source source;
     const struct fg_family *family;
     uint8_t id[3];
     uint32_t size;
@@ -78,13 +110,36 @@ struct fg_part {
     struct fg_erase_type erase[FG_MAX_ERASE_TYPES]; /* smallest first; a size of 0 ends them */
     struct fg_sector_run sectors[4];                /* units of protection, from address 0 */
     struct fg_otp_layout otp;
+
+    uint16_t page_size; /* if less than FG_PAGE, else 0 */
+    uint8_t program;    /* if not 02h, else 0 */
+    enum fg_addressing addressing;
+    enum fg_quad_enable quad_enable;
+    bool has_volatile_status; /* through 50h */
+    bool prefers_sfdp;        /* the geometry here is for a chip that has no SFDP */
 };
 
-size_t fg_part_count(void);
-const struct fg_part *fg_part_at(size_t index);
+/* Parts beside the built-in ones. Wherever one is asked for, NULL stands for none. */
+struct fg_catalog {
+    const struct fg_part *parts;
+    size_t count;
+};
 
-/* Ignores case. Returns NULL, with the known names in the error, if there is no such part. */
-const struct fg_part *fg_part_find(const char *name, struct fg_error *error);
+/* NULL past the last. */
+const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index);
+
+/* By its name or an alias, in any case. Returns NULL if there is no such part. */
+const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
+                                   struct fg_error *error);
+
+/* Commands that nearly every SPI NOR part has, and times that are generous for all of them. */
+struct fg_part fg_part_plain(const uint8_t id[3], uint32_t size);
+struct fg_timing fg_plain_erase_time(uint32_t size);
+
+static inline uint8_t fg_part_address_bytes(const struct fg_part *part)
+{
+    return part->addressing == FG_ADDRESS_3 ? 3 : 4;
+}
 
 size_t fg_part_erase_types(const struct fg_part *part);
 struct fg_range fg_part_sector_at(const struct fg_part *part, uint32_t address);

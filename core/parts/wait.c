@@ -90,13 +90,14 @@ static void learn(struct fg_chip *chip, uint64_t busy_ns)
 bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
 {
     const struct fg_wait wait = {"page program", FG_WORK_PROGRAM, chip->part.page_time, false};
-    bool is_whole = length > FG_PAGE - 8;
+    uint32_t page = chip->part.page_size ? chip->part.page_size : FG_PAGE;
+    bool is_whole = length + 8 > page;
     uint64_t start_ns = fg_chip_now_ns(chip);
     uint64_t busy_ns;
 
     chip->bus->clock->sleep_until(
         chip->bus->clock,
-        start_ns + (is_whole ? chip->page_wait_ns : chip->page_wait_ns / FG_PAGE * length));
+        start_ns + (is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length));
     if (!poll_until_ready(chip, &wait, start_ns, &busy_ns, error))
         return false;
     if (is_whole)

@@ -125,9 +125,10 @@ static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
 static void add_noise(struct fg_sim *sim, const struct fg_sim_frame *frame)
 {
     uint32_t one_in = sim->lasting->faults.flip_one_read_in;
+    uint32_t steady_hz = sim->lasting->faults.steady_up_to_hz;
     uint64_t *noise = &sim->pins->noise;
 
-    if (one_in && sim_random(noise) % one_in == 0)
+    if ((steady_hz && frame->clock_hz > steady_hz) || (one_in && sim_random(noise) % one_in == 0))
         frame->miso[sim_random(noise) % frame->length] ^= 1u << sim_random(noise) % 8;
 }
 

@@ -121,6 +121,7 @@ enum sim_option {
     SIM_HAS_OLD_SFDP = 1 << 8,
     SIM_HAS_QE_IN_SR1 = 1 << 9,
     SIM_HAS_ULTRA_DEEP = 1 << 10,
+    SIM_HAS_STATUS_2 = 1 << 11,
 };
 
 struct sim_command {
@@ -171,6 +172,7 @@ struct sim_model {
 /* Each list ends with a NULL name. */
 extern const struct sim_model sim_models_df[];
 extern const struct sim_model sim_models_ff[];
+extern const struct sim_model sim_models_sfdp[];
 
 /* Follows the file, which another process may have given another chip. NULL if it has none. */
 const struct sim_model *sim_model(struct fg_sim *sim);

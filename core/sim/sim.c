@@ -16,7 +16,8 @@ _Static_assert(sizeof(struct fg_sim_faults) == 128 && sizeof(struct fg_sim_count
                    sizeof(struct sim_lasting) == 960,
                "the stored layout must not change");
 
-static const struct sim_model *const model_lists[] = {sim_models_df, sim_models_ff};
+static const struct sim_model *const model_lists[] = {sim_models_df, sim_models_ff,
+                                                      sim_models_sfdp};
 
 static const struct sim_model *model_at(size_t index)
 {

@@ -22,7 +22,8 @@ struct fg_sim_faults {
     uint32_t dead_address_lines; /* address bits that the array ignores */
     uint32_t time_percent;       /* of the typical busy times */
     uint32_t flip_one_read_in;   /* a poor contact: so often, an answer has one wrong bit */
-    uint8_t reserved[100];
+    uint32_t steady_up_to_hz;    /* long wires: above this clock, every answer has one */
+    uint8_t reserved[96];
 };
 
 /* Since the chip was made. Stored like the faults. */

@@ -14,11 +14,13 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
     return true;
 }
 
-bool api_list_parts(FG_UNUSED struct call *call, FG_UNUSED struct empty *request,
+bool api_list_parts(struct call *call, FG_UNUSED struct empty *request,
                     struct list_parts_response *response, FG_UNUSED struct fg_error *error)
 {
-    for (size_t i = 0; i < fg_part_count(); i++)
-        describe_part(fg_part_at(i), LIST_ADD(&response->parts));
+    const struct fg_part *part;
+
+    for (size_t i = 0; (part = fg_part_at(&call->station->config->catalog, i)); i++)
+        describe_part(part, LIST_ADD(&response->parts));
     return true;
 }
 

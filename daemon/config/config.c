@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "config/ini_file.h"
+#include "config/parts.h"
 #include "config/sockets.h"
 #include "support/system.h"
 
@@ -32,6 +33,15 @@ char *config_path(const char *folder, const char *path)
                                                       : xprintf("%s/%s", folder, path);
 }
 
+static bool load_parts(struct loading *loading, const char *name, struct fg_error *error)
+{
+    FG_AUTO_FREE char *path = config_path(loading->folder, name);
+    FG_AUTO_FREE char *text = NULL;
+
+    return ini_file_read(path, &text, error) &&
+           (parts_parse(text, &loading->config->catalog, error) || fg_fail_in(error, "%s", path));
+}
+
 static bool set_daemon(struct loading *loading, const char *key, const char *value,
                        struct fg_error *error)
 {
@@ -42,11 +52,14 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
         ok = address_parse(value, &config->listen, error);
     else if (strcmp(key, "state_dir") == 0)
         config->state_dir = config_path(loading->folder, value);
+    else if (strcmp(key, "parts_file") == 0)
+        ok = load_parts(loading, value, error);
     else if (strcmp(key, "station") == 0)
         ok = name_check(config->station = xstrdup(value), "a station", error);
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station", key);
+                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station, parts_file",
+                       key);
     return ok || fg_fail_in(error, "%s", key);
 }
 
@@ -148,6 +161,7 @@ void config_free(struct config *config)
     LIST_EACH(socket, &config->sockets)
         socket_config_free(socket);
     free(config->sockets.items);
+    free((void *)config->catalog.parts);
     free(config->state_dir);
     free(config->station);
     *config = (struct config){0};

@@ -3,6 +3,7 @@
 
 #include "bus/bus.h"
 #include "bus/gpio.h"
+#include "parts/part.h"
 #include "support/alloc.h"
 
 #include <sys/socket.h>
@@ -45,6 +46,7 @@ struct config {
     char *state_dir;
     char *station;
     LIST_OF(struct socket_config) sockets;
+    struct fg_catalog catalog; /* from parts_file */
 };
 
 /* A relative path in the file starts at the file's folder. Free the result either way. */

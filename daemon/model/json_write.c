@@ -1,3 +1,7 @@
+/*
+ * Events and lists are written far more often than anything is read, so this goes straight to text:
+ * a jansson tree in between took most of a list request's time. jansson still escapes strings.
+ */
 #include "base/text.h"
 #include "model/access.h"
 #include "model/json.h"
@@ -9,99 +13,137 @@
 /* Larger integers lose digits in JavaScript, so they go as strings. */
 #define MAX_EXACT (UINT64_C(1) << 53)
 
-static json_t *write_message(const struct type *type, const void *message);
+static void write_message(struct buffer *out, const struct type *type, const void *message);
 
-static json_t *write_string(const char *text)
+static void put(struct buffer *out, const char *text)
+{
+    buffer_add(out, text, strlen(text));
+}
+
+static void write_escaped(struct buffer *out, const char *text)
 {
     AUTO_BUFFER mended = {0};
-    json_t *json = json_string(text_or(text, ""));
+    json_auto_t *json = NULL;
+    FG_AUTO_FREE char *escaped = NULL;
 
-    if (json || !text)
-        return json;
     for (size_t left = strlen(text), step; left; text += step, left -= step) {
         size_t length = fg_utf8_length(text, left);
 
         buffer_add(&mended, length ? text : "\xEF\xBF\xBD", length ? length : 3);
         step = FG_MAX(length, 1);
     }
-    return json_string(mended.bytes);
+    json = json_string(mended.bytes);
+    escaped = json_dumps(json, JSON_ENCODE_ANY);
+    put(out, text_or(escaped, "\"\""));
 }
 
-static json_t *write_bytes(const struct bytes *bytes)
+static void write_string(struct buffer *out, const char *text)
+{
+    const unsigned char *end = (const unsigned char *)(text = text_or(text, ""));
+
+    while (*end >= ' ' && *end < 0x7F && *end != '"' && *end != '\\')
+        end++;
+    if (*end) {
+        write_escaped(out, text);
+        return;
+    }
+    put(out, "\"");
+    put(out, text);
+    put(out, "\"");
+}
+
+static void write_bytes(struct buffer *out, const struct bytes *bytes)
 {
     FG_AUTO_FREE char *text = xcalloc(BASE64_ENCODE_RAW_LENGTH(bytes->length) + 1, 1);
 
     base64_encode_raw(text, bytes->length, bytes->data);
-    return json_string_nocheck(text);
+    write_string(out, text);
 }
 
-static json_t *write_collection(const struct field *field, const void *message)
+static void write_collection(struct buffer *out, const struct field *field, const void *message)
 {
     const struct any_list *list = &AT(struct any_list, message, field);
-    json_t *json = field->kind == KIND_map ? json_object() : json_array();
 
+    put(out, field->kind == KIND_map ? "{" : "[");
     for (size_t i = 0; i < list->count; i++) {
+        put(out, i ? "," : "");
         if (field->kind == KIND_map) {
-            const struct map_entry *entry = &AT(struct map, message, field).items[i];
-
-            json_object_set_new(json, entry->key, write_string(entry->value));
+            write_string(out, AT(struct map, message, field).items[i].key);
+            put(out, ":");
+            write_string(out, AT(struct map, message, field).items[i].value);
         } else if (field->kind == KIND_texts) {
-            json_array_append_new(json, write_string(AT(struct texts, message, field).items[i]));
+            write_string(out, AT(struct texts, message, field).items[i]);
         } else {
-            json_array_append_new(
-                json, write_message(field->type(), list->items + i * field->type()->size));
+            write_message(out, field->type(), list->items + i * field->type()->size);
         }
     }
-    return json;
+    put(out, field->kind == KIND_map ? "}" : "]");
 }
 
-static json_t *write_field(const struct field *field, const void *message)
+static void write_field(struct buffer *out, const struct field *field, const void *message)
 {
-    char text[TIME_TEXT_SIZE];
+    char text[TIME_TEXT_SIZE] = "";
 
     switch (field->kind) {
     case KIND_flag:
-        return json_boolean(AT(bool, message, field));
+        put(out, AT(bool, message, field) ? "true" : "false");
+        break;
     case KIND_uint32:
-        return json_integer(AT(uint32_t, message, field));
+        snprintf(text, sizeof(text), "%" PRIu32, AT(uint32_t, message, field));
+        break;
     case KIND_uint64:
-        return AT(uint64_t, message, field) < MAX_EXACT
-                   ? json_integer((json_int_t)AT(uint64_t, message, field))
-                   : json_sprintf("%" PRIu64, AT(uint64_t, message, field));
+        snprintf(text, sizeof(text),
+                 AT(uint64_t, message, field) < MAX_EXACT ? "%" PRIu64 : "\"%" PRIu64 "\"",
+                 AT(uint64_t, message, field));
+        break;
     case KIND_real:
-        return json_real(AT(double, message, field));
+        snprintf(text, sizeof(text), "%.12g", AT(double, message, field));
+        break;
     case KIND_string:
-        return write_string(AT(char *, message, field));
+        write_string(out, AT(char *, message, field));
+        break;
     case KIND_time:
         time_format(AT(int64_t, message, field), text);
-        return json_string_nocheck(text);
+        write_string(out, text);
+        return;
     case KIND_bytes:
-        return write_bytes(&AT(struct bytes, message, field));
+        write_bytes(out, &AT(struct bytes, message, field));
+        break;
     case KIND_CHOICE:
-        return json_string_nocheck(field->choices()[AT(any_choice, message, field)]);
+        write_string(out, field->choices()[AT(any_choice, message, field)]);
+        break;
     case KIND_CHILD:
-        return write_message(field->type(), AT(any_child, message, field));
+        write_message(out, field->type(), AT(any_child, message, field));
+        break;
     default:
-        return write_collection(field, message);
+        write_collection(out, field, message);
     }
+    put(out, text);
 }
 
-static json_t *write_message(const struct type *type, const void *message)
+static void write_message(struct buffer *out, const struct type *type, const void *message)
 {
-    json_t *json = json_object();
+    const char *before = "\"";
 
-    FIELDS_EACH(field, type)
-        if ((field->flags & SHOWN) || model_has(field, message))
-            json_object_set_new_nocheck(json, camel_case(field->name, false).text,
-                                        write_field(field, message));
-    return json;
+    put(out, "{");
+    FIELDS_EACH(field, type) {
+        if (!(field->flags & SHOWN) && !model_has(field, message))
+            continue;
+        put(out, before);
+        put(out, camel_case(field->name, false).text);
+        put(out, "\":");
+        write_field(out, field, message);
+        before = ",\"";
+    }
+    put(out, "}");
 }
 
 char *model_to_json(const struct type *type, const void *message)
 {
-    json_auto_t *json = write_message(type, message);
+    struct buffer out = {0};
 
-    return json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(12));
+    write_message(&out, type, message);
+    return out.bytes;
 }
 
 static void *allocate(size_t size)
@@ -109,7 +151,7 @@ static void *allocate(size_t size)
     return xrealloc(NULL, size);
 }
 
-/* A value that jansson could not allocate would silently be missing from a record. */
+/* A string that jansson could not allocate would silently be missing from a record. */
 __attribute__((constructor)) static void never_drop_values(void)
 {
     json_set_alloc_funcs(allocate, free);

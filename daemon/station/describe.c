@@ -41,6 +41,7 @@ struct protection *describe_protection(const struct fg_protection *state, bool i
     DESCRIBE_RANGES(&protection->protected, &state->ranges);
     DESCRIBE_RANGES(&protection->locked_down, &state->locked_down);
     protection->frozen = is_frozen;
+    protection->is_vague = state->is_vague;
     protection->scheme = SCHEME_SECTORS + state->scheme;
     protection->lock = LOCK_KIND_NONE + state->lock;
     return protection;
@@ -80,6 +81,8 @@ void describe_part(const struct fg_part *from, struct part *part)
         .steps = steps_of_part(from),
         .otp_registers = from->otp.registers,
         .otp_register_size = from->otp.register_size,
+        .source = SOURCE_DATASHEET + from->source,
+        .aliases = texts_split(from->aliases, " "),
     };
     for (uint32_t at = 0; from->sectors[0].count && at < from->size;) {
         struct fg_range sector = fg_part_sector_at(from, at);

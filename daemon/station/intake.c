@@ -64,7 +64,7 @@ bool intake_job(struct station *station, struct job *job, struct fg_error *error
     struct intake intake = {station, job};
 
     if (job->part) {
-        intake.part = fg_part_find(job->part, error);
+        intake.part = fg_part_find(&station->config->catalog, job->part, error);
         if (!intake.part)
             return false;
         text_replace(&job->part, xstrdup(intake.part->name));

@@ -57,18 +57,26 @@ static enum fg_stop should_stop(void *context)
 static bool meet_chip(struct run *run, struct fg_error *error)
 {
     static const char *const found[] = {"ASLEEP", "BUSY", "SUSPENDED", "SEQUENTIAL"};
-    const struct fg_observer observer = {on_progress, should_stop, run};
-    const struct fg_part *part = run->job->part ? fg_part_find(run->job->part, error) : NULL;
+    const struct fg_catalog *catalog = &run->station->config->catalog;
+    const struct fg_part *part =
+        run->job->part ? fg_part_find(catalog, run->job->part, error) : NULL;
+    const struct fg_attach_options options = {catalog, part, {on_progress, should_stop, run}};
     struct fg_chip *chip = &run->chip;
     struct unit *unit = run->unit;
     bool ok;
 
     if (run->job->part && !part)
         return false;
-    ok = fg_chip_attach(chip, run->worker->wiring.bus, part, &observer, error);
+    ok = fg_chip_attach(chip, run->worker->wiring.bus, &options, error);
     if (chip->part.name[0]) {
         unit->part = xstrdup(chip->part.name);
         unit->size = chip->part.size;
+        unit->part_source = SOURCE_DATASHEET + chip->part.source;
+    }
+    if (chip->part.aliases) {
+        FG_AUTO_FREE char *names = xprintf("%s %s", chip->part.name, chip->part.aliases);
+
+        unit->candidates = texts_split(names, " ");
     }
     if (!fg_bytes_float(chip->id, 3))
         unit->jedec_id = xhex(chip->id, 3);

@@ -37,6 +37,7 @@ static bool convert_faults(const struct faults *faults, struct fg_sim_faults *ou
         .dead_address_lines = faults->dead_address_lines,
         .time_percent = faults->time_percent,
         .flip_one_read_in = faults->flip_one_read_in,
+        .steady_up_to_hz = faults->steady_up_to_hz,
     };
     if (stuck) {
         out->stuck_address = stuck->address;
@@ -59,6 +60,7 @@ static struct faults *describe_faults(const struct fg_sim_faults *from)
         .dead_address_lines = from->dead_address_lines,
         .time_percent = from->time_percent,
         .flip_one_read_in = from->flip_one_read_in,
+        .steady_up_to_hz = from->steady_up_to_hz,
     };
     if (from->stuck_low | from->stuck_high) {
         faults->stuck_bit = NEW(stuck_bit);

@@ -78,7 +78,8 @@ def with_flashgang(station):
 def with_flashrom(station):
     processes = [subprocess.Popen(
         ["/usr/sbin/flashrom", "-p", f"linux_spi:dev={chip.path},spispeed={CLOCK_HZ // 1000}", "-c",
-         chip.part, "-w", station.image_path], env=station.env, stdout=subprocess.DEVNULL)
+         chip.part, "-w", station.image_path], env=station.env, stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL)
         for chip in station.chips.values()]
     assert not any([process.wait() for process in processes])
 

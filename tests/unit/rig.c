@@ -53,7 +53,7 @@ void rig_stop(void)
 
 bool rig_attach(void)
 {
-    return fg_chip_attach(&rig.chip, rig.bus, NULL, &rig.observer, &error);
+    return fg_chip_attach(&rig.chip, rig.bus, &rig.options, &error);
 }
 
 void rig_power_cycle(void)

@@ -34,7 +34,7 @@ struct rig {
     const struct fg_sim_counts *counts;
     struct fg_bus *bus;
     struct fg_chip chip;
-    struct fg_observer observer;
+    struct fg_attach_options options;
     struct fg_write_report report;
     uint32_t size;
     uint8_t *expected; /* what the array should hold */

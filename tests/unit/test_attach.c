@@ -2,25 +2,28 @@
 
 static bool attach_as(const char *part)
 {
-    return fg_chip_attach(&rig.chip, rig.bus, fg_part_find(part, &error), NULL, &error);
+    rig.options.expected = fg_part_find(NULL, part, &error);
+    return rig_attach();
 }
 
 TEST(every_part_row_is_consistent)
 {
-    for (size_t i = 0; i < fg_part_count(); i++) {
-        const struct fg_part *part = fg_part_at(i);
+    for (size_t i = 0; fg_part_at(NULL, i); i++) {
+        const struct fg_part *part = fg_part_at(NULL, i);
         uint32_t covered = 0;
         uint32_t sectors = 0;
 
         check_context("%s", part->name);
-        CHECK(fg_part_find(part->name, &error) == part);
+        CHECK(fg_part_find(NULL, part->name, &error) == part);
         CHECK(part->size && !(part->size & (part->size - 1)) && part->min_mv < part->max_mv);
         CHECK(part->page_time.typical_us < part->page_time.max_us);
         for (size_t run = 0; run < FG_COUNT(part->sectors); run++) {
             covered += part->sectors[run].count * part->sectors[run].size;
             sectors += part->sectors[run].count;
         }
-        CHECK(covered == part->size && sectors <= FG_MAX_SECTORS);
+        CHECK(covered == (part->family->has_sector_scheme ? part->size : 0));
+        CHECK(sectors <= FG_MAX_SECTORS);
+        CHECK(!(part->features & (FG_HAS_LOCKDOWN | FG_HAS_OTP_PROGRAM)) || i < 5);
         for (size_t type = 0; type < fg_part_erase_types(part); type++) {
             CHECK(part->erase[type].time.typical_us < part->erase[type].time.max_us);
             CHECK(!type || part->erase[type].size % part->erase[type - 1].size == 0);

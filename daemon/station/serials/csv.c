@@ -96,9 +96,18 @@ static bool choose(const struct table *table, const struct import_serials_reques
     return true;
 }
 
+/* Words, or a ruler of punctuation, where serials are codes. */
 static bool is_wordy(const char *text)
 {
-    return strchr(text, ' ') || !strpbrk(text, DIGITS);
+    bool has_capital = false;
+    bool has_small = false;
+
+    for (const char *at = text; *at; at++) {
+        has_capital |= isupper((unsigned char)*at) || *at & 0x80;
+        has_small |= islower((unsigned char)*at) != 0;
+    }
+    return strchr(text, ' ') || (!strpbrk(text, DIGITS) && text[strspn(text, FG_HEX_DIGITS ":")] &&
+                                 (has_small || !has_capital));
 }
 
 /* Where the user has not said, rows of words above rows of codes are a title or a header. */
@@ -169,10 +178,13 @@ static bool check_value(const char *text, struct fg_error *error)
         (text[1] == '#' || strchr("!?", text[length - 1]) || !strcmp(text, "#N/A")))
         return fg_fail(error, FG_INVALID_ARGUMENT, "%.40s is a spreadsheet's error, not a serial",
                        text);
+    for (const char *at = text; *at; at++)
+        if (iscntrl((unsigned char)*at))
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "the serial has a line break, a tab or another control character");
     return fg_text_is_plain(text) ||
            fg_fail(error, FG_INVALID_ARGUMENT,
-                   "the serial is not one line of UTF-8: save the file as UTF-8, or give its "
-                   "charset");
+                   "the serial is not UTF-8: save the file as UTF-8, or give its charset");
 }
 
 /* Has the text a word of three letters that `other` lacks? */
@@ -189,27 +201,30 @@ static bool has_own_word(const char *text, const char *other)
     return false;
 }
 
-/* A total, a note or a title among the serials differs from all the others in a way they share. */
+/* A total, a note or a title among the serials differs from the others in a way they share. */
 static bool check_strays(const struct serial_list *list, bool is_settled, struct fg_error *error)
 {
     const struct cell *cells = list->cells.items;
-    const struct cell *spaced = NULL;
-    size_t spaces = 0;
-    bool is_first_odd = !is_settled && list->cells.count > 2;
+    const struct cell *stray = NULL;
+    size_t strays = 0;
+    bool is_first_odd = !is_settled && list->cells.count > 1;
+    bool is_first_a_word = !strpbrk(cells[0].text, DIGITS);
 
     LIST_EACH(cell, &list->cells) {
-        if (strchr(cell->text, ' ') && !spaces++)
-            spaced = cell;
-        if (cell > cells && (strlen(cell->text) != strlen(cells[1].text) ||
-                             has_own_word(cell->text, cells[1].text)))
+        if (is_wordy(cell->text) && !strays++)
+            stray = cell;
+        if (cell > cells && (is_first_a_word ? !strpbrk(cell->text, DIGITS)
+                                             : strlen(cell->text) != strlen(cells[1].text) ||
+                                                   has_own_word(cell->text, cells[1].text)))
             is_first_odd = false;
     }
-    if (spaced && spaces * 2 < list->cells.count)
+    if (stray && strays * 2 < list->cells.count)
         return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "line %" PRIu32 ": \"%.60s\" has a space, unlike the other serials: remove "
-                       "the row if it is a note or a total",
-                       spaced->line, spaced->text);
+                       "line %" PRIu32 ": \"%.60s\" looks like a note or a total: remove it, or "
+                       "give the number of rows to skip to have every other row taken",
+                       stray->line, stray->text);
     return !is_first_odd || !has_own_word(cells[0].text, cells[1].text) ||
+           (!is_first_a_word && list->cells.count == 2) ||
            fg_fail(error, FG_INVALID_ARGUMENT,
                    "line %" PRIu32 ": \"%.60s\" may be a heading or a serial: give the number of "
                    "rows to skip, which may be 0",
@@ -258,7 +273,8 @@ bool serial_list_read(const uint8_t *bytes, size_t length,
     LIST_EACH(cell, &list->cells)
         if (!check_value(cell->text, error))
             return fg_fail_in(error, "line %" PRIu32, cell->line);
-    return check_strays(list, choice.is_settled, error) && check_doubles(list, error);
+    return (options->has_skip_rows || check_strays(list, choice.is_settled, error)) &&
+           check_doubles(list, error);
 }
 
 void serial_list_free(struct serial_list *list)

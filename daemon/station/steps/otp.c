@@ -12,6 +12,11 @@ static bool is_offered(const struct fg_part *part)
     return part->otp.registers;
 }
 
+static bool offers_write(const struct fg_part *part)
+{
+    return part->features & FG_HAS_OTP_PROGRAM;
+}
+
 static bool make_request(const struct write_otp_step *self, struct request *request,
                          struct fg_error *error)
 {
@@ -119,7 +124,7 @@ static bool run_read_otp(struct run *run, const struct step *step, struct step_r
     return true;
 }
 
-const struct step_kind write_otp_kind = {true,           accept_write, is_offered,
+const struct step_kind write_otp_kind = {true,           accept_write, offers_write,
                                          validate_write, check_write,  run_write_otp};
 const struct step_kind read_otp_kind = {
     .is_offered = is_offered, .validate = validate_read, .run = run_read_otp};

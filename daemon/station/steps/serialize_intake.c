@@ -8,10 +8,10 @@ bool serialize_validate(const struct fg_part *part, const struct step *step, str
 
     if (self->has_address)
         return fg_part_check_fit(part, self->address, 1, error);
-    if (fg_otp_check_number(part, FG_MAX(self->register_, 1), error))
+    if (fg_otp_check_writable(part, FG_MAX(self->register_, 1), error))
         return self->offset < part->otp.register_size ||
                fg_fail(error, FG_DOES_NOT_FIT, "the offset is past the end of the OTP register");
-    if (!part->otp.registers)
+    if (!(part->features & FG_HAS_OTP_PROGRAM))
         fg_error_append(error, ": give an address in the array");
     return false;
 }

@@ -1,5 +1,5 @@
-/* The parts that are known by name. */
-#include "parts/family.h"
+/* The parts whose command sets are known. */
+#include "parts/tables.h"
 
 #define MS 1000u
 
@@ -10,6 +10,15 @@
 #define ERASE_CHIP(size, typical_ms, max_ms) {size, 0xC7, {(typical_ms) * MS, (max_ms) * MS}}
 #define DF_OTP {.read_opcode = 0x77, .dummy_bytes = 2, .factory_at = 64, .factory_size = 64, \
                 .register_size = 64, .registers = 1, .is_one_shot = true, .time = {200, 500}}
+/* A part that is like the AT25DF081A in all that a write needs. Its times are generous guesses. */
+#define RELATIVE(part, id_2, id_3, bytes, low_mv, high_mv) \
+    .name = part, .source = FG_SOURCE_INFERRED, .family = &fg_family_df, .id = {0x1F, id_2, id_3}, \
+    .size = (bytes), .min_mv = (low_mv), .max_mv = (high_mv), .max_hz = 50 * FG_MHZ, \
+    .features = FG_HAS_POWER_DOWN, .status_registers = 1, .slow_read = {0x03, 0, 33 * FG_MHZ}, \
+    .fast_read = {0x0B, 1}, .page_time = {1200, 10000}, \
+    .erase = {ERASE_4K(50, 400), ERASE_32K(250, 1200), ERASE_64K(400, 2200)}
+#define UNIFORM(bytes) .sectors = {{(bytes) / (64 * FG_KIB), 64 * FG_KIB}}
+#define DUAL .dual_read = {0x3B, 1}, .dual_program = 0xA2
 /* clang-format on */
 
 static const struct fg_part parts[] = {
@@ -22,7 +31,7 @@ static const struct fg_part parts[] = {
         .max_mv = 3600,
         /* The 2.7 V grade takes 66 MHz, but nothing tells it from the 2.3 V grade. */
         .max_hz = 50 * FG_MHZ,
-        .features = FG_HAS_POWER_DOWN,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_OTP_PROGRAM,
         .status_registers = 1,
         .slow_read = {0x03, 0, 33 * FG_MHZ},
         .fast_read = {0x0B, 1},
@@ -40,7 +49,7 @@ static const struct fg_part parts[] = {
         .min_mv = 2700,
         .max_mv = 3600,
         .max_hz = 85 * FG_MHZ,
-        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_OTP_PROGRAM | FG_HAS_LOCKDOWN | FG_HAS_RESET,
         .status_registers = 2,
         .slow_read = {0x03, 0, 50 * FG_MHZ},
         .fast_read = {0x0B, 1},
@@ -53,15 +62,17 @@ static const struct fg_part parts[] = {
         .otp = DF_OTP,
     },
     {
-        /* Its maximum times and its chip erase time are not known, so no chip erase is planned. */
+        /* Its datasheet was seen only in part. With no time for it, no chip erase is planned. */
         .name = "AT25DL161",
+        .source = FG_SOURCE_INFERRED,
         .family = &fg_family_df,
         .id = {0x1F, 0x46, 0x03},
         .size = 2 * FG_MIB,
         .min_mv = 1650,
         .max_mv = 1950,
         .max_hz = 85 * FG_MHZ,
-        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET | FG_HAS_SUSPEND,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_OTP_PROGRAM | FG_HAS_LOCKDOWN | FG_HAS_RESET |
+                    FG_HAS_SUSPEND,
         .status_registers = 2,
         .slow_read = {0x03, 0, 40 * FG_MHZ},
         .fast_read = {0x0B, 1},
@@ -97,8 +108,8 @@ static const struct fg_part parts[] = {
         .min_mv = 1650,
         .max_mv = 3600,
         .max_hz = 104 * FG_MHZ,
-        .features = FG_HAS_POWER_DOWN | FG_HAS_LOCKDOWN | FG_HAS_RESET | FG_HAS_SUSPEND |
-                    FG_HAS_SEQUENTIAL | FG_HAS_ULTRA_DEEP,
+        .features = FG_HAS_POWER_DOWN | FG_HAS_OTP_PROGRAM | FG_HAS_LOCKDOWN | FG_HAS_RESET |
+                    FG_HAS_SUSPEND | FG_HAS_SEQUENTIAL | FG_HAS_ULTRA_DEEP,
         .status_registers = 5,
         .slow_read = {0x03, 0, 50 * FG_MHZ},
         .fast_read = {0x0B, 1},
@@ -119,14 +130,18 @@ static const struct fg_part parts[] = {
                 .registers = 3,
                 .time = {5000, 6000}},
     },
+    {RELATIVE("AT25DF041A", 0x44, 0x01, 512 * FG_KIB, 2300, 3600),
+     .sectors = {{7, 64 * FG_KIB}, {1, 32 * FG_KIB}, {2, 8 * FG_KIB}, {1, 16 * FG_KIB}}},
+    {RELATIVE("AT25DF161", 0x46, 0x02, 2 * FG_MIB, 2700, 3600), UNIFORM(2 * FG_MIB), DUAL,
+     .otp = DF_OTP},
+    {RELATIVE("AT25DF321A", 0x47, 0x01, 4 * FG_MIB, 2700, 3600), UNIFORM(4 * FG_MIB), DUAL,
+     .otp = DF_OTP},
+    {RELATIVE("AT25DF641", 0x48, 0x00, 8 * FG_MIB, 2700, 3600), UNIFORM(8 * FG_MIB), .otp = DF_OTP,
+     .aliases = "AT25DF641A"},
+    /* The AT25DF081 has one lane and no OTP, and then reads as a chip with no factory ID. */
+    {RELATIVE("AT25DL081", 0x45, 0x02, 1 * FG_MIB, 1650, 1950), UNIFORM(1 * FG_MIB), .otp = DF_OTP,
+     .aliases = "AT25DF081"},
+    {RELATIVE("AT26DF161A", 0x46, 0x01, 2 * FG_MIB, 2700, 3600), UNIFORM(2 * FG_MIB)},
 };
 
-size_t fg_part_count(void)
-{
-    return FG_COUNT(parts);
-}
-
-const struct fg_part *fg_part_at(size_t index)
-{
-    return &parts[index];
-}
+const struct fg_catalog fg_parts_atmel = {parts, FG_COUNT(parts)};

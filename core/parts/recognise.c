@@ -1,0 +1,152 @@
+#include "parts/recognise.h"
+
+#include "parts/family.h"
+#include "parts/sfdp.h"
+
+enum { READ_SFDP = 0x5A };
+
+#define MAX_CANDIDATES 16
+#define REACH_OF_3_BYTES (16 * FG_MIB)
+
+struct candidates {
+    const struct fg_part *items[MAX_CANDIDATES];
+    size_t count;
+};
+
+struct sfdp_source {
+    struct fg_chip *chip;
+    uint8_t address_bytes;
+};
+
+/*
+ * The AT25DF081A and the AT26DF081A share an ID, and a fourth byte of 00 may be either. The AT26
+ * repeats its one status byte and has no OTP, so it ignores 77h.
+ */
+static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp, bool *has_it,
+                            struct fg_error *error)
+{
+    const uint8_t byte_2_bits = 0x18;
+    uint8_t bytes[FG_MAX_OTP_REGISTER];
+
+    *has_it = chip->id[3] == 0x01;
+    if (*has_it)
+        return true;
+    if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, 2)), error))
+        return false;
+    if (bytes[0] == bytes[1] && (bytes[1] & ~byte_2_bits))
+        return true;
+    if (!fg_chip_read_steady(chip, fg_otp_factory_op(with_otp, bytes), error))
+        return false;
+    *has_it = !fg_bytes_float(bytes, with_otp->otp.factory_size);
+    return true;
+}
+
+static void drop(struct candidates *candidates, size_t index)
+{
+    memmove(&candidates->items[index], &candidates->items[index + 1],
+            (--candidates->count - index) * sizeof(candidates->items[0]));
+}
+
+/* Leaves `*row` NULL for an ID that no row has. The built-in rows come first. */
+static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *options,
+                       const struct fg_part **row, struct fg_error *error)
+{
+    struct candidates candidates = {0};
+    const struct fg_part *part;
+    bool has_otp;
+
+    for (size_t i = 0; (part = fg_part_at(options->catalog, i)); i++)
+        if (memcmp(part->id, chip->id, 3) == 0 && candidates.count < MAX_CANDIDATES)
+            candidates.items[candidates.count++] = part;
+    if (candidates.count > 1 && candidates.items[1]->source != FG_SOURCE_USER) {
+        if (!has_factory_otp(chip, candidates.items[0], &has_otp, error))
+            return false;
+        drop(&candidates, has_otp ? 1 : 0);
+    }
+    *row = candidates.items[0];
+    for (size_t i = 0; i < candidates.count; i++)
+        if (candidates.items[i] == options->expected)
+            return *row = options->expected, true;
+    /* A user's description says more than a built-in name does. */
+    if (candidates.count > 1 && candidates.items[0]->source == FG_SOURCE_SFDP)
+        drop(&candidates, 0);
+    *row = candidates.items[0];
+    if (candidates.count <= 1)
+        return true;
+    fg_error_set(error, FG_AMBIGUOUS_PART, "the ID %02X %02X %02X fits several parts: name one of",
+                 chip->id[0], chip->id[1], chip->id[2]);
+    for (size_t i = 0; i < candidates.count; i++)
+        fg_error_append(error, "%s %s", i ? "," : "", candidates.items[i]->name);
+    return false;
+}
+
+static bool read_sfdp(void *context, uint32_t address, uint8_t *bytes, uint32_t length,
+                      struct fg_error *error)
+{
+    const struct sfdp_source *source = context;
+
+    return fg_chip_read_steady(source->chip,
+                               FG_OP(READ_SFDP, .address_bytes = source->address_bytes,
+                                     .address = address, .dummy_bytes = 1, FG_IN(bytes, length)),
+                               error);
+}
+
+/* Against the standard, some parts want four address bytes here too in their 4-byte mode. */
+static bool find_sfdp(struct sfdp_source *source, bool *has_it, struct fg_error *error)
+{
+    uint8_t bytes[5];
+
+    if (!read_sfdp(source, 0, bytes, sizeof(bytes), error))
+        return false;
+    source->address_bytes += memcmp(bytes + 1, FG_SFDP_SIGNATURE, 4) == 0;
+    *has_it = source->address_bytes == 4 || memcmp(bytes, FG_SFDP_SIGNATURE, 4) == 0;
+    return true;
+}
+
+static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
+                             struct sfdp_source *source, struct fg_error *error)
+{
+    struct fg_part part = fg_part_plain(chip->id, 0);
+    bool has_page_size;
+
+    if (!fg_sfdp_parse(read_sfdp, source, &part, &has_page_size, error))
+        return fg_fail_in(error, "the SFDP of the chip with the ID %02X %02X %02X", chip->id[0],
+                          chip->id[1], chip->id[2]);
+    /* A chip of another size is not the part that the row names, whatever its ID. */
+    if (row && row->size == part.size) {
+        memcpy(part.name, row->name, sizeof(part.name));
+        part.aliases = row->aliases;
+        part.source = row->source;
+        part.min_mv = row->min_mv;
+        part.max_mv = row->max_mv;
+        part.max_hz = row->max_hz;
+        if (!has_page_size)
+            part.page_size = row->page_size;
+    }
+    chip->part = part;
+    return true;
+}
+
+bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *options,
+                       struct fg_error *error)
+{
+    struct sfdp_source source = {chip, 3};
+    const struct fg_part *row;
+    bool has_sfdp = false;
+
+    if (!choose_row(chip, options, &row, error) ||
+        ((!row || row->prefers_sfdp) && !find_sfdp(&source, &has_sfdp, error)))
+        return false;
+    if (has_sfdp)
+        return describe_by_sfdp(chip, row, &source, error);
+    if (!row || (row->size > REACH_OF_3_BYTES && row->addressing == FG_ADDRESS_3))
+        return fg_fail(
+            error, FG_UNKNOWN_PART,
+            "the chip has the ID %02X %02X %02X %02X %02X and no SFDP, so it is no known "
+            "part: describe it in the parts file",
+            chip->id[0], chip->id[1], chip->id[2], chip->id[3], chip->id[4]);
+    chip->part = *row;
+    if (row->source == FG_SOURCE_SFDP)
+        chip->part.source = FG_SOURCE_INFERRED;
+    return true;
+}

@@ -1,0 +1,258 @@
+#include "parts/sfdp.h"
+
+enum { BASIC_TABLE = 0xFF00, SECTOR_MAP_TABLE = 0xFF81, FOUR_BYTE_TABLE = 0xFF84 };
+
+#define MAX_HEADERS 32
+#define MAX_WORDS 32
+#define ERASE_TYPES 4
+#define SMALLEST_ERASE (4 * FG_KIB)
+#define LARGEST_ERASE (256 * FG_KIB)
+#define LARGEST_CHIP (256 * FG_MIB)
+#define REACH_OF_3_BYTES (16 * FG_MIB)
+/* Larger parts are often several dies, each of which needs its own command. */
+#define LARGEST_CHIP_ERASE (32 * FG_MIB)
+
+/* The standard numbers words from 1. */
+struct table {
+    uint32_t words[MAX_WORDS + 1];
+    unsigned length;
+    uint8_t revision;
+};
+
+struct tables {
+    struct table basic;
+    struct table sector_map;
+    struct table four_byte;
+};
+
+static uint32_t bits(const struct table *table, unsigned word, unsigned high, unsigned low)
+{
+    return table->words[word] >> low & (UINT32_MAX >> (31 - high + low));
+}
+
+static bool bit(const struct table *table, unsigned word, unsigned at)
+{
+    return bits(table, word, at, at);
+}
+
+static bool fail_bad(struct fg_error *error, const char *what)
+{
+    return fg_fail(error, FG_UNKNOWN_PART, "%s: describe the part in the parts file", what);
+}
+
+/* A chip may list a table in several revisions. The newest counts. */
+static bool read_table(fg_sfdp_read *read, void *context, const uint8_t header[8],
+                       struct table *table, struct fg_error *error)
+{
+    uint8_t bytes[4 * MAX_WORDS];
+
+    if (header[2] != 1 || !header[3] || (table->length && header[1] < table->revision))
+        return true;
+    *table = (struct table){.length = FG_MIN(header[3], MAX_WORDS), .revision = header[1]};
+    if (!read(context, header[4] | header[5] << 8 | (uint32_t)header[6] << 16, bytes,
+              4 * table->length, error))
+        return false;
+    for (unsigned i = 0; i < 4 * table->length; i++)
+        table->words[1 + i / 4] |= (uint32_t)bytes[i] << i % 4 * 8;
+    return true;
+}
+
+static bool read_tables(fg_sfdp_read *read, void *context, struct tables *tables,
+                        struct fg_error *error)
+{
+    uint8_t headers[MAX_HEADERS][8];
+    unsigned count;
+
+    if (!read(context, 0, headers[0], 8, error))
+        return false;
+    if (memcmp(headers[0], FG_SFDP_SIGNATURE, 4) != 0 || headers[0][5] != 1)
+        return fail_bad(error, "it is not of revision 1.x");
+    count = FG_MIN(headers[0][6] + 1u, MAX_HEADERS);
+    if (!read(context, 8, headers[0], 8 * count, error))
+        return false;
+    for (unsigned i = 0; i < count; i++) {
+        unsigned id = i ? headers[i][7] << 8u | headers[i][0] : BASIC_TABLE;
+        struct table *table = id == BASIC_TABLE        ? &tables->basic
+                              : id == SECTOR_MAP_TABLE ? &tables->sector_map
+                              : id == FOUR_BYTE_TABLE  ? &tables->four_byte
+                                                       : NULL;
+
+        if (table && !read_table(read, context, headers[i], table, error))
+            return false;
+    }
+    return tables->basic.length >= 9 || fail_bad(error, "its basic table is too short");
+}
+
+static bool parse_size(const struct table *basic, struct fg_part *part, struct fg_error *error)
+{
+    uint64_t value = bits(basic, 2, 30, 0);
+    uint64_t size = (bit(basic, 2, 31) ? UINT64_C(1) << FG_MIN(value, 63) : value + 1) / 8;
+
+    part->size = (uint32_t)size;
+    return (size >= 32 * FG_KIB && size <= LARGEST_CHIP && !(size & (size - 1))) ||
+           fail_bad(error, "its size is not a power of two from 32 KiB to 256 MiB");
+}
+
+/* The table's maximum is doubled, since real parts have been seen to pass it. */
+static struct fg_timing timing(uint64_t typical_us, uint32_t multiplier)
+{
+    uint64_t max_us = typical_us * 2 * (multiplier + 1) * 2;
+
+    return (struct fg_timing){(uint32_t)FG_MIN(typical_us, INT32_MAX),
+                              (uint32_t)FG_MIN(max_us, UINT32_MAX)};
+}
+
+/* Gives a bit for each erase type that works everywhere in the chip. */
+static bool parse_sector_map(const struct table *map, unsigned *usable, struct fg_error *error)
+{
+    unsigned regions = bits(map, 1, 23, 16) + 1;
+
+    *usable = 0xF;
+    if (!map->length)
+        return true;
+    if (!bit(map, 1, 1) || regions >= map->length)
+        return fail_bad(error, "its sectors depend on how it is configured");
+    for (unsigned region = 0; region < regions; region++)
+        *usable &= bits(map, 2 + region, 3, 0);
+    return true;
+}
+
+/* Keeps the list in order of size, with one type of each. */
+static void add_erase(struct fg_part *part, struct fg_erase_type type)
+{
+    size_t count = fg_part_erase_types(part);
+    size_t at = 0;
+
+    while (at < count && part->erase[at].size < type.size)
+        at++;
+    if (at < count && part->erase[at].size == type.size)
+        return;
+    memmove(&part->erase[at + 1], &part->erase[at], (count - at) * sizeof(type));
+    part->erase[at] = type;
+}
+
+/* `four_byte` gives the opcodes, unless it is NULL. */
+static void parse_erases(const struct table *basic, const struct table *four_byte, unsigned usable,
+                         struct fg_part *part)
+{
+    static const uint32_t block_units_us[] = {1000, 16000, 128000, 1000000};
+    static const uint32_t chip_units_us[] = {16000, 256000, 4000000, 64000000};
+
+    memset(part->erase, 0, sizeof(part->erase));
+    for (unsigned i = 0; i < ERASE_TYPES; i++) {
+        uint32_t field = bits(basic, 8 + i / 2, i % 2 * 16 + 15, i % 2 * 16);
+        uint32_t time = bits(basic, 10, 10 + 7 * i, 4 + 7 * i);
+        struct fg_erase_type type = {1u << FG_MIN(field & 0xFF, 31), (uint8_t)(field >> 8)};
+
+        if (!(usable >> i & 1) || type.size < SMALLEST_ERASE || type.size > LARGEST_ERASE ||
+            type.size >= part->size || (four_byte && !bit(four_byte, 1, 9 + i)))
+            continue;
+        if (four_byte)
+            type.opcode = (uint8_t)bits(four_byte, 2, 8 * i + 7, 8 * i);
+        type.time = basic->length < 11
+                        ? fg_plain_erase_time(type.size)
+                        : timing((uint64_t)((time & 31) + 1) * block_units_us[time >> 5],
+                                 bits(basic, 10, 3, 0));
+        add_erase(part, type);
+    }
+    if (basic->length >= 11 && part->erase[0].size && part->size <= LARGEST_CHIP_ERASE)
+        add_erase(part, (struct fg_erase_type){part->size, 0xC7,
+                                               timing((uint64_t)(bits(basic, 11, 28, 24) + 1) *
+                                                          chip_units_us[bits(basic, 11, 30, 29)],
+                                                      bits(basic, 10, 3, 0))});
+}
+
+/* Mode and wait clocks go on one lane here, so they must make whole bytes. */
+static struct fg_read_mode read_mode(bool is_there, uint32_t field)
+{
+    uint32_t clocks = (field & 31) + (field >> 5 & 7);
+
+    return is_there && clocks % 8 == 0
+               ? (struct fg_read_mode){(uint8_t)(field >> 8), (uint8_t)(clocks / 8)}
+               : (struct fg_read_mode){0};
+}
+
+/* Opcodes of their own leave no mode behind, and work in whichever the chip is in. */
+static bool use_four_byte_opcodes(const struct tables *tables, unsigned usable,
+                                  struct fg_part *part)
+{
+    const struct table *table = &tables->four_byte;
+    struct fg_part with = *part;
+
+    if (table->length < 2 || !bit(table, 1, 1) || !bit(table, 1, 6))
+        return false;
+    parse_erases(&tables->basic, table, usable, &with);
+    if (with.erase[0].size != part->erase[0].size)
+        return false;
+    with.addressing = FG_ADDRESS_4;
+    with.slow_read = bit(table, 1, 0) ? (struct fg_read_mode){0x13, 0, part->slow_read.max_hz}
+                                      : (struct fg_read_mode){0};
+    with.fast_read.opcode = 0x0C;
+    with.dual_read.opcode = part->dual_read.opcode && bit(table, 1, 2) ? 0x3C : 0;
+    with.quad_read.opcode = part->quad_read.opcode && bit(table, 1, 4) ? 0x6C : 0;
+    with.program = 0x12;
+    with.quad_program = bit(table, 1, 7) ? 0x34 : 0;
+    *part = with;
+    return true;
+}
+
+/* A part that has both modes may have powered up in either, so it is always put into one. */
+static bool parse_addressing(const struct tables *tables, unsigned usable, struct fg_part *part,
+                             struct fg_error *error)
+{
+    const struct table *basic = &tables->basic;
+    const unsigned modes = bits(basic, 1, 18, 17);
+
+    if (modes == 2)
+        part->addressing = FG_ADDRESS_4;
+    else if ((modes == 0 && part->size <= REACH_OF_3_BYTES) ||
+             use_four_byte_opcodes(tables, usable, part))
+        return true;
+    else if (basic->length < 16 || (!bit(basic, 16, 24) && bit(basic, 16, 25)))
+        part->addressing = FG_ADDRESS_4_BY_WEL;
+    else if (bit(basic, 16, 24))
+        part->addressing = FG_ADDRESS_4_BY_B7;
+    else if (bit(basic, 16, 27))
+        part->addressing = FG_ADDRESS_4_BY_BANK_REGISTER;
+    else if (bit(basic, 16, 30))
+        part->addressing = FG_ADDRESS_4;
+    return part->addressing != FG_ADDRESS_3 || part->size <= REACH_OF_3_BYTES ||
+           fail_bad(error, "it gives no known way to 4-byte addresses");
+}
+
+static void parse_later_words(const struct table *basic, struct fg_part *part)
+{
+    uint32_t page = bit(basic, 1, 2) ? 64 : 1;
+
+    if (basic->length >= 11) {
+        page = 1u << bits(basic, 11, 7, 4);
+        part->page_time =
+            timing((uint64_t)(bits(basic, 11, 12, 8) + 1) * (bit(basic, 11, 13) ? 64 : 8),
+                   bits(basic, 11, 3, 0));
+        part->page_time.max_us = FG_MAX(part->page_time.max_us, 10000);
+    }
+    part->page_size = (uint16_t)(page < FG_PAGE ? page : 0);
+    if (basic->length >= 15 && bits(basic, 15, 22, 20) < 7)
+        part->quad_enable = FG_QE_NONE + bits(basic, 15, 22, 20);
+    part->has_volatile_status = basic->length >= 16 && bits(basic, 16, 3, 2);
+}
+
+bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
+                   struct fg_error *error)
+{
+    struct tables tables = {0};
+    const struct table *basic = &tables.basic;
+    unsigned usable;
+
+    if (!read_tables(read, context, &tables, error) || !parse_size(basic, part, error) ||
+        !parse_sector_map(&tables.sector_map, &usable, error))
+        return false;
+    parse_erases(basic, NULL, usable, part);
+    if (!part->erase[0].size)
+        return fail_bad(error, "it has no erase of 4 to 256 KiB that works everywhere");
+    part->dual_read = read_mode(bit(basic, 1, 16), bits(basic, 4, 15, 0));
+    part->quad_read = read_mode(bit(basic, 1, 22), bits(basic, 3, 31, 16));
+    parse_later_words(basic, part);
+    *has_page_size = basic->length >= 11;
+    return parse_addressing(&tables, usable, part, error);
+}
