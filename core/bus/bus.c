@@ -10,6 +10,20 @@ bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struc
     return true;
 }
 
+bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error)
+{
+    if (!bus->has_line[FG_LINE_POWER] || bus->is_asserted[FG_LINE_POWER] == on)
+        return true;
+    /* WP and HOLD are high only while there is power, which the chip would else draw from them. */
+    if ((on && !fg_bus_set_line(bus, FG_LINE_POWER, true, error)) ||
+        !fg_bus_set_line(bus, FG_LINE_WP, !on, error) ||
+        !fg_bus_set_line(bus, FG_LINE_HOLD, !on, error) ||
+        !fg_bus_set_line(bus, FG_LINE_POWER, on, error))
+        return false;
+    fg_clock_sleep_us(bus->clock, (uint64_t)bus->rail_us + settle_us);
+    return true;
+}
+
 size_t fg_op_header(const struct fg_op *op, uint8_t header[FG_OP_MAX_HEADER])
 {
     size_t length = 0;

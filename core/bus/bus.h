@@ -47,6 +47,7 @@ struct fg_bus {
     struct fg_clock *clock;
     uint32_t clock_hz; /* the wiring's ceiling */
     uint32_t max_rx;   /* of one operation: a multiple of 256, at most FG_OP_MAX_RX */
+    uint32_t rail_us;  /* for the supply to rise or to fall, on top of the chip's own delays */
     uint16_t supply_mv;
     uint8_t lanes;
     bool has_line[FG_LINE_COUNT];
@@ -55,6 +56,11 @@ struct fg_bus {
 
 /* Does nothing where the socket lacks the line. */
 bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
+
+/* Switches the supply, with WP and HOLD in step, and then waits. Likewise nothing without a line.
+ */
+#define FG_POWER_DOWN_US 1000
+bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error);
 
 /* Writes the opcode, address and dummy bytes, and returns their count. */
 size_t fg_op_header(const struct fg_op *op, uint8_t header[FG_OP_MAX_HEADER]);

@@ -9,6 +9,7 @@ static bool wants_quad(const struct fg_chip *chip)
 
 bool fg_array_begin(struct fg_chip *chip, struct fg_error *error)
 {
+    chip->is_quad_doubted = chip->part.source != FG_SOURCE_DATASHEET;
     return !wants_quad(chip) ||
            chip->part.family->allow_quad(chip, true, &chip->is_quad, &chip->is_quad_ours, error);
 }
@@ -20,15 +21,34 @@ bool fg_array_allow_abort(struct fg_chip *chip, struct fg_error *error)
                                           error);
 }
 
-static bool put_back(struct fg_chip *chip, struct fg_error *error)
+/* A chip that has lost QE, as in a dip of its supply, reads as blank while its IDs still answer. */
+static bool end_quad(struct fg_chip *chip, bool *is_left_on, struct fg_error *error)
 {
     const struct fg_family *family = chip->part.family;
+    bool is_on;
+    bool changed;
+    bool was_lost;
+
+    if (!family->allow_quad(chip, !chip->is_quad_ours, &is_on, &changed, error))
+        return false;
+    *is_left_on = chip->is_quad_ours && is_on;
+    was_lost = chip->is_quad_ours ? !is_on && !changed : !is_on || changed;
+    if (was_lost && is_on && !family->allow_quad(chip, false, &is_on, &changed, error))
+        return false;
+    return !was_lost ||
+           fg_fail(error, FG_CHIP_REMOVED,
+                   "the chip lost its settings on the way: its power or contact failed");
+}
+
+static bool put_back(struct fg_chip *chip, struct fg_error *error)
+{
     bool is_abort_on = false;
     bool is_quad_on = false;
     bool changed;
 
-    if ((chip->is_abort_ours && !family->allow_abort(chip, false, &is_abort_on, &changed, error)) ||
-        (chip->is_quad_ours && !family->allow_quad(chip, false, &is_quad_on, &changed, error)))
+    if ((chip->is_abort_ours &&
+         !chip->part.family->allow_abort(chip, false, &is_abort_on, &changed, error)) ||
+        (chip->is_quad && !end_quad(chip, &is_quad_on, error)))
         return false;
     return (!is_abort_on && !is_quad_on) ||
            fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found");
@@ -38,7 +58,7 @@ bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error)
 {
     struct fg_error later;
 
-    if ((chip->is_abort_ours || chip->is_quad_ours) && (ok || fg_chip_answers(chip)))
+    if ((chip->is_abort_ours || chip->is_quad) && (ok || fg_chip_answers(chip)))
         ok = put_back(chip, ok ? error : &later) && ok;
     chip->is_quad = chip->is_quad_ours = chip->can_abort = chip->is_abort_ours = false;
     return ok;
@@ -87,14 +107,31 @@ struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase
                                          : FG_OP(type->opcode, AT(&chip->part, address));
 }
 
-bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
-                   struct fg_error *error)
+static bool read_once(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
+                      struct fg_error *error)
 {
     uint8_t id[3];
     const struct fg_op ops[] = {fg_array_read_op(chip, address, bytes, length),
                                 fg_chip_presence_op(id)};
 
     return fg_chip_run(chip, ops, FG_COUNT(ops), error) && fg_chip_check_presence(chip, id, error);
+}
+
+/* A chip that ignores quad reads looks blank, so fewer lanes vouch for it until it shows data. */
+bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
+                   struct fg_error *error)
+{
+    bool ok = read_once(chip, address, bytes, length, error);
+
+    if (!ok || !chip->is_quad || !chip->is_quad_doubted)
+        return ok;
+    chip->is_quad_doubted = fg_bytes_float(bytes, length);
+    if (!chip->is_quad_doubted)
+        return true;
+    chip->is_quad = false;
+    ok = read_once(chip, address, bytes, length, error);
+    chip->is_quad = true;
+    return ok;
 }
 
 bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
@@ -116,7 +153,7 @@ bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes
 static uint64_t wire_ns(const struct fg_chip *chip, struct fg_op op)
 {
     return (uint64_t)op.length * (8 / FG_MAX(op.lanes, 1)) * FG_NS_PER_S /
-           fg_op_clock_hz(&op, chip->clock_hz);
+           FG_MAX(fg_op_clock_hz(&op, chip->clock_hz), 1);
 }
 
 uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length)

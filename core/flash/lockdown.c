@@ -53,6 +53,11 @@ bool fg_lockdown_foresee(const struct fg_part *part, const struct fg_ranges *ran
     }
     if (!check_not_stuck(state, error))
         return false;
+    if (state->scheme == FG_SCHEME_RANGE && !fg_ranges_cover_all(ranges, &state->ranges))
+        return fg_fail(error, FG_CONFIRMATION_REQUIRED,
+                       "the %s has one protected range, so this would drop the protection of %s "
+                       "for good: lock that down too, or unprotect it first",
+                       part->name, fg_ranges_format(&state->ranges).text);
     *state = (struct fg_protection){FG_SCHEME_RANGE, .ranges = *ranges, .status = state->status};
     return true;
 }

@@ -241,7 +241,9 @@ static bool erase(struct fg_writer *writer, const struct fg_erase_type *type, ui
     bool ok;
 
     fg_chip_enter(chip, FG_PHASE_SURVEY);
-    if (!save_kept(writer, (struct fg_range){address, type->size}, error))
+    /* A wrong guess starts the write afresh, which must not happen with kept bytes unchecked. */
+    if (!save_kept(writer, (struct fg_range){address, type->size}, error) ||
+        (writer->kept_count && !verify_below(writer, address, error)))
         return false;
     fg_chip_enter(chip, FG_PHASE_ERASE);
     report(writer);

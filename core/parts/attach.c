@@ -4,27 +4,12 @@
 
 /* The longest of any known part, since the part is not known yet. */
 #define POWER_UP_US 10000
-#define POWER_DOWN_US 1000
 #define WAKE_US 1200
 #define LONGEST_BUSY_US 40000000u
 
 #define BUSY_POLL_US 2000
 #define SUSPEND_DEPTH 2
 #define RESUME_US 50
-
-static bool set_power(struct fg_bus *bus, bool on, struct fg_error *error)
-{
-    if (!bus->has_line[FG_LINE_POWER] || bus->is_asserted[FG_LINE_POWER] == on)
-        return true;
-    /* WP and HOLD are high only while there is power, which the chip would else draw from them. */
-    if ((on && !fg_bus_set_line(bus, FG_LINE_POWER, true, error)) ||
-        !fg_bus_set_line(bus, FG_LINE_WP, !on, error) ||
-        !fg_bus_set_line(bus, FG_LINE_HOLD, !on, error) ||
-        !fg_bus_set_line(bus, FG_LINE_POWER, on, error))
-        return false;
-    fg_clock_sleep_us(bus->clock, on ? POWER_UP_US : POWER_DOWN_US);
-    return true;
-}
 
 static uint32_t longest_busy_us(const struct fg_part *part)
 {
@@ -137,16 +122,18 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
                     const struct fg_attach_options *options, struct fg_error *error)
 {
     const struct fg_part *expected = options->expected;
+    const uint32_t max_hz =
+        options->max_hz ? FG_MIN(options->max_hz, bus->clock_hz) : bus->clock_hz;
     bool was_suspended;
 
     *chip = (struct fg_chip){
         .bus = bus,
         .observer = options->observer,
-        .clock_hz = FG_MIN(bus->clock_hz, FG_CAREFUL_HZ),
+        .clock_hz = FG_MIN(max_hz, FG_CAREFUL_HZ),
         .phase_since_ns = fg_clock_now_ns(bus->clock),
     };
     if ((expected && !fg_part_check_supply(expected, bus->supply_mv, error)) ||
-        !set_power(bus, true, error) || !wake(chip, expected, error) ||
+        !fg_bus_set_power(bus, true, POWER_UP_US, error) || !wake(chip, expected, error) ||
         !fg_chip_recognise(chip, options, error))
         return false;
     if (expected && strcmp(expected->name, chip->part.name) != 0)
@@ -165,7 +152,7 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
         return false;
 
     chip->page_wait_ns = chip->part.page_time.typical_us * 900;
-    chip->clock_hz = FG_MIN(bus->clock_hz, chip->part.max_hz);
+    chip->clock_hz = FG_MIN(max_hz, chip->part.max_hz);
     return fg_chip_confirm(chip, error) ||
            (error->reason != FG_BUS_ERROR &&
             fg_fail(error, FG_UNSTEADY_READ,
@@ -180,5 +167,5 @@ bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error)
               chip->part.family->set_addressing(chip, false, error);
 
     fg_chip_enter(chip, FG_PHASE_IDENTIFY);
-    return set_power(chip->bus, false, ok ? error : &later) && ok;
+    return fg_bus_set_power(chip->bus, false, FG_POWER_DOWN_US, ok ? error : &later) && ok;
 }

@@ -49,6 +49,7 @@ struct fg_attach_options {
     const struct fg_catalog *catalog;
     const struct fg_part *expected;
     struct fg_observer observer;
+    uint32_t max_hz; /* below the socket's own ceiling */
 };
 
 struct fg_chip {
@@ -64,6 +65,7 @@ struct fg_chip {
     bool is_addressing_ours; /* we changed its address mode, and must change it back */
     bool is_quad;            /* the chip takes quad commands just now */
     bool is_quad_ours;       /* we set its QE bit, and must clear it */
+    bool is_quad_doubted;    /* no quad read has shown data yet, and the way to QE may be wrong */
     bool is_abort_ours;      /* likewise the bit that allows an abort */
     bool can_abort;
 

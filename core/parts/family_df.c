@@ -75,13 +75,18 @@ static bool send_status(struct fg_chip *chip, unsigned index, uint8_t value,
 static bool try_bit(struct fg_chip *chip, uint8_t bit, bool on, bool *is_on, bool *changed,
                     struct fg_error *error)
 {
+    const bool is_wp_asserted = chip->bus->is_asserted[FG_LINE_WP];
     struct fg_status status;
     uint8_t before;
 
     if (!df_read_status(chip, &status, error))
         return false;
     before = status.bytes[1] & (SR2_RSTE | SR2_SLE);
-    if (((before & bit) != 0) != on && !send_status(chip, 1, before ^ bit, &status, error))
+    /* The datasheet leaves open whether a hardware lock holds byte 2 as well. */
+    if (((before & bit) != 0) != on &&
+        !(fg_bus_set_line(chip->bus, FG_LINE_WP, false, error) &&
+          send_status(chip, 1, before ^ bit, &status, error) &&
+          fg_bus_set_line(chip->bus, FG_LINE_WP, is_wp_asserted, error)))
         return false;
     *is_on = status.bytes[1] & bit;
     *changed = (status.bytes[1] ^ before) & bit;
@@ -242,16 +247,28 @@ static bool df_protect(struct fg_chip *chip, FG_UNUSED const struct fg_protectio
                  wanted->lock == FG_LOCK_HARDWARE, error);
 }
 
-/* No bit says "frozen": SLE just will not set. */
+static bool takes_byte_2(struct fg_chip *chip, bool *takes_it, struct fg_error *error)
+{
+    struct fg_status status;
+    bool is_on;
+    bool changed;
+
+    return df_read_status(chip, &status, error) &&
+           try_bit(chip, SR2_RSTE, !(status.bytes[1] & SR2_RSTE), &is_on, takes_it, error) &&
+           try_bit(chip, SR2_RSTE, status.bytes[1] & SR2_RSTE, &is_on, &changed, error);
+}
+
+/* No bit says "frozen": SLE just will not set, while its neighbour RSTE does. */
 static bool df_read_frozen(struct fg_chip *chip, bool *is_frozen, struct fg_error *error)
 {
     bool is_on = false;
+    bool takes_it = false;
     bool ok = try_sle(chip, true, &is_on, error);
 
     /* A lost write enable looks the same, so the answer must repeat. */
     if (ok && !is_on)
-        ok = try_sle(chip, true, &is_on, error);
-    *is_frozen = !is_on;
+        ok = takes_byte_2(chip, &takes_it, error) && try_sle(chip, true, &is_on, error);
+    *is_frozen = takes_it && !is_on;
     return clear_sle(chip, ok, error);
 }
 
@@ -263,7 +280,7 @@ static bool send_permanent(struct fg_chip *chip, uint8_t opcode, uint32_t addres
     if (!try_sle(chip, true, &is_on, error))
         return false;
     if (!is_on)
-        return fg_fail(error, FG_NOT_APPLIED, "the SLE bit would not set");
+        return fg_fail(error, FG_NOT_APPLIED, "the SLE bit would not set: is the WP pin low?");
     if (!fg_chip_permanent_op(chip, FG_OP_ADDR(opcode, address, FG_OUT(&confirmation, 1)), error))
         return false;
     fg_chip_sleep_us(chip, LOCKDOWN_US);

@@ -15,6 +15,8 @@ enum {
 
 enum { SR2_SL = 7 << 3, SR2_SUSP = 1 << 7, SR4_EE = 1 << 4, SR4_PE = 1 << 5, SR4_PDM = 1 << 7 };
 
+enum { SR3_DRV = 3 << 5, SR5_DC = 7 << 4, SR5_MOST_DC = 4 << 4 };
+
 #define RESET_US 260
 #define TERMINATE_US 50
 
@@ -31,7 +33,7 @@ static const struct fg_status_field status_fields[] = {
     {"QE", FF_SR2, FF_SR2_QE, true},
     {"SRP1", FF_SR2, FF_SR2_SRP1, true},
     {"HOLD_RESET", FF_SR3, 1 << 7, true},
-    {"DRV", FF_SR3, 3 << 5, true},
+    {"DRV", FF_SR3, SR3_DRV, true},
     {"WPS", FF_SR3, FF_SR3_WPS, true},
     {"PDM", FF_SR4, SR4_PDM, true},
     {"SPM", FF_SR4, 1 << 6},
@@ -40,7 +42,7 @@ static const struct fg_status_field status_fields[] = {
     {"XIP", FF_SR4, 1 << 3, true},
     {"BWS", FF_SR4, 7},
     {"SRLOCK", FF_SR5, FF_SR5_SRLOCK},
-    {"DC", FF_SR5, 7 << 4, true},
+    {"DC", FF_SR5, SR5_DC, true},
     {"ES", FF_SR5, 1 << 3},
     {"PS", FF_SR5, 1 << 2},
     {"TERE", FF_SR5, FF_SR5_TERE, true},
@@ -173,6 +175,9 @@ static bool ff_check_status_write(FG_UNUSED const struct fg_part *part,
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "SRP1 can lock the status registers for good: use the freeze step, or "
                        "protect with a SOFTWARE lock");
+    if ((write->index == FF_SR3 && (write->mask & SR3_DRV) && !(ones & SR3_DRV)) ||
+        (write->index == FF_SR5 && (ones & SR5_DC) > SR5_MOST_DC))
+        return fg_fail(error, FG_INVALID_ARGUMENT, "DRV=0, and DC above 4, are reserved");
     if (!status)
         return true;
     /* A reset clears SRP1 in the volatile copy only, so the other may still hold it. */
@@ -193,7 +198,7 @@ static bool ff_write_status(struct fg_chip *chip, const struct fg_status_write *
     bool was_asserted = chip->bus->is_asserted[FG_LINE_WP];
     struct fg_error later;
     bool ok = fg_bus_set_line(chip->bus, FG_LINE_WP, false, error) &&
-              fg_ff_write_status(chip, write, error);
+              (write->is_volatile ? fg_ff_write_status : fg_ff_write_lasting)(chip, write, error);
 
     return fg_bus_set_line(chip->bus, FG_LINE_WP, was_asserted, ok ? error : &later) && ok;
 }

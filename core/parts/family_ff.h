@@ -26,6 +26,10 @@ bool fg_ff_read_status(struct fg_chip *chip, struct fg_status *status, struct fg
 bool fg_ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,
                         struct fg_error *error);
 
+/* The same for the non-volatile copy, whose other bits stay its own. */
+bool fg_ff_write_lasting(struct fg_chip *chip, const struct fg_status_write *write,
+                         struct fg_error *error);
+
 /* Tries a volatile change of one bit. A locked chip refuses: `is_on` tells. */
 bool fg_ff_try_bit(struct fg_chip *chip, uint8_t index, uint8_t bit, bool on, bool *is_on,
                    bool *changed, struct fg_error *error);

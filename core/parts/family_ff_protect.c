@@ -105,14 +105,42 @@ bool fg_ff_read_protection(struct fg_chip *chip, struct fg_protection *protectio
     return true;
 }
 
+/* After a reset, which drops every volatile setting. SRP0 goes last, as it may lock the rest. */
+static bool reapply(struct fg_chip *chip, const struct fg_protection *before,
+                    struct fg_error *error)
+{
+    for (uint8_t index = FF_SR5 + 1; index--;)
+        if (!fg_ff_write_status(
+                chip, &(struct fg_status_write){index, 0xFF, before->status.bytes[index], true},
+                error))
+            return false;
+    return before->scheme == FG_SCHEME_RANGE || fg_sectors_protect(chip, &before->ranges, error);
+}
+
+/* A write sets a whole register in both copies, and only a reset shows the non-volatile one. */
+bool fg_ff_write_lasting(struct fg_chip *chip, const struct fg_status_write *write,
+                         struct fg_error *error)
+{
+    struct fg_protection before;
+    uint8_t *byte = &before.status.bytes[write->index];
+
+    if (!fg_ff_read_protection(chip, &before, error) || !fg_ff_reset(chip, error) ||
+        !fg_ff_write_status(chip, write, error))
+        return false;
+    *byte = (*byte & ~write->mask) | (write->value & write->mask);
+    if (!(before.status.bytes[FF_SR3] & FF_SR3_WPS))
+        before.scheme = FG_SCHEME_RANGE;
+    return reapply(chip, &before, error);
+}
+
 static bool write_bits(struct fg_chip *chip, uint8_t index, uint8_t mask, uint8_t value,
                        bool is_volatile, struct fg_error *error)
 {
-    return fg_ff_write_status(chip, &(struct fg_status_write){index, mask, value, is_volatile},
-                              error);
+    return (is_volatile ? fg_ff_write_status : fg_ff_write_lasting)(
+        chip, &(struct fg_status_write){index, mask, value, is_volatile}, error);
 }
 
-/* SRP1 yields only to a reset, which also drops every volatile setting: those are put back. */
+/* SRP1 yields only to a reset. */
 static bool unlock(struct fg_chip *chip, struct fg_error *error)
 {
     struct fg_protection before;
@@ -122,14 +150,9 @@ static bool unlock(struct fg_chip *chip, struct fg_error *error)
         return false;
     if (before.lock != FG_LOCK_SOFTWARE)
         return true;
-    if (!fg_ff_reset(chip, error))
-        return false;
     before.status.bytes[FF_SR1] &= ~FF_SR1_SRP0;
     before.status.bytes[FF_SR2] &= ~FF_SR2_SRP1;
-    for (unsigned index = FF_SR1; index <= FF_SR5; index++)
-        if (!write_bits(chip, (uint8_t)index, 0xFF, before.status.bytes[index], true, error))
-            return false;
-    return before.scheme == FG_SCHEME_RANGE || fg_sectors_protect(chip, &before.ranges, error);
+    return fg_ff_reset(chip, error) && reapply(chip, &before, error);
 }
 
 /* SRP0 goes last: with WP low, nothing can be written after it. */

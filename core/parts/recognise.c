@@ -33,7 +33,8 @@ static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp
         return true;
     if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, 2)), error))
         return false;
-    if (bytes[0] == bytes[1] && (bytes[1] & ~byte_2_bits))
+    *has_it = bytes[0] != bytes[1] && !(bytes[1] & ~byte_2_bits);
+    if (*has_it || (bytes[0] == bytes[1] && (bytes[1] & ~byte_2_bits)))
         return true;
     if (!fg_chip_read_steady(chip, fg_otp_factory_op(with_otp, bytes), error))
         return false;

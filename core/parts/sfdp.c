@@ -203,12 +203,14 @@ static bool parse_addressing(const struct tables *tables, unsigned usable, struc
     const struct table *basic = &tables->basic;
     const unsigned modes = bits(basic, 1, 18, 17);
 
-    if (modes == 2)
+    if (modes == 2) {
         part->addressing = FG_ADDRESS_4;
-    else if ((modes == 0 && part->size <= REACH_OF_3_BYTES) ||
-             use_four_byte_opcodes(tables, usable, part))
         return true;
-    else if (basic->length < 16 || (!bit(basic, 16, 24) && bit(basic, 16, 25)))
+    }
+    if ((modes == 0 && part->size <= REACH_OF_3_BYTES) ||
+        use_four_byte_opcodes(tables, usable, part))
+        return true;
+    if (basic->length < 16 || (!bit(basic, 16, 24) && bit(basic, 16, 25)))
         part->addressing = FG_ADDRESS_4_BY_WEL;
     else if (bit(basic, 16, 24))
         part->addressing = FG_ADDRESS_4_BY_B7;

@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #define DEFAULT_LISTEN "127.0.0.1:8420"
+#define DEFAULT_POWER_DELAY_MS 5
 
 const char config_demo[] = "[daemon]\nstation = demo\n"
                            "[socket s1]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
@@ -85,7 +86,8 @@ static bool start_socket(struct loading *loading, const char *name, unsigned lin
                            other->line_number);
     if (config->sockets.count == MAX_SOCKETS)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d sockets", MAX_SOCKETS);
-    *LIST_ADD(&config->sockets) = (struct socket_config){xstrdup(name), line};
+    *LIST_ADD(&config->sockets) =
+        (struct socket_config){xstrdup(name), line, .power_delay_ms = DEFAULT_POWER_DELAY_MS};
     loading->set = set_socket;
     return true;
 }

@@ -33,6 +33,7 @@ struct socket_config {
     char *simulate;
     char *simulate_bus;
     uint32_t clock_hz;
+    uint32_t power_delay_ms;
     uint16_t supply_mv;
     uint8_t lanes;
     struct texts tags;

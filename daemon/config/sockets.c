@@ -6,6 +6,7 @@
 
 /* Slow enough for loose wires. */
 #define DEFAULT_CLOCK_HZ (10 * FG_MHZ)
+#define MAX_DELAY_MS 1000
 #define SIMULATED_CLOCK_HZ (30 * FG_MHZ)
 
 static const struct {
@@ -98,6 +99,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = parse_hz(value, &socket->clock_hz, error);
     else if (strcmp(key, "voltage") == 0)
         ok = parse_volts(value, &socket->supply_mv, error);
+    else if (strcmp(key, "power_delay_ms") == 0)
+        ok = parse_count(value, 0, MAX_DELAY_MS, &socket->power_delay_ms, error);
     else if (strcmp(key, "lanes") == 0)
         ok = set_lanes(socket, value, error);
     else if (strcmp(key, "tags") == 0)
@@ -111,7 +114,7 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
-                       "simulate, simulate_bus, simulate_lines",
+                       "power_delay_ms, simulate, simulate_bus, simulate_lines",
                        key) ||
                list_lines(error, "_gpio");
     return ok || fg_fail_in(error, "%s", key);

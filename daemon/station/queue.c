@@ -184,12 +184,15 @@ bool queue_take(struct station *station, const char *socket, struct job *job, st
 static bool may_go_on(struct station *station, struct db *db, const struct unit *unit,
                       struct fg_error *cause)
 {
+    struct worker *worker = station_worker(station, unit->socket, cause);
     AUTO(job, job);
 
+    if (worker && unit->state == STATE_RUNNING)
+        worker->was_cut_off = true;
     if (unit->state == STATE_RUNNING)
         return fg_fail(cause, FG_INTERRUPTED,
                        "the station stopped while this unit ran: run the job on this chip again");
-    if (!station_worker(station, unit->socket, cause))
+    if (!worker)
         return fg_fail(cause, FG_SOCKET_OFFLINE, "the socket is no longer in the configuration");
     return !db_get_job_without_units(db, unit->job, &job) || job.dry_run ||
            !steps_first_permanent(&job) ||

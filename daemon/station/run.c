@@ -1,5 +1,6 @@
 #include "station/run.h"
 
+#include "flash/control.h"
 #include "station/placed.h"
 #include "station/queue.h"
 #include "station/serials/plan.h"
@@ -88,6 +89,18 @@ static bool meet_chip(struct run *run, struct fg_error *error)
     return ok;
 }
 
+/* Lifted protection would else pass for the chip's own. A reset brings back the lasting setting. */
+static bool undo_cut_off_unit(struct run *run, struct fg_error *error)
+{
+    const struct fg_part *part = &run->chip.part;
+
+    if (run->worker->was_cut_off && part->family->has_range_scheme &&
+        (part->features & FG_HAS_RESET) && !fg_reset(&run->chip, error))
+        return false;
+    run->worker->was_cut_off = false;
+    return true;
+}
+
 static bool check_steps(struct run *run, struct fg_error *error)
 {
     struct unit *unit = run->unit;
@@ -145,7 +158,7 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
 
 static bool run_on_chip(struct run *run, struct fg_error *error)
 {
-    if (!meet_chip(run, error) || !check_steps(run, error))
+    if (!meet_chip(run, error) || !undo_cut_off_unit(run, error) || !check_steps(run, error))
         return false;
     LIST_EACH(step, &run->job->steps)
         if (!run->job->dry_run && !run_step(run, step, error))

@@ -203,8 +203,10 @@ bool wiring_open(struct buses *buses, const struct socket_config *socket, struct
 {
     LOCKED(&buses->mutex);
 
-    if ((socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error))
+    if ((socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
+        wiring->bus->rail_us = socket->power_delay_ms * 1000;
         return true;
+    }
     error->reason = FG_SOCKET_OFFLINE;
     return false;
 }

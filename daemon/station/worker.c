@@ -108,8 +108,10 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     run_unit(worker, job, unit);
     finish(worker, unit);
     /* The node may have gone, and come back as a new one. */
-    if (unit->error && text_equal(unit->error->reason, fg_reason_name(FG_BUS_ERROR)))
+    if (unit->error && text_equal(unit->error->reason, fg_reason_name(FG_BUS_ERROR))) {
+        worker->was_cut_off = true;
         wiring_close(worker->station->buses, &worker->wiring);
+    }
 }
 
 static void *work(void *context)

@@ -11,6 +11,7 @@ struct worker {
     struct wiring wiring;
     pthread_t thread;
     bool has_thread;
+    bool was_cut_off; /* its last unit had no chance to put the chip's settings back */
     _Atomic uint64_t cancelled_unit; /* by its number */
 
     /* The mutex guards the rest, and is never held across a transfer or a transaction. */

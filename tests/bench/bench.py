@@ -148,6 +148,20 @@ def peak_mib(station):
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
 
+def peak_private_mib(part):
+    """Sampled during one write. The mapped image is the page cache's, and is not counted."""
+    with gang(part) as station:
+        station.chips["a1"].faults.time_percent = 1
+        writer = station.start().spawn("write", station.image_path, "--all")
+        status, peak = pathlib.Path(f"/proc/{station.process.pid}/status"), 0
+        while writer.poll() is None:
+            peak = max(peak, int(status.read_text().split("RssAnon:")[1].split()[0]))
+            time.sleep(0.005)
+        writer.communicate()
+        assert writer.returncode == 0 and station.chips["a1"].cells() == station.image
+    return peak / 1024
+
+
 def resources():
     heading("the daemon, with the shim inside it", "measured", "target")
     with gang() as station:
@@ -164,6 +178,9 @@ def resources():
     with gang(DL161, 32, 4) as station:
         timed(station.start(), "blank", with_flashgang)
         row("peak memory, 32 sockets, 2 MiB", f"{peak_mib(station):.1f} MiB", "")
+    for size in (1, 32):
+        row(f"private memory, a {size} MiB write", f"{peak_private_mib(f'SFDP-{size}M'):.2f} MiB",
+            "")
 
 
 def clone_history(station, jobs):
@@ -198,7 +215,8 @@ def history():
         start_up = median_ms(station.start, lambda _: station.stop())
         station.start()
         first_page = median_ms(lambda: station.get("/v1/jobs"), runs=401)
-        return start_up, median_ms(lambda: station.submit({"identify": {}}), station.wait), first_page
+        return start_up, median_ms(lambda: station.submit({"identify": {}}),
+                                   station.wait), first_page
 
     with gang(DF081A, 8) as station:
         without = measure(station)
@@ -247,7 +265,8 @@ def listeners():
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (main, parts, resources, history, listeners)}
+    sections = {section.__name__: section
+                for section in (main, parts, resources, history, listeners)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")

@@ -135,7 +135,8 @@ class Chip:
         """Hex bytes out, and `count` bytes in."""
         mosi = bytes.fromhex(command) + bytes(count)
         miso = c.create_string_buffer(len(mosi))
-        frame = Frame(mosi, c.cast(miso, c.c_char_p), len(mosi), len(mosi), 1, 1000000, now(), now())
+        frame = Frame(mosi, c.cast(miso, c.c_char_p), len(mosi), len(mosi), 1, 1000000, now(),
+                      now())
         library().fg_sim_exchange(self.sim, c.byref(frame))
         return miso.raw[len(mosi) - count:].hex()
 

@@ -15,7 +15,8 @@ def station(tmp_path):
         found = [chip.counts.last_violation for chip in station.chips.values()
                  if chip.counts.violations]
         if station.process and not station.token:
-            chips = [socket.get("simulation", {}) for socket in station.get("/v1/sockets")["sockets"]]
+            chips = [socket.get("simulation", {})
+                     for socket in station.get("/v1/sockets")["sockets"]]
             found += [chip["lastViolation"] for chip in chips if chip.get("violations")]
         assert station.allows_violations or not found
     finally:

@@ -74,7 +74,8 @@ def test_a_refusal_has_a_status_and_a_code(station, verb, path, body, headers, s
 def test_both_spellings_of_a_field_and_typed_addresses_are_taken(station):
     image = station.simulate(DF081A).start().upload(b"x")
     job = station.run({"write": {"image": image, "offset": "64K"}},
-                      {"blank_check": {"ranges": [{"start": "0x10001"}]}}, request_id="r", part=None)
+                      {"blank_check": {"ranges": [{"start": "0x10001"}]}}, request_id="r",
+                      part=None)
     assert (job["state"], job["requestId"]) == ("PASSED", "r")
     assert job["steps"][0]["write"]["offset"] == 65536
 

@@ -29,7 +29,8 @@ def test_boot_sectors_block_locks_and_the_hardware_lock(station):
     at26, ff = station.add(AT26), station.add(FF041A)
     wp = station.wire("a1", "wp").with_suffix(".level")
     station.start().cli("protect", "--socket=a1", "--range=0xF4000+8K", "--only", "--lock=hardware")
-    assert [at26.send(f"3C {at:06X}", 1) for at in (0xF0000, 0xF4000, 0xF6000)] == ["00", "ff", "00"]
+    assert [at26.send(f"3C {at:06X}", 1) for at in (0xF0000, 0xF4000, 0xF6000)] == ["00", "ff",
+                                                                                    "00"]
     assert at26.send("05", 1) == "84" and wp.read_text() == "0"
     station.cli("unprotect", "--socket=a1")
     assert at26.send("05", 1) == "10" and wp.read_text() == "1"
@@ -113,7 +114,8 @@ def test_a_dry_run_gives_the_plan_and_changes_nothing(station, part):
     assert unit["dryRun"] and "serial" not in unit and 250 < unit["estimatedMs"] < 1200
     assert unit["steps"][0]["write"]["erases"] == [{"size": 4096, "count": 1}]
     assert unit["steps"][0]["write"]["pagesProgrammed"] == 256
-    for change, words in zip(unit["permanentChanges"], ("FG-000001", "0x00FFFF", "Freeze"), strict=True):
+    for change, words in zip(unit["permanentChanges"], ("FG-000001", "0x00FFFF", "Freeze"),
+                             strict=True):
         assert words in change
     assert (chip.counts.programs, chip.counts.erases, chip.counts.permanent_commands) == (0, 0, 0)
     assert chip.send("05", 2) == status and station.ledger() == []
@@ -198,3 +200,15 @@ def test_status_reset_and_power_down(station):
     station.cli("power-down", "--ultra-deep")
     assert chip.send("9F", 1) == "ff"
     assert "QE=1" in station.cli("identify")
+
+
+def test_protection_that_a_killed_write_had_lifted_comes_back(station):
+    chip = station.add(FF041A)
+    station.start().passes({"protect": span(0, 0x10000)})
+    step = station.write(random_bytes(0x8000))
+    station.control.kill_in = 120
+    station.submit(step)
+    station.process.wait()
+    assert chip.counts.programs and int(chip.send("05", 1), 16) & 0x7C == 0
+    station.start().passes(step)
+    assert chip.send("05", 1) == "24"

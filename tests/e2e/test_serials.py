@@ -111,7 +111,8 @@ def test_the_at25ff_takes_register_1_and_locks_it(station):
 def test_values_from_the_job_stay_as_typed_and_go_to_one_chip_only(station):
     first, second = station.add(), station.add()
     options = ["--part", DF081A, "--confirm-irreversible"]
-    station.start().cli("serialize", "--all", "--value", "a1=4711-08", "--value", "a2=007", *options)
+    station.start().cli("serialize", "--all", "--value", "a1=4711-08", "--value", "a2=007",
+                        *options)
     assert (first.serial, second.serial) == ("4711-08", "007")
     assert "already done" in station.cli("serialize", "--socket=a2", "--value=007", *options)
     assert "has the serial 007" in station.cli("serialize", "--socket=a2", "--value=8", *options,

@@ -7,6 +7,22 @@
 
 struct rig rig;
 
+static __typeof__(rig.bus->transfer) real_transfer;
+
+static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
+                     struct fg_error *cause)
+{
+    if (!rig.meddle)
+        return real_transfer(bus, ops, count, clock_hz, cause);
+    for (const struct fg_op *op = ops; op < ops + count; op++) {
+        if (op->rx)
+            memset(op->rx, 0xFF, op->length);
+        if (rig.meddle(op) && !real_transfer(bus, op, 1, clock_hz, cause))
+            return false;
+    }
+    return true;
+}
+
 void rig_start(const char *part, struct rig_options options)
 {
     static uint64_t chips_made;
@@ -28,6 +44,8 @@ void rig_start(const char *part, struct rig_options options)
     rig.faults = fg_sim_faults(rig.sim);
     rig.counts = fg_sim_counts(rig.sim);
     CHECK_OK(rig.bus = fg_sim_bus_open(&config, &error));
+    real_transfer = rig.bus->transfer;
+    rig.bus->transfer = transfer;
     CHECK_OK(fg_sim_insert(rig.sim, part, ++chips_made, rig_now_ns(), &error));
     rig.size = fg_sim_size(rig.sim);
     rig.expected = malloc(rig.size);

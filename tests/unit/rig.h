@@ -40,6 +40,8 @@ struct rig {
     uint8_t *expected; /* what the array should hold */
     uint8_t *image;    /* as large as the chip, for a test's own use */
     uint32_t allowed_violations;
+    /* If set, it sees each operation on its way to the chip, and drops it by returning false. */
+    bool (*meddle)(const struct fg_op *op);
 };
 
 extern struct rig rig;

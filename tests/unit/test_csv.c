@@ -25,8 +25,7 @@ TEST(every_way_of_saving_a_list_gives_the_same_serials)
         "Batch 7 of May;;\n;;\nNo.;Serial No.;Price\n1;007;1,5\n2;4711-08;2,5\n;;\n3;0x1;\n",
         "sep=,\n\"a,b\",\"S/N\"\n\"x \"\"y\"\"\",\"007\"\n\"two\nlines\",4711-08\n,0x1\n",
         "\t=\"007\"\t\n\t4711-08\t\n\t0x1\t\n",
-        "Gr\xF6\xDF"
-        "e;SN\n\xE4;007\n1;4711-08\n2;0x1\n",
+        "Gr\366\337e;SN\n\xE4;007\n1;4711-08\n2;0x1\n",
     };
 
     for (size_t i = 0; i < FG_COUNT(files); i++) {
