@@ -1,4 +1,5 @@
-pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET libmicrohttpd jansson sqlite3>=3.35 inih)
+pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET libmicrohttpd jansson sqlite3>=3.35 inih
+                  libcurl)
 
 add_library(support STATIC support/alloc.c support/system.c)
 target_include_directories(support PUBLIC .)

@@ -123,6 +123,35 @@ static enum exit_status run_submit(struct cli *cli)
     return status ? status : job_run_and_report(cli, job);
 }
 
+static enum exit_status run_recipe(struct cli *cli)
+{
+    json_auto_t *job = cli_fields(cli, cli->command->options[0]);
+
+    json_object_set_new(job, "recipe", json_of_text(cli->arguments.items[0]));
+    return job_run_and_report(cli, job);
+}
+
+static enum exit_status run_tune(struct cli *cli)
+{
+    json_auto_t *job =
+        json_pack("{s[{so}]}", "steps", "tune", cli_fields(cli, cli->command->options[0]));
+
+    if (cli->arguments.count)
+        json_object_set_new(job, "sockets",
+                            json_pack("[o]", json_of_text(cli->arguments.items[0])));
+    return job_run_and_report(cli, job);
+}
+
+static const struct option_spec recipe_options[] = {
+    {"revision", "NUMBER", "by default the latest", "recipeRevision"},
+    {NULL},
+};
+
+static const struct option_spec tune_options[] = {
+    {"max-clock", "HZ", "the highest to try; by default the part's limit", "maxClockHz"},
+    {NULL},
+};
+
 static const struct option_spec range_options[] = {
     {"range", "RANGE", "START+LENGTH (0+64K), or START-END (0x0-0xFFFF)", .may_repeat = true},
     {"region", "NAME", "a region of the layout", .may_repeat = true},
@@ -232,6 +261,9 @@ const struct command chip_commands[] = {
     {"reset", "", "Reset chips", run_step, {NULL, job_options}, NULL, "reset"},
     {"power-down", "", "Put chips to sleep", run_step,
      {power_down_options, job_options}, NULL, "powerDown"},
+    {"tune", "[SOCKET]", "Find the highest steady clock, by reading only", run_tune,
+     {tune_options, job_options}, "Use a chip that holds data.\n"},
+    {"run", "RECIPE", "Run a recipe once", run_recipe, {recipe_options, job_options, confirm_options}},
     {"submit", "FILE", "Run a job that a JSON file describes", run_submit,
      {job_options, confirm_options}, "The file is the body of POST /v1/jobs. Options override it.\n"},
     {NULL},

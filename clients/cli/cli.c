@@ -54,6 +54,21 @@ enum exit_status cli_fail(enum exit_status status, const char *format, ...)
     return status;
 }
 
+bool cli_can_ask(void)
+{
+    return isatty(STDIN_FILENO) && isatty(STDERR_FILENO);
+}
+
+enum exit_status cli_ask_to_go_on(void)
+{
+    char answer[16] = "";
+
+    fprintf(stderr, "\nThis cannot be undone. Type yes to go on: ");
+    if (!fgets(answer, sizeof(answer), stdin) || strcmp(answer, "yes\n") != 0)
+        return cli_fail(EXIT_REFUSED, "not confirmed, so nothing was changed");
+    return EXIT_PASSED;
+}
+
 const char *text_at(const json_t *object, const char *key)
 {
     return text_or(json_string_value(json_object_get(object, key)), "");

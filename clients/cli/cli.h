@@ -40,6 +40,7 @@ struct cli {
 
 /* Each list ends with a NULL name. */
 extern const struct command chip_commands[];
+extern const struct command line_commands[];
 extern const struct command station_commands[];
 
 bool cli_flag(const struct cli *cli, const char *name);
@@ -53,6 +54,11 @@ json_t *cli_fields(const struct cli *cli, const struct option_spec *options);
 
 /* Prints the message, and gives the status back. */
 enum exit_status cli_fail(enum exit_status status, const char *format, ...) FG_PRINTF(2);
+
+/* Is there a terminal to put a question on? */
+bool cli_can_ask(void);
+/* The question before what cannot be undone. */
+enum exit_status cli_ask_to_go_on(void);
 
 /* Members of a JSON object, or "" and 0 where it has none. */
 const char *text_at(const json_t *object, const char *key);

@@ -15,6 +15,7 @@ const struct option_spec job_options[] = {
     {"layout", "FILE", "a flashrom layout file, which names regions"},
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
     {"request-id", "TEXT", "the same ID again gives the first job's result", "requestId"},
+    {"operator", "NAME", "who runs it, for the record", "operator"},
     {"timeout", "SECONDS", "cancel the job after so long"},
     {"junit", "FILE", "write the result as JUnit XML too"},
     {"no-wait", NULL, "print the job's ID, and leave it running"},
@@ -96,7 +97,6 @@ static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **r
 {
     json_auto_t *plan = json_copy(job);
     enum exit_status status;
-    char answer[16] = "";
 
     json_object_del(plan, "requestId");
     json_object_del(plan, "request_id");
@@ -107,26 +107,30 @@ static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **r
     print_job(*result, stderr);
     if (!text_equal(text_at(*result, "state"), "PASSED"))
         return cli_fail(EXIT_UNIT_FAILED, "the dry run failed, so nothing was changed");
-    fprintf(stderr, "\nThis cannot be undone. Type yes to go on: ");
-    if (!fgets(answer, sizeof(answer), stdin) || strcmp(answer, "yes\n") != 0)
-        return cli_fail(EXIT_REFUSED, "not confirmed, so nothing was changed");
-    return EXIT_PASSED;
+    /* What is confirmed is the revision that was shown. */
+    json_object_set(job, "recipeRevision", json_object_get(*result, "recipeRevision"));
+    return cli_ask_to_go_on();
+}
+
+enum exit_status job_add_layout(const struct cli *cli, json_t *body)
+{
+    FG_AUTO_FREE char *layout =
+        cli_flag(cli, "layout") ? read_text_file(cli_value(cli, "layout")) : NULL;
+
+    if (layout)
+        json_object_set_new(body, "layout", json_of_text(layout));
+    return layout || !cli_flag(cli, "layout") ? EXIT_PASSED : EXIT_REFUSED;
 }
 
 static enum exit_status complete(struct cli *cli, json_t *job)
 {
     json_auto_t *fields = cli_fields(cli, job_options);
-    FG_AUTO_FREE char *layout = NULL;
 
     json_object_update(job, fields);
     if (cli_flag(cli, "confirm-irreversible"))
         json_object_set_new(job, "confirmIrreversible", json_true());
-    if (cli_flag(cli, "layout")) {
-        layout = read_text_file(cli_value(cli, "layout"));
-        if (!layout)
-            return EXIT_REFUSED;
-        json_object_set_new(job, "layout", json_of_text(layout));
-    }
+    if (job_add_layout(cli, job))
+        return EXIT_REFUSED;
     return json_object_get(job, "sockets") ? EXIT_PASSED : job_choose_sockets(cli, job);
 }
 
@@ -145,7 +149,7 @@ enum exit_status job_run(struct cli *cli, json_t *job, json_t **result)
                         flag_at(job, "confirmIrreversible") || isatty(STDIN_FILENO)
                             ? ""
                             : " and --confirm-irreversible");
-    if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO))
+    if (!cli_can_ask())
         return cli_fail(status, "this cannot be undone: see what it would do with --dry-run, and "
                                 "then give --confirm-irreversible");
     status = preview_and_ask(cli, job, result);

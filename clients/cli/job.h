@@ -9,6 +9,9 @@ extern const struct option_spec confirm_options[];
 /* Sets the job's `sockets` from the options, unless it has them and the options name none. */
 enum exit_status job_choose_sockets(struct cli *cli, json_t *job);
 
+/* Sets `layout` from the file that --layout names, if any. */
+enum exit_status job_add_layout(const struct cli *cli, json_t *body);
+
 /* Runs the job to its end. `result` gets it if the station took it, and else any refusal. */
 enum exit_status job_run(struct cli *cli, json_t *job, json_t **result);
 

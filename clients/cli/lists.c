@@ -6,7 +6,8 @@
 
 void print_sockets(json_t *answer)
 {
-    struct grid grid = grid_start("SOCKET STATE DEVICE SUPPLY CLOCK LANES TAGS QUEUED LAST NOTE");
+    struct grid grid =
+        grid_start("SOCKET STATE DEVICE SUPPLY CLOCK LANES TAGS INSERTIONS LOT QUEUED LAST NOTE");
 
     JSON_EACH(each, json_object_get(answer, "sockets")) {
         const json_t *socket = each.value;
@@ -25,9 +26,16 @@ void print_sockets(json_t *answer)
         grid_add(&grid, "%g MHz", number_at(socket, "clockHz") / 1e6);
         grid_add(&grid, "%.0f", number_at(socket, "lanes"));
         grid_add(&grid, "%s", list_words(json_object_get(socket, "tags")).text);
+        grid_add(&grid, number_at(socket, "wearLimit") ? "%.0f of %.0f" : "%.0f",
+                 number_at(socket, "insertions"), number_at(socket, "wearLimit"));
+        grid_add(&grid, "%s", text_at(socket, "lot"));
         grid_add(&grid, "%.0d", (int)number_at(socket, "queued"));
         grid_add(&grid, "%s", flag_at(unit, "dryRun") ? "dry run" : text_at(unit, "state"));
-        grid_add(&grid, "%s", text_at(error ? error : json_object_get(unit, "error"), "message"));
+        if (!error && *text_at(socket, "outOfService"))
+            grid_add(&grid, "out of service: %s", text_at(socket, "outOfService"));
+        else
+            grid_add(&grid, "%s",
+                     text_at(error ? error : json_object_get(unit, "error"), "message"));
     }
     grid_print(&grid, stdout);
 }
@@ -41,8 +49,8 @@ void print_socket(json_t *socket)
 
 void print_parts(json_t *answer)
 {
-    static const char *const common[] = {"identify", "write",      "verify",    "read",
-                                         "erase",    "blankCheck", "unprotect", "readOtp"};
+    static const char *const common[] = {"identify",   "write",     "verify",  "read", "erase",
+                                         "blankCheck", "unprotect", "readOtp", "tune"};
     struct grid grid = grid_start("PART ID SIZE SUPPLY SOURCE ALSO");
 
     JSON_EACH(each, json_object_get(answer, "parts")) {

@@ -18,6 +18,7 @@ static const struct {
     const struct command *commands;
 } groups[] = {
     {"On chips", chip_commands},
+    {"On the line", line_commands},
     {"On the station", station_commands},
 };
 

@@ -1,6 +1,7 @@
 #include "plain.h"
 
 #include "client.h"
+#include "files.h"
 #include "output.h"
 
 enum exit_status print_answer(const struct cli *cli, json_t *answer)
@@ -36,4 +37,12 @@ enum exit_status run_request(struct cli *cli)
     json_auto_t *fields = cli_fields(cli, cli->command->options[0]);
 
     return run_request_with(cli, fields);
+}
+
+enum exit_status run_download(struct cli *cli)
+{
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+
+    return download_file(cli, cli->command->subject, cli->arguments.items[0], query,
+                         cli->arguments.items[1]);
 }

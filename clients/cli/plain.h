@@ -7,6 +7,8 @@
 enum exit_status run_request(struct cli *cli);
 /* The same with other fields. */
 enum exit_status run_request_with(struct cli *cli, json_t *fields);
+/* Saves the answer to the file that the second argument names. */
+enum exit_status run_download(struct cli *cli);
 /* As JSON, or with the command's `print`. */
 enum exit_status print_answer(const struct cli *cli, json_t *answer);
 

@@ -32,14 +32,6 @@ static enum exit_status run_image_add(struct cli *cli)
     return status ? status : print_answer(cli, image);
 }
 
-static enum exit_status run_image_get(struct cli *cli)
-{
-    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
-
-    return download_file(cli, "/v1/images/%s/content", cli->arguments.items[0], query,
-                         cli->arguments.items[1]);
-}
-
 static enum exit_status run_import(struct cli *cli)
 {
     json_auto_t *query = cli_fields(cli, cli->command->options[0]);
@@ -88,6 +80,10 @@ static const struct option_spec units_options[] = {
     {"chip", "HEX", "only chips whose factory ID starts so", "uniqueId"},
     {"state", "STATE", "only in this state", "state"},
     {"socket", "NAME", "only on this socket", "socket"},
+    {"lot", "NAME", "only of this lot", "lot"},
+    {"recipe", "NAME", "only of this recipe", "recipe"},
+    {"operator", "NAME", "only of this operator", "operator"},
+    {"reason", "REASON", "only those that failed for this reason", "reason"},
     PAGE_OPTIONS,
     {NULL},
 };
@@ -180,7 +176,8 @@ const struct command station_commands[] = {
      {image_add_options}, .print = print_image},
     {"image show", "ID", "Show an image's segments and checksums", run_request, {NULL}, NULL,
      "/v1/images/%s", "GET", print_image},
-    {"image get", "ID FILE", "Save an image", run_image_get, {image_get_options}},
+    {"image get", "ID FILE", "Save an image", run_download, {image_get_options}, NULL,
+     "/v1/images/%s/content"},
     {"image delete", "ID", "Delete an image", run_request, {NULL}, NULL, "/v1/images/%s", "DELETE"},
     {"pools", "", "List the serial pools", run_request, {NULL}, NULL,
      "/v1/serialPools", "GET", print_pools},
@@ -198,6 +195,8 @@ const struct command station_commands[] = {
      "/v1/sockets/%s/chip", "DELETE", print_socket},
     {"sim faults", "SOCKET", "Give a simulated chip faults, or with none heal it", run_with_faults,
      {NULL, fault_options}, NULL, "/v1/sockets/%s/faults", "POST", print_socket},
+    {"sim start", "SOCKET", "Pulse the start line of a simulated socket", run_request, {NULL}, NULL,
+     "/v1/sockets/%s/start", "POST", print_socket},
     {"sim power-cycle", "SOCKET", "Take the power off a simulated chip for a moment", run_request,
      {NULL}, NULL, "/v1/sockets/%s/powerCycle", "POST", print_socket},
     {NULL},

@@ -42,7 +42,8 @@
     X(CANCELLED)                                                                                   \
     X(INTERRUPTED)                                                                                 \
     X(STORAGE_ERROR)                                                                               \
-    X(NO_MEMORY)
+    X(NO_MEMORY)                                                                                   \
+    X(UNAVAILABLE)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,

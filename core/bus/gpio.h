@@ -1,4 +1,4 @@
-/* One GPIO output through libgpiod. The build picks gpio_v1.c or gpio_v2.c. */
+/* One GPIO line through libgpiod. The build picks gpio_v1.c or gpio_v2.c. */
 #pragma once
 
 #include "base/error.h"
@@ -25,6 +25,13 @@ struct fg_gpio;
 struct fg_gpio *fg_gpio_open(const struct fg_gpio_spec *spec, bool asserted,
                              struct fg_error *error);
 bool fg_gpio_set(struct fg_gpio *gpio, bool asserted, struct fg_error *error);
+
+/* Claims the line as an input, with its edges if the controller has interrupts. */
+struct fg_gpio *fg_gpio_open_input(const struct fg_gpio_spec *spec, struct fg_error *error);
+bool fg_gpio_get(struct fg_gpio *gpio, bool *asserted, struct fg_error *error);
+/* Takes the oldest edge that the kernel has kept. False if there is none. It does not wait. */
+bool fg_gpio_next_edge(struct fg_gpio *gpio, bool *asserted, uint64_t *time_ns);
+
 void fg_gpio_close(struct fg_gpio *gpio);
 
 /* For the two back ends: describes errno as a failure of this line. */

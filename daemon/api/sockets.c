@@ -1,17 +1,22 @@
 /* The station, its parts and its sockets. */
 #include "api/api.h"
 #include "station/describe.h"
+#include "station/lots/service.h"
+#include "station/outbox/mes.h"
 #include "station/simulation.h"
 
 bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
-                     struct station_info *response, FG_UNUSED struct fg_error *error)
+                     struct station_info *response, struct fg_error *error)
 {
+    READING(db, call->station->store);
+
+    response->mes = courier_describe(call->station, db, MES_RECEIVER);
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);
     response->start_time = call->station->start_time;
     for (size_t i = 0; fg_sim_model_name(i); i++)
         texts_add(&response->simulated_parts, fg_sim_model_name(i));
-    return true;
+    return db_check(db, error);
 }
 
 bool api_list_parts(struct call *call, FG_UNUSED struct empty *request,
@@ -50,6 +55,14 @@ bool api_get_socket(struct call *call, struct name_request *request, struct sock
     return worker && describe(worker, response, error);
 }
 
+bool api_service_socket(struct call *call, struct service_socket_request *request,
+                        struct socket *response, struct fg_error *error)
+{
+    struct worker *worker = station_worker(call->station, request->name, error);
+
+    return worker && service_set(worker, request, error) && describe(worker, response, error);
+}
+
 bool api_insert_chip(struct call *call, struct insert_chip_request *request,
                      struct socket *response, struct fg_error *error)
 {
@@ -82,4 +95,12 @@ bool api_cycle_power(struct call *call, struct name_request *request, struct soc
     struct worker *worker = station_worker(call->station, request->name, error);
 
     return worker && simulation_cycle_power(worker, error) && describe(worker, response, error);
+}
+
+bool api_press_start(struct call *call, struct name_request *request, struct socket *response,
+                     struct fg_error *error)
+{
+    struct worker *worker = station_worker(call->station, request->name, error);
+
+    return worker && simulation_press_start(worker, error) && describe(worker, response, error);
 }

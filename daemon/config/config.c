@@ -9,6 +9,7 @@
 
 #define DEFAULT_LISTEN "127.0.0.1:8420"
 #define DEFAULT_POWER_DELAY_MS 5
+#define DEFAULT_DEBOUNCE_MS 20
 
 const char config_demo[] = "[daemon]\nstation = demo\n"
                            "[socket s1]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
@@ -64,6 +65,25 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
     return ok || fg_fail_in(error, "%s", key);
 }
 
+static bool set_mes(struct loading *loading, const char *key, const char *value,
+                    struct fg_error *error)
+{
+    struct mes_config *mes = &loading->config->mes;
+
+    if (strcmp(key, "url") == 0)
+        mes->url = xstrdup(value);
+    else if (strcmp(key, "secret") == 0)
+        mes->secret = xstrdup(value);
+    else if (strcmp(key, "ca_file") == 0)
+        mes->ca_file = config_path(loading->folder, value);
+    else
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "unknown key \"%s\"; [mes] takes url, secret, ca_file", key);
+    return strcmp(key, "url") != 0 || strncmp(value, "http://", 7) == 0 ||
+           strncmp(value, "https://", 8) == 0 ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "url must start with http:// or https://");
+}
+
 static bool set_socket(struct loading *loading, const char *key, const char *value,
                        struct fg_error *error)
 {
@@ -87,26 +107,42 @@ static bool start_socket(struct loading *loading, const char *name, unsigned lin
     if (config->sockets.count == MAX_SOCKETS)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d sockets", MAX_SOCKETS);
     *LIST_ADD(&config->sockets) =
-        (struct socket_config){xstrdup(name), line, .power_delay_ms = DEFAULT_POWER_DELAY_MS};
+        (struct socket_config){xstrdup(name), line, .power_delay_ms = DEFAULT_POWER_DELAY_MS,
+                               .debounce_ms = DEFAULT_DEBOUNCE_MS};
     loading->set = set_socket;
     return true;
 }
 
 static bool on_section(void *context, char *name, unsigned line, struct fg_error *error)
 {
+    static const struct {
+        const char *name;
+        __typeof__(set_daemon) *set;
+    } sections[] = {{"daemon", set_daemon}, {"mes", set_mes}};
     struct loading *loading = context;
 
     if (strncasecmp(name, "socket", 6) == 0 && strchr(" \t", name[6]))
         return start_socket(loading, fg_text_trim(name + 6), line, error);
-    if (strcasecmp(name, "daemon") != 0)
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown section [%.60s]; the sections are [daemon] and [socket NAME]",
-                       name);
-    if (texts_have(&loading->sections, "daemon"))
-        return fg_fail(error, FG_INVALID_ARGUMENT, "[daemon] is given twice");
-    texts_add(&loading->sections, "daemon");
-    loading->set = set_daemon;
-    return true;
+    for (size_t i = 0; i < FG_COUNT(sections); i++) {
+        if (strcasecmp(name, sections[i].name) != 0)
+            continue;
+        if (texts_have(&loading->sections, sections[i].name))
+            return fg_fail(error, FG_INVALID_ARGUMENT, "[%s] is given twice", sections[i].name);
+        texts_add(&loading->sections, sections[i].name);
+        loading->set = sections[i].set;
+        return true;
+    }
+    return fg_fail(error, FG_INVALID_ARGUMENT,
+                   "unknown section [%.60s]; the sections are [daemon], [socket NAME] and [mes]",
+                   name);
+}
+
+static bool check_sections(const struct loading *loading, struct fg_error *error)
+{
+    const struct config *config = loading->config;
+
+    return !texts_have(&loading->sections, "mes") || (config->mes.url && config->mes.secret) ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "[mes] needs url and secret");
 }
 
 static bool on_value(void *context, const char *key, const char *value, struct fg_error *error)
@@ -133,7 +169,8 @@ bool config_parse(const char *text, const char *folder, struct config *config,
 
     *config = (struct config){0};
     ok = address_parse(DEFAULT_LISTEN, &config->listen, error) &&
-         ini_text_parse(text, &(struct ini_handler){on_section, on_value, &loading}, error);
+         ini_text_parse(text, &(struct ini_handler){on_section, on_value, &loading}, error) &&
+         check_sections(&loading, error);
     texts_free(&loading.sections);
     if (!ok)
         return false;
@@ -166,5 +203,8 @@ void config_free(struct config *config)
     free((void *)config->catalog.parts);
     free(config->state_dir);
     free(config->station);
+    free(config->mes.url);
+    free(config->mes.secret);
+    free(config->mes.ca_file);
     *config = (struct config){0};
 }

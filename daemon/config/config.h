@@ -10,8 +10,19 @@
 
 #define MAX_SOCKETS 128
 
-/* The first three are those of enum fg_line. */
-enum line { LINE_POWER, LINE_WP, LINE_HOLD, LINE_CS, LINE_COUNT };
+/* The first three are those of enum fg_line. From LINE_PRESENT on they are the panel's. */
+enum line {
+    LINE_POWER,
+    LINE_WP,
+    LINE_HOLD,
+    LINE_CS,
+    LINE_PRESENT,
+    LINE_START,
+    LINE_BUSY,
+    LINE_PASS,
+    LINE_FAIL,
+    LINE_COUNT
+};
 
 /* "power", as in the key power_gpio. */
 const char *line_name(enum line line);
@@ -34,6 +45,8 @@ struct socket_config {
     char *simulate_bus;
     uint32_t clock_hz;
     uint32_t power_delay_ms;
+    uint32_t debounce_ms;
+    uint32_t wear_limit;
     uint16_t supply_mv;
     uint8_t lanes;
     struct texts tags;
@@ -42,12 +55,19 @@ struct socket_config {
     struct fg_gpio_spec lines[LINE_COUNT];
 };
 
+struct mes_config {
+    char *url; /* NULL if there is no receiver */
+    char *secret;
+    char *ca_file;
+};
+
 struct config {
     struct address listen;
     char *state_dir;
     char *station;
     LIST_OF(struct socket_config) sockets;
     struct fg_catalog catalog; /* from parts_file */
+    struct mes_config mes;
 };
 
 /* A relative path in the file starts at the file's folder. Free the result either way. */

@@ -13,10 +13,11 @@ static const struct {
     const char *name;
     bool active_low;
 } lines[LINE_COUNT] = {
-    [LINE_POWER] = {"power", false},
-    [LINE_WP] = {"wp", true},
-    [LINE_HOLD] = {"hold", true},
-    [LINE_CS] = {"cs", true},
+    [LINE_POWER] = {"power", false},    [LINE_WP] = {"wp", true},
+    [LINE_HOLD] = {"hold", true},       [LINE_CS] = {"cs", true},
+    [LINE_PRESENT] = {"present", true}, [LINE_START] = {"start", true},
+    [LINE_BUSY] = {"busy", false},      [LINE_PASS] = {"pass", false},
+    [LINE_FAIL] = {"fail", false},
 };
 
 const char *line_name(enum line line)
@@ -101,6 +102,10 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = parse_volts(value, &socket->supply_mv, error);
     else if (strcmp(key, "power_delay_ms") == 0)
         ok = parse_count(value, 0, MAX_DELAY_MS, &socket->power_delay_ms, error);
+    else if (strcmp(key, "debounce_ms") == 0)
+        ok = parse_count(value, 0, MAX_DELAY_MS, &socket->debounce_ms, error);
+    else if (strcmp(key, "wear_limit") == 0)
+        ok = parse_count(value, 0, UINT32_MAX, &socket->wear_limit, error);
     else if (strcmp(key, "lanes") == 0)
         ok = set_lanes(socket, value, error);
     else if (strcmp(key, "tags") == 0)
@@ -114,7 +119,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
-                       "power_delay_ms, simulate, simulate_bus, simulate_lines",
+                       "power_delay_ms, debounce_ms, wear_limit, simulate, simulate_bus, "
+                       "simulate_lines",
                        key) ||
                list_lines(error, "_gpio");
     return ok || fg_fail_in(error, "%s", key);
@@ -152,8 +158,11 @@ static bool finish_simulated(struct socket_config *socket, struct fg_error *erro
             return fg_fail(error, FG_INVALID_ARGUMENT,
                            "a simulated socket has no %s_gpio: name its lines in simulate_lines",
                            lines[line].name);
-    if (!socket->has_simulated_lines)
+    if (!socket->has_simulated_lines) {
         socket->has_line[LINE_WP] = socket->lanes < 4;
+        for (enum line line = LINE_PRESENT; line < LINE_COUNT; line++)
+            socket->has_line[line] = line != LINE_START;
+    }
     if (!socket->supply_mv && fg_sim_model_find(socket->simulate, &supply_mv, error))
         socket->supply_mv = supply_mv;
     return true;

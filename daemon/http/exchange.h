@@ -2,10 +2,9 @@
 #pragma once
 
 #include "api/api.h"
+#include "model/unpack.h"
 
 #include <microhttpd.h>
-
-#define MAX_JSON_BYTES FG_MIB
 
 struct exchange {
     struct MHD_Connection *connection;

@@ -134,6 +134,11 @@ static inline bool state_is_final(enum state state)
     return state > STATE_RUNNING;
 }
 
+static inline bool unit_failed_with(const struct unit *unit, enum fg_reason reason)
+{
+    return unit->error && text_equal(unit->error->reason, fg_reason_name(reason));
+}
+
 static inline enum state state_of_reason(enum fg_reason reason)
 {
     if (reason == FG_CANCELLED)

@@ -1,6 +1,7 @@
 #include "station/intake.h"
 
 #include "image/layout.h"
+#include "station/recipes/recipes.h"
 #include "station/steps/step.h"
 #include "support/system.h"
 
@@ -33,9 +34,9 @@ static bool check_consent(const struct job *job, struct fg_error *error)
                        job->confirm_irreversible ? "" : " and set confirmIrreversible");
     return job->confirm_irreversible ||
            fg_fail(error, FG_CONFIRMATION_REQUIRED,
-                   "%s cannot be undone, so the job needs confirmIrreversible. A dryRun shows "
+                   "%s cannot be undone, so the %s needs confirmIrreversible. A dryRun shows "
                    "what it would do",
-                   step_name(step).text);
+                   step_name(step).text, job->lot ? "lot" : "job");
 }
 
 static bool accept_steps(struct intake *intake, struct job *job, struct fg_error *error)
@@ -59,7 +60,15 @@ static bool accept_steps(struct intake *intake, struct job *job, struct fg_error
     return true;
 }
 
-bool intake_job(struct station *station, struct job *job, struct fg_error *error)
+/* What is missing is named in the request, and is not the thing that was asked for. */
+static bool refuse(struct fg_error *error)
+{
+    if (error->reason == FG_NOT_FOUND)
+        error->reason = FG_INVALID_ARGUMENT;
+    return false;
+}
+
+bool intake_steps(struct station *station, struct job *job, struct fg_error *error)
 {
     struct intake intake = {station, job};
 
@@ -69,14 +78,29 @@ bool intake_job(struct station *station, struct job *job, struct fg_error *error
             return false;
         text_replace(&job->part, xstrdup(intake.part->name));
     }
-    if (check_sockets(station, job, error) && label_check(job->request_id, "requestId", error) &&
-        (!job->layout || fg_layout_find(job->layout, NULL, NULL, error)) &&
-        accept_steps(&intake, job, error) && steps_validate(job, intake.part, error) &&
-        check_consent(job, error))
+    if ((!job->layout || fg_layout_find(job->layout, NULL, NULL, error)) &&
+        accept_steps(&intake, job, error) && steps_validate(job, intake.part, error))
         return true;
     buffer_free(&intake.summary);
-    /* What is missing is named in the request, and is not the thing that was asked for. */
-    if (error->reason == FG_NOT_FOUND)
-        error->reason = FG_INVALID_ARGUMENT;
-    return false;
+    return refuse(error);
+}
+
+static bool take_recipe(struct station *station, struct job *job, struct fg_error *error)
+{
+    READING(db, station->store);
+
+    if (!job->recipe)
+        return !job->recipe_revision ||
+               fg_fail(error, FG_INVALID_ARGUMENT, "recipeRevision needs a recipe");
+    if (job->steps.count || job->part || job->layout)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a recipe brings its own part and steps");
+    return recipes_fill_job(db, job, error) || refuse(error);
+}
+
+bool intake_job(struct station *station, struct job *job, struct fg_error *error)
+{
+    return take_recipe(station, job, error) && check_sockets(station, job, error) &&
+           label_check(job->request_id, "requestId", error) &&
+           label_check(job->operator_, "operator", error) && intake_steps(station, job, error) &&
+           check_consent(job, error);
 }

@@ -10,3 +10,6 @@
  * regions become addresses, each image's format is pinned, and `images` and `summary` are set.
  */
 bool intake_job(struct station *station, struct job *job, struct fg_error *error);
+
+/* The part of that which concerns only the part and the steps. */
+bool intake_steps(struct station *station, struct job *job, struct fg_error *error);

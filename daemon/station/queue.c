@@ -1,6 +1,9 @@
 #include "station/queue.h"
 
 #include "station/intake.h"
+#include "station/lots/lots.h"
+#include "station/lots/service.h"
+#include "station/outbox/courier.h"
 #include "station/steps/step.h"
 #include "station/worker.h"
 #include "store/images.h"
@@ -29,9 +32,24 @@ void queue_announce(struct station *station, struct db *db, const struct unit *u
     events_publish(station->events, &(struct event){.unit = (struct unit *)unit}, unit->job);
     if (has_job_changed)
         announce_job(station, db, unit->job);
+    if (unit->lot)
+        lots_announce(station, db, unit->lot, false);
+    LIST_EACH(courier, &station->couriers)
+        courier_wake(*courier);
 }
 
-static void add_units(struct station *station, struct job *job)
+bool queue_settle(struct station *station, struct db *db, struct unit *unit)
+{
+    uint32_t max_failures = unit->lot ? lots_count(db, unit) : 0;
+
+    service_count(station, db, unit, max_failures);
+    LIST_EACH(courier, &station->couriers)
+        if (!unit->dry_run)
+            courier_add(*courier, db, unit);
+    return db_put_unit(db, unit);
+}
+
+void queue_add(struct station *station, struct db *db, struct job *job)
 {
     struct fg_error ignored;
 
@@ -47,9 +65,14 @@ static void add_units(struct station *station, struct job *job)
         unit->simulated = station_worker(station, *name, &ignored)->config->simulate;
         unit->dry_run = job->dry_run;
         unit->station = xstrdup(station->config->station);
+        unit->lot = xstrdup(job->lot);
+        unit->recipe = xstrdup(job->recipe);
+        unit->recipe_revision = job->recipe_revision;
+        unit->operator_ = xstrdup(job->operator_);
         LIST_EACH(image, &job->images)
             texts_add(&unit->images, *image);
     }
+    db_add_job(db, job);
 }
 
 /* Replaces the request by the job that has its request ID, if there is one. */
@@ -82,8 +105,10 @@ static bool enqueue(struct station *station, struct job *job, struct fg_error *e
     LIST_EACH(image, &job->images)
         if (!db_found(db, db_touch_image(db, *image), "image", *image, error))
             return false;
-    add_units(station, job);
-    db_add_job(db, job);
+    LIST_EACH(name, &job->sockets)
+        if (!lots_check_free(db, *name, error))
+            return false;
+    queue_add(station, db, job);
     if (!db_commit(db, error))
         return false;
     events_publish(station->events, &(struct event){.job = job}, job->id);
@@ -148,7 +173,7 @@ bool queue_cancel(struct station *station, const char *id, struct fg_error *erro
         if (unit->state != STATE_QUEUED)
             continue;
         unit_end(unit, &cause);
-        has_job_changed |= db_put_unit(db, unit);
+        has_job_changed |= queue_settle(station, db, unit);
         is_ended[unit - job.units.items] = true;
     }
     if (!db_commit(db, error))
@@ -161,16 +186,10 @@ bool queue_cancel(struct station *station, const char *id, struct fg_error *erro
     return true;
 }
 
-bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
-                struct fg_error *error)
+bool queue_start(struct station *station, struct db *db, struct unit *unit, struct fg_error *error)
 {
-    WRITING(db, station->store);
     bool has_job_changed;
 
-    if (!db_first_queued_unit(db, socket, unit) || !db_get_job_without_units(db, unit->job, job)) {
-        db_check(db, error);
-        return false;
-    }
     unit->state = STATE_RUNNING;
     unit->start_time = wall_ms();
     has_job_changed = db_put_unit(db, unit);
@@ -178,6 +197,17 @@ bool queue_take(struct station *station, const char *socket, struct job *job, st
         return false;
     queue_announce(station, db, unit, has_job_changed);
     return true;
+}
+
+bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
+                struct fg_error *error)
+{
+    WRITING(db, station->store);
+
+    if (db_first_queued_unit(db, socket, unit) && db_get_job_without_units(db, unit->job, job))
+        return queue_start(station, db, unit, error);
+    db_check(db, error);
+    return false;
 }
 
 /* False, with the cause, if the unit cannot stay open. */
@@ -206,6 +236,7 @@ bool queue_recover(struct station *station, struct fg_error *error)
     WRITING(db, station->store);
     AUTO(list_units_response, open);
 
+    lots_recover(db);
     db_list_open_units(db, &open);
     LIST_EACH(unit, &open.units) {
         struct fg_error cause;
@@ -214,7 +245,7 @@ bool queue_recover(struct station *station, struct fg_error *error)
             continue;
         log_line(LOG_WARNING, "job %s on %s: %s", unit->job, unit->socket, cause.message);
         unit_end(unit, &cause);
-        db_put_unit(db, unit);
+        queue_settle(station, db, unit);
     }
     return db_commit(db, error);
 }

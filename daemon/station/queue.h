@@ -19,6 +19,16 @@ bool queue_cancel(struct station *station, const char *id, struct fg_error *erro
 bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
                 struct fg_error *error);
 
+/* For a job that intake has passed: gives it an ID and its units, and adds it. */
+void queue_add(struct station *station, struct db *db, struct job *job);
+/* Marks a unit as running, commits, and publishes it. */
+bool queue_start(struct station *station, struct db *db, struct unit *unit, struct fg_error *error);
+/*
+ * Saves a unit that has ended, with all that follows from that: its lot's and its socket's counts,
+ * and the outbox. True if that changed the job's state.
+ */
+bool queue_settle(struct station *station, struct db *db, struct unit *unit);
+
 /* Publishes a unit after its commit, while `db` is still held, so that events keep their order. */
 void queue_announce(struct station *station, struct db *db, const struct unit *unit,
                     bool has_job_changed);

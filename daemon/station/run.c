@@ -1,5 +1,6 @@
 #include "station/run.h"
 
+#include "flash/contact.h"
 #include "flash/control.h"
 #include "station/placed.h"
 #include "station/queue.h"
@@ -61,7 +62,10 @@ static bool meet_chip(struct run *run, struct fg_error *error)
     const struct fg_catalog *catalog = &run->station->config->catalog;
     const struct fg_part *part =
         run->job->part ? fg_part_find(catalog, run->job->part, error) : NULL;
-    const struct fg_attach_options options = {catalog, part, {on_progress, should_stop, run}};
+    const struct fg_attach_options options = {catalog,
+                                              part,
+                                              {on_progress, should_stop, run},
+                                              run->job->steps.items[0].tune ? FG_TUNE_FROM_HZ : 0};
     struct fg_chip *chip = &run->chip;
     struct unit *unit = run->unit;
     bool ok;
@@ -98,6 +102,14 @@ static bool undo_cut_off_unit(struct run *run, struct fg_error *error)
         (part->features & FG_HAS_RESET) && !fg_reset(&run->chip, error))
         return false;
     run->worker->was_cut_off = false;
+    return true;
+}
+
+static bool check_contact(struct run *run, struct fg_error *error)
+{
+    LIST_EACH(step, &run->job->steps)
+        if (step->write || step->erase || step_kind_of(step)->is_permanent)
+            return fg_contact_check(&run->chip, error);
     return true;
 }
 
@@ -158,7 +170,8 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
 
 static bool run_on_chip(struct run *run, struct fg_error *error)
 {
-    if (!meet_chip(run, error) || !undo_cut_off_unit(run, error) || !check_steps(run, error))
+    if (!meet_chip(run, error) || !check_contact(run, error) || !undo_cut_off_unit(run, error) ||
+        !check_steps(run, error))
         return false;
     LIST_EACH(step, &run->job->steps)
         if (!run->job->dry_run && !run_step(run, step, error))
@@ -183,7 +196,7 @@ static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
     return ok;
 }
 
-void run_unit(struct worker *worker, const struct job *job, struct unit *unit)
+uint32_t run_unit(struct worker *worker, const struct job *job, struct unit *unit)
 {
     FG_AUTO_FREE struct run *run = NEW(run);
     uint64_t start_ns = now_ns();
@@ -209,4 +222,5 @@ void run_unit(struct worker *worker, const struct job *job, struct unit *unit)
     }
     free(run->placed);
     free(run->serial_plans);
+    return (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
 }

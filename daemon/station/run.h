@@ -48,8 +48,8 @@ struct run {
     unsigned reported_phases;
 };
 
-/* Gives the unit its final state. */
-void run_unit(struct worker *worker, const struct job *job, struct unit *unit);
+/* Gives the unit its final state. Returns an address whose bytes tell this chip from a new one. */
+uint32_t run_unit(struct worker *worker, const struct job *job, struct unit *unit);
 
 static inline size_t run_index(const struct run *run)
 {

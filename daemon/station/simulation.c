@@ -93,6 +93,8 @@ static bool insert(struct worker *worker, const struct insert_chip_request *requ
         return false;
     if (request->faults)
         *fg_sim_faults(sim) = faults;
+    panel_sense(&worker->wiring.panel, LINE_PRESENT, false);
+    panel_sense(&worker->wiring.panel, LINE_PRESENT, true);
     return fg_sim_set_mood(sim, mood, now_ns(), error);
 }
 
@@ -102,6 +104,7 @@ bool simulation_insert(struct worker *worker, const struct insert_chip_request *
     if (!insert(worker, request, error))
         return false;
     worker_forget_chip(worker);
+    worker_wake(worker);
     return true;
 }
 
@@ -113,6 +116,7 @@ static bool pull(struct worker *worker, bool floats_low, struct fg_error *error)
         return false;
     fg_sim_set_floats_low(worker->wiring.sim, floats_low);
     fg_sim_pull(worker->wiring.sim, now_ns());
+    panel_sense(&worker->wiring.panel, LINE_PRESENT, false);
     return true;
 }
 
@@ -121,6 +125,7 @@ bool simulation_pull(struct worker *worker, bool floats_low, struct fg_error *er
     if (!pull(worker, floats_low, error))
         return false;
     worker_forget_chip(worker);
+    worker_wake(worker);
     return true;
 }
 
@@ -142,6 +147,20 @@ bool simulation_cycle_power(struct worker *worker, struct fg_error *error)
 
     return check_simulated(worker, error) && (!fg_sim_is_present(worker->wiring.sim) ||
                                               fg_sim_reinsert(worker->wiring.sim, now_ns(), error));
+}
+
+bool simulation_press_start(struct worker *worker, struct fg_error *error)
+{
+    LOCKED(&worker->wiring.sim_mutex);
+
+    if (!check_simulated(worker, error))
+        return false;
+    if (!worker->config->has_line[LINE_START])
+        return fg_fail(error, FG_UNSUPPORTED, "socket %s has no start in its simulate_lines",
+                       worker->config->name);
+    panel_sense(&worker->wiring.panel, LINE_START, true);
+    panel_sense(&worker->wiring.panel, LINE_START, false);
+    return true;
 }
 
 struct simulation *simulation_describe(struct worker *worker)

@@ -10,6 +10,7 @@ bool simulation_pull(struct worker *worker, bool floats_low, struct fg_error *er
 bool simulation_set_faults(struct worker *worker, const struct faults *faults,
                            struct fg_error *error);
 bool simulation_cycle_power(struct worker *worker, struct fg_error *error);
+bool simulation_press_start(struct worker *worker, struct fg_error *error);
 
 /* NULL for a real socket. */
 struct simulation *simulation_describe(struct worker *worker);

@@ -1,6 +1,7 @@
 #include "station/station.h"
 
 #include "station/library.h"
+#include "station/outbox/mes.h"
 #include "station/queue.h"
 #include "station/serials/pools.h"
 #include "station/worker.h"
@@ -16,8 +17,13 @@ static bool start(struct station *station, struct fg_error *error)
     station->buses = buses_open(station->config, station->store);
     LIST_EACH(socket, &station->config->sockets)
         *LIST_ADD(&station->workers) = worker_open(station, socket);
+    if (station->config->mes.url)
+        *LIST_ADD(&station->couriers) = courier_open(station, mes_open(station));
     if (!queue_recover(station, error))
         return false;
+    LIST_EACH(courier, &station->couriers)
+        if (!courier_start(*courier, error))
+            return false;
     LIST_EACH(worker, &station->workers)
         if (!worker_start(*worker, error))
             return false;
@@ -50,6 +56,9 @@ void station_stop(struct station *station)
 
 void station_close(struct station *station)
 {
+    LIST_EACH(courier, &station->couriers)
+        courier_close(*courier);
+    free(station->couriers.items);
     LIST_EACH(worker, &station->workers)
         worker_close(*worker);
     free(station->workers.items);

@@ -15,6 +15,7 @@ struct station {
     struct claims *claims;
     struct buses *buses;
     LIST_OF(struct worker *) workers;
+    LIST_OF(struct courier *) couriers;
     int64_t start_time;
     atomic_bool is_stopping;
 };

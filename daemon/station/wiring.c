@@ -195,6 +195,7 @@ static bool open_simulated(struct buses *buses, const struct socket_config *sock
     }
     LOCKED(&wiring->sim_mutex);
     wiring->sim = config.sim;
+    panel_sense(&wiring->panel, LINE_PRESENT, fg_sim_is_present(wiring->sim));
     return true;
 }
 
@@ -203,10 +204,12 @@ bool wiring_open(struct buses *buses, const struct socket_config *socket, struct
 {
     LOCKED(&buses->mutex);
 
-    if ((socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
+    if (panel_open(&wiring->panel, socket, error) &&
+        (socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
         wiring->bus->rail_us = socket->power_delay_ms * 1000;
         return true;
     }
+    panel_close(&wiring->panel);
     error->reason = FG_SOCKET_OFFLINE;
     return false;
 }
@@ -217,11 +220,13 @@ void wiring_close(struct buses *buses, struct wiring *wiring)
 
     if (!wiring->bus)
         return;
-    fg_bus_set_line(wiring->bus, FG_LINE_POWER, false, &ignored);
+    if (!fg_bus_set_power(wiring->bus, false, 0, &ignored))
+        fg_bus_set_line(wiring->bus, FG_LINE_POWER, false, &ignored);
     wiring->bus->close(wiring->bus);
     wiring->bus = NULL;
     LOCKED(&buses->mutex);
     close_node(wiring);
     LOCKED(&wiring->sim_mutex);
     fg_sim_close(FG_STEAL(wiring->sim));
+    panel_close(&wiring->panel);
 }

@@ -1,9 +1,9 @@
 #include "station/worker.h"
 
+#include "station/lots/lots.h"
 #include "station/queue.h"
 #include "station/run.h"
-#include "station/simulation.h"
-#include "store/jobs.h"
+#include "station/signals.h"
 
 #include <sys/prctl.h>
 
@@ -40,30 +40,19 @@ struct worker *worker_open(struct station *station, const struct socket_config *
     worker->config = config;
     pthread_mutex_init(&worker->mutex, NULL);
     pthread_mutex_init(&worker->wiring.sim_mutex, NULL);
-    pthread_cond_init(&worker->wake, NULL);
+    worker->bell = BELL_INIT;
     try_to_open(worker);
     return worker;
 }
 
-static void show_unit(struct worker *worker, const struct unit *unit)
+/* The node or a line may have gone, and come back as a new one. */
+static void go_offline(struct worker *worker, const struct fg_error *cause)
 {
-    struct unit *copy = model_clone(unit_type(), unit);
+    log_line(LOG_WARNING, "socket %s: %s", worker->config->name, cause->message);
+    wiring_close(worker->station->buses, &worker->wiring);
     LOCKED(&worker->mutex);
-
-    if (worker->unit)
-        unit_clear(worker->unit);
-    free(worker->unit);
-    worker->unit = copy;
-}
-
-static void rest(struct worker *worker, int64_t duration_ms)
-{
-    LOCKED(&worker->mutex);
-    int64_t deadline_ms = monotonic_ms() + duration_ms;
-
-    while (!worker->is_woken && cond_wait_until(&worker->wake, &worker->mutex, deadline_ms))
-        continue;
-    worker->is_woken = false;
+    worker->offline = *cause;
+    worker->offline.reason = FG_SOCKET_OFFLINE;
 }
 
 static void log_unit(const struct unit *unit)
@@ -75,19 +64,21 @@ static void log_unit(const struct unit *unit)
 }
 
 /* The socket shows the result once it is on disk, and before any client hears of it. */
-static bool record(struct worker *worker, const struct unit *unit, struct fg_error *error)
+static bool record(struct worker *worker, struct unit *unit, struct fg_error *error)
 {
     WRITING(db, worker->station->store);
-    bool has_job_changed = db_put_unit(db, unit);
+    bool has_job_changed = queue_settle(worker->station, db, unit);
 
+    if (unit->lot)
+        watch_save(worker, db);
     if (!db_commit(db, error))
         return false;
-    show_unit(worker, unit);
+    worker_show_unit(worker, unit);
     queue_announce(worker->station, db, unit, has_job_changed);
     return true;
 }
 
-static void finish(struct worker *worker, const struct unit *unit)
+static bool finish(struct worker *worker, struct unit *unit)
 {
     struct fg_error error;
 
@@ -96,22 +87,54 @@ static void finish(struct worker *worker, const struct unit *unit)
             log_line(LOG_ERR, "job %s on %s: cannot record the result yet: %s", unit->job,
                      unit->socket, error.message);
         if (worker->station->is_stopping)
-            return;
-        rest(worker, RETRY_MS);
+            return false;
+        bell_wait(&worker->bell, RETRY_MS);
     }
     log_unit(unit);
+    return true;
 }
 
 static void work_on(struct worker *worker, const struct job *job, struct unit *unit)
 {
-    show_unit(worker, unit);
-    run_unit(worker, job, unit);
-    finish(worker, unit);
-    /* The node may have gone, and come back as a new one. */
-    if (unit->error && text_equal(unit->error->reason, fg_reason_name(FG_BUS_ERROR))) {
+    struct fg_error error;
+    uint32_t mark_address;
+
+    if (worker->wiring.bus &&
+        !((unit->lot || watch_catch_up(worker, &error)) && signals_begin(worker, &error)))
+        go_offline(worker, &error);
+    worker_show_unit(worker, unit);
+    mark_address = run_unit(worker, job, unit);
+    if (unit->lot)
+        watch_learn(worker, unit, mark_address);
+    if (!signals_show(worker, finish(worker, unit) ? unit : NULL, &error) ||
+        !signals_end(worker, &error)) {
+        go_offline(worker, &error);
+    } else if (unit_failed_with(unit, FG_BUS_ERROR)) {
         worker->was_cut_off = true;
         wiring_close(worker->station->buses, &worker->wiring);
     }
+    worker_announce(worker);
+}
+
+/* Until the worker is woken, or its lot has a chip for it. */
+static bool await_chip(struct worker *worker, struct job *job, struct unit *unit)
+{
+    struct fg_error error;
+    int64_t pause_ms;
+    bool is_ready;
+
+    watch_refresh(worker);
+    do {
+        if (!watch_tick(worker, &is_ready, &error)) {
+            go_offline(worker, &error);
+            worker_announce(worker);
+            return false;
+        }
+        if (is_ready && lots_take(worker, job, unit))
+            return true;
+        pause_ms = watch_pause_ms(worker);
+    } while (!bell_wait(&worker->bell, pause_ms ? pause_ms : IDLE_MS));
+    return false;
 }
 
 static void *work(void *context)
@@ -126,10 +149,11 @@ static void *work(void *context)
 
         if (!worker->wiring.bus && try_to_open(worker))
             worker_announce(worker);
-        if (queue_take(worker->station, worker->config->name, &job, &unit, &error))
+        if (queue_take(worker->station, worker->config->name, &job, &unit, &error) ||
+            (worker->wiring.bus && !error.reason && await_chip(worker, &job, &unit)))
             work_on(worker, &job, &unit);
-        else
-            rest(worker, worker->wiring.bus && !error.reason ? IDLE_MS : RETRY_MS);
+        else if (error.reason || !worker->wiring.bus)
+            bell_wait(&worker->bell, RETRY_MS);
     }
     return NULL;
 }
@@ -142,10 +166,7 @@ bool worker_start(struct worker *worker, struct fg_error *error)
 
 void worker_wake(struct worker *worker)
 {
-    LOCKED(&worker->mutex);
-
-    worker->is_woken = true;
-    pthread_cond_signal(&worker->wake);
+    bell_ring(&worker->bell);
 }
 
 void worker_join(struct worker *worker)
@@ -158,81 +179,7 @@ void worker_join(struct worker *worker)
 void worker_close(struct worker *worker)
 {
     wiring_close(worker->station->buses, &worker->wiring);
-    show_unit(worker, NULL);
+    worker_show_unit(worker, NULL);
+    seat_clear(&worker->watch.seat);
     free(worker);
-}
-
-static bool is_busy(const struct worker *worker)
-{
-    return worker->unit && worker->unit->state == STATE_RUNNING;
-}
-
-void worker_describe(struct worker *worker, struct db *db, struct socket *socket)
-{
-    const struct socket_config *config = worker->config;
-
-    socket->name = xstrdup(config->name);
-    socket->simulated = config->simulate;
-    socket->spidev = xstrdup(config->spidev);
-    socket->voltage = config->supply_mv / 1000.0;
-    socket->clock_hz = config->clock_hz;
-    LIST_EACH(tag, &config->tags)
-        texts_add(&socket->tags, *tag);
-    for (enum line line = 0; line < LINE_COUNT; line++)
-        if (config->has_line[line])
-            texts_add(&socket->lines, line_name(line));
-    socket->queued = db_count_queued_units(db, config->name);
-    socket->simulation = simulation_describe(worker);
-
-    LOCKED(&worker->mutex);
-    socket->lanes = worker->lanes;
-    socket->unit = model_clone(unit_type(), worker->unit);
-    socket->state = is_busy(worker) ? SOCKET_BUSY : SOCKET_IDLE;
-    if (worker->offline.reason) {
-        socket->state = SOCKET_OFFLINE;
-        socket->error = failure_of(&worker->offline);
-    }
-}
-
-void worker_announce(struct worker *worker)
-{
-    READING(db, worker->station->store);
-    AUTO(socket, socket);
-
-    worker_describe(worker, db, &socket);
-    events_publish(worker->station->events, &(struct event){.socket = &socket}, NULL);
-}
-
-void worker_forget_chip(struct worker *worker)
-{
-    pthread_mutex_lock(&worker->mutex);
-    if (worker->unit && !is_busy(worker)) {
-        unit_clear(worker->unit);
-        free(FG_STEAL(worker->unit));
-    }
-    pthread_mutex_unlock(&worker->mutex);
-    worker_announce(worker);
-}
-
-void worker_add_progress(struct worker *worker, struct unit *unit)
-{
-    LOCKED(&worker->mutex);
-
-    if (is_busy(worker) && worker->unit->number == unit->number && !unit->progress)
-        unit->progress = model_clone(progress_type(), worker->unit->progress);
-}
-
-void worker_set_progress(struct worker *worker, const struct progress *progress)
-{
-    struct progress *copy = model_clone(progress_type(), progress);
-    struct progress *old;
-
-    events_publish(worker->station->events, &(struct event){.progress = copy}, progress->job);
-    pthread_mutex_lock(&worker->mutex);
-    old = worker->unit->progress;
-    worker->unit->progress = copy;
-    pthread_mutex_unlock(&worker->mutex);
-    if (old)
-        progress_clear(old);
-    free(old);
 }

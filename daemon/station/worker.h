@@ -1,6 +1,7 @@
-/* One socket's thread: it takes the socket's units from the store, one at a time, and runs them. */
+/* One socket's thread: it runs the socket's units from the store, and its lot's chips. */
 #pragma once
 
+#include "station/lots/watch.h"
 #include "station/station.h"
 #include "station/wiring.h"
 #include "support/system.h"
@@ -9,6 +10,8 @@ struct worker {
     struct station *station;
     const struct socket_config *config;
     struct wiring wiring;
+    struct watch watch;
+    struct bell bell;
     pthread_t thread;
     bool has_thread;
     bool was_cut_off; /* its last unit had no chance to put the chip's settings back */
@@ -16,10 +19,9 @@ struct worker {
 
     /* The mutex guards the rest, and is never held across a transfer or a transaction. */
     pthread_mutex_t mutex;
-    pthread_cond_t wake;
-    bool is_woken;
     struct fg_error offline; /* FG_OK while the socket is online */
     uint8_t lanes;
+    enum occupancy occupancy;
     struct unit *unit; /* the one that runs, or the last on this chip */
 };
 
@@ -29,11 +31,20 @@ void worker_wake(struct worker *worker);
 void worker_join(struct worker *worker);
 void worker_close(struct worker *worker);
 
+/* The rest is in worker_view.c: what the socket shows to clients. */
+
 void worker_describe(struct worker *worker, struct db *db, struct socket *socket);
 /* Publishes the socket as it is now. */
 void worker_announce(struct worker *worker);
+
+/* `unit` may be NULL. */
+void worker_show_unit(struct worker *worker, const struct unit *unit);
+/* 0 if the socket shows no unit, or a dry run. */
+enum state worker_shown_state(struct worker *worker);
 /* The chip has left, so its result no longer belongs to the socket. */
 void worker_forget_chip(struct worker *worker);
+/* Publishes a change. */
+void worker_set_occupancy(struct worker *worker, enum occupancy occupancy);
 
 /* Gives a running unit of this socket its latest progress. */
 void worker_add_progress(struct worker *worker, struct unit *unit);

@@ -53,8 +53,11 @@ void db_add_job(struct db *db, struct job *job)
               RECORD(job, &alone));
     LIST_EACH(unit, &job->units)
         unit->number = (uint64_t)SQL(
-            db, "INSERT INTO units (job, socket, state, record) VALUES (?, ?, ?, ?) RETURNING seq",
-            NUMBER(seq), TEXT(unit->socket), WORD(state, unit->state), RECORD(unit, unit));
+            db,
+            "INSERT INTO units (job, socket, state, lot, recipe, operator, record) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+            NUMBER(seq), TEXT(unit->socket), WORD(state, unit->state), TEXT(unit->lot),
+            TEXT(unit->recipe), TEXT(unit->operator_), RECORD(unit, unit));
 }
 
 char *db_job_of_request(struct db *db, const char *request_id)
@@ -139,13 +142,21 @@ static bool update_job(struct db *db, int64_t seq, enum state before)
 
 bool db_put_unit(struct db *db, const struct unit *unit)
 {
-    int64_t job = SQL(db,
-                      "UPDATE units SET state = ?, unique_id = ?, serial = ?, record = ? "
-                      "WHERE seq = ? RETURNING job",
-                      WORD(state, unit->state), TEXT(unit->unique_id), TEXT(unit->serial),
-                      RECORD(unit, unit), NUMBER(unit->number));
+    int64_t job = SQL(
+        db,
+        "UPDATE units SET state = ?, unique_id = ?, serial = ?, reason = ?, record = ? "
+        "WHERE seq = ? RETURNING job",
+        WORD(state, unit->state), TEXT(unit->unique_id), TEXT(unit->serial),
+        TEXT(unit->error ? unit->error->reason : NULL), RECORD(unit, unit), NUMBER(unit->number));
 
     return update_job(db, job, db_job_state(db, unit->job));
+}
+
+bool db_get_unit(struct db *db, uint64_t number, struct unit *unit)
+{
+    QUERY(row, db, "SELECT seq, record FROM units WHERE seq = ?", NUMBER(number));
+
+    return query_next(&row) && read_unit(&row, unit);
 }
 
 bool db_first_queued_unit(struct db *db, const char *socket, struct unit *unit)
@@ -187,17 +198,44 @@ void db_list_units(struct db *db, const struct list_units_request *request, stru
     filter_add(&filter, "+socket = ?", TEXT(request->socket));
     filter_add(&filter, "serial = ?", TEXT(request->serial));
     filter_add(&filter, UNIQUE_ID_STARTS, TEXT(request->unique_id));
+    filter_add(&filter, "lot = ?", TEXT(request->lot));
+    filter_add(&filter, "recipe = ?", TEXT(request->recipe));
+    filter_add(&filter, "operator = ?", TEXT(request->operator_));
+    filter_add(&filter, "reason = upper(?)", TEXT(request->reason));
     PAGE_QUERY(rows, db, "SELECT seq, record FROM units", &filter, page);
     while (page_next(&rows, page))
         read_unit(&rows, LIST_ADD(&list->units));
 }
 
+void db_units_of_lot(struct db *db, const char *lot, uint64_t after, uint32_t most,
+                     struct list_units_response *list)
+{
+    QUERY(rows, db, "SELECT seq, record FROM units WHERE lot = ? AND seq > ? ORDER BY seq LIMIT ?",
+          TEXT(lot), NUMBER(after), NUMBER(most));
+
+    while (query_next(&rows))
+        read_unit(&rows, LIST_ADD(&list->units));
+}
+
+bool db_has_passed_before(struct db *db, const struct unit *unit)
+{
+    return SQL(db,
+               "SELECT 1 FROM units WHERE (unique_id = ? OR serial = ?) AND +lot = ? "
+               "AND +state = 'PASSED' AND seq != ?",
+               TEXT(unit->unique_id), TEXT(unit->already_done ? unit->serial : NULL),
+               TEXT(unit->lot), NUMBER(unit->number));
+}
+
 char *db_user_of(struct db *db, const char *mention)
 {
-    QUERY(
-        rows, db,
-        "SELECT 'job ' || id FROM jobs WHERE state IN ('QUEUED', 'RUNNING') AND instr(record, ?1)",
-        TEXT(mention));
+    QUERY(rows, db,
+          "SELECT 'recipe ' || name FROM recipes WHERE is_current AND instr(record, ?1) "
+          "UNION ALL SELECT 'lot ' || lots.name FROM lots JOIN recipes ON recipes.name = recipe "
+          "AND recipes.revision = lots.revision "
+          "WHERE state IN ('RUNNING', 'PAUSED') AND instr(recipes.record, ?1) "
+          "UNION ALL SELECT 'job ' || id FROM jobs "
+          "WHERE state IN ('QUEUED', 'RUNNING') AND instr(record, ?1)",
+          TEXT(mention));
 
     return query_next(&rows) ? xstrdup(query_text(&rows, 0)) : NULL;
 }

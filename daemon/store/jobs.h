@@ -19,6 +19,7 @@ void db_list_jobs(struct db *db, const struct list_jobs_request *request, struct
 /* Saves a unit, and brings its job up to date. True if that changed the job's state. */
 bool db_put_unit(struct db *db, const struct unit *unit);
 
+bool db_get_unit(struct db *db, uint64_t number, struct unit *unit);
 bool db_first_queued_unit(struct db *db, const char *socket, struct unit *unit);
 /* Of one socket, or of all if that is NULL. */
 uint32_t db_count_queued_units(struct db *db, const char *socket);
@@ -27,5 +28,14 @@ void db_list_open_units(struct db *db, struct list_units_response *list);
 void db_list_units(struct db *db, const struct list_units_request *request, struct page *page,
                    struct list_units_response *list);
 
-/* A waiting job whose record has this text, as "job 4f2a", or NULL. The caller frees it. */
+/* Oldest first, from the one after the number `after`. */
+void db_units_of_lot(struct db *db, const char *lot, uint64_t after, uint32_t most,
+                     struct list_units_response *list);
+/* Has this unit's chip passed in another unit of the same lot? */
+bool db_has_passed_before(struct db *db, const struct unit *unit);
+
+/*
+ * A current recipe, an open lot or a waiting job whose steps have this text, as "job 4f2a", or
+ * NULL. The caller frees it.
+ */
 char *db_user_of(struct db *db, const char *mention);

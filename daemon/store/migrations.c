@@ -18,7 +18,8 @@ static const char *const migrations[] = {
 
     "CREATE TABLE units (seq INTEGER PRIMARY KEY, job INTEGER NOT NULL REFERENCES jobs,"
     "  socket TEXT NOT NULL, state TEXT NOT NULL, unique_id TEXT, serial TEXT,"
-    "  record TEXT NOT NULL);"
+    "  lot TEXT, recipe TEXT, operator TEXT, reason TEXT, record TEXT NOT NULL);"
+    "CREATE INDEX units_by_lot ON units (lot) WHERE lot IS NOT NULL;"
     "CREATE INDEX units_by_job ON units (job);"
     "CREATE INDEX units_by_socket ON units (socket, job);"
     "CREATE INDEX units_by_state ON units (state);"
@@ -37,7 +38,17 @@ static const char *const migrations[] = {
     "CREATE INDEX serials_by_serial ON serials (serial);"
     "CREATE INDEX serials_by_pool ON serials (pool);"
     "CREATE INDEX serials_by_unique_id ON serials (unique_id);"
-    "CREATE INDEX serials_by_bytes ON serials (bytes);",
+    "CREATE INDEX serials_by_bytes ON serials (bytes);"
+
+    "CREATE TABLE recipes (name TEXT NOT NULL, revision INTEGER NOT NULL,"
+    "  is_current INTEGER NOT NULL, record TEXT NOT NULL, PRIMARY KEY (name, revision));"
+    "CREATE TABLE lots (seq INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, state TEXT NOT NULL,"
+    "  recipe TEXT NOT NULL, revision INTEGER NOT NULL, record TEXT NOT NULL);"
+    "CREATE INDEX lots_by_state ON lots (state);"
+    "CREATE TABLE seats (socket TEXT PRIMARY KEY, record TEXT NOT NULL);"
+    "CREATE TABLE outbox (seq INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL,"
+    "  unit INTEGER NOT NULL REFERENCES units);"
+    "CREATE INDEX outbox_by_receiver ON outbox (receiver);",
 };
 
 bool db_migrate(struct db *db, struct fg_error *error)

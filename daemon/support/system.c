@@ -77,6 +77,26 @@ bool cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex, int64_t deadl
     return pthread_cond_clockwait(cond, mutex, CLOCK_MONOTONIC, &deadline) != ETIMEDOUT;
 }
 
+void bell_ring(struct bell *bell)
+{
+    LOCKED(&bell->mutex);
+
+    bell->has_rung = true;
+    pthread_cond_signal(&bell->cond);
+}
+
+bool bell_wait(struct bell *bell, int64_t duration_ms)
+{
+    LOCKED(&bell->mutex);
+    int64_t deadline_ms = monotonic_ms() + duration_ms;
+
+    while (!bell->has_rung)
+        if (!cond_wait_until(&bell->cond, &bell->mutex, deadline_ms))
+            return false;
+    bell->has_rung = false;
+    return true;
+}
+
 bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *context,
                   struct fg_error *error)
 {

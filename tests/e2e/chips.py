@@ -85,11 +85,12 @@ class Chip:
     def close(self):
         library().fg_sim_close(self.sim)
 
-    def insert(self, part=None):
+    def insert(self, part=None, **faults):
         self.part = part or self.part
         seed = c.c_uint64(int.from_bytes(os.urandom(8), "big"))
         assert library().fg_sim_insert(self.sim, self.part.encode(), seed, now(), self.error)
-        self.faults.time_percent = self.speed
+        for name, value in {"time_percent": self.speed, **faults}.items():
+            setattr(self.faults, name, value)
         self.size = library().fg_sim_size(self.sim)
 
     def pull(self, floats_low=False):
@@ -107,6 +108,10 @@ class Chip:
     @property
     def has_power(self):
         return library().fg_sim_has_power(self.sim)
+
+    @property
+    def is_present(self):
+        return library().fg_sim_is_present(self.sim)
 
     def _read(self, at, length):
         with open(self.path, "rb") as file:

@@ -8,7 +8,7 @@ import time
 
 from chips import BIN, DF081A, DL161, SHIM, Chip, open_control
 
-PATIENCE_S = 120
+PATIENCE_S = int(os.environ.get("FLASHGANG_PATIENCE_S", 120))
 CONFIRMED = {"confirmIrreversible": True}
 
 
@@ -198,6 +198,21 @@ class Station:
             lines += page["serials"]
             token = page.get("nextPageToken")
         return lines[::-1]
+
+    def recipe(self, *steps, name="fw", part=DF081A, **fields):
+        return self.post("/v1/recipes",
+                         {"name": name, "part": part, "steps": list(steps), **fields})
+
+    def start_lot(self, quantity, name="L1", recipe="fw", **fields):
+        return self.post("/v1/lots", {"name": name, "recipe": recipe, "quantity": quantity,
+                                      **CONFIRMED, **fields})
+
+    def wait_until(self, path, **fields):
+        """Waits for an answer that has these fields. None stands for an absent one."""
+        def has_them():
+            answer = self.get(path)
+            return all(answer.get(key) == value for key, value in fields.items()) and answer
+        return wait_for(has_them, f"{path} to have {fields}")
 
     def file(self, name, data):
         path = self.folder / name

@@ -7,7 +7,9 @@ import signal
 import subprocess
 import xml.etree.ElementTree
 
-from chips import BIN, DF081A, KIB, MIB, random_bytes
+import pytest
+
+from chips import BIN, DF081A, KIB, MIB, ROOT, random_bytes
 from stations import wait_for
 
 
@@ -152,3 +154,9 @@ def test_a_job_from_a_file_can_be_left_running_and_waited_for(station):
     job = station.cli("submit", file, "--no-wait").strip()
     assert "is blank" in station.cli("job", job, "--wait")
     assert job in station.cli("jobs", "--state", "passed")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.ini")),
+                         ids=lambda path: path.name)
+def test_each_example_configuration_is_valid(path):
+    assert b"is fine" in subprocess.check_output([BIN / "flashgangd", "--check-config", path])

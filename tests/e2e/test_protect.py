@@ -2,7 +2,7 @@
 import pytest
 
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, PARTS, random_bytes
-from stations import CONFIRMED, reasons, span
+from stations import CONFIRMED, reasons, span, wait_for
 
 FIRST = span(0, 64 * KIB)
 SEAL = [{"lockdown": FIRST}, {"freeze": {}}]
@@ -206,9 +206,11 @@ def test_protection_that_a_killed_write_had_lifted_comes_back(station):
     chip = station.add(FF041A)
     station.start().passes({"protect": span(0, 0x10000)})
     step = station.write(random_bytes(0x8000))
-    station.control.kill_in = 120
+    chip.faults.time_percent = 20000
     station.submit(step)
-    station.process.wait()
-    assert chip.counts.programs and int(chip.send("05", 1), 16) & 0x7C == 0
+    wait_for(lambda: chip.counts.programs)
+    station.crash()
+    chip.faults.time_percent = 5
+    assert int(chip.send("05", 1), 16) & 0x7C == 0
     station.start().passes(step)
     assert chip.send("05", 1) == "24"

@@ -1,4 +1,6 @@
-/* The part of libgpiod 1.x that the daemon uses. A line's level is the file M.level. */
+/* The part of libgpiod 1.x that the daemon uses. An output's level is the file M.level, and each
+ * change is added to the folder's file `outputs`. An input's history is the file M.edges, which a
+ * test adds to. */
 #include "shim.h"
 
 #include <errno.h>
@@ -17,7 +19,19 @@ struct line {
     struct fg_sim *sim;
     int fd;
     int level_fd;
+    int edges_fd;
     _Atomic int level;
+};
+
+/* As in M.edges. Edges count from their time on, so a test can lay out a bounce in advance. */
+struct edge {
+    uint64_t time_ns;
+    uint64_t level;
+};
+
+struct event {
+    struct timespec time;
+    enum { RISING = 1, FALLING } type;
 };
 
 struct line *gpiod_chip_open(const char *path);
@@ -27,6 +41,10 @@ struct line *gpiod_line_find(const char *name);
 struct line *gpiod_line_get_chip(struct line *line);
 int gpiod_line_request_output(struct line *line, const char *consumer, int level);
 int gpiod_line_set_value(struct line *line, int level);
+int gpiod_line_request_both_edges_events(struct line *line, const char *consumer);
+int gpiod_line_get_value(struct line *line);
+int gpiod_line_event_wait(struct line *line, const struct timespec *timeout);
+int gpiod_line_event_read(struct line *line, struct event *event);
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct line *chip_selects[MAX_CHIP_SELECTS];
@@ -65,7 +83,7 @@ struct line *gpiod_chip_open(const char *path)
 
     if (line) {
         snprintf(line->path, sizeof(line->path), "%s", path);
-        line->fd = line->level_fd = -1;
+        line->fd = line->level_fd = line->edges_fd = -1;
     }
     return line;
 }
@@ -76,6 +94,7 @@ void gpiod_chip_close(struct line *line)
     fg_sim_close(line->sim);
     fg_cleanup_close(&line->fd);
     fg_cleanup_close(&line->level_fd);
+    fg_cleanup_close(&line->edges_fd);
     free(line);
 }
 
@@ -135,11 +154,22 @@ int gpiod_line_request_output(struct line *line, FG_UNUSED const char *consumer,
     return 0;
 }
 
+static void log_output(const struct line *line)
+{
+    char path[PATH_MAX];
+    FG_AUTO_CLOSE int fd = -1;
+
+    snprintf(path, sizeof(path), "%s/outputs", shim_folder());
+    fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600);
+    dprintf(fd, "%s=%d\n", line->wired_to, line->level);
+}
+
 int gpiod_line_set_value(struct line *line, int level)
 {
     line->level = level;
     if (strcmp(line->wired_to, "cs") == 0)
         return 0;
+    log_output(line);
     if (strcmp(line->wired_to, "power") == 0)
         fg_sim_set_power(line->sim, level, shim_now_ns());
     else if (strcmp(line->wired_to, "wp") == 0)
@@ -147,4 +177,51 @@ int gpiod_line_set_value(struct line *line, int level)
     else if (strcmp(line->wired_to, "hold") == 0)
         fg_sim_set_hold(line->sim, !level);
     return pwrite(line->level_fd, level ? "1" : "0", 1, 0) == 1 ? 0 : -1;
+}
+
+static bool edge_at(const struct line *line, off_t at, struct edge *edge)
+{
+    return pread(line->edges_fd, edge, sizeof(*edge), at) == sizeof(*edge) &&
+           edge->time_ns <= shim_now_ns();
+}
+
+int gpiod_line_request_both_edges_events(struct line *line, FG_UNUSED const char *consumer)
+{
+    char path[PATH_MAX + 8];
+    struct event past;
+
+    snprintf(path, sizeof(path), "%s.edges", line->path);
+    line->edges_fd = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0600);
+    while (gpiod_line_event_read(line, &past) == 0)
+        continue;
+    return 0;
+}
+
+/* With no edge yet, a pull-up holds it high. */
+int gpiod_line_get_value(struct line *line)
+{
+    struct edge edge;
+    int level = 1;
+
+    for (off_t at = 0; edge_at(line, at, &edge); at += sizeof(edge))
+        level = (int)edge.level;
+    return level;
+}
+
+int gpiod_line_event_wait(struct line *line, FG_UNUSED const struct timespec *timeout)
+{
+    return edge_at(line, lseek(line->edges_fd, 0, SEEK_CUR), &(struct edge){0});
+}
+
+int gpiod_line_event_read(struct line *line, struct event *event)
+{
+    struct edge edge;
+
+    if (!edge_at(line, lseek(line->edges_fd, 0, SEEK_CUR), &edge))
+        return -1;
+    lseek(line->edges_fd, sizeof(edge), SEEK_CUR);
+    *event =
+        (struct event){{(time_t)(edge.time_ns / 1000000000), (long)(edge.time_ns % 1000000000)},
+                       edge.level ? RISING : FALLING};
+    return 0;
 }

@@ -129,6 +129,7 @@ static void fill_in(const struct serial_plan *plan, struct serial *line)
     line->socket = xstrdup(unit->socket);
     LIST_EACH(image, &unit->images)
         texts_add(&line->images, *image);
+    line->lot = xstrdup(text_or(unit->lot, plan->step->lot));
     line->place = xstrdup(plan->place);
     line->record = xstrdup(line->hex);
     line->take_time = wall_ms();
@@ -137,7 +138,7 @@ static void fill_in(const struct serial_plan *plan, struct serial *line)
 /* A taken line enters the ledger at once, so that the record's next field cannot draw it too. */
 static bool gather(struct serial_plan *plan, struct db *db, bool is_taken, struct fg_error *error)
 {
-    const char *lot = plan->step->lot;
+    const char *lot = text_or(plan->run->job->lot, plan->step->lot);
     struct record_fields fields;
 
     list_serials_response_clear(&plan->lines);

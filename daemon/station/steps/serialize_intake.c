@@ -54,7 +54,8 @@ static bool add_sample(struct intake *intake, const struct serialize_step *step,
 
     /* A pool with nothing left fails only the chips that need a serial: one byte stands in. */
     if (field->pool)
-        return pool_draw(db, field->pool, 0, step->lot, false, line, error) ||
+        return pool_draw(db, field->pool, 0, text_or(intake->job->lot, step->lot), false, line,
+                         error) ||
                (error->reason == FG_POOL_EXHAUSTED &&
                 serial_of_text("0", ENCODING_TEXT, 0, line, error));
     if (!text)

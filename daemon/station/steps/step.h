@@ -43,7 +43,8 @@ struct step_kind {
     X(serialize)                                                                                   \
     X(write_status)                                                                                \
     X(reset)                                                                                       \
-    X(power_down)
+    X(power_down)                                                                                  \
+    X(tune)
 
 #define DECLARE_STEP_KIND(name) extern const struct step_kind name##_kind;
 STEP_KINDS(DECLARE_STEP_KIND)

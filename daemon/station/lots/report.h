@@ -1,0 +1,7 @@
+/* A lot's units as a file: a record for every attempt, oldest first. */
+#pragma once
+
+#include "store/files.h"
+
+bool report_write(struct store *store, const struct export_lot_request *request,
+                  struct temp_file *out, struct file *file, struct fg_error *error);

@@ -1,0 +1,11 @@
+/* Units that have ended, in that order, until each receiver has had them. */
+#pragma once
+
+#include "store/store.h"
+
+void db_add_to_outbox(struct db *db, const char *receiver, uint64_t unit);
+/* The entry after `*place`, whose place it gives. 0 is before the first. */
+bool db_next_in_outbox(struct db *db, const char *receiver, int64_t *place, struct unit *unit);
+/* Up to `place`, and that one too. */
+void db_drop_from_outbox(struct db *db, const char *receiver, int64_t place);
+uint32_t db_count_outbox(struct db *db, const char *receiver);
