@@ -7,7 +7,8 @@ target_link_libraries(support PUBLIC core Threads::Threads)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "daemon/(main\\.c|support/[^/]*)$")
-add_library(daemon STATIC ${sources})
+include(web.cmake)
+add_library(daemon STATIC ${sources} ${web_source})
 target_link_libraries(daemon PUBLIC support PkgConfig::DAEMON_LIBS m)
 
 add_executable(flashgangd main.c)

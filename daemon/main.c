@@ -1,10 +1,9 @@
-/* flashgangd */
-#include "http/server.h"
-#include "support/system.h"
+/* flashgangd: its options, and what it does in place of serving. */
+#include "api/api.h"
+#include "serve.h"
+#include "station/tokens.h"
 
 #include <getopt.h>
-#include <malloc.h>
-#include <signal.h>
 
 enum { EXIT_USAGE = 2 };
 
@@ -18,14 +17,25 @@ static const char usage[] =
     "  --check-config FILE  check FILE, and exit\n"
     "  --listen HOST:PORT   override the configuration's address; port 0 takes a free one\n"
     "  --state-dir DIR      override its state folder\n"
-    "  --version, --help\n";
+    "  --print-schema KIND  print the API's schema: proto or openapi\n"
+    "  --version, --help\n"
+    "\n"
+    "With --config or --demo, while no daemon runs, in place of serving:\n"
+    "  --create-token NAME  make an engineer's token, and print it\n";
 
-struct options {
-    int mode;
-    const char *file;
-    const char *listen;
-    const char *state_dir;
+enum option_id {
+    CONFIG,
+    DEMO,
+    CHECK_CONFIG,
+    PRINT_SCHEMA,
+    LISTEN,
+    STATE_DIR,
+    CREATE_TOKEN,
+    OPTIONS
 };
+
+/* By their IDs: the value, "" for a flag, or NULL. */
+typedef const char *option_values[OPTIONS];
 
 static int fail(int status, const struct fg_error *error)
 {
@@ -33,98 +43,85 @@ static int fail(int status, const struct fg_error *error)
     return status;
 }
 
-static int serve(const struct config *config)
+static bool load(const option_values options, struct config *config, struct fg_error *error)
 {
-    struct station *station = NULL;
-    struct server *server;
-    struct fg_error error;
-    sigset_t signals;
-    int signal_number;
-    bool ok;
+    const char *file = text_or(options[CONFIG], options[CHECK_CONFIG]);
 
-    /* Each arena would hold its own free memory, and there is a thread for every socket. */
-#ifdef M_ARENA_MAX
-    mallopt(M_ARENA_MAX, 2);
-#endif
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGINT);
-    sigaddset(&signals, SIGTERM);
-    sigaddset(&signals, SIGHUP);
-    pthread_sigmask(SIG_BLOCK, &signals, NULL);
-
-    /* The port comes first, so that a daemon that cannot serve touches no chip. */
-    ok = (server = server_open(config, &error)) && (station = station_open(config, &error)) &&
-         server_start(server, station, &error);
-    if (ok) {
-        printf("flashgangd: listening on %s\n", server_url(server));
-        fflush(stdout);
-        sigwait(&signals, &signal_number);
-        log_line(LOG_INFO, "stopping, once each chip has finished the operation in hand");
-    }
-    if (station)
-        station_stop(station);
-    server_close(server);
-    if (station)
-        station_close(station);
-    return ok ? EXIT_SUCCESS : fail(EXIT_FAILURE, &error);
-}
-
-static bool load(const struct options *options, struct config *config, struct fg_error *error)
-{
-    if (options->file ? !config_load(options->file, config, error)
-                      : !config_parse(config_demo, ".", config, error))
+    if (file ? !config_load(file, config, error) : !config_parse(config_demo, ".", config, error))
         return false;
-    if (options->state_dir)
-        text_replace(&config->state_dir, xstrdup(options->state_dir));
-    return !options->listen || address_parse(options->listen, &config->listen, error);
+    if (options[STATE_DIR])
+        text_replace(&config->state_dir, xstrdup(options[STATE_DIR]));
+    return !options[LISTEN] || address_parse(options[LISTEN], &config->listen, error);
 }
 
-static int run(const struct options *options)
+static bool create_token(struct store *store, const char *name, struct fg_error *error)
+{
+    AUTO(token, token);
+
+    token = (struct token){xstrdup(name), ROLE_ENGINEER};
+    return tokens_create(store, &token, error) && puts(token.secret) >= 0;
+}
+
+static int run(const option_values options)
 {
     __attribute__((cleanup(config_free))) struct config config = {0};
     struct fg_error error;
+    struct store *store;
+    bool ok;
 
     if (!load(options, &config, &error))
         return fail(EXIT_USAGE, &error);
-    if (options->mode != 'k')
-        return serve(&config);
-    printf("%s is fine: %zu socket%s\n", options->file, config.sockets.count,
-           config.sockets.count == 1 ? "" : "s");
-    return EXIT_SUCCESS;
+    if (options[CHECK_CONFIG])
+        return printf("%s is fine: %zu socket%s\n", options[CHECK_CONFIG], config.sockets.count,
+                      config.sockets.count == 1 ? "" : "s") < 0;
+    serve_prepare();
+    store = store_open(config.state_dir, &error);
+    ok = store && (options[CREATE_TOKEN] ? create_token(store, options[CREATE_TOKEN], &error)
+                                         : serve(&config, store, &error));
+    store_close(store);
+    return ok ? EXIT_SUCCESS : fail(EXIT_FAILURE, &error);
+}
+
+static int print_schema(const char *kind)
+{
+    FG_AUTO_FREE char *text = strcmp(kind, "proto") == 0     ? api_proto()
+                              : strcmp(kind, "openapi") == 0 ? api_openapi()
+                                                             : NULL;
+
+    fputs(text_or(text, usage), text ? stdout : stderr);
+    return text ? EXIT_SUCCESS : EXIT_USAGE;
 }
 
 int main(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"config", required_argument, NULL, 'c'},
-        {"demo", no_argument, NULL, 'd'},
-        {"check-config", required_argument, NULL, 'k'},
-        {"listen", required_argument, NULL, 'l'},
-        {"state-dir", required_argument, NULL, 's'},
+        {"config", required_argument, NULL, CONFIG},
+        {"demo", no_argument, NULL, DEMO},
+        {"check-config", required_argument, NULL, CHECK_CONFIG},
+        {"print-schema", required_argument, NULL, PRINT_SCHEMA},
+        {"listen", required_argument, NULL, LISTEN},
+        {"state-dir", required_argument, NULL, STATE_DIR},
+        {"create-token", required_argument, NULL, CREATE_TOKEN},
         {"version", no_argument, NULL, 'v'},
         {"help", no_argument, NULL, 'h'},
         {NULL},
     };
-    struct options options = {0};
+    option_values options = {0};
     bool is_bad = false;
+    int modes = 0;
 
     for (int option; (option = getopt_long(argc, argv, "c:h", known, NULL)) != -1;) {
         if (option == 'h' || option == 'v')
             return fputs(option == 'h' ? usage : "flashgangd " FLASHGANG_VERSION "\n", stdout) < 0;
-        if (option == 'l') {
-            options.listen = optarg;
-        } else if (option == 's') {
-            options.state_dir = optarg;
-        } else {
-            is_bad |= option == '?' || options.mode;
-            options.mode = option;
-            options.file = optarg;
-        }
+        if (option == 'c')
+            option = CONFIG;
+        is_bad |= option >= OPTIONS;
+        modes += option <= PRINT_SCHEMA;
+        if (option < OPTIONS)
+            options[option] = text_or(optarg, "");
     }
-    if (!is_bad && options.mode && optind == argc)
-        return run(&options);
+    if (!is_bad && modes == 1 && optind == argc)
+        return options[PRINT_SCHEMA] ? print_schema(options[PRINT_SCHEMA]) : run(options);
     fputs(usage, stderr);
     return EXIT_USAGE;
 }

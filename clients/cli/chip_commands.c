@@ -65,7 +65,8 @@ static enum exit_status run_read(struct cli *cli)
     json_auto_t *result = NULL;
     bool is_to_stdout = strcmp(cli->arguments.items[0], "-") == 0;
     enum exit_status status = job_choose_sockets(cli, job);
-    bool is_many = json_array_size(json_object_get(job, "sockets")) > 1;
+    bool is_many = json_array_size(json_object_get(job, "sockets")) > 1 ||
+                   (cli_flag(cli, "any") && strcmp(cli_value(cli, "any"), "1") != 0);
 
     if (!status && (cli_flag(cli, "no-wait") || (is_to_stdout && is_many)))
         return cli_fail(EXIT_REFUSED, "a read cannot take --no-wait, nor send several chips to -");

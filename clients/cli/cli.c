@@ -15,6 +15,13 @@ const char *cli_value(const struct cli *cli, const char *name)
     return json_string_value(json_array_get(json_object_get(cli->options, name), 0));
 }
 
+const char *cli_setting(const struct cli *cli, const char *name, const char *variable)
+{
+    const char *value = getenv(variable);
+
+    return text_or(cli_value(cli, name), value && *value ? value : NULL);
+}
+
 struct texts cli_values(const struct cli *cli, const char *name)
 {
     struct texts all = {0};
@@ -26,6 +33,16 @@ struct texts cli_values(const struct cli *cli, const char *name)
             texts_add(&all, *piece);
     }
     return all;
+}
+
+json_t *cli_list(const struct cli *cli, const char *name)
+{
+    AUTO_TEXTS values = cli_values(cli, name);
+    json_t *list = json_array();
+
+    LIST_EACH(value, &values)
+        json_array_append_new(list, json_of_text(*value));
+    return list;
 }
 
 json_t *cli_fields(const struct cli *cli, const struct option_spec *options)

@@ -42,12 +42,18 @@ struct cli {
 extern const struct command chip_commands[];
 extern const struct command line_commands[];
 extern const struct command station_commands[];
+extern const struct command shared_commands[];
 
 bool cli_flag(const struct cli *cli, const char *name);
 /* NULL if it was not given. */
 const char *cli_value(const struct cli *cli, const char *name);
+/* The option, or else the variable of the environment unless that is empty, or NULL. */
+const char *cli_setting(const struct cli *cli, const char *name, const char *variable);
 /* Every value of an option that may repeat, each split at its commas. */
 struct texts cli_values(const struct cli *cli, const char *name);
+
+/* The same as a new JSON list. */
+json_t *cli_list(const struct cli *cli, const char *name);
 
 /* A new object of the options that have a `field`. The station reads numbers from strings. */
 json_t *cli_fields(const struct cli *cli, const struct option_spec *options);

@@ -11,6 +11,7 @@
 struct client {
     CURL *curl;
     char *url;
+    struct login login;
     char problem[1000];
 };
 
@@ -20,7 +21,7 @@ struct transfer {
     struct buffer body;
 };
 
-struct client *client_open(const char *url)
+struct client *client_open(const char *url, struct login login)
 {
     struct client *client = NEW(client);
     size_t length = strlen(url);
@@ -28,6 +29,7 @@ struct client *client_open(const char *url)
     while (length && url[length - 1] == '/')
         length--;
     client->url = xprintf("%s%.*s", strstr(url, "://") ? "" : "http://", (int)length, url);
+    client->login = login;
     client->curl = curl_easy_init();
     return client;
 }
@@ -125,6 +127,12 @@ static CURLcode perform(struct client *client, struct transfer *transfer, const 
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, request->tick ? STREAM_SILENCE_S : SILENCE_S);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_bytes);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, transfer);
+    if (client->login.token) {
+        curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);
+        curl_easy_setopt(curl, CURLOPT_XOAUTH2_BEARER, client->login.token);
+    }
+    if (client->login.ca_file)
+        curl_easy_setopt(curl, CURLOPT_CAINFO, client->login.ca_file);
     /* A proxy could not reach this machine's loopback. */
     if (strstr(url, "://127.") || strstr(url, "://localhost") || strstr(url, "://[::1]"))
         curl_easy_setopt(curl, CURLOPT_PROXY, "");

@@ -24,7 +24,13 @@ struct request {
 
 #define REQUEST(name, ...) __attribute__((cleanup(request_end))) struct request name = {__VA_ARGS__}
 
-struct client *client_open(const char *url);
+/* Either may be NULL. Both are borrowed. */
+struct login {
+    const char *token;
+    const char *ca_file;
+};
+
+struct client *client_open(const char *url, struct login login);
 void client_close(struct client *client);
 
 enum exit_status client_send(struct client *client, struct request *request);

@@ -33,6 +33,11 @@ void signals_catch(void)
     sigaction(SIGTERM, &action, NULL);
 }
 
+bool signals_caught(void)
+{
+    return is_signalled;
+}
+
 void signals_release(void)
 {
     signal(SIGINT, SIG_DFL);

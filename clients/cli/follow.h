@@ -16,4 +16,5 @@ bool job_has_ended(const json_t *job);
 
 /* From here on the first SIGINT or SIGTERM is only noted, and the second ends the program. */
 void signals_catch(void);
+bool signals_caught(void);
 void signals_release(void);

@@ -11,6 +11,9 @@
 const struct option_spec job_options[] = {
     {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true},
     {"all", NULL, "every socket of the station"},
+    {"any", "COUNT", "any so many sockets that are free to take it"},
+    {"tags", "WORDS", "with --any: only sockets that have these tags", .may_repeat = true},
+    {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"},
     {"part", "NAME", "fail any chip that is not this part", "part"},
     {"layout", "FILE", "a flashrom layout file, which names regions"},
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
@@ -42,16 +45,27 @@ static enum exit_status ask_for_sockets(struct cli *cli, json_t *names)
 
 enum exit_status job_choose_sockets(struct cli *cli, json_t *job)
 {
-    AUTO_TEXTS given = cli_values(cli, "socket");
+    const char *lease = cli_setting(cli, "lease", "FLASHGANG_LEASE");
+    const int ways = cli_flag(cli, "socket") + cli_flag(cli, "all") + cli_flag(cli, "any");
     json_t *names;
 
-    if (cli_flag(cli, "socket") && cli_flag(cli, "all"))
-        return cli_fail(EXIT_REFUSED, "give --socket or --all, not both");
-    if (json_object_get(job, "sockets") && !cli_flag(cli, "socket") && !cli_flag(cli, "all"))
+    if (ways > 1 || (cli_flag(cli, "tags") && !cli_flag(cli, "any")))
+        return cli_fail(EXIT_REFUSED,
+                        "give one of --socket, --all and --any; --tags goes with --any");
+    if (lease)
+        json_object_set_new(job, "lease", json_of_text(lease));
+    if (cli_flag(cli, "any")) {
+        json_object_del(job, "sockets");
+        json_object_set_new(job, "match",
+                            json_pack("{soso}", "count", json_of_text(cli_value(cli, "any")),
+                                      "tags", cli_list(cli, "tags")));
         return EXIT_PASSED;
-    json_object_set_new(job, "sockets", names = json_array());
-    LIST_EACH(name, &given)
-        json_array_append_new(names, json_of_text(*name));
+    }
+    if (!ways && (json_object_get(job, "sockets") || json_object_get(job, "match") ||
+                  json_object_get(job, "lease")))
+        return EXIT_PASSED;
+    json_object_del(job, "match");
+    json_object_set_new(job, "sockets", names = cli_list(cli, "socket"));
     return cli_flag(cli, "socket") ? EXIT_PASSED : ask_for_sockets(cli, names);
 }
 
@@ -107,7 +121,9 @@ static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **r
     print_job(*result, stderr);
     if (!text_equal(text_at(*result, "state"), "PASSED"))
         return cli_fail(EXIT_UNIT_FAILED, "the dry run failed, so nothing was changed");
-    /* What is confirmed is the revision that was shown. */
+    /* What is confirmed is the revision and the sockets that were shown. */
+    json_object_del(job, "match");
+    json_object_set(job, "sockets", json_object_get(*result, "sockets"));
     json_object_set(job, "recipeRevision", json_object_get(*result, "recipeRevision"));
     return cli_ask_to_go_on();
 }
@@ -131,7 +147,7 @@ static enum exit_status complete(struct cli *cli, json_t *job)
         json_object_set_new(job, "confirmIrreversible", json_true());
     if (job_add_layout(cli, job))
         return EXIT_REFUSED;
-    return json_object_get(job, "sockets") ? EXIT_PASSED : job_choose_sockets(cli, job);
+    return job_choose_sockets(cli, job);
 }
 
 /* The station knows which steps are permanent, so its refusal is what starts the question. */

@@ -90,9 +90,11 @@ static enum exit_status run_lot_start(struct cli *cli)
 
     if (!cli_flag(cli, "recipe") || !cli_flag(cli, "quantity"))
         return cli_fail(EXIT_REFUSED, "a lot needs --recipe and --quantity");
+    if (cli_flag(cli, "socket") && cli_flag(cli, "all"))
+        return cli_fail(EXIT_REFUSED, "give --socket or --all, not both");
     if (cli_flag(cli, "socket"))
-        status = job_choose_sockets(cli, lot);
-    if (!status && !cli_flag(cli, "confirm-irreversible"))
+        json_object_set_new(lot, "sockets", cli_list(cli, "socket"));
+    if (!cli_flag(cli, "confirm-irreversible"))
         status = confirm_lot(cli, lot);
     return status ? status : run_request_with(cli, lot);
 }

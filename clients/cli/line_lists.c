@@ -41,7 +41,7 @@ void print_lots(json_t *answer)
         grid_add(&grid, "%s r%.0f", text_at(lot, "recipe"), number_at(lot, "recipeRevision"));
         grid_add(&grid, "%.0f of %.0f", number_at(lot, "passed"), number_at(lot, "quantity"));
         grid_add(&grid, "%.0f", number_at(lot, "failed"));
-        grid_add(&grid, json_object_get(lot, "yieldPercent") ? "%.1f%%" : "",
+        grid_add(&grid, json_object_get(lot, "yieldPercent") ? "%.1f%%" : "-",
                  number_at(lot, "yieldPercent"));
         grid_add(&grid, "%.0f", number_at(lot, "unitsPerHour"));
         grid_add(&grid, "%s", text_at(lot, "operator"));
@@ -53,18 +53,12 @@ void print_lots(json_t *answer)
 void print_lot(json_t *lot)
 {
     json_auto_t *list = json_pack("{s[O]}", "lots", lot);
-    struct grid sockets = grid_start("SOCKET PASSED FAILED");
 
     print_lots(list);
     if (*text_at(lot, "pauseReason"))
         say(stdout, "Paused: %s", text_at(lot, "pauseReason"));
     JSON_EACH(row, json_object_get(lot, "byReason"))
         say(stdout, "  %.0f x %s", number_at(row.value, "count"), text_at(row.value, "reason"));
-    JSON_EACH(row, json_object_get(lot, "bySocket")) {
-        grid_add(&sockets, "%s", text_at(row.value, "socket"));
-        grid_add(&sockets, "%.0f", number_at(row.value, "passed"));
-        grid_add(&sockets, "%.0f", number_at(row.value, "failed"));
-    }
     putchar('\n');
-    grid_print(&sockets, stdout);
+    print_rows(json_object_get(lot, "bySocket"), "SOCKET PASSED FAILED", "socket passed failed");
 }

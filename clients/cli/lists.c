@@ -6,8 +6,8 @@
 
 void print_sockets(json_t *answer)
 {
-    struct grid grid =
-        grid_start("SOCKET STATE DEVICE SUPPLY CLOCK LANES TAGS INSERTIONS LOT QUEUED LAST NOTE");
+    struct grid grid = grid_start(
+        "SOCKET STATE DEVICE SUPPLY CLOCK LANES TAGS INSERTIONS LOT LEASE QUEUED LAST NOTE");
 
     JSON_EACH(each, json_object_get(answer, "sockets")) {
         const json_t *socket = each.value;
@@ -29,6 +29,7 @@ void print_sockets(json_t *answer)
         grid_add(&grid, number_at(socket, "wearLimit") ? "%.0f of %.0f" : "%.0f",
                  number_at(socket, "insertions"), number_at(socket, "wearLimit"));
         grid_add(&grid, "%s", text_at(socket, "lot"));
+        grid_add(&grid, "%s", text_at(socket, "leasedTo"));
         grid_add(&grid, "%.0d", (int)number_at(socket, "queued"));
         grid_add(&grid, "%s", flag_at(unit, "dryRun") ? "dry run" : text_at(unit, "state"));
         if (!error && *text_at(socket, "outOfService"))

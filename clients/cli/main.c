@@ -1,5 +1,7 @@
 /* flashgang: finds the command, reads its options, and prints the help. */
+#include "base/text.h"
 #include "client.h"
+#include "files.h"
 
 #include <signal.h>
 
@@ -7,6 +9,8 @@
 
 static const struct option_spec global_options[] = {
     {"url", "URL", "the station; else FLASHGANG_URL, or " DEFAULT_URL},
+    {"token-file", "FILE", "holds the token; else FLASHGANG_TOKEN is the token"},
+    {"ca-file", "FILE", "the certificates to trust for https; else FLASHGANG_CA_FILE"},
     {"json", NULL, "print the station's answer as JSON"},
     {"help", NULL, "show the help"},
     {"version", NULL, "show the version"},
@@ -20,6 +24,7 @@ static const struct {
     {"On chips", chip_commands},
     {"On the line", line_commands},
     {"On the station", station_commands},
+    {"On a shared station", shared_commands},
 };
 
 static void print_options(const struct option_spec *options)
@@ -163,9 +168,28 @@ static bool has_right_arguments(const struct cli *cli)
            (cli->arguments.count <= wanted.count || strstr(cli->command->arguments, "..."));
 }
 
+/* A token is no option's value, since other users can read a command line. */
+static enum exit_status connect_and_run(struct cli *cli)
+{
+    const char *file = cli_value(cli, "token-file");
+    FG_AUTO_FREE char *token = file ? read_text_file(file) : xstrdup(getenv("FLASHGANG_TOKEN"));
+    struct login login = {.ca_file = cli_setting(cli, "ca-file", "FLASHGANG_CA_FILE")};
+
+    if (file && !token)
+        return EXIT_REFUSED;
+    if (token) {
+        token[strcspn(token, "\r\n")] = '\0';
+        login.token = fg_text_trim(token);
+    }
+    if (text_equal(login.token, ""))
+        login.token = NULL;
+    cli->client =
+        client_open(text_or(cli_setting(cli, "url", "FLASHGANG_URL"), DEFAULT_URL), login);
+    return cli->command->run(cli);
+}
+
 static enum exit_status dispatch(struct cli *cli, char **words)
 {
-    const char *url = getenv("FLASHGANG_URL");
     AUTO_BUFFER name = {0};
 
     if (parse(cli, words, &name))
@@ -185,8 +209,7 @@ static enum exit_status dispatch(struct cli *cli, char **words)
     if (!has_right_arguments(cli))
         return cli_fail(EXIT_REFUSED, "usage: flashgang %s %s", cli->command->name,
                         cli->command->arguments);
-    cli->client = client_open(text_or(cli_value(cli, "url"), url && *url ? url : DEFAULT_URL));
-    return cli->command->run(cli);
+    return connect_and_run(cli);
 }
 
 int main(FG_UNUSED int argc, char **argv)

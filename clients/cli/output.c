@@ -94,6 +94,28 @@ void grid_print(struct grid *grid, FILE *file)
     texts_free(&grid->cells);
 }
 
+void print_rows(const json_t *rows, const char *headings, const char *keys)
+{
+    struct grid grid = grid_start(headings);
+    AUTO_TEXTS names = texts_split(keys, " ");
+
+    JSON_EACH(row, rows) {
+        LIST_EACH(key, &names) {
+            const json_t *value = json_object_get(row.value, *key);
+
+            if (json_is_number(value))
+                grid_add(&grid, "%.10g", json_number_value(value));
+            else if (json_is_array(value))
+                grid_add(&grid, "%s", list_words(value).text);
+            else
+                grid_add(&grid, "%s",
+                         strcasestr(*key, "time") ? time_words(text_at(row.value, *key)).text
+                                                  : text_at(row.value, *key));
+        }
+    }
+    grid_print(&grid, stdout);
+}
+
 struct words size_words(double bytes)
 {
     uint64_t size = (uint64_t)bytes;

@@ -19,6 +19,9 @@ void grid_add(struct grid *grid, const char *format, ...) FG_PRINTF(2);
 /* Frees the grid too. */
 void grid_print(struct grid *grid, FILE *file);
 
+/* A list of objects, with a column for each of the keys, which spaces separate. */
+void print_rows(const json_t *rows, const char *headings, const char *keys);
+
 /* A few words, held by value. */
 struct words {
     char text[400];

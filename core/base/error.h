@@ -43,12 +43,15 @@
     X(INTERRUPTED)                                                                                 \
     X(STORAGE_ERROR)                                                                               \
     X(NO_MEMORY)                                                                                   \
-    X(UNAVAILABLE)
+    X(UNAVAILABLE)                                                                                 \
+    X(UNIMPLEMENTED)                                                                               \
+    X(UNAUTHENTICATED)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,
     FG_REASONS(FG_REASON_VALUE)
 #undef FG_REASON_VALUE
+        FG_REASON_COUNT
 };
 
 struct fg_error {

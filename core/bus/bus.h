@@ -59,6 +59,7 @@ bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struc
 
 /* Switches the supply, with WP and HOLD in step, and then waits. Likewise nothing without a line.
  */
+#define FG_POWER_UP_US 10000 /* the longest of any known part, until it may be written */
 #define FG_POWER_DOWN_US 1000
 bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error);
 

@@ -3,7 +3,6 @@
 #include "parts/recognise.h"
 
 /* The longest of any known part, since the part is not known yet. */
-#define POWER_UP_US 10000
 #define WAKE_US 1200
 #define LONGEST_BUSY_US 40000000u
 
@@ -133,7 +132,7 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
         .phase_since_ns = fg_clock_now_ns(bus->clock),
     };
     if ((expected && !fg_part_check_supply(expected, bus->supply_mv, error)) ||
-        !fg_bus_set_power(bus, true, POWER_UP_US, error) || !wake(chip, expected, error) ||
+        !fg_bus_set_power(bus, true, FG_POWER_UP_US, error) || !wake(chip, expected, error) ||
         !fg_chip_recognise(chip, options, error))
         return false;
     if (expected && strcmp(expected->name, chip->part.name) != 0)

@@ -1,6 +1,11 @@
 #include "api/api.h"
 
+#include "model/json.h"
+#include "station/audit.h"
+
 #include <sys/stat.h>
+
+#define AUDITED_BYTES 2000
 
 #define METHOD(name, ...)                                                                          \
     static bool handle_##name(struct call *call, void *request, void *response,                    \
@@ -17,8 +22,61 @@ const struct method methods[] = {
     {NULL},
 };
 
+bool call_require(const struct call *call, enum role role, const char *what, struct fg_error *error)
+{
+    return call->caller.role >= role ||
+           fg_fail(error, FG_PERMISSION_DENIED, "%s needs the role %s, and this token has %s", what,
+                   role_choices()[role], role_choices()[call->caller.role]);
+}
+
+const char *call_owner(const struct call *call)
+{
+    return call->caller.role == ROLE_ENGINEER ? NULL : call->caller.name;
+}
+
+static void audit(struct call *call, const struct method *method, char *request, char *result,
+                  enum fg_reason outcome)
+{
+    audit_add(call->station->store,
+              &(struct audit_entry){0, call->caller.name, call->address,
+                                    camel_case(method->name, true).text, request, .result = result},
+              outcome);
+}
+
+bool call_authorize(struct call *call, const struct method *method, struct fg_error *error)
+{
+    if (call_require(call, method->role, camel_case(method->name, true).text, error))
+        return true;
+    audit(call, method, NULL, NULL, error->reason);
+    return false;
+}
+
+/* A resource's first field is its ID or its name. */
+static char *name_of(const struct type *type, void *message)
+{
+    return type->fields->name && type->fields->kind == KIND_string ? *(char **)message : NULL;
+}
+
+bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
+                 struct fg_error *error)
+{
+    /* Renewals come every few seconds, and would push all else out of the log. */
+    const bool is_audited = method->role > ROLE_VIEWER && method->handle != handle_renew_lease;
+    FG_AUTO_FREE char *json = is_audited ? model_to_json(method->request(), request) : NULL;
+    bool ok = method->handle(call, request, response, error);
+
+    if (!json)
+        return ok;
+    json[strnlen(json, AUDITED_BYTES)] = '\0';
+    audit(call, method, json, ok ? name_of(method->response(), response) : NULL,
+          ok ? FG_OK : error->reason);
+    return ok;
+}
+
 void call_end(struct call *call)
 {
+    token_clear(&call->caller);
+    text_replace(&call->address, NULL);
     temp_file_close(&call->upload);
     fg_cleanup_close(&call->download.fd);
     call->download.fd = -1;

@@ -4,8 +4,6 @@
 #include "station/station.h"
 #include "store/files.h"
 
-enum role { ROLE_VIEWER = 1, ROLE_OPERATOR, ROLE_ENGINEER };
-
 enum method_kind {
     METHOD_UNARY,
     METHOD_UPLOAD,   /* the request's `data` come in the call's `upload` */
@@ -24,6 +22,8 @@ struct call {
     struct temp_file upload;
     struct download download;
     struct stream *stream;
+    struct token caller; /* with no name on a station that has no logins */
+    char *address;
 };
 
 struct method {
@@ -47,6 +47,17 @@ extern const struct method methods[];
                     struct fg_error *error);
 #include "api/methods.def"
 
+/* Refuses a caller whose role is too low for the method. A binding asks before it takes a body. */
+bool call_authorize(struct call *call, const struct method *method, struct fg_error *error);
+/* Runs the handler, and notes the request in the audit log. */
+bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
+                 struct fg_error *error);
+
+bool call_require(const struct call *call, enum role role, const char *what,
+                  struct fg_error *error);
+/* Whose leases the caller may use: its own, or with NULL everyone's. */
+const char *call_owner(const struct call *call);
+
 /* Closes what the call still holds. */
 void call_end(struct call *call);
 
@@ -54,6 +65,13 @@ void call_end(struct call *call);
 bool call_send_file(struct call *call, int fd, uint64_t start, uint64_t length, struct file *file,
                     struct fg_error *error);
 
+/* The .proto file, the OpenAPI document and Prometheus's text, each for the caller to free. */
+char *api_proto(void);
+char *api_openapi(void);
+char *api_metrics(struct station *station, struct fg_error *error);
+
 /* Gives what has happened, after waiting a moment for something to. False at the stream's end. */
 bool stream_next(struct stream *stream, event_sink *sink, void *context);
+/* Why it has ended, or FG_OK if it had no more to say. */
+struct fg_error stream_outcome(const struct stream *stream);
 void stream_close(struct stream *stream);

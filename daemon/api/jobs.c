@@ -8,7 +8,11 @@ bool api_create_job(struct call *call, struct job *request, struct job *response
                     struct fg_error *error)
 {
     *response = TAKE(*request);
-    return queue_submit(call->station, response, error);
+    if (!response->operator_)
+        response->operator_ = xstrdup(call->caller.name);
+    return (response->recipe ||
+            call_require(call, ROLE_ENGINEER, "a job without a recipe", error)) &&
+           queue_submit(call->station, response, call_owner(call), error);
 }
 
 bool api_list_jobs(struct call *call, struct list_jobs_request *request,

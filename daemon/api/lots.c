@@ -7,6 +7,8 @@ bool api_create_lot(struct call *call, struct lot *request, struct lot *response
                     struct fg_error *error)
 {
     *response = TAKE(*request);
+    if (!response->operator_)
+        response->operator_ = xstrdup(call->caller.name);
     return lots_create(call->station, response, error);
 }
 
@@ -55,6 +57,6 @@ bool api_export_lot(struct call *call, struct export_lot_request *request, struc
 {
     AUTO_TEMP_FILE(out);
 
-    return report_write(call->station->store, request, &out, response, error) &&
+    return report_write(call->station->store, request, call->caller.role, &out, response, error) &&
            call_send_file(call, dup(out.fd), 0, 0, response, error);
 }

@@ -10,6 +10,8 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
 {
     READING(db, call->station->store);
 
+    response->role = call->caller.role;
+    response->actor = xstrdup(call->caller.name);
     response->mes = courier_describe(call->station, db, MES_RECEIVER);
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);

@@ -2,7 +2,7 @@
 #include "api/api.h"
 #include "model/json.h"
 #include "station/queue.h"
-#include "support/system.h"
+#include "station/tokens.h"
 
 /* A binding gets the word this often, so that it can show that the connection is alive. */
 #define QUIET_MS 2000
@@ -10,6 +10,9 @@
 struct stream {
     struct station *station;
     char *job;
+    struct token caller;
+    int64_t checked_ms; /* when the caller's token was last seen to hold */
+    struct fg_error outcome;
     uint64_t cursor;
     bool is_of_jobs; /* sends the whole job, in place of events */
     bool needs_snapshot;
@@ -23,17 +26,16 @@ static void send_event(struct stream *stream, struct event event)
     FG_AUTO_FREE char *json = NULL;
 
     event.id = stream->cursor;
-    json = stream->is_of_jobs ? model_to_json(job_type(), event.job)
-                              : model_to_json(event_type(), &event);
+    json = stream->is_of_jobs ? model_to_json_for(stream->caller.role, job_type(), event.job)
+                              : model_to_json_for(stream->caller.role, event_type(), &event);
     stream->sink(stream->context,
                  &(struct event_text){event.id, model_chosen(event_type(), &event)->name, json});
 }
 
 static void send_snapshot(struct stream *stream)
 {
-    struct fg_error error;
     AUTO(job, job);
-    bool ok = queue_get(stream->station, stream->job, 0, &job, &error);
+    bool ok = queue_get(stream->station, stream->job, 0, &job, &stream->outcome);
 
     if (ok)
         send_event(stream, (struct event){.job = &job});
@@ -44,11 +46,14 @@ static void send_snapshot(struct stream *stream)
 static void on_event(void *context, const struct event_text *event)
 {
     struct stream *stream = context;
+    struct event_text shown = *event;
 
+    if (stream->caller.role != ROLE_ENGINEER && event->viewer_json)
+        shown.json = event->viewer_json;
     if (stream->is_of_jobs) {
         stream->needs_snapshot = true;
     } else {
-        stream->sink(stream->context, event);
+        stream->sink(stream->context, &shown);
         stream->has_ended |= stream->job && event->ends_job;
     }
 }
@@ -59,6 +64,11 @@ bool stream_next(struct stream *stream, event_sink *sink, void *context)
 
     stream->sink = sink;
     stream->context = context;
+    if (monotonic_ms() - stream->checked_ms >= QUIET_MS) {
+        stream->checked_ms = monotonic_ms();
+        if (tokens_is_revoked(stream->station->store, stream->caller.name))
+            return fg_fail(&stream->outcome, FG_UNAUTHENTICATED, "the stream's login has ended");
+    }
     if (!stream->needs_snapshot && !stream->has_ended)
         outcome = events_read(stream->station->events, &stream->cursor, stream->job,
                               monotonic_ms() + QUIET_MS, on_event, stream);
@@ -66,13 +76,22 @@ bool stream_next(struct stream *stream, event_sink *sink, void *context)
         send_event(stream, (struct event){.resync = &(struct empty){}});
     if (stream->needs_snapshot || (outcome == EVENTS_MISSED && stream->job))
         send_snapshot(stream);
-    return !stream->has_ended && outcome != EVENTS_STOPPED;
+    if (outcome == EVENTS_STOPPED)
+        return fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
+    return !stream->has_ended;
+}
+
+struct fg_error stream_outcome(const struct stream *stream)
+{
+    return stream->outcome;
 }
 
 void stream_close(struct stream *stream)
 {
-    if (stream)
-        free(stream->job);
+    if (!stream)
+        return;
+    token_clear(&stream->caller);
+    free(stream->job);
     free(stream);
 }
 
@@ -84,6 +103,8 @@ bool api_watch_events(struct call *call, struct watch_events_request *request,
     AUTO(job, job);
 
     stream->station = call->station;
+    model_copy(token_type(), &stream->caller, &call->caller);
+    stream->checked_ms = monotonic_ms();
     stream->job = FG_STEAL(request->job);
     stream->cursor = request->has_after ? request->after : latest;
     if (!stream->job)

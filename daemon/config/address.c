@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "config/config.h"
 
+#include <errno.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <strings.h>
@@ -43,12 +44,36 @@ bool address_is_loopback(const struct address *address)
     return ntohl(v4->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
 }
 
-char *address_format(const struct address *address)
+char *address_host(const struct address *address)
 {
     char host[NI_MAXHOST] = "?";
-    char port[NI_MAXSERV] = "?";
 
     getnameinfo((const struct sockaddr *)&address->storage, address->length, host, sizeof(host),
-                port, sizeof(port), NI_NUMERICHOST | NI_NUMERICSERV);
-    return strchr(host, ':') ? xprintf("[%s]:%s", host, port) : xprintf("%s:%s", host, port);
+                NULL, 0, NI_NUMERICHOST);
+    return xstrdup(host);
+}
+
+char *address_format(const struct address *address)
+{
+    FG_AUTO_FREE char *host = address_host(address);
+    /* The port has the same place in both families. */
+    const struct sockaddr_in *v4 = (const void *)&address->storage;
+
+    return xprintf(strchr(host, ':') ? "[%s]:%u" : "%s:%u", host, ntohs(v4->sin_port));
+}
+
+int address_listen(struct address *address, struct fg_error *error)
+{
+    FG_AUTO_FREE char *wanted = address_format(address);
+    struct sockaddr *raw = (struct sockaddr *)&address->storage;
+    int fd = socket(raw->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    const int on = 1;
+
+    if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) == 0 &&
+        bind(fd, raw, address->length) == 0 && listen(fd, SOMAXCONN) == 0 &&
+        getsockname(fd, raw, &address->length) == 0)
+        return fd;
+    fg_error_set(error, FG_IN_USE, "cannot listen on %s: %s", wanted, strerror(errno));
+    fg_cleanup_close(&fd);
+    return -1;
 }

@@ -54,13 +54,18 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
         ok = address_parse(value, &config->listen, error);
     else if (strcmp(key, "state_dir") == 0)
         config->state_dir = config_path(loading->folder, value);
+    else if (strcmp(key, "tls_cert") == 0)
+        config->tls_cert = config_path(loading->folder, value);
+    else if (strcmp(key, "tls_key") == 0)
+        config->tls_key = config_path(loading->folder, value);
     else if (strcmp(key, "parts_file") == 0)
         ok = load_parts(loading, value, error);
     else if (strcmp(key, "station") == 0)
         ok = name_check(config->station = xstrdup(value), "a station", error);
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station, parts_file",
+                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station, parts_file, "
+                       "tls_cert, tls_key",
                        key);
     return ok || fg_fail_in(error, "%s", key);
 }
@@ -141,6 +146,8 @@ static bool check_sections(const struct loading *loading, struct fg_error *error
 {
     const struct config *config = loading->config;
 
+    if (!config->tls_cert != !config->tls_key)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "tls_cert and tls_key need each other");
     return !texts_have(&loading->sections, "mes") || (config->mes.url && config->mes.secret) ||
            fg_fail(error, FG_INVALID_ARGUMENT, "[mes] needs url and secret");
 }
@@ -203,6 +210,8 @@ void config_free(struct config *config)
     free((void *)config->catalog.parts);
     free(config->state_dir);
     free(config->station);
+    free(config->tls_cert);
+    free(config->tls_key);
     free(config->mes.url);
     free(config->mes.secret);
     free(config->mes.ca_file);

@@ -36,6 +36,10 @@ struct address {
 bool address_parse(const char *text, struct address *address, struct fg_error *error);
 bool address_is_loopback(const struct address *address);
 char *address_format(const struct address *address);
+/* The same without the port. */
+char *address_host(const struct address *address);
+/* Returns a listening socket, or -1. `address` gets the port that it has. */
+int address_listen(struct address *address, struct fg_error *error);
 
 struct socket_config {
     char *name;
@@ -50,6 +54,9 @@ struct socket_config {
     uint16_t supply_mv;
     uint8_t lanes;
     struct texts tags;
+    char *part;
+    struct address serprog;
+    uint32_t serprog_timeout_s;
     bool has_simulated_lines;
     bool has_line[LINE_COUNT];
     struct fg_gpio_spec lines[LINE_COUNT];
@@ -65,6 +72,8 @@ struct config {
     struct address listen;
     char *state_dir;
     char *station;
+    char *tls_cert;
+    char *tls_key;
     LIST_OF(struct socket_config) sockets;
     struct fg_catalog catalog; /* from parts_file */
     struct mes_config mes;

@@ -7,6 +7,8 @@
 /* Slow enough for loose wires. */
 #define DEFAULT_CLOCK_HZ (10 * FG_MHZ)
 #define MAX_DELAY_MS 1000
+#define DEFAULT_SERPROG_TIMEOUT_S 30
+#define MAX_SERPROG_TIMEOUT_S 86400
 #define SIMULATED_CLOCK_HZ (30 * FG_MHZ)
 
 static const struct {
@@ -85,6 +87,14 @@ static bool set_simulate(struct socket_config *socket, const char *value, struct
     return socket->simulate;
 }
 
+/* A port alone is on loopback. */
+static bool set_serprog(struct socket_config *socket, const char *value, struct fg_error *error)
+{
+    FG_AUTO_FREE char *address = xprintf("%s%s", strchr(value, ':') ? "" : "127.0.0.1:", value);
+
+    return address_parse(address, &socket->serprog, error);
+}
+
 bool socket_config_set(struct socket_config *socket, const char *folder, const char *key,
                        const char *value, struct fg_error *error)
 {
@@ -110,6 +120,12 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = set_lanes(socket, value, error);
     else if (strcmp(key, "tags") == 0)
         ok = set_tags(socket, value, error);
+    else if (strcmp(key, "part") == 0)
+        socket->part = xstrdup(value);
+    else if (strcmp(key, "serprog") == 0)
+        ok = set_serprog(socket, value, error);
+    else if (strcmp(key, "serprog_timeout_s") == 0)
+        ok = parse_count(value, 1, MAX_SERPROG_TIMEOUT_S, &socket->serprog_timeout_s, error);
     else if (strcmp(key, "simulate") == 0)
         ok = set_simulate(socket, value, error);
     else if (strcmp(key, "simulate_bus") == 0)
@@ -119,7 +135,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
-                       "power_delay_ms, debounce_ms, wear_limit, simulate, simulate_bus, "
+                       "part, power_delay_ms, debounce_ms, wear_limit, serprog, serprog_timeout_s, "
+                       "simulate, simulate_bus, "
                        "simulate_lines",
                        key) ||
                list_lines(error, "_gpio");
@@ -181,6 +198,10 @@ bool socket_config_finish(struct config *config, struct socket_config *socket,
     if (socket->lanes == 4 && (socket->has_line[LINE_WP] || socket->has_line[LINE_HOLD]))
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "with four lanes the WP and HOLD pins carry data, so they can have no line");
+    if (socket->part && !fg_part_find(&config->catalog, socket->part, error))
+        return false;
+    if (!socket->serprog_timeout_s)
+        socket->serprog_timeout_s = DEFAULT_SERPROG_TIMEOUT_S;
     if (!socket->clock_hz)
         socket->clock_hz = socket->simulate ? SIMULATED_CLOCK_HZ : DEFAULT_CLOCK_HZ;
     if (!socket->supply_mv)
@@ -196,6 +217,7 @@ void socket_config_free(struct socket_config *socket)
 {
     free(socket->name);
     free(socket->spidev);
+    free(socket->part);
     free(socket->simulate);
     free(socket->simulate_bus);
     texts_free(&socket->tags);

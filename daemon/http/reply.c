@@ -3,6 +3,7 @@
 #include "model/json.h"
 #include "support/system.h"
 
+#include <poll.h>
 #include <sys/resource.h>
 
 #define STREAM_BLOCK (8 * FG_KIB)
@@ -19,20 +20,35 @@ enum MHD_Result reply(struct exchange *exchange, unsigned status, const char *co
     MHD_add_response_header(response, "Cache-Control", "no-store");
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     MHD_add_response_header(response, "Cross-Origin-Resource-Policy", "same-origin");
+    MHD_add_response_header(response, "Referrer-Policy", "no-referrer");
+    MHD_add_response_header(
+        response, "Content-Security-Policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'; require-trusted-types-for 'script'");
+    if (status == MHD_HTTP_UNAUTHORIZED)
+        MHD_add_response_header(response, "WWW-Authenticate", "Bearer");
     result = MHD_queue_response(exchange->connection, status, response);
     MHD_destroy_response(response);
     return result;
 }
 
+enum MHD_Result reply_text(struct exchange *exchange, unsigned status, const char *content_type,
+                           char *text)
+{
+    size_t length = strlen(text);
+
+    if (!length || text[length - 1] != '\n')
+        text[length++] = '\n';
+    return reply(exchange, status, content_type,
+                 MHD_create_response_from_buffer(length, text, MHD_RESPMEM_MUST_FREE));
+}
+
 enum MHD_Result reply_message(struct exchange *exchange, unsigned status, const struct type *type,
                               const void *message)
 {
-    char *json = model_to_json(type, message);
-    size_t length = strlen(json);
-
-    json[length] = '\n';
-    return reply(exchange, status, "application/json",
-                 MHD_create_response_from_buffer(length + 1, json, MHD_RESPMEM_MUST_FREE));
+    return reply_text(exchange, status, "application/json",
+                      model_to_json_for(exchange->call.caller.role, type, message));
 }
 
 static const char *code_of(enum fg_reason reason, unsigned *status)
@@ -50,6 +66,9 @@ static const char *code_of(enum fg_reason reason, unsigned *status)
         {FG_LIMIT_EXCEEDED, "resource_exhausted", MHD_HTTP_TOO_MANY_REQUESTS},
         {FG_NO_MEMORY, "resource_exhausted", MHD_HTTP_TOO_MANY_REQUESTS},
         {FG_PERMISSION_DENIED, "permission_denied", MHD_HTTP_FORBIDDEN},
+        {FG_UNAUTHENTICATED, "unauthenticated", MHD_HTTP_UNAUTHORIZED},
+        {FG_UNAVAILABLE, "unavailable", MHD_HTTP_SERVICE_UNAVAILABLE},
+        {FG_UNIMPLEMENTED, "unimplemented", MHD_HTTP_NOT_IMPLEMENTED},
         {FG_STORAGE_ERROR, "internal", MHD_HTTP_INTERNAL_SERVER_ERROR},
     };
 
@@ -63,12 +82,17 @@ static const char *code_of(enum fg_reason reason, unsigned *status)
     return "invalid_argument";
 }
 
+struct refusal refusal_of(const struct fg_error *error, unsigned *status)
+{
+    return (struct refusal){(char *)code_of(error->reason, status), (char *)error->message,
+                            (char *)fg_reason_name(error->reason)};
+}
+
 enum MHD_Result reply_refusal(struct exchange *exchange)
 {
     struct fg_error *error = &exchange->error;
     unsigned status;
-    const struct refusal refusal = {(char *)code_of(error->reason, &status), error->message,
-                                    (char *)fg_reason_name(error->reason)};
+    const struct refusal refusal = refusal_of(error, &status);
 
     if (status == MHD_HTTP_INTERNAL_SERVER_ERROR)
         log_line(LOG_ERR, "%s %.100s: %s", exchange->verb, exchange->path, error->message);
@@ -79,10 +103,24 @@ enum MHD_Result reply_refusal(struct exchange *exchange)
 struct feed {
     struct stream *stream;
     const struct framing *framing;
+    struct MHD_Connection *connection;
     struct buffer pending;
     size_t sent;
     bool has_ended;
 };
+
+/* With no heartbeat to send, nothing else would show a hang-up, or keep the connection's timeout
+ * off. */
+static bool keep_quiet(struct MHD_Connection *connection)
+{
+    struct pollfd peer = {
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+        POLLRDHUP};
+
+    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0u);
+    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_TIMEOUT_S);
+    return poll(&peer, 1, 0) <= 0;
+}
 
 static ssize_t feed_read(void *context, FG_UNUSED uint64_t position, char *out, size_t room)
 {
@@ -90,14 +128,20 @@ static ssize_t feed_read(void *context, FG_UNUSED uint64_t position, char *out, 
     size_t count;
 
     while (feed->sent == feed->pending.length) {
+        struct fg_error outcome;
+
         if (feed->has_ended)
             return MHD_CONTENT_READER_END_OF_STREAM;
         feed->sent = feed->pending.length = 0;
         feed->has_ended = !stream_next(feed->stream, feed->framing->message, &feed->pending);
+        outcome = stream_outcome(feed->stream);
         if (feed->has_ended && feed->framing->close)
-            feed->framing->close(&feed->pending);
-        else if (!feed->has_ended && !feed->pending.length)
-            feed->framing->quiet(&feed->pending);
+            feed->framing->close(&feed->pending, &outcome);
+        if (feed->has_ended || feed->pending.length)
+            continue;
+        if (!feed->framing->quiet)
+            return keep_quiet(feed->connection) ? 0 : MHD_CONTENT_READER_END_WITH_ERROR;
+        feed->framing->quiet(&feed->pending);
     }
     count = FG_MIN(room, feed->pending.length - feed->sent);
     memcpy(out, feed->pending.bytes + feed->sent, count);
@@ -119,7 +163,7 @@ enum MHD_Result reply_stream(struct exchange *exchange, const struct framing *fr
     struct feed *feed = NEW(feed);
     struct MHD_Response *response;
 
-    *feed = (struct feed){FG_STEAL(exchange->call.stream), framing};
+    *feed = (struct feed){FG_STEAL(exchange->call.stream), framing, exchange->connection};
     if (framing->open)
         framing->open(&feed->pending);
     /* On Linux this is the thread's alone: a listener yields to the workers. */

@@ -109,29 +109,27 @@ static enum MHD_Result reply_file(struct exchange *exchange, const struct file *
     return reply(exchange, MHD_HTTP_OK, file->content_type, response);
 }
 
+static enum MHD_Result send_answer(struct exchange *exchange, void *response)
+{
+    static const struct framing sse = {"text/event-stream", sse_message, sse_open, sse_quiet};
+
+    if (exchange->method->kind == METHOD_STREAM)
+        return reply_stream(exchange, &sse);
+    if (exchange->method->kind == METHOD_DOWNLOAD)
+        return reply_file(exchange, response);
+    return reply_message(exchange, MHD_HTTP_OK, exchange->method->response(), response);
+}
+
 static enum MHD_Result rest_finish(struct exchange *exchange)
 {
-    static const struct framing sse = {"text/event-stream", sse_open, sse_message, sse_quiet};
-    const struct method *method = exchange->method;
-    FG_AUTO_FREE void *response = xcalloc(1, method->response()->size);
-    enum MHD_Result result;
-
-    if ((!exchange->is_body_a_file && !(read_body(exchange) && read_url(exchange))) ||
-        !method->handle(&exchange->call, exchange->request, response, &exchange->error))
-        result = reply_refusal(exchange);
-    else if (method->kind == METHOD_STREAM)
-        result = reply_stream(exchange, &sse);
-    else if (method->kind == METHOD_DOWNLOAD)
-        result = reply_file(exchange, response);
-    else
-        result = reply_message(exchange, MHD_HTTP_OK, method->response(), response);
-    model_clear(method->response(), response);
-    return result;
+    return exchange->is_body_a_file || (read_body(exchange) && read_url(exchange))
+               ? exchange_call(exchange, send_answer)
+               : reply_refusal(exchange);
 }
 
 static bool find_method(struct exchange *exchange)
 {
-    const char *verb = strcmp(exchange->verb, "HEAD") == 0 ? "GET" : exchange->verb;
+    const char *verb = exchange_is_get(exchange) ? "GET" : exchange->verb;
     AUTO_BUFFER others = {0};
 
     for (const struct method *method = methods; method->name; method++) {
@@ -140,10 +138,8 @@ static bool find_method(struct exchange *exchange)
 
         if (!route_matches(method->path, exchange->path, &name, &value))
             continue;
-        if (strcmp(method->verb, verb) == 0) {
-            exchange_set_method(exchange, method);
-            return true;
-        }
+        if (strcmp(method->verb, verb) == 0)
+            return exchange_set_method(exchange, method);
         buffer_printf(&others, "%s%s", others.length ? " or " : "", method->verb);
     }
     if (others.length)

@@ -1,14 +1,14 @@
 #include "http/server.h"
 
+#include "base/text.h"
 #include "http/exchange.h"
-#include "support/system.h"
+#include "store/access.h"
 
-#include <errno.h>
 #include <netinet/in.h>
 #include <strings.h>
 
 #define MAX_CONNECTIONS 512
-#define IDLE_TIMEOUT_S 30
+#define MAX_PEM_BYTES FG_MIB
 #define CONNECTION_MEMORY (64 * FG_KIB)
 /* A client that sends its whole body before it reads would miss an early answer. */
 #define DRAIN_BYTES (8 * FG_MIB)
@@ -16,8 +16,11 @@
 struct server {
     struct station *station;
     struct MHD_Daemon *daemon;
+    struct gate *gate;
     int fd;
     char *url;
+    char *tls_cert;
+    char *tls_key;
 };
 
 const char *exchange_header(const struct exchange *exchange, const char *name)
@@ -32,10 +35,48 @@ bool exchange_has_type(const struct exchange *exchange, const char *type)
     return strncasecmp(given, type, strlen(type)) == 0 && strchr("; ", given[strlen(type)]);
 }
 
-void exchange_set_method(struct exchange *exchange, const struct method *method)
+bool exchange_is_get(const struct exchange *exchange)
+{
+    return strcmp(exchange->verb, "GET") == 0 || strcmp(exchange->verb, "HEAD") == 0;
+}
+
+bool exchange_set_method(struct exchange *exchange, const struct method *method)
 {
     exchange->method = method;
     exchange->request = xcalloc(1, method->request()->size);
+    return gate_admit(exchange) && call_authorize(&exchange->call, method, &exchange->error);
+}
+
+enum MHD_Result exchange_call(struct exchange *exchange,
+                              enum MHD_Result (*send)(struct exchange *exchange, void *response))
+{
+    const struct method *method = exchange->method;
+    FG_AUTO_FREE void *response = xcalloc(1, method->response()->size);
+    enum MHD_Result result =
+        call_invoke(&exchange->call, method, exchange->request, response, &exchange->error)
+            ? send(exchange, response)
+            : exchange->refuse(exchange);
+
+    model_clear(method->response(), response);
+    return result;
+}
+
+static char *peer_of(struct MHD_Connection *connection)
+{
+    const struct sockaddr *raw =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
+    struct address peer = {.length = raw->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6)
+                                                                : sizeof(struct sockaddr_in)};
+
+    memcpy(&peer.storage, raw, peer.length);
+    return address_host(&peer);
+}
+
+static bool route(struct exchange *exchange)
+{
+    if (strncmp(exchange->path, CONNECT_PREFIX, strlen(CONNECT_PREFIX)) == 0)
+        return connect_begin(exchange);
+    return strncmp(exchange->path, "/v1/", 4) == 0 ? rest_begin(exchange) : pages_begin(exchange);
 }
 
 static bool check_size(struct exchange *exchange, uint64_t size)
@@ -51,11 +92,11 @@ static enum MHD_Result begin(struct exchange *exchange)
     uint64_t size = strtoull(text_or(exchange_header(exchange, "Content-Length"), "0"), NULL, 10);
 
     exchange->has_failed =
-        !guard_check(exchange) || !rest_begin(exchange) || !check_size(exchange, size) ||
+        !route(exchange) || !check_size(exchange, size) ||
         (exchange->is_body_a_file &&
          !temp_file_open(exchange->call.station->store, &exchange->call.upload, &exchange->error));
     if (exchange->has_failed && (size > DRAIN_BYTES || exchange_header(exchange, "Expect")))
-        return reply_refusal(exchange);
+        return exchange->refuse(exchange);
     return MHD_YES;
 }
 
@@ -86,13 +127,18 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     if (!exchange) {
         *state = exchange = NEW(exchange);
         *exchange =
-            (struct exchange){connection, verb, path, .call = {server->station, {-1}, {-1}}};
+            (struct exchange){connection,
+                              verb,
+                              path,
+                              server->gate,
+                              .call = {server->station, {-1}, {-1}, .address = peer_of(connection)},
+                              .refuse = reply_refusal};
         return begin(exchange);
     }
     *length = 0;
     if (count)
         return receive(exchange, bytes, count);
-    return exchange->has_failed ? reply_refusal(exchange) : exchange->finish(exchange);
+    return exchange->has_failed ? exchange->refuse(exchange) : exchange->finish(exchange);
 }
 
 static void on_completed(FG_UNUSED void *context, FG_UNUSED struct MHD_Connection *connection,
@@ -111,52 +157,74 @@ static void on_completed(FG_UNUSED void *context, FG_UNUSED struct MHD_Connectio
     *state = NULL;
 }
 
-static bool listen_on(struct server *server, struct address address, struct fg_error *error)
+static bool check_logins(const struct config *config, struct store *store, struct fg_error *error)
 {
-    FG_AUTO_FREE char *wanted = address_format(&address);
-    FG_AUTO_FREE char *actual = NULL;
-    const int on = 1;
+    FG_AUTO_FREE char *address = address_format(&config->listen);
+    READING(db, store);
 
-    if (!address_is_loopback(&address))
+    if (address_is_loopback(&config->listen))
+        return true;
+    if (!db_count_tokens(db, false))
         return fg_fail(error, FG_PERMISSION_DENIED,
-                       "will not listen on %s: the API has no login, so it stays on loopback",
-                       wanted);
-    server->fd = socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (server->fd < 0 || setsockopt(server->fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) < 0 ||
-        bind(server->fd, (struct sockaddr *)&address.storage, address.length) < 0 ||
-        listen(server->fd, SOMAXCONN) < 0 ||
-        getsockname(server->fd, (struct sockaddr *)&address.storage, &address.length) < 0)
-        return fg_fail(error, FG_IN_USE, "cannot listen on %s: %s", wanted, strerror(errno));
-    actual = address_format(&address);
-    server->url = xprintf("http://%s", actual);
+                       "will not listen on %s, beyond loopback, until there is a token: make one "
+                       "with --create-token NAME",
+                       address);
+    if (!config->tls_cert)
+        log_line(LOG_WARNING, "tokens reach %s in clear text: set tls_cert and tls_key", address);
     return true;
 }
 
-struct server *server_open(const struct config *config, struct fg_error *error)
+static bool read_pem(const char *path, char **text, struct fg_error *error)
+{
+    FG_AUTO_FREE uint8_t *bytes = NULL;
+    size_t length;
+
+    return !path || (fg_file_read(path, MAX_PEM_BYTES, &bytes, &length, error) &&
+                     (fg_text_decode(bytes, length, text, error) || fg_fail_in(error, "%s", path)));
+}
+
+struct server *server_open(const struct config *config, struct store *store, struct fg_error *error)
 {
     struct server *server = NEW(server);
+    struct address address = config->listen;
 
     server->fd = -1;
-    if (listen_on(server, config->listen, error))
+    server->gate = gate_open();
+    if (check_logins(config, store, error) &&
+        read_pem(config->tls_cert, &server->tls_cert, error) &&
+        read_pem(config->tls_key, &server->tls_key, error) &&
+        (server->fd = address_listen(&address, error)) >= 0) {
+        FG_AUTO_FREE char *actual = address_format(&address);
+
+        server->url = xprintf("%s://%s", server->tls_cert ? "https" : "http", actual);
         return server;
+    }
     server_close(server);
     return NULL;
 }
 
 bool server_start(struct server *server, struct station *station, struct fg_error *error)
 {
+    const struct MHD_OptionItem tls[] = {
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, server->tls_cert},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, server->tls_key},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
+        {MHD_OPTION_END}};
+
     server->station = station;
     server->daemon = MHD_start_daemon(
-        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
-        on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd, MHD_OPTION_NOTIFY_COMPLETED,
-        on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT, MAX_CONNECTIONS,
-        MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
-        (size_t)CONNECTION_MEMORY, MHD_OPTION_THREAD_STACK_SIZE, (size_t)THREAD_STACK_SIZE,
-        MHD_OPTION_END);
-    if (!server->daemon)
-        return fg_fail(error, FG_NO_MEMORY, "cannot start the HTTP server");
+        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
+            (server->tls_cert ? MHD_USE_TLS : 0),
+        0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd,
+        MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT,
+        MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY, MHD_OPTION_THREAD_STACK_SIZE,
+        (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
+        server->tls_cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
     server->fd = -1;
-    return true;
+    return server->daemon ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "cannot start the HTTP server%s",
+                   server->tls_cert ? ": are tls_cert and tls_key PEM files of one key pair?" : "");
 }
 
 void server_close(struct server *server)
@@ -166,6 +234,9 @@ void server_close(struct server *server)
     if (server->daemon)
         MHD_stop_daemon(server->daemon);
     fg_cleanup_close(&server->fd);
+    gate_close(server->gate);
+    free(server->tls_cert);
+    free(server->tls_key);
     free(server->url);
     free(server);
 }

@@ -6,7 +6,8 @@
 struct server;
 
 /* Takes the port, but answers nothing until server_start. Returns NULL on failure. */
-struct server *server_open(const struct config *config, struct fg_error *error);
+struct server *server_open(const struct config *config, struct store *store,
+                           struct fg_error *error);
 bool server_start(struct server *server, struct station *station, struct fg_error *error);
 /* Stop the station first, so that streams and long polls end. */
 void server_close(struct server *server);

@@ -6,6 +6,9 @@
 /* Compact JSON, which the caller frees. Bytes that are not UTF-8 become U+FFFD. */
 char *model_to_json(const struct type *type, const void *message);
 
+/* The same, less what this role may not see. */
+char *model_to_json_for(enum role role, const struct type *type, const void *message);
+
 enum json_source {
     FROM_CLIENT, /* unknown fields and those that the station sets are refused by name */
     FROM_STORE,

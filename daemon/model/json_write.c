@@ -13,7 +13,8 @@
 /* Larger integers lose digits in JavaScript, so they go as strings. */
 #define MAX_EXACT (UINT64_C(1) << 53)
 
-static void write_message(struct buffer *out, const struct type *type, const void *message);
+static void write_message(struct buffer *out, const struct type *type, const void *message,
+                          unsigned hidden);
 
 static void put(struct buffer *out, const char *text)
 {
@@ -60,7 +61,8 @@ static void write_bytes(struct buffer *out, const struct bytes *bytes)
     write_string(out, text);
 }
 
-static void write_collection(struct buffer *out, const struct field *field, const void *message)
+static void write_collection(struct buffer *out, const struct field *field, const void *message,
+                             unsigned hidden)
 {
     const struct any_list *list = &AT(struct any_list, message, field);
 
@@ -74,13 +76,14 @@ static void write_collection(struct buffer *out, const struct field *field, cons
         } else if (field->kind == KIND_texts) {
             write_string(out, AT(struct texts, message, field).items[i]);
         } else {
-            write_message(out, field->type(), list->items + i * field->type()->size);
+            write_message(out, field->type(), list->items + i * field->type()->size, hidden);
         }
     }
     put(out, field->kind == KIND_map ? "}" : "]");
 }
 
-static void write_field(struct buffer *out, const struct field *field, const void *message)
+static void write_field(struct buffer *out, const struct field *field, const void *message,
+                        unsigned hidden)
 {
     char text[TIME_TEXT_SIZE] = "";
 
@@ -113,37 +116,43 @@ static void write_field(struct buffer *out, const struct field *field, const voi
         write_string(out, field->choices()[AT(any_choice, message, field)]);
         break;
     case KIND_CHILD:
-        write_message(out, field->type(), AT(any_child, message, field));
+        write_message(out, field->type(), AT(any_child, message, field), hidden);
         break;
     default:
-        write_collection(out, field, message);
+        write_collection(out, field, message, hidden);
     }
     put(out, text);
 }
 
-static void write_message(struct buffer *out, const struct type *type, const void *message)
+static void write_message(struct buffer *out, const struct type *type, const void *message,
+                          unsigned hidden)
 {
     const char *before = "\"";
 
     put(out, "{");
     FIELDS_EACH(field, type) {
-        if (!(field->flags & SHOWN) && !model_has(field, message))
+        if ((field->flags & hidden) || (!(field->flags & SHOWN) && !model_has(field, message)))
             continue;
         put(out, before);
         put(out, camel_case(field->name, false).text);
         put(out, "\":");
-        write_field(out, field, message);
+        write_field(out, field, message, hidden);
         before = ",\"";
     }
     put(out, "}");
 }
 
-char *model_to_json(const struct type *type, const void *message)
+char *model_to_json_for(enum role role, const struct type *type, const void *message)
 {
     struct buffer out = {0};
 
-    write_message(&out, type, message);
+    write_message(&out, type, message, role == ROLE_ENGINEER ? 0 : CONTENTS);
     return out.bytes;
+}
+
+char *model_to_json(const struct type *type, const void *message)
+{
+    return model_to_json_for(ROLE_ENGINEER, type, message);
 }
 
 static void *allocate(size_t size)

@@ -51,10 +51,11 @@ enum field_kind {
 #define C_TYPE_map struct map
 
 enum field_flag {
-    OUT = 1 << 0,     /* set by the station, and refused in a request */
-    SHOWN = 1 << 1,   /* in the JSON even when it is zero or empty */
-    ONE_OF = 1 << 2,  /* at most one such field of a message is set */
-    HAS_FLAG = 1 << 3 /* a `has_` member tells zero from absent */
+    OUT = 1 << 0,      /* set by the station, and refused in a request */
+    SHOWN = 1 << 1,    /* in the JSON even when it is zero or empty */
+    ONE_OF = 1 << 2,   /* at most one such field of a message is set */
+    HAS_FLAG = 1 << 3, /* a `has_` member tells zero from absent */
+    CONTENTS = 1 << 4, /* bytes of a chip, which only an engineer is shown */
 };
 
 struct field {

@@ -14,6 +14,7 @@ struct entry {
     const char *name;
     char *job;
     char *json;
+    char *viewer_json; /* NULL if it is the same */
     size_t size;
     bool ends_job;
 };
@@ -58,6 +59,7 @@ static void drop_oldest(struct events *events)
     events->bytes -= entry->size;
     free(entry->job);
     free(entry->json);
+    free(entry->viewer_json);
 }
 
 void events_close(struct events *events)
@@ -70,8 +72,10 @@ void events_close(struct events *events)
 void events_publish(struct events *events, const struct event *event, const char *job)
 {
     FG_AUTO_FREE char *json = model_to_json(event_type(), event);
-    struct entry entry = {model_chosen(event_type(), event)->name, xstrdup(job), NULL, strlen(json),
-                          event->job && state_is_final(event->job->state)};
+    FG_AUTO_FREE char *viewer_json =
+        event->progress ? NULL : model_to_json_for(ROLE_VIEWER, event_type(), event);
+    struct entry entry = {model_chosen(event_type(), event)->name, xstrdup(job),
+                          .size = strlen(json), event->job && state_is_final(event->job->state)};
     int64_t now_ms = monotonic_ms();
     bool wakes;
 
@@ -79,6 +83,8 @@ void events_publish(struct events *events, const struct event *event, const char
     while (events->last_id - events->dropped_id == RING_SIZE || events->bytes > RING_BYTES)
         drop_oldest(events);
     entry.json = xprintf("{\"id\":%" PRIu64 ",%s", ++events->last_id, json + 1);
+    if (viewer_json && strcmp(json, viewer_json) != 0)
+        entry.viewer_json = xprintf("{\"id\":%" PRIu64 ",%s", events->last_id, viewer_json + 1);
     events->ring[events->last_id % RING_SIZE] = entry;
     events->bytes += entry.size;
     events->ended_jobs += entry.ends_job;
@@ -116,7 +122,8 @@ enum events_outcome events_read(struct events *events, uint64_t *cursor, const c
 
             if (job && !text_equal(job, entry->job))
                 continue;
-            sink(context, &(struct event_text){*cursor, entry->name, entry->json, entry->ends_job});
+            sink(context, &(struct event_text){*cursor, entry->name, entry->json, entry->ends_job,
+                                               entry->viewer_json});
             bytes += entry->size;
         }
         if (bytes)

@@ -25,6 +25,7 @@ struct event_text {
     const char *name;
     const char *json;
     bool ends_job;
+    const char *viewer_json; /* if it differs for a role that may not see contents */
 };
 
 /* Called with the events locked, so it must not block. */

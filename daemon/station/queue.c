@@ -1,6 +1,8 @@
 #include "station/queue.h"
 
 #include "station/intake.h"
+#include "station/leases/leases.h"
+#include "station/leases/match.h"
 #include "station/lots/lots.h"
 #include "station/lots/service.h"
 #include "station/outbox/courier.h"
@@ -106,7 +108,7 @@ static bool enqueue(struct station *station, struct job *job, struct fg_error *e
         if (!db_found(db, db_touch_image(db, *image), "image", *image, error))
             return false;
     LIST_EACH(name, &job->sockets)
-        if (!lots_check_free(db, *name, error))
+        if (!lots_check_free(db, *name, error) || !leases_check(db, *name, job->lease, error))
             return false;
     queue_add(station, db, job);
     if (!db_commit(db, error))
@@ -117,11 +119,14 @@ static bool enqueue(struct station *station, struct job *job, struct fg_error *e
     return true;
 }
 
-bool queue_submit(struct station *station, struct job *job, struct fg_error *error)
+bool queue_submit(struct station *station, struct job *job, const char *owner,
+                  struct fg_error *error)
 {
     /* A repeat is answered even if its image has since been deleted. */
     return (job->request_id && is_repeat(station, job)) ||
-           (intake_job(station, job, error) && enqueue(station, job, error));
+           ((!job->match || match_choose(station, job, error)) &&
+            (!job->lease || leases_fill_job(station, job, owner, error)) &&
+            intake_job(station, job, error) && enqueue(station, job, error));
 }
 
 static bool is_open(struct station *station, const char *id)
@@ -237,6 +242,7 @@ bool queue_recover(struct station *station, struct fg_error *error)
     AUTO(list_units_response, open);
 
     lots_recover(db);
+    leases_recover(db);
     db_list_open_units(db, &open);
     LIST_EACH(unit, &open.units) {
         struct fg_error cause;

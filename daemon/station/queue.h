@@ -5,8 +5,9 @@
 
 #define MAX_QUEUED_UNITS 10000
 
-/* Checks a request, and turns it into the job that is on disk. */
-bool queue_submit(struct station *station, struct job *job, struct fg_error *error);
+/* Checks a request, and turns it into the job that is on disk. `owner` is as for a lease. */
+bool queue_submit(struct station *station, struct job *job, const char *owner,
+                  struct fg_error *error);
 
 /* With the progress of its running units, after up to `wait_ms` for its end. */
 bool queue_get(struct station *station, const char *id, int64_t wait_ms, struct job *job,

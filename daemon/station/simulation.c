@@ -163,6 +163,14 @@ bool simulation_press_start(struct worker *worker, struct fg_error *error)
     return true;
 }
 
+char *simulation_part(struct worker *worker)
+{
+    LOCKED(&worker->wiring.sim_mutex);
+    const struct fg_sim *sim = worker->wiring.sim;
+
+    return sim && fg_sim_is_present(sim) ? xstrdup(fg_sim_part(sim)) : NULL;
+}
+
 struct simulation *simulation_describe(struct worker *worker)
 {
     LOCKED(&worker->wiring.sim_mutex);

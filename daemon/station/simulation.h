@@ -12,5 +12,7 @@ bool simulation_set_faults(struct worker *worker, const struct faults *faults,
 bool simulation_cycle_power(struct worker *worker, struct fg_error *error);
 bool simulation_press_start(struct worker *worker, struct fg_error *error);
 
+/* The part in the socket, or NULL. The caller frees it. */
+char *simulation_part(struct worker *worker);
 /* NULL for a real socket. */
 struct simulation *simulation_describe(struct worker *worker);

@@ -1,5 +1,6 @@
 #include "station/station.h"
 
+#include "station/keeper.h"
 #include "station/library.h"
 #include "station/outbox/mes.h"
 #include "station/queue.h"
@@ -8,9 +9,6 @@
 
 static bool start(struct station *station, struct fg_error *error)
 {
-    station->store = store_open(station->config->state_dir, error);
-    if (!station->store)
-        return false;
     station->events = events_open(store_starts(station->store));
     station->library = library_open(station->store);
     station->claims = claims_open();
@@ -27,14 +25,17 @@ static bool start(struct station *station, struct fg_error *error)
     LIST_EACH(worker, &station->workers)
         if (!worker_start(*worker, error))
             return false;
-    return true;
+    return keeper_start(station, error);
 }
 
-struct station *station_open(const struct config *config, struct fg_error *error)
+struct station *station_open(const struct config *config, struct store *store,
+                             struct fg_error *error)
 {
     struct station *station = NEW(station);
 
     station->config = config;
+    station->store = store;
+    station->keeper_bell = BELL_INIT;
     station->start_time = wall_ms();
     if (start(station, error))
         return station;
@@ -50,8 +51,8 @@ void station_stop(struct station *station)
         worker_wake(*worker);
     LIST_EACH(worker, &station->workers)
         worker_join(*worker);
-    if (station->events)
-        events_stop(station->events);
+    keeper_join(station);
+    events_stop(station->events);
 }
 
 void station_close(struct station *station)
@@ -66,7 +67,6 @@ void station_close(struct station *station)
     claims_close(station->claims);
     library_close(station->library);
     events_close(station->events);
-    store_close(station->store);
     free(station);
 }
 

@@ -74,6 +74,7 @@ static bool record(struct worker *worker, struct unit *unit, struct fg_error *er
     if (!db_commit(db, error))
         return false;
     worker_show_unit(worker, unit);
+    worker_count(worker, unit);
     queue_announce(worker->station, db, unit, has_job_changed);
     return true;
 }
@@ -116,6 +117,54 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     worker_announce(worker);
 }
 
+static struct guest *waiting_guest(struct worker *worker, bool is_last_call)
+{
+    LOCKED(&worker->mutex);
+
+    worker->has_ended = is_last_call;
+    return worker->guest;
+}
+
+/* What the guest has done to the chip is not known, so no result stands beside it afterwards. */
+static void host(struct worker *worker, struct guest *guest)
+{
+    struct fg_bus *bus = worker->wiring.bus;
+    struct fg_error error;
+
+    if (bus && !worker->station->is_stopping) {
+        bool ok =
+            signals_begin(worker, &error) && fg_bus_set_power(bus, true, FG_POWER_UP_US, &error);
+
+        worker_forget_chip(worker);
+        if (ok)
+            guest->run(bus, guest->context);
+        if (!ok || !fg_bus_set_power(bus, false, FG_POWER_DOWN_US, &error) ||
+            !signals_end(worker, &error))
+            go_offline(worker, &error);
+    }
+    pthread_mutex_lock(&worker->mutex);
+    worker->guest = NULL;
+    pthread_mutex_unlock(&worker->mutex);
+    worker_announce(worker);
+    bell_ring(&guest->done);
+}
+
+void worker_host(struct worker *worker, void (*run)(struct fg_bus *bus, void *context),
+                 void *context)
+{
+    struct guest guest = {run, context, BELL_INIT};
+    bool is_taken;
+
+    pthread_mutex_lock(&worker->mutex);
+    is_taken = !worker->has_ended && !worker->guest;
+    if (is_taken)
+        worker->guest = &guest;
+    pthread_mutex_unlock(&worker->mutex);
+    worker_wake(worker);
+    while (is_taken && !bell_wait(&guest.done, IDLE_MS))
+        continue;
+}
+
 /* Until the worker is woken, or its lot has a chip for it. */
 static bool await_chip(struct worker *worker, struct job *job, struct unit *unit)
 {
@@ -140,6 +189,7 @@ static bool await_chip(struct worker *worker, struct job *job, struct unit *unit
 static void *work(void *context)
 {
     struct worker *worker = context;
+    struct guest *guest;
 
     prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
     while (!worker->station->is_stopping) {
@@ -149,12 +199,16 @@ static void *work(void *context)
 
         if (!worker->wiring.bus && try_to_open(worker))
             worker_announce(worker);
-        if (queue_take(worker->station, worker->config->name, &job, &unit, &error) ||
-            (worker->wiring.bus && !error.reason && await_chip(worker, &job, &unit)))
+        if ((guest = waiting_guest(worker, false)))
+            host(worker, guest);
+        else if (queue_take(worker->station, worker->config->name, &job, &unit, &error) ||
+                 (worker->wiring.bus && !error.reason && await_chip(worker, &job, &unit)))
             work_on(worker, &job, &unit);
         else if (error.reason || !worker->wiring.bus)
             bell_wait(&worker->bell, RETRY_MS);
     }
+    if ((guest = waiting_guest(worker, true)))
+        host(worker, guest);
     return NULL;
 }
 
@@ -181,5 +235,6 @@ void worker_close(struct worker *worker)
     wiring_close(worker->station->buses, &worker->wiring);
     worker_show_unit(worker, NULL);
     seat_clear(&worker->watch.seat);
+    free(worker->serprog);
     free(worker);
 }

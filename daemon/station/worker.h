@@ -6,6 +6,19 @@
 #include "station/wiring.h"
 #include "support/system.h"
 
+/* The units that have ended since the daemon started, dry runs aside. */
+struct tally {
+    uint64_t by_reason[FG_REASON_COUNT]; /* FG_OK for the passes */
+    double seconds;
+};
+
+/* Work on a socket's bus that is no job. It should return soon once the station is stopping. */
+struct guest {
+    void (*run)(struct fg_bus *bus, void *context);
+    void *context;
+    struct bell done;
+};
+
 struct worker {
     struct station *station;
     const struct socket_config *config;
@@ -22,6 +35,10 @@ struct worker {
     struct fg_error offline; /* FG_OK while the socket is online */
     uint8_t lanes;
     enum occupancy occupancy;
+    struct tally tally;
+    struct guest *guest; /* that waits or runs */
+    bool has_ended;
+    char *serprog;     /* the address of the socket's port, if it has one */
     struct unit *unit; /* the one that runs, or the last on this chip */
 };
 
@@ -31,9 +48,16 @@ void worker_wake(struct worker *worker);
 void worker_join(struct worker *worker);
 void worker_close(struct worker *worker);
 
+/* Runs it on the worker's thread with the chip powered, if the socket is online, and waits. */
+void worker_host(struct worker *worker, void (*run)(struct fg_bus *bus, void *context),
+                 void *context);
+
 /* The rest is in worker_view.c: what the socket shows to clients. */
 
 void worker_describe(struct worker *worker, struct db *db, struct socket *socket);
+bool worker_is_online(struct worker *worker);
+void worker_count(struct worker *worker, const struct unit *unit);
+struct tally worker_tally(struct worker *worker);
 /* Publishes the socket as it is now. */
 void worker_announce(struct worker *worker);
 

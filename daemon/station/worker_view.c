@@ -1,5 +1,7 @@
+#include "station/leases/match.h"
 #include "station/simulation.h"
 #include "store/jobs.h"
+#include "store/leases.h"
 #include "store/lots.h"
 
 void worker_show_unit(struct worker *worker, const struct unit *unit)
@@ -27,8 +29,11 @@ enum state worker_shown_state(struct worker *worker)
 
 static void describe_seat(struct db *db, struct socket *socket)
 {
+    AUTO(lease, lease);
     AUTO(seat, seat);
 
+    db_lease_of_socket(db, socket->name, &lease);
+    socket->leased_to = FG_STEAL(lease.holder);
     db_get_seat(db, socket->name, &seat);
     socket->lot = FG_STEAL(seat.lot);
     socket->insertions = seat.insertions;
@@ -54,6 +59,7 @@ void worker_describe(struct worker *worker, struct db *db, struct socket *socket
             texts_add(&socket->signals, line_name(line));
     }
     socket->wear_limit = config->wear_limit;
+    socket->part = match_part_of(worker, db);
     describe_seat(db, socket);
     socket->queued = db_count_queued_units(db, config->name);
     socket->simulation = simulation_describe(worker);
@@ -62,11 +68,39 @@ void worker_describe(struct worker *worker, struct db *db, struct socket *socket
     socket->lanes = worker->lanes;
     socket->occupancy = worker->occupancy;
     socket->unit = model_clone(unit_type(), worker->unit);
-    socket->state = is_busy(worker) ? SOCKET_BUSY : SOCKET_IDLE;
+    socket->state = is_busy(worker) || worker->guest ? SOCKET_BUSY : SOCKET_IDLE;
+    socket->serprog = xstrdup(worker->serprog);
     if (worker->offline.reason) {
         socket->state = SOCKET_OFFLINE;
         socket->error = failure_of(&worker->offline);
     }
+}
+
+bool worker_is_online(struct worker *worker)
+{
+    LOCKED(&worker->mutex);
+
+    return !worker->offline.reason;
+}
+
+void worker_count(struct worker *worker, const struct unit *unit)
+{
+    LOCKED(&worker->mutex);
+    enum fg_reason reason = FG_REASON_COUNT - 1;
+
+    if (unit->dry_run)
+        return;
+    while (reason != FG_OK && !unit_failed_with(unit, reason))
+        reason--;
+    worker->tally.by_reason[reason]++;
+    worker->tally.seconds += unit->duration_ms / 1000;
+}
+
+struct tally worker_tally(struct worker *worker)
+{
+    LOCKED(&worker->mutex);
+
+    return worker->tally;
 }
 
 void worker_announce(struct worker *worker)

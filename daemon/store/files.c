@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <nettle/base64.h>
 #include <sys/stat.h>
 
 static bool fail_errno(struct fg_error *error, const char *action, const char *path)
@@ -74,6 +75,32 @@ bool temp_file_write(struct temp_file *file, const void *bytes, size_t length,
     }
     file->size += length;
     return true;
+}
+
+bool temp_file_write_text(struct temp_file *file, const char *text, struct fg_error *error)
+{
+    return temp_file_write(file, text, strlen(text), error);
+}
+
+bool temp_file_write_packed(struct temp_file *file, const char *json, int fd, uint64_t start,
+                            uint64_t length, struct fg_error *error)
+{
+    uint8_t bytes[12 * FG_KIB];
+    char text[BASE64_ENCODE_RAW_LENGTH(sizeof(bytes))];
+
+    if (!temp_file_write(file, json, strlen(json) - 1, error) ||
+        !temp_file_write_text(file, ",\"data\":\"", error))
+        return false;
+    for (uint64_t done = 0; done < length; done += sizeof(bytes)) {
+        size_t count = (size_t)FG_MIN(length - done, sizeof(bytes));
+
+        if (pread(fd, bytes, count, (off_t)(start + done)) != (ssize_t)count)
+            return fail_errno(error, "read", "a file in the state folder");
+        base64_encode_raw(text, count, bytes);
+        if (!temp_file_write(file, text, BASE64_ENCODE_RAW_LENGTH(count), error))
+            return false;
+    }
+    return temp_file_write_text(file, "\"}", error);
 }
 
 bool temp_file_sync(struct temp_file *file, struct fg_error *error)

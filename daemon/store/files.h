@@ -14,6 +14,10 @@ struct temp_file {
 bool temp_file_open(struct store *store, struct temp_file *file, struct fg_error *error);
 bool temp_file_write(struct temp_file *file, const void *bytes, size_t length,
                      struct fg_error *error);
+bool temp_file_write_text(struct temp_file *file, const char *text, struct fg_error *error);
+/* Writes a JSON object that has members already, with a piece of `fd` as one more, "data". */
+bool temp_file_write_packed(struct temp_file *file, const char *json, int fd, uint64_t start,
+                            uint64_t length, struct fg_error *error);
 bool temp_file_sync(struct temp_file *file, struct fg_error *error);
 /* Moves a synced file to its place, replacing any that is there. */
 bool temp_file_keep(struct temp_file *file, const char *path, struct fg_error *error);

@@ -179,6 +179,15 @@ uint32_t db_count_queued_units(struct db *db, const char *socket)
                          TEXT(socket));
 }
 
+uint32_t db_count_open_units(struct db *db, const char *socket)
+{
+    return db_count_queued_units(db, socket) +
+           (uint32_t)SQL(db,
+                         "SELECT count(*) FROM units INDEXED BY units_by_state "
+                         "WHERE state = 'RUNNING' AND socket = ?",
+                         TEXT(socket));
+}
+
 void db_list_open_units(struct db *db, struct list_units_response *list)
 {
     QUERY(rows, db,

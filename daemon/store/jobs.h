@@ -23,6 +23,8 @@ bool db_get_unit(struct db *db, uint64_t number, struct unit *unit);
 bool db_first_queued_unit(struct db *db, const char *socket, struct unit *unit);
 /* Of one socket, or of all if that is NULL. */
 uint32_t db_count_queued_units(struct db *db, const char *socket);
+/* Of one socket: those that are QUEUED or RUNNING. */
+uint32_t db_count_open_units(struct db *db, const char *socket);
 /* Those that are QUEUED or RUNNING, oldest first. */
 void db_list_open_units(struct db *db, struct list_units_response *list);
 void db_list_units(struct db *db, const struct list_units_request *request, struct page *page,

@@ -48,7 +48,12 @@ static const char *const migrations[] = {
     "CREATE TABLE seats (socket TEXT PRIMARY KEY, record TEXT NOT NULL);"
     "CREATE TABLE outbox (seq INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL,"
     "  unit INTEGER NOT NULL REFERENCES units);"
-    "CREATE INDEX outbox_by_receiver ON outbox (receiver);",
+    "CREATE INDEX outbox_by_receiver ON outbox (receiver);"
+
+    "CREATE TABLE tokens (name TEXT PRIMARY KEY, hash TEXT UNIQUE, record TEXT NOT NULL);"
+    "CREATE TABLE audit (seq INTEGER PRIMARY KEY, actor TEXT, record TEXT NOT NULL);"
+    "CREATE TABLE leases (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, request_id TEXT UNIQUE,"
+    "  held_socket TEXT UNIQUE, deadline_ms INTEGER, record TEXT NOT NULL);",
 };
 
 bool db_migrate(struct db *db, struct fg_error *error)

@@ -42,6 +42,7 @@ bool db_check(struct db *db, struct fg_error *error)
 bool db_commit(struct db *db, struct fg_error *error)
 {
     SQL(db, "COMMIT");
+    db->has_commit_failed = db->has_failed;
     return db_check(db, error);
 }
 

@@ -5,11 +5,13 @@
 
 #include <pthread.h>
 #include <sqlite3.h>
+#include <stdatomic.h>
 
 struct db {
     struct store *store;
     sqlite3 *handle;
     pthread_mutex_t mutex;
+    atomic_bool has_commit_failed;
     bool has_failed;
     struct fg_error error;
     LIST_OF(sqlite3_stmt *) prepared;

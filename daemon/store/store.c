@@ -87,6 +87,11 @@ uint32_t store_starts(const struct store *store)
     return store->starts;
 }
 
+bool store_is_well(const struct store *store)
+{
+    return !store->writer.has_commit_failed;
+}
+
 struct db *db_begin(struct store *store, bool is_writing)
 {
     struct db *db = is_writing ? &store->writer : &store->reader;

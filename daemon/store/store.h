@@ -22,6 +22,9 @@ char *store_path(const struct store *store, const char *format, ...) FG_PRINTF(2
 /* How often a daemon has opened this store, this time included. */
 uint32_t store_starts(const struct store *store);
 
+/* False from a commit that failed until one that succeeds. */
+bool store_is_well(const struct store *store);
+
 #define READING(db, store)                                                                         \
     __attribute__((cleanup(db_release))) struct db *db = db_begin(store, false)
 /* Rolled back at the end of the block, unless committed. Other writers wait until then. */

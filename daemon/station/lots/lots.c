@@ -1,6 +1,7 @@
 #include "station/lots/lots.h"
 
 #include "station/intake.h"
+#include "station/leases/leases.h"
 #include "station/queue.h"
 #include "station/recipes/recipes.h"
 #include "store/jobs.h"
@@ -118,7 +119,7 @@ bool lots_create(struct station *station, struct lot *lot, struct fg_error *erro
     if (db_get_lot(db, lot->name, &existing))
         return fg_fail(error, FG_ALREADY_EXISTS, "there is a lot \"%s\" already", lot->name);
     LIST_EACH(socket, &lot->sockets)
-        if (!join(db, lot, *socket, error))
+        if (!leases_check(db, *socket, NULL, error) || !join(db, lot, *socket, error))
             return false;
     lot->state = LOT_RUNNING;
     lot->create_time = lot->update_time = wall_ms();

@@ -80,7 +80,7 @@ static bool put_head(struct store *store, const struct export_lot_request *reque
 }
 
 /* Moves `*after` past the units that it adds. */
-static bool put_piece(struct store *store, const struct export_lot_request *request,
+static bool put_piece(struct store *store, const struct export_lot_request *request, enum role role,
                       uint64_t *after, struct buffer *out, struct fg_error *error)
 {
     READING(db, store);
@@ -89,7 +89,7 @@ static bool put_piece(struct store *store, const struct export_lot_request *requ
     db_units_of_lot(db, request->name, *after, PIECE_UNITS, &piece);
     LIST_EACH(unit, &piece.units) {
         FG_AUTO_FREE char *json =
-            request->format == REPORT_JSON ? model_to_json(unit_type(), unit) : NULL;
+            request->format == REPORT_JSON ? model_to_json_for(role, unit_type(), unit) : NULL;
 
         if (json)
             buffer_printf(out, "%s\n%s", *after ? "," : "", json);
@@ -100,7 +100,7 @@ static bool put_piece(struct store *store, const struct export_lot_request *requ
     return db_check(db, error);
 }
 
-bool report_write(struct store *store, const struct export_lot_request *request,
+bool report_write(struct store *store, const struct export_lot_request *request, enum role role,
                   struct temp_file *out, struct file *file, struct fg_error *error)
 {
     const bool is_json = request->format == REPORT_JSON;
@@ -113,7 +113,7 @@ bool report_write(struct store *store, const struct export_lot_request *request,
         if (!temp_file_write(out, text.bytes, text.length, error))
             return false;
         text.length = 0;
-        if (!put_piece(store, request, &after, &text, error))
+        if (!put_piece(store, request, role, &after, &text, error))
             return false;
     }
     file->name = xprintf("%s.%s", request->name, is_json ? "json" : "csv");

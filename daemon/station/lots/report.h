@@ -3,5 +3,5 @@
 
 #include "store/files.h"
 
-bool report_write(struct store *store, const struct export_lot_request *request,
+bool report_write(struct store *store, const struct export_lot_request *request, enum role role,
                   struct temp_file *out, struct file *file, struct fg_error *error);

@@ -34,6 +34,8 @@ void service_count(struct station *station, struct db *db, const struct unit *un
     db_get_seat(db, unit->socket, &seat);
     seat.insertions += is_insertion(unit, &seat);
     text_replace(&seat.last_unique_id, xstrdup(unit->unique_id));
+    if (unit->part || unit_failed_with(unit, FG_NO_CHIP))
+        text_replace(&seat.last_part, xstrdup(unit->part));
     if (unit->lot)
         seat.failures_in_a_row = unit->state == STATE_PASSED
                                      ? 0

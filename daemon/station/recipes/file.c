@@ -6,47 +6,22 @@
 #include "station/library.h"
 #include "station/recipes/recipes.h"
 
-#include <nettle/base64.h>
-
 #define VERSION 1
 #define MAX_UTF16_BYTES (16 * FG_MIB)
-
-static bool put(struct temp_file *out, const char *text, struct fg_error *error)
-{
-    return temp_file_write(out, text, strlen(text), error);
-}
-
-static bool put_base64(struct temp_file *out, const struct fg_mapping *file, struct fg_error *error)
-{
-    char text[16 * FG_KIB];
-
-    for (size_t done = 0, length; done < file->length; done += length) {
-        length = FG_MIN(file->length - done, sizeof(text) / 4 * 3);
-        base64_encode_raw(text, length, file->bytes + done);
-        if (!temp_file_write(out, text, BASE64_ENCODE_RAW_LENGTH(length), error))
-            return false;
-    }
-    return true;
-}
 
 static bool put_image(struct station *station, char *id, struct temp_file *out,
                       struct fg_error *error)
 {
-    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
     FG_AUTO_CLOSE int fd = -1;
     FG_AUTO_FREE char *head = NULL;
     AUTO(image, image);
     AUTO(file, file);
 
     if (!library_get(station->library, id, &image, error) ||
-        !library_export(station->library, &(struct download_image_request){id}, &file, &fd,
-                        error) ||
-        !fg_mapping_open(fd, &mapping, error))
+        !library_export(station->library, &(struct download_image_request){id}, &file, &fd, error))
         return false;
     head = model_to_json(packed_image_type(), &(struct packed_image){id, image.name, image.format});
-    head[strlen(head) - 1] = ',';
-    return put(out, head, error) && put(out, "\"data\":\"", error) &&
-           put_base64(out, &mapping, error) && put(out, "\"}", error);
+    return temp_file_write_packed(out, head, fd, 0, image.file_size, error);
 }
 
 bool recipe_file_write(struct station *station, const struct recipe *recipe, struct temp_file *out,
@@ -57,13 +32,13 @@ bool recipe_file_write(struct station *station, const struct recipe *recipe, str
     FG_AUTO_FREE char *head =
         xprintf("{\"flashgangRecipe\":%d,\n\"recipe\":%s,\n\"files\":[", VERSION, json);
 
-    if (!temp_file_open(station->store, out, error) || !put(out, head, error))
+    if (!temp_file_open(station->store, out, error) || !temp_file_write_text(out, head, error))
         return false;
     LIST_EACH(id, &recipe->images)
-        if (!put(out, id == recipe->images.items ? "\n" : ",\n", error) ||
+        if (!temp_file_write_text(out, id == recipe->images.items ? "\n" : ",\n", error) ||
             !put_image(station, *id, out, error))
             return false;
-    return put(out, "\n]}\n", error);
+    return temp_file_write_text(out, "\n]}\n", error);
 }
 
 struct reading {

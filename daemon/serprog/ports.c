@@ -1,0 +1,187 @@
+#include "serprog/ports.h"
+
+#include "serprog/protocol.h"
+#include "station/audit.h"
+#include "station/leases/leases.h"
+#include "station/worker.h"
+#include "store/leases.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+
+/* How soon a session notices that the station is stopping, or that its lease has gone. */
+#define CHECK_MS 200
+
+struct port {
+    struct worker *worker;
+    int fd;
+    pthread_t thread;
+    bool has_thread;
+    atomic_bool is_closing;
+};
+
+struct ports {
+    LIST_OF(struct port *) all;
+};
+
+struct connection {
+    struct worker *worker;
+    int fd;
+    char *lease; /* its own, or the one that lets it in */
+    int64_t checked_ms;
+};
+
+static char *lease_on(struct worker *worker)
+{
+    READING(db, worker->station->store);
+    AUTO(lease, lease);
+
+    db_lease_of_socket(db, worker->config->name, &lease);
+    return lease.allow_serprog || !lease.ttl_seconds ? FG_STEAL(lease.id) : NULL;
+}
+
+static bool may_go_on(struct connection *connection)
+{
+    FG_AUTO_FREE char *lease = NULL;
+
+    if (monotonic_ms() - connection->checked_ms < CHECK_MS)
+        return true;
+    connection->checked_ms = monotonic_ms();
+    lease = lease_on(connection->worker);
+    return !connection->worker->station->is_stopping && lease &&
+           text_equal(lease, connection->lease);
+}
+
+static bool move(struct connection *connection, uint8_t *bytes, size_t length, bool is_sending)
+{
+    const int64_t deadline_ms =
+        monotonic_ms() + (int64_t)connection->worker->config->serprog_timeout_s * 1000;
+
+    while (length && may_go_on(connection) && monotonic_ms() < deadline_ms) {
+        ssize_t count = is_sending ? send(connection->fd, bytes, length, MSG_DONTWAIT)
+                                   : recv(connection->fd, bytes, length, MSG_DONTWAIT);
+
+        if (count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR))
+            return false;
+        if (count < 0)
+            poll(&(struct pollfd){connection->fd, is_sending ? POLLOUT : POLLIN}, 1, CHECK_MS);
+        bytes += FG_MAX(count, 0);
+        length -= (size_t)FG_MAX(count, 0);
+    }
+    return !length;
+}
+
+static bool on_receive(void *connection, uint8_t *bytes, size_t length)
+{
+    return move(connection, bytes, length, false);
+}
+
+static bool on_send(void *connection, const uint8_t *bytes, size_t length)
+{
+    return move(connection, (uint8_t *)bytes, length, true);
+}
+
+static void on_bus(struct fg_bus *bus, void *connection)
+{
+    serprog_serve(bus, &(struct serprog_link){on_receive, on_send, connection});
+}
+
+static void serve(struct worker *worker, int fd, const struct address *peer)
+{
+    struct station *station = worker->station;
+    struct connection connection = {worker, fd};
+    FG_AUTO_FREE char *host = address_host(peer);
+    FG_AUTO_FREE char *holder = xprintf("serprog from %s", host);
+    struct fg_error error = {FG_OK};
+    AUTO(lease, lease);
+    bool ok = leases_take_for_serprog(station, worker->config->name, holder, &lease, &error);
+
+    audit_add(station->store,
+              &(struct audit_entry){.address = host, "Serprog", .result = worker->config->name},
+              error.reason);
+    if (!ok) {
+        log_line(LOG_WARNING, "%s is refused: %s", holder, error.message);
+        return;
+    }
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    connection.lease = lease_on(worker);
+    worker_host(worker, on_bus, &connection);
+    free(connection.lease);
+    while (lease.id && !leases_release(station, lease.id, NULL, &error) &&
+           error.reason == FG_STORAGE_ERROR && !station->is_stopping)
+        usleep(CHECK_MS * 1000);
+}
+
+static void *listen_for_clients(void *context)
+{
+    struct port *port = context;
+
+    while (!port->is_closing) {
+        struct address peer = {.length = sizeof(peer.storage)};
+        FG_AUTO_CLOSE int fd =
+            accept4(port->fd, (struct sockaddr *)&peer.storage, &peer.length, SOCK_CLOEXEC);
+
+        if (fd >= 0)
+            serve(port->worker, fd, &peer);
+        else if (!port->is_closing)
+            usleep(CHECK_MS * 1000);
+    }
+    return NULL;
+}
+
+static bool open_port(struct port *port, struct fg_error *error)
+{
+    struct address address = port->worker->config->serprog;
+    LOCKED(&port->worker->mutex);
+
+    port->fd = address_listen(&address, error);
+    if (port->fd < 0)
+        return fg_fail_in(error, "the serprog port of socket %s", port->worker->config->name);
+    port->worker->serprog = address_format(&address);
+    if (!address_is_loopback(&address))
+        log_line(LOG_WARNING, "serprog on %s has no login: whoever reaches it can rewrite the chip",
+                 port->worker->serprog);
+    port->has_thread = thread_start(&port->thread, "serprog", listen_for_clients, port, error);
+    return port->has_thread;
+}
+
+struct ports *ports_open(struct station *station, struct fg_error *error)
+{
+    struct ports *ports = NEW(ports);
+
+    LIST_EACH(worker, &station->workers) {
+        struct port *port;
+
+        if (!(*worker)->config->serprog.length)
+            continue;
+        port = *LIST_ADD(&ports->all) = NEW(port);
+        port->worker = *worker;
+        if (!open_port(port, error)) {
+            station_stop(station);
+            ports_close(ports);
+            return NULL;
+        }
+    }
+    return ports;
+}
+
+void ports_close(struct ports *ports)
+{
+    if (!ports)
+        return;
+    LIST_EACH(each, &ports->all) {
+        struct port *port = *each;
+
+        port->is_closing = true;
+        if (port->has_thread) {
+            shutdown(port->fd, SHUT_RDWR);
+            pthread_join(port->thread, NULL);
+        }
+        fg_cleanup_close(&port->fd);
+        free(port);
+    }
+    free(ports->all.items);
+    free(ports);
+}

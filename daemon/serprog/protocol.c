@@ -1,0 +1,155 @@
+#include "serprog/protocol.h"
+
+enum { ACK = 0x06, NAK = 0x15 };
+
+enum {
+    NOP = 0x00,
+    QUERY_VERSION = 0x01,
+    QUERY_COMMANDS = 0x02,
+    QUERY_NAME = 0x03,
+    QUERY_BUFFER = 0x04,
+    QUERY_BUSES = 0x05,
+    QUERY_MAX_WRITE = 0x08,
+    SYNC = 0x10,
+    QUERY_MAX_READ = 0x11,
+    SET_BUS = 0x12,
+    SPI_OPERATION = 0x13,
+    SET_CLOCK = 0x14,
+    SET_PINS = 0x15,
+};
+
+#define BUS_SPI 0x08
+#define MAX_ADDRESS_BYTES 4
+#define MAX_COMMAND (1 + MAX_ADDRESS_BYTES + FG_OP_MAX_TX)
+/* The slow read of every known part takes this, and it is the one that flashrom uses. */
+#define SAFE_HZ (33 * FG_MHZ)
+
+struct session {
+    struct fg_bus *bus;
+    const struct serprog_link *link;
+    uint32_t clock_hz;
+};
+
+static bool receive_number(struct session *session, size_t size, uint32_t *number)
+{
+    uint8_t bytes[4] = {0};
+    bool ok = session->link->receive(session->link->context, bytes, size);
+
+    *number = bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+    return ok;
+}
+
+static bool refuse(struct session *session)
+{
+    return session->link->send(session->link->context, &(uint8_t){NAK}, 1);
+}
+
+/* ACK, and then the number in `size` bytes, of which there may be none or up to 32. */
+static bool answer(struct session *session, size_t size, uint32_t number)
+{
+    const uint8_t bytes[1 + 32] = {ACK, (uint8_t)number, (uint8_t)(number >> 8),
+                                   (uint8_t)(number >> 16), (uint8_t)(number >> 24)};
+
+    return session->link->send(session->link->context, bytes, 1 + size);
+}
+
+/* The bus sends either data or dummy zeros after an address, and a read has only the latter. */
+static bool make_op(const uint8_t *command, uint32_t length, uint32_t read_length, struct fg_op *op)
+{
+    const uint32_t head = FG_MIN(length, 1 + MAX_ADDRESS_BYTES);
+
+    *op = FG_OP(command[0], .address_bytes = (uint8_t)(head - 1));
+    for (uint32_t i = 1; i < head; i++)
+        op->address = op->address << 8 | command[i];
+    op->dummy_bytes = (uint8_t)(read_length ? length - head : 0);
+    op->tx = read_length || length == head ? NULL : command + head;
+    op->length = read_length ? read_length : length - head;
+    return !read_length || length <= FG_OP_MAX_HEADER;
+}
+
+static bool operate(struct session *session)
+{
+    uint8_t command[MAX_COMMAND];
+    uint8_t reply[1 + FG_OP_MAX_RX] = {ACK};
+    uint32_t length;
+    uint32_t read_length;
+    struct fg_error error;
+    struct fg_op op;
+
+    if (!receive_number(session, 3, &length) || !receive_number(session, 3, &read_length))
+        return false;
+    for (uint32_t done = 0; done < length; done += sizeof(command))
+        if (!session->link->receive(session->link->context, command,
+                                    FG_MIN(length - done, sizeof(command))))
+            return false;
+    if (length > sizeof(command) || read_length > session->bus->max_rx ||
+        !serprog_allows(command, length) || !make_op(command, length, read_length, &op))
+        return refuse(session);
+    /* The clocks of a read would give a status write a further byte that nobody has checked. */
+    if (read_length && !serprog_allows(command, length + read_length + 2))
+        return refuse(session);
+    op.rx = read_length ? reply + 1 : NULL;
+    if (!session->bus->transfer(session->bus, &op, 1, session->clock_hz, &error))
+        return refuse(session);
+    return session->link->send(session->link->context, reply, 1 + read_length);
+}
+
+static bool obey(struct session *session, uint32_t command)
+{
+    static const uint8_t name[1 + 16] = "\x06"
+                                        "flashgang";
+    const uint32_t commands = 0x3F | 1u << QUERY_MAX_WRITE | 0x3Fu << SYNC;
+    uint32_t value;
+
+    switch (command) {
+    case NOP:
+        return answer(session, 0, 0);
+    case QUERY_VERSION:
+        return answer(session, 2, 1);
+    case QUERY_COMMANDS:
+        return answer(session, 32, commands);
+    case QUERY_NAME:
+        return session->link->send(session->link->context, name, sizeof(name));
+    case QUERY_BUFFER:
+        return answer(session, 2, UINT16_MAX);
+    case QUERY_BUSES:
+        return answer(session, 1, BUS_SPI);
+    case QUERY_MAX_WRITE:
+        return answer(session, 3, FG_OP_MAX_TX);
+    case QUERY_MAX_READ:
+        return answer(session, 3, session->bus->max_rx);
+    case SYNC:
+        return refuse(session) && answer(session, 0, 0);
+    case SET_BUS:
+        return receive_number(session, 1, &value) &&
+               (value & BUS_SPI ? answer(session, 0, 0) : refuse(session));
+    case SPI_OPERATION:
+        return operate(session);
+    case SET_CLOCK:
+        if (!receive_number(session, 4, &value))
+            return false;
+        if (value)
+            session->clock_hz = FG_MIN(value, session->bus->clock_hz);
+        return value ? answer(session, 4, session->clock_hz) : refuse(session);
+    case SET_PINS:
+        return receive_number(session, 1, &value) && answer(session, 0, 0);
+    default:
+        return refuse(session);
+    }
+}
+
+void serprog_serve(struct fg_bus *bus, const struct serprog_link *link)
+{
+    struct session session = {bus, link, FG_MIN(bus->clock_hz, SAFE_HZ)};
+    uint32_t command;
+
+    if (!receive_number(&session, 1, &command))
+        return;
+    /* Any web page can make a browser send HTTP here, with commands in the body. */
+    if (command >= 'A' && command <= 'Z') {
+        refuse(&session);
+        return;
+    }
+    while (obey(&session, command) && receive_number(&session, 1, &command))
+        continue;
+}

@@ -1,0 +1,16 @@
+/* The serprog protocol, version 1, for an SPI bus. No sockets or threads are involved. */
+#pragma once
+
+#include "bus/bus.h"
+
+/* Both hooks move every byte, or return false, which ends the session. */
+struct serprog_link {
+    bool (*receive)(void *context, uint8_t *bytes, size_t length);
+    bool (*send)(void *context, const uint8_t *bytes, size_t length);
+    void *context;
+};
+
+void serprog_serve(struct fg_bus *bus, const struct serprog_link *link);
+
+/* Only commands that are known to change nothing for good, on any part, pass. */
+bool serprog_allows(const uint8_t *command, size_t length);
