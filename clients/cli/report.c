@@ -72,7 +72,7 @@ static void print_step(const json_t *unit, const json_t *step, FILE *file)
         print_status(json_object_get(step, "status"), file);
     if (is_identify && json_object_get(step, "protection"))
         print_protection(json_object_get(step, "protection"), file);
-    JSON_EACH(otp, is_identify || !strcmp(kind, "readOtp") ? json_object_get(step, "otp") : NULL)
+    JSON_EACH(otp, is_identify || strstr(kind, "Otp") ? json_object_get(step, "otp") : NULL)
         print_otp(otp.value, file);
     if (!*state && *text_at(step, "permanentChange"))
         say(file, "    CANNOT BE UNDONE: %s", text_at(step, "permanentChange"));

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <sys/random.h>
+#include <sys/stat.h>
 #include <time.h>
 
 #define MAX_NAME 64
@@ -116,6 +117,18 @@ bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), voi
 }
 
 /* The journal adds the time itself, and reads the priority from a prefix. */
+/* The variable alone may be inherited, as by a desktop's terminal. */
+static bool is_journal(void)
+{
+    struct stat info;
+    char identity[48];
+
+    if (fstat(STDERR_FILENO, &info) < 0)
+        return false;
+    snprintf(identity, sizeof(identity), "%ju:%ju", (uintmax_t)info.st_dev, (uintmax_t)info.st_ino);
+    return text_equal(getenv("JOURNAL_STREAM"), identity);
+}
+
 void log_line(int priority, const char *format, ...)
 {
     static const char *const words[] = {[LOG_ERR] = "error: ", [LOG_WARNING] = "warning: "};
@@ -130,7 +143,7 @@ void log_line(int priority, const char *format, ...)
         if (iscntrl((unsigned char)*at))
             *at = '?';
     time_format(wall_ms(), now);
-    if (getenv("JOURNAL_STREAM"))
+    if (is_journal())
         fprintf(stderr, "<%d>%s\n", priority, message);
     else
         fprintf(stderr, "%s %s%s\n", now, priority <= LOG_WARNING ? words[priority] : "", message);

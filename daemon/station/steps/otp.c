@@ -50,11 +50,10 @@ static bool validate_write(const struct fg_part *part, const struct step *step,
            fg_otp_validate(part, &request.write, error);
 }
 
+/* Every role sees the words, so the bytes stand in `otp` alone. */
 static void describe(const struct fg_otp_write *write, const struct fg_otp_register *otp,
                      bool changes, struct step_result *result)
 {
-    FG_AUTO_FREE char *hex = xhex(write->bytes, write->length);
-
     describe_otp(write->number, otp, result);
     result->already_done = !changes;
     result->message = xprintf("register %u%s%s", write->number, otp->is_locked ? ", locked" : "",
@@ -63,8 +62,9 @@ static void describe(const struct fg_otp_write *write, const struct fg_otp_regis
         result->permanent_change = xprintf("Lock OTP register %u", write->number);
     else if (changes)
         result->permanent_change =
-            xprintf("Program %s into OTP register %u at byte %" PRIu32 "%s", hex, write->number,
-                    write->offset, otp->is_locked ? ", after which it takes no more" : "");
+            xprintf("Program bytes %" PRIu32 " to %" PRIu32 " of OTP register %u%s", write->offset,
+                    write->offset + write->length - 1, write->number,
+                    otp->is_locked ? ", after which it takes no more" : "");
 }
 
 static bool check_write(struct run *run, const struct step *step, struct step_result *plan,

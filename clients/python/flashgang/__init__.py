@@ -1,0 +1,5 @@
+"""A client for Flashgang stations."""
+from .client import Client, JobFailed, LeasedSocket
+from .transport import FlashgangError, Refused, Unreachable
+
+__all__ = ["Client", "FlashgangError", "JobFailed", "LeasedSocket", "Refused", "Unreachable"]

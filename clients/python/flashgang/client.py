@@ -1,0 +1,139 @@
+"""What a pipeline does most: upload, run a job to its end, and hold a socket."""
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+import pathlib
+import threading
+import time
+import uuid
+from typing import Any, Callable, Iterator, Sequence, TypeVar, Union
+
+from . import messages as m
+from .methods import Methods
+from .transport import FlashgangError, Refused, Unreachable
+
+PATIENCE_S = 30
+RETRY_S = 0.2
+WAIT_S = 1
+T = TypeVar("T")
+Source = Union[bytes, str, "os.PathLike[str]"]
+
+
+class JobFailed(FlashgangError):
+    """A unit did not pass. `job` has the whole result."""
+
+    def __init__(self, job: m.Job) -> None:
+        super().__init__(f"job {job['id']} is {job['state']}: " + "; ".join(
+            f"{unit['socket']}: {unit['error']['message']}"
+            for unit in job.get("units", []) if "error" in unit))
+        self.job = job
+
+
+def patiently(send: Callable[[], T], has_met: bool = True) -> T:
+    """Repeats a request that is safe to repeat, through a dropped connection or a restart."""
+    deadline = time.monotonic() + PATIENCE_S
+    while True:
+        try:
+            return send()
+        except Unreachable as error:
+            has_met |= error.was_sent
+            if not has_met or time.monotonic() > deadline:
+                raise
+        time.sleep(RETRY_S)
+
+
+class Client(Methods):
+    """A station. Besides these helpers it has every method of the API, in snake case."""
+
+    def upload(self, source: Source, name: str | None = None) -> m.Image:
+        """Stores a file or bytes, unless the station has them already under this name."""
+        if not isinstance(source, bytes):
+            path = pathlib.Path(source)
+            source, name = path.read_bytes(), name or path.name
+        name = name or "image.bin"
+        with contextlib.suppress(Refused):
+            image = self.get_image(hashlib.sha256(source).hexdigest())
+            if image.get("name") == name:
+                return image
+        return self.create_image(source, name=name)
+
+    def run(self, steps: Sequence[m.Step] = (), *, timeout: float | None = None, check: bool = True,
+            **job: Any) -> m.Job:
+        """Runs a job to its end. The other arguments are those of create_job.
+
+        Ctrl-C cancels the job, and so does the timeout, in seconds. With `check`, a job that has
+        not passed raises JobFailed.
+        """
+        deadline = None if timeout is None else time.monotonic() + timeout
+        job["request_id"] = job.get("request_id") or uuid.uuid4().hex
+        result = patiently(lambda: self.create_job(steps=list(steps), **job), has_met=False)
+        job_id = result["id"]
+        try:
+            while result["state"] in ("QUEUED", "RUNNING"):
+                if deadline is not None and time.monotonic() >= deadline:
+                    deadline = None
+                    patiently(lambda: self.cancel_job(job_id))
+                result = patiently(lambda: self.get_job(job_id, wait=WAIT_S))
+        except KeyboardInterrupt:
+            self.cancel_job(job_id)
+            raise
+        if check and result["state"] != "PASSED":
+            raise JobFailed(result)
+        return result
+
+    def write(self, source: Source, offset: int = 0, **job: Any) -> m.Job:
+        """Uploads, writes and reads back."""
+        image = self.upload(source)
+        return self.run([{"write": {"image": image["id"], "offset": offset}}], **job)
+
+    @contextlib.contextmanager
+    def lease(self, *, timeout: float | None = None, **wanted: Any) -> Iterator[LeasedSocket]:
+        """Waits its turn for a socket, and renews the lease until the block ends.
+
+        The other arguments are those of create_lease. After `timeout` seconds without a socket it
+        raises TimeoutError.
+        """
+        deadline = None if timeout is None else time.monotonic() + timeout
+        wanted.setdefault("request_id", uuid.uuid4().hex)
+        lease = patiently(lambda: self.create_lease(**wanted), has_met=False)
+        has_ended = threading.Event()
+        try:
+            while lease["state"] != "HELD":
+                if deadline is not None and time.monotonic() >= deadline:
+                    raise TimeoutError("gave up waiting for a socket")
+                lease = patiently(lambda: self.renew_lease(lease["id"], wait=WAIT_S))
+            threading.Thread(target=self._renew, args=(lease, has_ended), daemon=True).start()
+            yield LeasedSocket(self, lease)
+        finally:
+            has_ended.set()
+            with contextlib.suppress(FlashgangError):
+                self.release_lease(lease["id"])
+
+    def _renew(self, lease: m.Lease, has_ended: threading.Event) -> None:
+        """A lease that is lost shows in the next job, which the station refuses."""
+        while not has_ended.wait(lease["ttlSeconds"] / 3):
+            with contextlib.suppress(FlashgangError):
+                self.renew_lease(lease["id"])
+
+
+class LeasedSocket:
+    """One socket, for as long as its lease is held."""
+
+    def __init__(self, client: Client, lease: m.Lease) -> None:
+        self.client = client
+        self.name = lease["socket"]
+        self.lease_id = lease["id"]
+
+    def run(self, steps: Sequence[m.Step] = (), **job: Any) -> m.Unit:
+        return self.client.run(steps, lease=self.lease_id, **job)["units"][0]
+
+    def write(self, source: Source, offset: int = 0, **job: Any) -> m.Unit:
+        return self.client.write(source, offset, lease=self.lease_id, **job)["units"][0]
+
+    def read(self, start: int = 0, length: int | None = None) -> bytes:
+        step: m.ReadStep = {"start": start}
+        if length is not None:
+            step["length"] = length
+        return self.client.download_image(self.run([{"read": step}])["steps"][0]["read"]["image"])

@@ -1,0 +1,153 @@
+// Calls every method through connect-es, with code that it generated from the .proto file.
+// Arguments: the station's URL, and the generated module.
+import assert from "node:assert/strict";
+import { Code, createClient } from "@connectrpc/connect";
+import { createConnectTransport } from "@connectrpc/connect-node";
+import { Validator } from "@seriousme/openapi-schema-validator";
+
+const [baseUrl, generated] = process.argv.slice(2);
+const { Programmer } = await import(generated);
+const answered = new Set();
+let secret;
+const note = (next) => async (request) => {
+  if (secret) request.header.set("Authorization", `Bearer ${secret}`);
+  const response = await next(request);
+  answered.add(request.method.name);
+  return response;
+};
+const api = createClient(
+  Programmer,
+  createConnectTransport({
+    baseUrl,
+    httpVersion: "1.1",
+    useBinaryFormat: false,
+    jsonOptions: { ignoreUnknownFields: false },
+    interceptors: [note],
+  }),
+);
+const step = (name, value = {}) => ({ kind: { case: name, value } });
+const bytes = (text) => new TextEncoder().encode(text);
+const text = (file) => new TextDecoder().decode(file.data);
+const part = "AT25DF081A";
+const socket = { name: "s1" };
+
+async function all(stream) {
+  const messages = [];
+  for await (const message of stream) messages.push(message);
+  return messages;
+}
+
+async function sockets() {
+  assert.equal((await api.getStation({})).role, "ENGINEER");
+  assert((await api.listParts({})).parts.some((row) => row.name === part));
+  assert.equal((await api.listSockets({})).sockets.length, 2);
+  assert.equal((await api.pullChip(socket)).simulation.present, false);
+  assert.equal((await api.insertChip(socket)).simulation.present, true);
+  const faulty = await api.setFaults({ ...socket, faults: { timePercent: 5 } });
+  assert.equal(faulty.simulation.faults.timePercent, 5);
+  assert.equal((await api.cyclePower(socket)).name, "s1");
+  assert.equal((await api.pressStart({ name: "s2" })).name, "s2");
+  assert((await api.serviceSocket({ name: "s2", outOfService: true })).outOfService);
+  assert.equal((await api.getSocket(socket)).state, "IDLE");
+}
+
+async function pools() {
+  const pool = await api.createSerialPool({ name: "sn", format: "N{n}", next: 2n ** 60n });
+  assert.equal(pool.next, 2n ** 60n);
+  assert.equal((await api.importSerials({ name: "list", data: bytes("A1\nA2\n") })).added, 2);
+  assert.equal((await api.listSerialPools({})).serialPools.length, 2);
+  assert.equal((await api.getSerialPool({ name: "list" })).remaining, 2n);
+  await api.deleteSerialPool({ name: "list" });
+}
+
+async function jobs(image) {
+  const range = { ranges: [{ length: 65536 }] };
+  const steps = [
+    step("identify"),
+    step("write", { image }),
+    step("read", { length: 16 }),
+    step("serialize", { pool: "sn" }),
+    step("protect", range),
+    step("lockdown", range),
+  ];
+  const request = { sockets: ["s1"], part, steps, confirmIrreversible: true };
+  const { id } = await api.createJob(request);
+  const [states, events] = await Promise.all([
+    all(api.watchJob({ id })),
+    all(api.watchEvents({ job: id })),
+  ]);
+  assert.equal(states.at(-1).state, "PASSED");
+  assert.equal(events.at(-1).kind.value.state, "PASSED");
+  assert.equal((await api.getJob({ id, wait: 1 })).units[0].serial, `N${2n ** 60n}`);
+  assert.equal((await api.cancelJob({ id })).state, "PASSED");
+  assert.equal((await api.listJobs({})).jobs[0].id, id);
+  assert.equal((await api.listUnits({ socket: "s1" })).units[0].job, id);
+  assert.equal((await api.listSerials({})).serials[0].state, "WRITTEN");
+  await assert.rejects(all(api.watchJob({ id: "none" })), { code: Code.NotFound });
+  await assert.rejects(api.createJob({ ...request, confirmIrreversible: false }), {
+    code: Code.InvalidArgument,
+    message: /confirmIrreversible/,
+  });
+}
+
+async function lots(image) {
+  const recipe = { name: "fw" };
+  const lot = { name: "L1" };
+  const saved = await api.createRecipe({ ...recipe, part, steps: [step("verify", { image })] });
+  assert.equal((await api.getRecipe(recipe)).summary, saved.summary);
+  const { data } = await api.exportRecipe(recipe);
+  assert.deepEqual((await api.importRecipe({ name: "copy", data })).images, [image]);
+  await api.deleteRecipe({ name: "copy" });
+  assert.equal((await api.listRecipes({})).recipes.length, 1);
+  await api.createLot({ ...lot, recipe: "fw", quantity: 9, sockets: ["s2"] });
+  assert.equal((await api.pauseLot(lot)).state, "PAUSED");
+  assert.equal((await api.resumeLot(lot)).state, "RUNNING");
+  assert.equal((await api.getLot(lot)).quantity, 9);
+  assert.equal((await api.closeLot(lot)).state, "CLOSED");
+  assert.equal((await api.listLots({})).lots.length, 1);
+  assert.match(text(await api.exportLot(lot)), /serial/);
+}
+
+async function images() {
+  const data = Uint8Array.from({ length: 3_000_001 }, (_, index) => index % 251);
+  const { id } = await api.createImage({ name: "large.bin", data });
+  assert.equal((await api.getImage({ id })).size, data.length);
+  assert.equal(Buffer.compare((await api.downloadImage({ id })).data, data), 0);
+  assert.equal((await api.listImages({})).images[0].id, id);
+  await api.deleteImage({ id });
+  return (await api.createImage({ name: "fw.bin", data: bytes("firmware") })).id;
+}
+
+async function leases() {
+  const { id } = await api.createLease({ socket: "s1", holder: "node", wait: 60 });
+  assert.equal((await api.renewLease({ id })).state, "HELD");
+  assert.equal((await api.listLeases({})).leases[0].holder, "node");
+  await assert.rejects(api.createJob({ sockets: ["s1"], steps: [step("identify")] }), {
+    code: Code.FailedPrecondition,
+  });
+  await api.releaseLease({ id });
+}
+
+async function access() {
+  secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
+  assert.equal((await api.listTokens({})).tokens[0].secret, "");
+  assert.equal((await api.listAuditEntries({})).entries[0].actor, "ana");
+  assert((await api.revokeToken({ name: "ana" })).revokeTime);
+  await assert.rejects(api.listSockets({}), { code: Code.Unauthenticated });
+}
+
+await sockets();
+await pools();
+const image = await images();
+await jobs(image);
+await lots(image);
+await leases();
+await access();
+
+const names = Programmer.methods.map((method) => method.name).sort();
+assert.deepEqual([...answered].sort(), names);
+
+const document = await (await fetch(`${baseUrl}/openapi.json`)).json();
+assert.deepEqual(await new Validator().validate(document), { valid: true });
+const operations = Object.values(document.paths).flatMap(Object.values);
+assert.deepEqual(operations.map((operation) => operation.operationId).sort(), names);

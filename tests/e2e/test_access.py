@@ -1,0 +1,143 @@
+import json
+import re
+import struct
+import subprocess
+
+from chips import BIN, DF081A
+from stations import CONFIRMED, reasons
+
+ROLES = ["VIEWER", "OPERATOR", "ENGINEER"]
+# Stated here apart from the method table, so that a slip in that table fails.
+FOR_VIEWERS = set("""
+    GetStation ListParts ListSockets GetSocket ListImages GetImage ListJobs GetJob ListUnits
+    WatchEvents WatchJob ListSerialPools GetSerialPool ListSerials ListRecipes GetRecipe ListLots
+    GetLot ExportLot ListLeases""".split())
+FOR_OPERATORS = set("""
+    ServiceSocket InsertChip PullChip SetFaults CyclePower PressStart CreateJob CancelJob CreateLot
+    PauseLot ResumeLot CloseLot CreateLease RenewLease ReleaseLease""".split())
+
+
+def make_tokens(station):
+    """By role. The station goes on as the engineer."""
+    tokens = {}
+    for role in reversed(ROLES):
+        tokens[role] = station.cli("token", "create", role.lower(), "--role", role).strip()
+        station.token = tokens["ENGINEER"]
+    return tokens
+
+
+def code_of(answer):
+    with answer:
+        if answer.status == 200 and answer.headers["Content-Type"] == "application/connect+json":
+            return json.loads(answer.read()[5:])["error"]["code"]
+        return "ok" if answer.status == 200 else json.load(answer)["code"]
+
+
+def test_each_role_reaches_just_its_methods_on_both_bindings(station):
+    station.simulate(DF081A).start()
+    tokens = make_tokens(station)
+    walked = set()
+    for path, verbs in station.get("/openapi.json")["paths"].items():
+        for verb, operation in verbs.items():
+            name = operation["operationId"]
+            walked.add(name)
+            least = 0 if name in FOR_VIEWERS else 1 if name in FOR_OPERATORS else 2
+            # An unknown field is refused after the role is checked, and before anything changes.
+            body, kind = b'{"zz":1}', "application/json"
+            if name.startswith("Watch"):
+                body, kind = struct.pack(">BI", 0, len(body)) + body, "application/connect+json"
+            for rank, role in enumerate([None, *ROLES], -1):
+                station.token = tokens.get(role)
+                wanted = ("unauthenticated" if not role else
+                          "permission_denied" if rank < least else "invalid_argument")
+                rest = station.open(verb.upper(), re.sub("{.*}", "x", path) + "?zz=1")
+                connect = station.open("POST", f"/flashgang.v1.Programmer/{name}", body,
+                                       {"Content-Type": kind})
+                assert (code_of(rest), code_of(connect)) == (wanted, wanted), (name, role)
+    assert walked > FOR_VIEWERS | FOR_OPERATORS
+
+
+def test_an_operator_runs_recipes_alone_and_sees_no_contents(station):
+    station.simulate(DF081A).start()
+    tokens = make_tokens(station)
+    station.recipe({"writeOtp": {"text": "hush"}}, {"readOtp": {}})
+    station.token = tokens["OPERATOR"]
+    events = station.events()
+    assert "needs the role ENGINEER" in station.refuse({"erase": {}})
+    job = station.run(recipe="fw", **CONFIRMED)
+    assert (reasons(job), job["operator"]) == (["PASSED"], "operator")
+    seen = [job, station.get("/v1/recipes"), station.get("/v1/sockets"), station.get("/v1/units")]
+    for _, name, event in events:
+        seen.append(event)
+        if name == "job" and event["job"]["state"] == "PASSED":
+            break
+    assert "hush" not in str(seen) and b"hush".hex() not in str(seen).lower()
+    station.token = tokens["ENGINEER"]
+    assert "hush" in str(station.wait(job["id"])["units"])
+
+
+def test_a_foreign_page_can_do_nothing_on_a_station_without_logins(station):
+    station.simulate(DF081A).start()
+    for path in ("/v1/jobs", "/flashgang.v1.Programmer/CreateJob"):
+        for headers, status in [({"Origin": "http://site.example"}, 403), ({"Origin": "null"}, 403),
+                                ({"Host": "site.example:8420"}, 403),
+                                ({"Content-Type": "text/plain"}, 415)]:
+            assert station.request("POST", path, station.body({"erase": {}}), headers)[0] == status
+    assert station.request("GET", "/metrics", None, {"Host": "site.example"})[0] == 403
+    assert station.get("/v1/jobs")["jobs"] == []
+
+
+def test_it_will_not_listen_beyond_loopback_without_a_token(station):
+    daemon = [BIN / "flashgangd", "--config", station.simulate(DF081A).write_config()]
+    done = subprocess.run([*daemon, "--listen", "0.0.0.0:0"], capture_output=True, text=True)
+    assert done.returncode == 1 and "--create-token" in done.stderr
+    secret = subprocess.check_output([*daemon, "--create-token", "ana"], text=True).strip()
+    assert "needs a token" in station.start().cli("sockets", status=2)
+    assert "s1" in station.cli("--token-file", station.file("token", secret + "\r\n"), "sockets")
+    station.token = secret
+    assert station.get("/v1/station")["actor"] == "ana"
+    assert not any(secret.encode() in path.read_bytes()
+                   for path in (station.folder / "state").glob("flashgang.db*"))
+
+
+def test_a_revoked_token_loses_its_stream_and_the_log_names_who_asked(station):
+    station.simulate(DF081A).start()
+    tokens = make_tokens(station)
+    station.token = tokens["VIEWER"]
+    events = station.events()
+    station.refuse({"erase": {}})
+    station.token = tokens["ENGINEER"]
+    job = station.run({"identify": {}})["id"]
+    station.cli("token", "revoke", "viewer")
+    assert list(events)
+    assert [(entry["actor"], entry["method"], entry["outcome"], entry.get("result"))
+            for entry in station.cli_json("audit")["entries"][:3]] == [
+        ("engineer", "RevokeToken", "OK", "viewer"), ("engineer", "CreateJob", "OK", job),
+        ("viewer", "CreateJob", "PERMISSION_DENIED", None)]
+    station.token = tokens["VIEWER"]
+    assert "revoked" in station.cli("sockets", status=2)
+
+
+def test_failed_logins_are_slowed_down(station):
+    station.simulate(DF081A).start()
+    make_tokens(station)
+    station.token = "fg_mistyped"
+    statuses = [station.request("GET", "/v1/sockets")[0] for _ in range(30)]
+    assert statuses[:10] == [401] * 10 and 429 in statuses
+    assert "fg_mistyped" not in station.log()
+
+
+def test_tls_comes_from_the_configured_files(station):
+    subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
+                   "/CN=station -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
+                   .split(), cwd=station.folder, check=True, capture_output=True)
+    station.sections["daemon"].update(tls_cert="cert.pem", tls_key="key.pem")
+    station.simulate(DF081A).start()
+    assert station.url.startswith("https://")
+    assert "PASS" in station.cli("--ca-file", "cert.pem", "write", station.file("a.bin", b"a"))
+    assert "certificate" in station.cli("sockets", status=3)
+    station.stop()
+    station.sections["daemon"]["tls_key"] = "cert.pem"
+    done = subprocess.run([BIN / "flashgangd", "--config", station.write_config()],
+                          capture_output=True, text=True)
+    assert done.returncode == 1 and "one key pair" in done.stderr

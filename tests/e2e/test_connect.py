@@ -1,0 +1,62 @@
+import json
+import struct
+import subprocess
+
+from chips import BIN, DF081A, ROOT
+
+SERVICE = "/flashgang.v1.Programmer/"
+STREAM = {"Content-Type": "application/connect+json"}
+
+
+def envelope(message, flags=0):
+    return struct.pack(">BI", flags, len(message)) + message
+
+
+def test_connect_es_calls_every_method_and_parses_the_answers_strictly(station):
+    station.simulate(DF081A).simulate(DF081A, simulate_lines="start").start()
+    out = BIN.parent / "connect"
+    template = {"version": "v2", "plugins": [
+        {"local": "node_modules/.bin/protoc-gen-es", "out": str(out), "opt": "target=js"}]}
+    subprocess.run(["node_modules/.bin/buf", "generate", "--template", json.dumps(template)],
+                   cwd=ROOT, check=True)
+    station.token = "the script turns logins on"
+    subprocess.run(["node", ROOT / "tests/connect/every_method.js", station.url,
+                    out / "flashgang/v1/programmer_pb.js"], check=True)
+
+
+def test_the_proto_file_is_the_one_that_the_daemon_serves(station):
+    station.simulate(DF081A).start()
+    assert station.get("/programmer.proto") == (
+        ROOT / "proto/flashgang/v1/programmer.proto").read_bytes()
+
+
+def test_a_bad_unary_call_gets_the_protocols_error(station):
+    station.simulate(DF081A).start()
+    for method, body, headers, status, words in [
+            ("Nothing", "{}", {}, 404, "no method"),
+            ("GetJob", "{", {}, 400, "JSON"),
+            ("GetJob", {"idd": "x"}, {}, 400, "idd"),
+            ("GetJob", {"id": "x"}, {}, 404, "no job"),
+            ("GetJob", b"", {"Content-Type": "application/proto"}, 415, "JSON codec"),
+            ("GetJob", "{}", {"Content-Encoding": "gzip"}, 501, "identity"),
+            ("GetJob", "{}", {"Connect-Protocol-Version": "2"}, 400, "must be 1"),
+            ("GetJob", " " * (2 << 20), {}, 429, "1 MiB"),
+            ("CreateImage", {"data": "not base64!"}, {}, 400, "base64"),
+            ("CreateImage", '{"data": "AA==", "data": "AA=="}', {}, 400, "twice"),
+            ("CreateImage", {"data": "AA==", "nme": "x"}, {}, 400, "nme")]:
+        got, answer = station.request("POST", SERVICE + method, body, headers)
+        assert (got, words in answer["message"]) == (status, True), answer
+    assert station.request("GET", SERVICE + "ListSockets")[0] == 405
+    assert station.get("/v1/images")["images"] == []
+
+
+def test_a_bad_stream_request_ends_the_stream_with_its_cause(station):
+    station.simulate(DF081A).start()
+    for body, words in [(b"\0\0", "no whole envelope"), (envelope(b"{}", 1), "do not compress"),
+                        (envelope(b"{}") * 2, "exactly one"), (envelope(b"{}"), "names no job"),
+                        (b"\0\xff\xff\xff\xff{}", "4294967295")]:
+        status, answer = station.request("POST", SERVICE + "WatchJob", body, STREAM)
+        error = json.loads(answer[5:])["error"]
+        assert (status, answer[0], error["code"]) == (200, 2, "invalid_argument")
+        assert words in error["message"]
+    assert station.request("POST", SERVICE + "WatchJob", "{}")[0] == 415
