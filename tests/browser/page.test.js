@@ -1,0 +1,253 @@
+import assert from "node:assert/strict";
+import {
+  checkAccess,
+  DESK,
+  downloaded,
+  PANEL,
+  PART,
+  PHONE,
+  press,
+  scenario,
+  sees,
+  tile,
+  visit,
+} from "./rig.js";
+
+const FIRMWARE = Buffer.alloc(3000, "firmware");
+const MARKUP = '<img src=x onerror="alert(1)">';
+
+const choose = (page, name, buffer) =>
+  page.locator("input[type=file]").setInputFiles({ name, mimeType: "text/plain", buffer });
+
+async function scan(page, text) {
+  await page.keyboard.type(text);
+  await page.keyboard.press("Enter");
+}
+
+scenario(
+  "a file goes from its upload to PASS, and a faulty chip says what to do",
+  2,
+  async (page, station) => {
+    await visit(page, station, "");
+    await press(page, "Faulty: s2");
+    await page.getByRole("link", { name: "Program" }).click();
+    await choose(page, "broken.hex", Buffer.from(":0100000041FF\n:00000001FF\n"));
+    await sees(page, /line 1.*checksum/);
+    await choose(page, "fw.hex", Buffer.from(":0100000041BE\n:01800000027D\n:00000001FF\n"));
+    await sees(page, "2 segments on AT25DF081A of 1 MiB");
+    await sees(page, "0x008000–0x008000");
+    await press(page, "Start");
+    await sees(page, "1 of 2 passed");
+    await sees(page, "Chip will not program");
+    await page
+      .getByRole("img", { name: /Program \d/ })
+      .first()
+      .waitFor();
+    await page.getByRole("link", { name: "Station" }).click();
+    await sees(tile(page, "s1"), "PASS");
+    await sees(tile(page, "s2"), "Put the chip with the rejects.");
+    await press(page, "Pull: s1");
+    await sees(tile(page, "s1"), "EMPTY");
+  },
+);
+
+scenario("a lockdown needs its dry run and the typed part", 1, async (page, station) => {
+  const sector = (state) => page.getByRole("button", { name: `${state} 010000` });
+  const sent = async () =>
+    (await station.call("GetSocket", { name: "s1" })).simulation.permanentCommands;
+  await visit(page, station, "sockets/s1");
+  await press(page, "Inspect the chip");
+  await sees(page, "SPRL = 0");
+  await sees(tile(page, "s1"), "READY");
+  await sector("protected").click();
+  await press(page, "Unprotect");
+  await sector("open").click();
+  await press(page, "Lock down…");
+  const dialog = page.getByRole("dialog");
+  await sees(dialog, /Lock down 0x010000-0x01FFFF/);
+  await checkAccess(page);
+  await scan(page, "yes");
+  await sees(dialog, "Nothing was changed");
+  assert.equal(await sent(), 0);
+  await dialog.getByLabel(`Type ${PART}`).fill(PART);
+  await press(dialog, "Change 1 chip for good");
+  await sector("locked down").waitFor();
+  assert.equal(await sent(), 1);
+});
+
+scenario(
+  "a socket shows bytes and differences, and users' text stays text",
+  1,
+  async (page, station) => {
+    const image = await station.upload(FIRMWARE, MARKUP);
+    await station.run([{ write: { image } }, { writeOtp: { text: MARKUP } }]);
+    await visit(page, station, "sockets/s1");
+    await press(page, "Read the chip");
+    await sees(page, /000000 +66 69 72 6D/);
+    await sees(page, MARKUP);
+    await press(page, "Next");
+    await sees(page, /000100 +66 69/);
+    assert.deepEqual((await downloaded(page, "Download BIN")).subarray(0, 3000), FIRMWARE);
+    await station.run([{ verify: { image, offset: 65536 } }]);
+    await sees(page, "Bytes that differ: 3,000, within 0x010000–0x010FFF.");
+    for (const hash of [
+      "library/images",
+      "history/jobs",
+      `history?q=${encodeURIComponent(MARKUP)}`,
+    ]) {
+      await visit(page, station, hash);
+      await sees(page, MARKUP);
+      assert.equal(await page.locator("main img").count(), 0);
+    }
+  },
+);
+
+scenario(
+  "a scanner starts a lot on the panel, and the history finds its chips",
+  2,
+  async (page, station) => {
+    await station.recipe("router", FIRMWARE);
+    await page.setViewportSize(PANEL);
+    await visit(page, station, "operator");
+    await sees(page, "Scan the recipe");
+    await scan(page, "ruoter");
+    await sees(page, 'There is no recipe "ruoter"');
+    for (const [text, next] of [
+      ["router", "lot's name"],
+      ["L7", "quantity"],
+      ["Q3", "Type L7"],
+      ["L7", "2 / 3"],
+    ]) {
+      await scan(page, text);
+      await sees(page, next);
+    }
+    assert(await page.evaluate(() => document.documentElement.scrollHeight <= innerHeight));
+    await press(page, "Exit");
+    await press(page, "Faulty: s1");
+    await sees(tile(page, "s1"), "FAIL");
+    await press(page, "Good: s2");
+    await sees(page, "Completed");
+    await sees(page, "75%");
+    await visit(page, station, "history");
+    await page.getByLabel("Serial or chip ID").fill("FG-000003");
+    await press(page, "Search");
+    await page.waitForFunction(() => document.querySelectorAll("tbody tr").length === 1);
+    await page.getByRole("link", { name: "L7" }).click();
+    await sees(page, "Failures by reason");
+    assert.equal(`${await downloaded(page, "Export CSV")}`.trim().split("\n").length, 5);
+    await visit(page, station, "operator");
+    await sees(page, "New lot");
+    await scan(page, "router");
+    await sees(page, "lot's name");
+  },
+);
+
+scenario(
+  "a lost station takes its PASS with it, and the page catches up",
+  2,
+  async (page, station) => {
+    const write = [{ write: { image: await station.upload(FIRMWARE) } }];
+    await visit(page, station, "");
+    await station.run(write);
+    await sees(tile(page, "s1"), "PASS");
+    station.process.kill("SIGSTOP");
+    await sees(page, "No connection to the station");
+    assert.equal(await page.getByText("PASS").count(), 0);
+    await station.kill();
+    await station.start();
+    await station.run(write, { sockets: ["s2"] });
+    await sees(tile(page, "s2"), "PASS");
+    await sees(tile(page, "s1"), "READY");
+    assert.equal(await page.getByText("No connection").count(), 0);
+  },
+);
+
+scenario("the library makes and deletes pools and recipes", 1, async (page, station) => {
+  await visit(page, station, "library/pools");
+  await sees(page, "No serial pools yet");
+  await press(page, "Import a CSV list");
+  await choose(page, "macs.csv", Buffer.from("A1\r\nA2\r\n"));
+  await page.getByRole("textbox", { name: /^Pool/ }).fill("list");
+  await press(page, "Import");
+  await sees(page, "Added 2 serials, from A1 to A2");
+  await visit(page, station, `program?image=${await station.upload(FIRMWARE)}`);
+  await page.getByLabel("Serialize").check();
+  await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
+  await press(page, "Save as a recipe");
+  await scan(page, "router");
+  await sees(page, "Saved router, revision 1");
+  await visit(page, station, "library/recipes");
+  const file = await downloaded(page, "Export: router");
+  await press(page, "Delete: router");
+  await press(page, "Delete");
+  await sees(page, "No recipes yet");
+  await press(page, "Import a recipe");
+  await choose(page, "router.json", file);
+  await press(page, "Import");
+  await sees(page, "Write fw.bin, serialize");
+  await visit(page, station, "library/images");
+  await press(page, "Delete: fw.bin");
+  await press(page, "Delete");
+  await sees(page, "Recipe router still needs the image");
+});
+
+scenario("the page logs in, and offers what the role allows", 1, async (page, station) => {
+  station.token = (await station.call("CreateToken", { name: "ana", role: "ENGINEER" })).secret;
+  const { secret } = await station.call("CreateToken", { name: "bo", role: "VIEWER" });
+  await visit(page, station, "program");
+  await checkAccess(page);
+  await scan(page, "fg_mistyped");
+  await sees(page, "The token is unknown");
+  await page.getByLabel("Token").fill(secret);
+  await press(page, "Log in");
+  await sees(page, "This needs an engineer's token");
+  await page.reload();
+  await sees(page, "bo (viewer)");
+  await station.call("RevokeToken", { name: "bo" });
+  await page.getByLabel("Token").waitFor();
+});
+
+scenario(
+  "every view passes axe-core, in light and dark, and fits its screen",
+  3,
+  async (page, station) => {
+    const { images } = await station.recipe("router", FIRMWARE);
+    await station.call("SetFaults", { name: "s2", faults: { programError: true } });
+    await station.call("CreateLot", {
+      name: "L1",
+      recipe: "router",
+      quantity: 9,
+      sockets: ["s1", "s2"],
+      confirmIrreversible: true,
+    });
+    const job = await station.run([{ read: { length: 512 } }, { identify: {} }], {
+      sockets: ["s3"],
+    });
+    await visit(page, station, "");
+    await sees(tile(page, "s1"), "PASS");
+    await sees(tile(page, "s2"), "FAIL");
+    const views = [
+      "operator",
+      `program?image=${images[0]}`,
+      "sockets/s3",
+      `jobs/${job.id}`,
+      "lots/L1",
+      "history",
+      "history/lots",
+      "library",
+      "jobs/none",
+      "",
+    ];
+    for (const [colorScheme, size] of [
+      ["light", DESK],
+      ["dark", PHONE],
+    ]) {
+      await page.emulateMedia({ colorScheme });
+      await page.setViewportSize(size);
+      for (const hash of views) {
+        await visit(page, station, hash);
+        await checkAccess(page);
+      }
+    }
+  },
+);

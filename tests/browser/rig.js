@@ -1,0 +1,148 @@
+// A real daemon with simulated sockets, and a page on it in Debian's Chromium.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { test } from "node:test";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+const BIN = path.resolve(process.env.FLASHGANG_BIN ?? "build-test/bin");
+const PATIENCE_MS = 1000 * Number(process.env.FLASHGANG_PATIENCE_S ?? 120);
+export const DESK = { width: 1280, height: 800 };
+export const PANEL = { width: 800, height: 480 };
+export const PHONE = { width: 390, height: 780 };
+export const PART = "AT25DF081A";
+
+export class Station {
+  constructor(count, more = "") {
+    this.folder = fs.mkdtempSync(path.join(os.tmpdir(), "flashgang-"));
+    this.address = "127.0.0.1:0";
+    this.sockets = Array.from({ length: count }, (_, index) => `s${index + 1}`);
+    const sections = this.sockets.map((name) => `[socket ${name}]\nsimulate = ${PART}\n`);
+    this.config = path.join(this.folder, "station.ini");
+    fs.writeFileSync(this.config, `[daemon]\nstation = line-1\n${sections.join("")}${more}`);
+  }
+
+  async start() {
+    const words = ["--config", this.config, "--listen", this.address];
+    this.process = spawn(`${BIN}/flashgangd`, words, { stdio: ["ignore", "pipe", "ignore"] });
+    const [line] = await Promise.race([
+      once(this.process.stdout, "data"),
+      once(this.process, "exit"),
+    ]);
+    this.url = `${line}`.trim().split(" ").at(-1);
+    this.address = this.url.split("//")[1];
+    return this;
+  }
+
+  async kill() {
+    const exit = once(this.process, "exit");
+    if (this.process.kill("SIGKILL")) await exit;
+  }
+
+  async close() {
+    await this.kill();
+    fs.rmSync(this.folder, { recursive: true });
+  }
+
+  async call(method, request = {}) {
+    const answer = await fetch(`${this.url}/flashgang.v1.Programmer/${method}`, {
+      method: "POST",
+      headers: {
+        "Content-Type": "application/json",
+        Authorization: `Bearer ${this.token}`,
+        Connection: "close",
+      },
+      body: JSON.stringify(request),
+    });
+    const message = await answer.json();
+    assert(answer.ok, message.message);
+    return message;
+  }
+
+  async upload(bytes, name = "fw.bin") {
+    return (await this.call("CreateImage", { name, data: Buffer.from(bytes).toString("base64") }))
+      .id;
+  }
+
+  async run(steps, fields = {}) {
+    const request = {
+      sockets: this.sockets,
+      part: PART,
+      steps,
+      confirmIrreversible: true,
+      ...fields,
+    };
+    return this.call("GetJob", { id: (await this.call("CreateJob", request)).id, wait: 600 });
+  }
+
+  async recipe(name, bytes) {
+    await this.call("CreateSerialPool", { name: "sn", format: "FG-{n:06}" });
+    const steps = [
+      { write: { image: await this.upload(bytes, `${name}.bin`) } },
+      { serialize: { pool: "sn" } },
+    ];
+    return this.call("CreateRecipe", { name, part: PART, steps });
+  }
+}
+
+export function launch() {
+  return chromium.launch({
+    executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+    args: ["--disable-gpu", "--disable-quic"],
+  });
+}
+
+/** A test that fails too on any script error or breach of the Content-Security-Policy. */
+export function scenario(name, sockets, body) {
+  test(name, async () => {
+    const station = await new Station(sockets).start();
+    const browser = await launch();
+    try {
+      const page = await browser.newPage({ viewport: DESK });
+      const errors = [];
+      page.setDefaultTimeout(PATIENCE_MS);
+      page.on("pageerror", (error) => errors.push(error.stack));
+      page.on(
+        "console",
+        (line) => /Security|Trusted/.test(line.text()) && errors.push(line.text()),
+      );
+      await body(page, station);
+      assert.deepEqual(errors, []);
+    } finally {
+      await browser.close();
+      await station.close();
+    }
+  });
+}
+
+export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
+export const sees = (scope, text) =>
+  scope.getByText(text).filter({ visible: true }).first().waitFor();
+export const tile = (page, name) =>
+  page.getByRole("article", { name: `Socket ${name}`, exact: true });
+
+export async function visit(page, station, hash) {
+  await page.goto(`${station.url}/#/${hash}`);
+  await page.waitForFunction(() => document.querySelector("main h1"));
+}
+
+export async function downloaded(page, name) {
+  const [file] = await Promise.all([page.waitForEvent("download"), press(page, name)]);
+  return fs.readFileSync(await file.path());
+}
+
+/** No serious finding of axe-core, and nothing wider than the screen. */
+export async function checkAccess(page) {
+  await page.evaluate(`window.axe || (() => { ${axe.source} })(); 0`);
+  const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  const found = serious.map(
+    ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
+  );
+  assert.deepEqual(found, [], page.url());
+  assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), page.url());
+}

@@ -1,0 +1,81 @@
+// The station's public API: Connect for messages, and REST for files and the event stream.
+import { h } from "./dom.js";
+
+const TOKEN_KEY = "flashgang.token";
+
+export class Refusal extends Error {
+  /** @param {Api.Refusal} refusal */
+  constructor({ message = "", code, reason }) {
+    super(message);
+    this.code = code;
+    this.reason = reason;
+  }
+}
+
+/** @param {string} token none to log out @param {boolean} isKept beyond this tab's life */
+export function setToken(token, isKept) {
+  for (const storage of [localStorage, sessionStorage]) storage.removeItem(TOKEN_KEY);
+  if (token) (isKept ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
+}
+
+/** @param {string} path @param {RequestInit} [options] */
+export async function send(path, options = {}) {
+  const token = sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
+  const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
+  const answer = await fetch(path, { ...options, headers }).catch(() => {
+    throw new Error("The station does not answer.");
+  });
+  if (answer.ok) return answer;
+  throw new Refusal(await answer.json().catch(() => ({ message: `HTTP status ${answer.status}` })));
+}
+
+/**
+ * @template {keyof Api.Methods} M
+ * @param {M} method @param {Api.Methods[M][0]} [request] @param {AbortSignal} [signal]
+ * @returns {Promise<Api.Methods[M][1]>}
+ */
+export async function call(method, request = {}, signal = undefined) {
+  const headers = { "Content-Type": "application/json" };
+  const options = { method: "POST", headers, body: JSON.stringify(request), signal };
+  return (await send(`flashgang.v1.Programmer/${method}`, options)).json();
+}
+
+/** @typedef {Record<string, string | number | undefined>} Query */
+
+/** @param {string[]} parts @param {Query} [query] */
+export function pathOf(parts, query = {}) {
+  const pairs = Object.entries(query).flatMap(([key, value]) =>
+    value === undefined || value === "" ? [] : `${key}=${encodeURIComponent(value)}`,
+  );
+  return parts.map(encodeURIComponent).join("/") + (pairs.length ? `?${pairs.join("&")}` : "");
+}
+
+/** @param {string[]} parts @param {Query} query @param {Blob} body @returns {Promise<any>} */
+export async function upload(parts, query, body) {
+  const headers = { "Content-Type": "application/octet-stream" };
+  return (await send(pathOf(["v1", ...parts], query), { method: "POST", headers, body })).json();
+}
+
+/** @param {Blob} blob @param {string} name */
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** A plain link could not carry the token. @param {string[]} parts @param {Query} [query] */
+export async function download(parts, query) {
+  const answer = await send(pathOf(["v1", ...parts], query));
+  const name = answer.headers.get("Content-Disposition")?.split("''")[1] ?? "download";
+  save(await answer.blob(), decodeURIComponent(name));
+}
+
+/** @param {{state?: string}} thing a job or a unit */
+export const isOpen = ({ state }) => state === "QUEUED" || state === "RUNNING";
+
+/** @param {Api.CreateJobRequest} request @returns {Promise<Api.Job>} once it has ended */
+export async function runJob(request) {
+  let job = await call("CreateJob", request);
+  while (isOpen(job)) job = await call("GetJob", { id: job.id, wait: 20 });
+  return job;
+}

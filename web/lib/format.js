@@ -1,0 +1,53 @@
+// Numbers and times in words, and back.
+
+/** @param {number} value @param {number} digits */
+export const hex = (value, digits) => value.toString(16).toUpperCase().padStart(digits, "0");
+
+export const address = (value = 0) => `0x${hex(value, 6)}`;
+
+/** @param {Api.Range} range */
+export const span = ({ start = 0, length = 1 }) =>
+  `${address(start)}–${address(start + length - 1)}`;
+
+/** @param {number | string} [value] */
+export const count = (value = 0) => BigInt(value).toLocaleString("en");
+
+/** @param {number} amount @param {string} noun */
+export const plural = (amount, noun) => `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** Exact, never rounded. */
+export function size(bytes = 0) {
+  if (bytes && bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20} MiB`;
+  return bytes && bytes % 1024 === 0 ? `${bytes / 1024} KiB` : plural(bytes, "byte");
+}
+
+export function duration(ms = 0) {
+  const seconds = Math.round(ms / 1000);
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (seconds < 60) return `${(ms / 1000).toFixed(1)} s`;
+  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+/** Rounded down, so that 100% means no failure. @param {number} [value] */
+export const percent = (value) =>
+  value === undefined ? "–" : `${Math.floor(value * 10 + 1e-9) / 10}%`;
+
+/** In the local zone, with the year first. @param {string} [text] */
+export const time = (text) => (text ? new Date(text).toLocaleString("sv") : "");
+
+/** "VERIFY_MISMATCH" or "blankCheck" as a phrase. */
+export function phrase(word = "") {
+  const text = word.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " ");
+  return sentence(text.toLowerCase()).replace(/otp/i, "OTP");
+}
+
+export const sentence = (text = "") => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** As the API reads it: 4096, 0x1000 or 4K. @param {string} text @param {string} what */
+export function parseSize(text, what) {
+  const found = /^(0x[\da-f]+|\d+) ?(?:([km])(?:i?b)?)?$/i.exec(text.trim());
+  const value = found && Number(found[1]) * 1024 ** " km".indexOf(found[2]?.toLowerCase() ?? " ");
+  if (value === null || value >= 2 ** 32)
+    throw new Error(`${what}: "${text}" is not an address such as 4096, 0x1000 or 4K.`);
+  return value;
+}

@@ -1,0 +1,139 @@
+// The station as it is now, kept up by the event stream. While that is down, no result is shown.
+import { call, Refusal, send } from "./api.js";
+
+// The station says something every two seconds.
+const SILENCE_MS = 4000;
+const RETRY_MS = 700;
+const ROLES = ["VIEWER", "OPERATOR", "ENGINEER"];
+
+export const live = {
+  /** @type {"connecting" | "up" | "lost" | "login"} */
+  link: "connecting",
+  /** Counts the times that the whole state was fetched. */
+  syncs: 0,
+  /** @type {Api.StationInfo} */
+  station: {},
+  /** @type {Map<string, Api.Socket>} */
+  sockets: new Map(),
+  /** The open lots, and the latest. @type {Map<string, Api.Lot>} */
+  lots: new Map(),
+};
+
+const news = new EventTarget();
+let isDue = false;
+
+function changed() {
+  if (isDue) return;
+  isDue = true;
+  requestAnimationFrame(() => {
+    isDue = false;
+    news.dispatchEvent(new Event("change"));
+  });
+}
+
+/** Draws now, and after each change. @param {AbortSignal | undefined} signal @param {() => void} draw */
+export function watch(signal, draw) {
+  draw();
+  news.addEventListener("change", draw, { signal });
+}
+
+/** @param {AbortSignal} signal @param {(event: Api.Event) => void} take */
+export function listen(signal, take) {
+  news.addEventListener("event", (event) => take(/** @type {CustomEvent} */ (event).detail), {
+    signal,
+  });
+}
+
+/** @param {"OPERATOR" | "ENGINEER"} role */
+export const may = (role) => ROLES.indexOf(live.station.role ?? "") >= ROLES.indexOf(role);
+
+/** @param {Api.Lot} lot */
+export const isLotOpen = (lot) => lot.state === "RUNNING" || lot.state === "PAUSED";
+
+/** The open lots, or else the one that ended last. */
+export function shownLots() {
+  const lots = [...live.lots.values()];
+  return lots.some(isLotOpen) ? lots.filter(isLotOpen) : lots.slice(-1);
+}
+
+/** @param {Api.Unit} [unit] */
+const numberOf = (unit) => Number(unit?.number ?? 0);
+
+/** @param {Api.Event} event */
+function apply({ socket, unit, progress, lot }) {
+  const known = live.sockets.get(socket?.name ?? unit?.socket ?? progress?.socket ?? "");
+  if (lot) live.lots.set(lot.name ?? "", lot);
+  if (!known) return;
+  if (socket) {
+    // A socket may be described between a unit's start and its worker's taking it up.
+    const isBehind =
+      known.unit?.state === "RUNNING" && numberOf(socket.unit) < numberOf(known.unit);
+    live.sockets.set(socket.name ?? "", isBehind ? { ...socket, unit: known.unit } : socket);
+  } else if (unit?.state === "RUNNING" || (unit && numberOf(unit) === numberOf(known.unit))) {
+    known.unit = unit;
+  } else if (progress && known.unit?.state === "RUNNING") {
+    known.unit.progress = progress;
+  }
+}
+
+/** @param {AbortSignal} signal */
+async function sync(signal) {
+  const [station, { sockets }, ...pages] = await Promise.all([
+    call("GetStation", {}, signal),
+    call("ListSockets", {}, signal),
+    call("ListLots", { state: "RUNNING", pageSize: 128 }, signal),
+    call("ListLots", { state: "PAUSED", pageSize: 128 }, signal),
+    call("ListLots", { pageSize: 1 }, signal),
+  ]);
+  live.station = station;
+  live.sockets = new Map(sockets.map((socket) => [socket.name ?? "", socket]));
+  live.lots = new Map(pages.flatMap((page) => page.lots).map((lot) => [lot.name ?? "", lot]));
+  live.link = "up";
+  live.syncs++;
+  changed();
+}
+
+/** The stream is opened before the state is fetched, so that no change falls between the two. */
+async function follow() {
+  const stop = new AbortController();
+  let timer = 0;
+  const expectWord = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => stop.abort(), SILENCE_MS);
+  };
+  addEventListener("offline", () => stop.abort(), { signal: stop.signal });
+  try {
+    expectWord();
+    const { body } = await send("v1/events", { signal: stop.signal });
+    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    await sync(stop.signal);
+    for (let rest = ""; reader; ) {
+      const { value, done } = await reader.read();
+      if (done) return;
+      expectWord();
+      const lines = (rest + value).split("\n");
+      rest = lines.pop() ?? "";
+      for (const line of lines.filter((text) => text.startsWith("data:"))) {
+        const event = JSON.parse(line.slice("data:".length));
+        if (event.resync) await sync(stop.signal);
+        apply(event);
+        news.dispatchEvent(new CustomEvent("event", { detail: event }));
+        changed();
+      }
+    }
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+  }
+}
+
+/** Follows the station until it asks for a login. */
+export async function connect() {
+  for (;;) {
+    const error = await follow().catch((cause) => cause);
+    live.link = error instanceof Refusal && error.code === "unauthenticated" ? "login" : "lost";
+    changed();
+    if (live.link === "login") return;
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+}

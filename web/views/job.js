@@ -1,0 +1,126 @@
+import { call, isOpen, save } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { differencesOf, timeline } from "../lib/figures.js";
+import { duration, phrase, sentence, time } from "../lib/format.js";
+import { listen, live, may, watch } from "../lib/live.js";
+import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
+import { readButtons } from "./hex.js";
+import { failureNote } from "./socket.js";
+import { tile } from "./tiles.js";
+
+/** @param {Api.Unit} unit */
+function unitDetails(unit) {
+  const read = unit.steps?.find((step) => step.read)?.read;
+  const summary = h(
+    "summary",
+    "",
+    h("strong", "", unit.socket),
+    badge(unit),
+    h("span", "", unit.serial ?? unit.part),
+    unit.simulated && tag("Simulated"),
+  );
+  return h(
+    "details",
+    { open: Boolean(unit.error || read) },
+    summary,
+    h(
+      "div",
+      "stack",
+      unit.error && failureNote(unit.error),
+      differencesOf(unit),
+      facts([
+        ["Socket", linkTo("sockets", unit.socket)],
+        ["Part", unit.part],
+        ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
+      ]),
+      unit.steps &&
+        table(
+          `Steps on ${unit.socket}`,
+          {
+            Step: (step) => phrase(step.step),
+            Outcome: (step) => [
+              sentence(step.message ?? phrase(step.state)),
+              " ",
+              step.permanentChange && tag("Permanent", "heed"),
+            ],
+            Time: (step) => duration(step.durationMs ?? step.estimatedMs),
+          },
+          unit.steps,
+        ),
+      read && may("ENGINEER") && h("div", "actions", readButtons(read)),
+    ),
+  );
+}
+
+/** @param {Api.Job} job @param {AbortSignal} signal */
+function jobContent(job, signal) {
+  const { id, units = [] } = job;
+  const exportJob = () => save(new Blob([JSON.stringify(job, null, 2)]), `job-${id}.json`);
+  const running = units.filter((unit) => unit.state === "RUNNING");
+  const phases = timeline(units);
+  return [
+    heading(
+      [`Job ${id} `, badge(job)],
+      sentence(job.summary),
+      isOpen(job) && may("OPERATOR") && button("Cancel the job", () => call("CancelJob", { id })),
+      button("Export JSON", exportJob),
+    ),
+    h(
+      "div",
+      "stack",
+      h(
+        "section",
+        "card",
+        facts(
+          [
+            ["Units", `${job.passed} of ${units.length} passed${job.dryRun ? " the dry run" : ""}`],
+            ["Accepted", time(job.createTime)],
+            ["Ended", time(job.endTime)],
+            ["Recipe", job.recipe && `${job.recipe} r${job.recipeRevision}`],
+            ["Lot", linkTo("lots", job.lot)],
+            ["Operator", job.operator],
+          ],
+          "facts across",
+        ),
+      ),
+      running.length > 0 &&
+        h(
+          "div",
+          "tiles",
+          running.map(({ socket = "" }) => tile(socket, signal, false)),
+        ),
+      phases && card("Time by phase", phases),
+      card("Units", h("div", "", units.map(unitDetails))),
+    ),
+  ];
+}
+
+/** @param {import("../lib/widgets.js").Route} route */
+export async function jobView({ name: id, signal }) {
+  const element = h("div");
+  let leave = new AbortController();
+  let syncs = live.syncs;
+  let latest = Promise.resolve();
+  let isDue = false;
+  const draw = async () => {
+    isDue = false;
+    const job = await call("GetJob", { id }, signal);
+    leave.abort();
+    leave = new AbortController();
+    fill(element, jobContent(job, leave.signal));
+  };
+  // One fetch at a time, so that an older answer never replaces a newer one.
+  const refresh = () => {
+    if (!isDue) latest = latest.then(draw).catch(() => {});
+    isDue = true;
+  };
+  signal.addEventListener("abort", () => leave.abort());
+  listen(signal, ({ job, unit }) => (job?.id === id || unit?.job === id) && refresh());
+  watch(signal, () => {
+    if (syncs !== live.syncs) refresh();
+    syncs = live.syncs;
+  });
+  latest = draw();
+  await latest;
+  return element;
+}

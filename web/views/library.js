@@ -1,0 +1,246 @@
+// Recipes, images and serial pools.
+import { call, download, upload } from "../lib/api.js";
+import { startJob } from "../lib/confirm.js";
+import { h } from "../lib/dom.js";
+import { count, plural, sentence, size, time } from "../lib/format.js";
+import { may } from "../lib/live.js";
+import {
+  ask,
+  button,
+  empty,
+  field,
+  go,
+  heading,
+  hrefOf,
+  input,
+  mono,
+  notify,
+  pager,
+  reload,
+  select,
+  table,
+  tabs,
+  tag,
+} from "../lib/widgets.js";
+import { askForLot, chosenSockets, socketChoice } from "./lot_bar.js";
+
+/** @typedef {import("../lib/dom.js").Child} Child */
+/** @typedef {import("../lib/widgets.js").Values} Values */
+
+/** A button in a table's row. @param {string} verb @param {string | undefined} name @param {() => unknown} action */
+const rowButton = (verb, name, action) =>
+  button(verb, action, { class: "small", "aria-label": `${verb}: ${name}` });
+
+/** @param {Parameters<typeof ask>} question */
+const askAndReload = async (...question) => (await ask(...question)) && reload();
+
+/** @param {string | undefined} name @param {string} consequence @param {() => unknown} remove */
+const deleteButton = (name, consequence, remove) =>
+  may("ENGINEER") &&
+  rowButton("Delete", name, () =>
+    askAndReload(`Delete ${name}?`, h("p", "", consequence), "Delete", remove, "danger"),
+  );
+
+/** @param {string} label @param {() => Child} fields @param {(file: File, values: Values) => unknown} take */
+const importButton = (label, fields, take) =>
+  button(label, () =>
+    askAndReload(
+      label,
+      [field("File", input("file", { type: "file", required: true })), fields()],
+      "Import",
+      (values) => take(/** @type {File} */ (values.data.get("file")), values),
+    ),
+  );
+
+/** @param {Api.Recipe} recipe */
+function recipeButtons({ name = "" }) {
+  const run = () =>
+    ask(`Run ${name} once`, socketChoice(), "Run", async (values) => {
+      const job = await startJob({ recipe: name, sockets: chosenSockets(values) });
+      if (job) go(["jobs", job.id ?? ""]);
+    });
+  return h(
+    "div",
+    "actions",
+    may("OPERATOR") && [
+      rowButton("Start a lot", name, async () => (await askForLot(name)) && go([])),
+      rowButton("Run once", name, run),
+    ],
+    may("ENGINEER") && rowButton("Export", name, () => download(["recipes", name, "file"])),
+    deleteButton(name, "The history keeps its revisions.", () => call("DeleteRecipe", { name })),
+  );
+}
+
+/** @param {Api.Image} image */
+const imageButtons = ({ id = "", name = id }) =>
+  h(
+    "div",
+    "actions",
+    may("ENGINEER") && [
+      rowButton("Program", name, () => go(["program"], { image: id })),
+      rowButton("Download", name, () => download(["images", id, "content"])),
+    ],
+    deleteButton(name, "The history keeps its hash.", () => call("DeleteImage", { id })),
+  );
+
+const encodingField = () =>
+  field("Stored as", select("encoding", ["TEXT", "HEX", "MAC", "BIG_ENDIAN", "LITTLE_ENDIAN"]));
+
+function askForPool() {
+  const fields = [
+    field("Name", input("name", { required: true })),
+    field(
+      "Format",
+      input("format", { placeholder: "{n}" }),
+      "Such as FG-{date}-{n:06}, where {n} is the number.",
+    ),
+    h(
+      "div",
+      "row",
+      field("First number", input("next", { value: 1 })),
+      field("Last number", input("end", { placeholder: "none" })),
+      encodingField(),
+    ),
+  ];
+  return askAndReload("New serial pool", fields, "Create", ({ text }) =>
+    call("CreateSerialPool", {
+      name: text("name"),
+      format: text("format"),
+      next: text("next") || undefined,
+      end: text("end") || undefined,
+      encoding: /** @type {Api.SerialPool["encoding"]} */ (text("encoding")),
+    }),
+  );
+}
+
+/** @param {File} file @param {Values} values */
+async function importSerials(file, { text }) {
+  /** @type {Api.ImportSerialsResponse} */
+  const done = await upload(
+    ["serialPools", text("name"), "values"],
+    { column: text("column"), encoding: text("encoding") },
+    file,
+  );
+  const skipped = done.skipped ? ` Taken for headings: ${done.skipped.join("; ")}` : "";
+  notify(
+    `Added ${plural(done.added, "serial")}, from ${done.first} to ${done.last}.${skipped}`,
+    "good",
+  );
+}
+
+/** Each gives an engineer's buttons, and the list.
+ * @type {Record<string, (route: import("../lib/widgets.js").Route) => Promise<[Child, Child]>>} */
+const SHELVES = {
+  async Recipes() {
+    const { recipes } = await call("ListRecipes");
+    const list = table(
+      "Recipes",
+      {
+        Recipe: (recipe) => [
+          h("strong", "", recipe.name),
+          ` r${recipe.revision}`,
+          h("p", "about", recipe.description),
+        ],
+        Part: (recipe) => recipe.part,
+        Steps: (recipe) => [
+          sentence(recipe.summary),
+          " ",
+          recipe.irreversible && tag("Permanent", "heed"),
+        ],
+        Saved: (recipe) => time(recipe.createTime),
+        Actions: recipeButtons,
+      },
+      recipes,
+    );
+    const nameField = () => field("Name", input("name", { placeholder: "as in the file" }));
+    return [
+      [
+        importButton("Import a recipe", nameField, (file, { text }) =>
+          upload(["recipeFiles"], { name: text("name") }, file),
+        ),
+        h("a", { class: "button primary", href: hrefOf(["program"]) }, "New recipe"),
+      ],
+      recipes.length
+        ? list
+        : empty("No recipes yet", "A recipe is a part and its steps, saved under Program."),
+    ];
+  },
+  async Images(route) {
+    const page = await call("ListImages", { pageToken: route.query.get("page") ?? undefined });
+    const list = table(
+      "Images",
+      {
+        Image: (image) => [
+          h("strong", "", image.name),
+          " ",
+          image.isRead && tag("Read from a chip"),
+        ],
+        Format: (image) => image.format,
+        Data: (image) => size(image.size),
+        "CRC-32": (image) => mono(image.crc32),
+        Stored: (image) => time(image.createTime),
+        Actions: imageButtons,
+      },
+      page.images,
+    );
+    return [
+      h("a", { class: "button primary", href: hrefOf(["program"]) }, "Add a file"),
+      page.images.length
+        ? [list, pager(route, page.nextPageToken)]
+        : empty("No images yet", "Files that are programmed or read are kept here."),
+    ];
+  },
+  async Pools() {
+    const { serialPools } = await call("ListSerialPools");
+    const list = table(
+      "Serial pools",
+      {
+        Pool: (pool) => h("strong", "", pool.name),
+        Kind: (pool) => (pool.isList ? "List" : mono(pool.format ?? "{n}")),
+        Next: (pool) => pool.nextSerial,
+        Taken: (pool) => count(pool.taken),
+        Left: (pool) => (pool.remaining === undefined ? "No end" : count(pool.remaining)),
+        Actions: ({ name }) =>
+          deleteButton(name, "The ledger keeps the serials that it gave out.", () =>
+            call("DeleteSerialPool", { name }),
+          ),
+      },
+      serialPools,
+    );
+    const csvFields = () => [
+      field("Pool", input("name", { required: true }), "It is made if it does not exist."),
+      h(
+        "div",
+        "row",
+        field("Column", input("column", { placeholder: "heading or number" })),
+        encodingField(),
+      ),
+    ];
+    return [
+      [
+        importButton("Import a CSV list", csvFields, importSerials),
+        button("New pool", askForPool, { class: "primary" }),
+      ],
+      serialPools.length
+        ? list
+        : empty(
+            "No serial pools yet",
+            "A pool is a counter or a list that gives each chip its serial.",
+          ),
+    ];
+  },
+};
+
+/** @param {import("../lib/widgets.js").Route} route */
+export async function libraryView(route) {
+  const kind = Object.keys(SHELVES).find((name) => name.toLowerCase() === route.name) ?? "Recipes";
+  const [buttons, list] = await SHELVES[kind](route);
+  return [
+    heading("Library", "What the station programs from.", may("ENGINEER") && buttons),
+    tabs(
+      Object.keys(SHELVES).map((name) => [name, hrefOf(["library", name.toLowerCase()])]),
+      kind,
+    ),
+    h("div", "stack", list),
+  ];
+}

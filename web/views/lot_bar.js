@@ -1,0 +1,161 @@
+// A lot's figures and controls, and the form that starts one.
+import { call } from "../lib/api.js";
+import { startLot } from "../lib/confirm.js";
+import { h, refill } from "../lib/dom.js";
+import { count, percent, sentence } from "../lib/format.js";
+import { isLotOpen, live, may, shownLots, watch } from "../lib/live.js";
+import {
+  ask,
+  badge,
+  button,
+  checkbox,
+  facts,
+  field,
+  input,
+  linkTo,
+  note,
+  select,
+} from "../lib/widgets.js";
+
+/** @param {Api.Lot} lot */
+export const lotFigures = (lot) =>
+  facts(
+    [
+      ["Passed", [count(lot.passed), h("small", "", ` / ${count(lot.quantity)}`)]],
+      ["Failed", count(lot.failed)],
+      ["Yield", percent(lot.yieldPercent)],
+      ["Per hour", count(Math.round(lot.unitsPerHour))],
+    ],
+    "figures",
+  );
+
+/** @param {Api.Lot} lot */
+export function lotButtons(lot) {
+  const { name } = lot;
+  const warning = h("p", "", "A closed lot cannot be opened again. Chips that are running finish.");
+  const close = () =>
+    ask(`Close lot ${name}?`, warning, "Close the lot", () => call("CloseLot", { name }), "danger");
+  if (!isLotOpen(lot) || !may("OPERATOR")) return [];
+  return [
+    lot.state === "RUNNING"
+      ? button("Pause", () => call("PauseLot", { name }))
+      : button("Resume", () => call("ResumeLot", { name }), { class: "primary" }),
+    button("Close", close),
+  ];
+}
+
+/** @param {string} name @param {AbortSignal} signal */
+function lotBar(name, signal) {
+  const [title, figures, buttons, reason] = ["title", "", "actions", "reason"].map((style) =>
+    h("div", style),
+  );
+  const meter = h("progress", { "aria-label": `Progress of lot ${name}` });
+  watch(signal, () => {
+    const lot = live.lots.get(name);
+    if (!lot) return;
+    refill(title, lot.state, () => [
+      h("h2", "", linkTo("lots", name)),
+      h("p", "about", badge(lot), ` ${lot.recipe} r${lot.recipeRevision}`),
+    ]);
+    refill(figures, lot, () => lotFigures(lot));
+    refill(buttons, lot.state, () => lotButtons(lot));
+    refill(
+      reason,
+      lot.pauseReason,
+      () => lot.pauseReason && note("heed", sentence(lot.pauseReason)),
+    );
+    meter.max = lot.quantity ?? 1;
+    meter.value = lot.passed;
+  });
+  return h(
+    "section",
+    { class: "card lot", "aria-label": `Lot ${name}` },
+    title,
+    figures,
+    buttons,
+    meter,
+    reason,
+  );
+}
+
+/** @param {AbortSignal} signal */
+export function lotBars(signal) {
+  const bars = h("div", "lots stack");
+  watch(signal, () => {
+    const names = shownLots().map((lot) => lot.name ?? "");
+    bars.classList.toggle("stale", live.link !== "up");
+    refill(bars, names, () => names.map((name) => lotBar(name, signal)));
+  });
+  return bars;
+}
+
+/** @param {Api.Socket} socket */
+const isFree = (socket) => !socket.lot && !socket.leasedTo && !socket.error;
+
+export const freeSockets = () =>
+  [...live.sockets.values()].filter(isFree).map(({ name = "" }) => name);
+
+/** Checkboxes named "socket". */
+export function socketChoice() {
+  const boxes = [...live.sockets.values()].map((socket) =>
+    checkbox("socket", socket.name, { value: socket.name, checked: isFree(socket) }),
+  );
+  const setAll = (/** @type {boolean} */ checked) => () => {
+    for (const box of boxes) /** @type {HTMLInputElement} */ (box.firstChild).checked = checked;
+  };
+  const shortcuts = [
+    button("All", setAll(true), { class: "small" }),
+    button("None", setAll(false), { class: "small" }),
+  ];
+  return h("fieldset", "choices", h("legend", "", "Sockets"), boxes, boxes.length > 2 && shortcuts);
+}
+
+/** @param {import("../lib/widgets.js").Values} values */
+export function chosenSockets(values) {
+  if (!values.has("socket")) throw new Error("Choose at least one socket.");
+  return values.data.getAll("socket").map(String);
+}
+
+/** @param {string} [recipe] */
+export async function askForLot(recipe) {
+  const { recipes } = await call("ListRecipes");
+  if (!recipes.length) throw new Error("There is no recipe yet. Save one under Program.");
+  const fields = [
+    field(
+      "Recipe",
+      select(
+        "recipe",
+        recipes.map(({ name }) => name),
+        recipe,
+      ),
+    ),
+    h(
+      "div",
+      "row",
+      field("Lot name", input("name", { required: true })),
+      field("Quantity", input("quantity", { type: "number", min: 1, required: true })),
+    ),
+    h(
+      "div",
+      "row",
+      field("Operator", input("operator", { placeholder: live.station.actor })),
+      field(
+        "Pause below this yield (%)",
+        input("yield", { type: "number", min: 0, max: 100, step: "any" }),
+      ),
+    ),
+    socketChoice(),
+  ];
+  let isStarted = false;
+  await ask("Start a lot", fields, "Start", async (values) => {
+    isStarted = await startLot({
+      name: values.text("name"),
+      recipe: values.text("recipe"),
+      quantity: Number(values.text("quantity")),
+      operator: values.text("operator"),
+      minYieldPercent: Number(values.text("yield")),
+      sockets: chosenSockets(values),
+    });
+  });
+  return isStarted;
+}

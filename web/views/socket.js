@@ -1,0 +1,169 @@
+// One socket. All that it shows of the chip comes from the last unit, and leaves with the chip.
+import { explain } from "../lib/advice.js";
+import { call } from "../lib/api.js";
+import { startJob } from "../lib/confirm.js";
+import { h, refill } from "../lib/dom.js";
+import { differencesOf } from "../lib/figures.js";
+import { count, sentence, size, time } from "../lib/format.js";
+import { live, may, watch } from "../lib/live.js";
+import { button, card, empty, facts, heading, linkTo, mono, note, tag } from "../lib/widgets.js";
+import { hexCard, hexDump } from "./hex.js";
+import { sectorCard } from "./sectors.js";
+import { simulationCard } from "./simulation.js";
+import { tile } from "./tiles.js";
+
+/** @param {Api.Failure} error */
+export function failureNote(error) {
+  const { what, advice } = explain(error);
+  return note("bad", h("strong", "", `${what}. `), advice, h("p", "", sentence(error.message)));
+}
+
+/** @param {Api.Status} status */
+function statusCard({ hex = "", fields = [] }) {
+  const registers = (hex.match(/../g) ?? []).map((byte, index) =>
+    h(
+      "div",
+      "register",
+      h("h3", "", `Register ${index + 1} `, mono(`0x${byte.toUpperCase()}`)),
+      h(
+        "div",
+        "actions",
+        fields
+          .filter((one) => one.register === index + 1)
+          .map(({ name, value }) => tag(`${name} = ${value}`, value ? "work" : "plain")),
+      ),
+    ),
+  );
+  return card("Status registers", registers);
+}
+
+/** @param {Api.OtpRegister[]} registers */
+const otpCard = (registers) =>
+  card(
+    "OTP",
+    registers.map(({ register, hex, text, locked }) => {
+      const bytes = Uint8Array.from(hex?.match(/../g) ?? [], (byte) => Number.parseInt(byte, 16));
+      return [
+        h(
+          "h3",
+          "",
+          `Register ${register} `,
+          tag(locked ? "Locked" : "Open", locked ? "heed" : "plain"),
+        ),
+        text && h("p", "", mono(text)),
+        hex
+          ? hexDump(bytes, 0, `OTP register ${register}`)
+          : h("p", "about", "Only an engineer sees the bytes."),
+      ];
+    }),
+  );
+
+/** @param {Api.Socket} socket */
+const socketFacts = (socket) =>
+  facts([
+    [
+      "Wiring",
+      `${socket.spidev ?? "Simulated"}, ${socket.voltage} V, ${(socket.clockHz ?? 0) / 1e6} MHz`,
+    ],
+    ["Lines", socket.lines?.join(", ")],
+    ["Tags", socket.tags?.join(", ")],
+    [
+      "Insertions",
+      count(socket.insertions) + (socket.wearLimit ? ` of ${count(socket.wearLimit)}` : ""),
+    ],
+    ["Lot", linkTo("lots", socket.lot)],
+    ["Leased to", socket.leasedTo],
+    ["serprog", socket.serprog],
+    ["Out of service", sentence(socket.outOfService)],
+  ]);
+
+/** @param {Api.Unit} unit @param {Api.Part[]} parts @param {((steps: Api.Step[]) => unknown) | false} run */
+function chipCards(unit, parts, run) {
+  // A dry run's results say what would be, and not what is.
+  const steps = unit.dryRun ? [] : [...(unit.steps ?? [])].reverse();
+  const protection = steps.find((step) => step.protection)?.protection;
+  const status = steps.find((step) => step.status)?.status;
+  const otp = steps.find((step) => step.otp)?.otp;
+  const read = steps.find((step) => step.read)?.read;
+  const chip = facts([
+    ["Part", unit.part && `${unit.part}, ${size(unit.size)}`],
+    ["JEDEC ID", unit.jedecId && mono(unit.jedecId)],
+    ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
+    ["Serial", unit.serial],
+    ["Last job", [linkTo("jobs", unit.job), ` at ${time(unit.endTime)}`]],
+  ]);
+  return [
+    card("Chip", unit.error && failureNote(unit.error), differencesOf(unit), chip),
+    protection &&
+      sectorCard(
+        parts.find(({ name }) => name === unit.part),
+        protection,
+        run,
+      ),
+    read && may("ENGINEER") && hexCard(read),
+    status && statusCard(status),
+    otp && otpCard(otp),
+    !protection &&
+      h("p", "about", "Inspect the chip to see its sectors, status registers and OTP."),
+  ];
+}
+
+/** @param {import("../lib/widgets.js").Route} route */
+export async function socketView({ name, signal }) {
+  const [first, { parts }] = await Promise.all([call("GetSocket", { name }), call("ListParts")]);
+  const [about, chip] = [h("div", "stack"), h("div", "stack")];
+  const run = (
+    /** @type {Api.Step[]} */ steps,
+    /** @type {string | undefined} */ part = undefined,
+  ) => startJob({ sockets: [name], part, steps: [...steps, { identify: {} }] });
+  watch(signal, () => {
+    const socket = live.sockets.get(name) ?? first;
+    const { outOfService } = socket;
+    const unit = live.link === "up" ? socket.unit : undefined;
+    const service = () => call("ServiceSocket", { name, outOfService: !outOfService });
+    refill(about, [socket.insertions, socket.lot, socket.leasedTo, outOfService], () => [
+      socketFacts(socket),
+      may("OPERATOR") &&
+        h(
+          "div",
+          "actions",
+          button(outOfService ? "Put into service" : "Take out of service", service),
+        ),
+    ]);
+    refill(chip, [unit?.number, unit?.state], () => {
+      if (unit?.state === "RUNNING")
+        return card("Chip", empty("Working on the chip", linkTo("jobs", unit.job)));
+      if (unit)
+        return chipCards(unit, parts, may("ENGINEER") && ((steps) => run(steps, unit.part)));
+      return card(
+        "Chip",
+        empty(
+          "Nothing is known of this chip",
+          "Inspect it to see its sectors, status registers and OTP.",
+        ),
+      );
+    });
+  });
+  return [
+    heading(
+      `Socket ${name}`,
+      first.simulated && "Simulated: there is no hardware behind it.",
+      may("ENGINEER") && [
+        button("Read the chip", () => run([{ read: {} }])),
+        button("Inspect the chip", () => run([]), { class: "primary" }),
+      ],
+    ),
+    h(
+      "div",
+      "columns aside",
+      h(
+        "div",
+        "stack",
+        tile(name, signal, false),
+        card("Socket", about),
+        first.simulated && may("OPERATOR") && simulationCard(first),
+      ),
+      chip,
+    ),
+  ];
+}

@@ -1,0 +1,107 @@
+// A tile for each socket: its state by colour, icon and word.
+import { explain } from "../lib/advice.js";
+import { fill, h, icon, refill } from "../lib/dom.js";
+import { phrase, sentence, time } from "../lib/format.js";
+import { live, may, watch } from "../lib/live.js";
+import { hrefOf } from "../lib/widgets.js";
+import { chipButtons } from "./simulation.js";
+
+/** @typedef {[tone: string, icon: import("../lib/dom.js").IconName, word: string, line?: string, hint?: string]} Face */
+
+// A chip that was only looked at must not be taken for a finished one.
+const LOOKS = ["identify", "read", "readOtp", "tune"];
+
+/** @param {Api.Unit} unit @returns {Face} */
+function runningFace({ progress, dryRun }) {
+  const left = Math.ceil((progress?.remainingMs ?? 0) / 1000);
+  const phase = dryRun ? "Dry run" : phrase(progress?.phase ?? "STARTING");
+  return [
+    "work",
+    "busy",
+    "BUSY",
+    left ? `${phase} · ${left} s left` : phase,
+    "Leave the chip alone.",
+  ];
+}
+
+/** @param {Api.Socket} socket @returns {Face} */
+export function faceOf(socket) {
+  const { unit, occupancy, error, outOfService } = socket;
+  if (live.link !== "up") return ["void", "unlinked", "NO LINK", "State unknown"];
+  if (unit?.state === "RUNNING") return runningFace(unit);
+  if (error) return ["heed", "warn", "OFFLINE", "Check the wiring", sentence(error.message)];
+  if (socket.state === "BUSY" && !unit) return ["work", "busy", "IN USE", socket.leasedTo];
+  if (unit?.error && !unit.dryRun) {
+    const { what, advice } = explain(unit.error);
+    return ["bad", "fail", "FAIL", what, advice];
+  }
+  if (unit && !unit.dryRun && unit.steps?.some(({ step = "" }) => !LOOKS.includes(step))) {
+    const steps = sentence(unit.steps.map(({ step }) => phrase(step).toLowerCase()).join(", "));
+    const hint = unit.repeat
+      ? "It passed before, and counts once."
+      : socket.lot && "Take the chip out.";
+    return ["good", "pass", "PASS", unit.serial ?? steps, hint || `At ${time(unit.endTime)}`];
+  }
+  if (outOfService) return ["heed", "warn", "SERVICE", "Do not use", sentence(outOfService)];
+  if (occupancy === "EMPTY" || socket.simulation?.present === false)
+    return ["void", "empty", "EMPTY", "Put a chip in"];
+  if (socket.lot && occupancy === "DONE")
+    return ["heed", "warn", "REMOVE", "No result", "Take the chip out, and put it in again."];
+  if (socket.lot && occupancy === "WAITING")
+    return [
+      "plain",
+      "wait",
+      "WAITING",
+      socket.lines?.includes("start") ? "Press start" : "Not yet run",
+    ];
+  return ["plain", "chip", "READY", socket.leasedTo ? `Leased to ${socket.leasedTo}` : "No result"];
+}
+
+/** @param {string} name @param {AbortSignal} signal @param {boolean} hasControls */
+export function tile(name, signal, hasControls) {
+  const [marks, state, words, foot] = ["marks", "state", "words", "foot"].map((style) =>
+    h("div", style),
+  );
+  const meter = h("progress", { max: 1, "aria-label": `Progress of ${name}` });
+  const title = h("h2", "", h("a", { href: hrefOf(["sockets", name]) }, name));
+  const face = h("div", "face", h("header", "", title, marks), state, words, meter);
+  const element = h("article", { "aria-label": `Socket ${name}` }, face, foot);
+  watch(signal, () => {
+    const socket = live.sockets.get(name) ?? { simulated: false, queued: 0, insertions: 0 };
+    const [tone, iconName, word, line, hint] = faceOf(socket);
+    const { progress, part = progress?.part ?? socket.part } = socket.unit ?? {};
+    element.className = `tile ${tone}`;
+    refill(state, word, () => [icon(iconName), h("strong", "", word)]);
+    state.classList.toggle("long", word.length > "PASS".length);
+    refill(words, [line, hint], () => [h("p", "line", line), h("p", "hint", hint)]);
+    fill(
+      marks,
+      word !== "EMPTY" && h("span", "part", part),
+      socket.simulated && h("abbr", { title: "Simulated" }, "SIM"),
+    );
+    meter.hidden = word !== "BUSY";
+    meter.value = progress?.totalBytes ? progress.doneBytes / progress.totalBytes : 0;
+    const isPlayable = hasControls && socket.simulated && may("OPERATOR");
+    refill(foot, isPlayable, () => isPlayable && chipButtons(socket));
+  });
+  return element;
+}
+
+/** The whole gang. @param {AbortSignal} signal @param {boolean} hasControls */
+export function tiles(signal, hasControls) {
+  const grid = h("div", "tiles");
+  let leave = new AbortController();
+  signal.addEventListener("abort", () => leave.abort());
+  watch(signal, () => {
+    const names = [...live.sockets.keys()];
+    refill(grid, names, () => {
+      const rows = [4, 10, 18].filter((most) => names.length > most).length + 1;
+      leave.abort();
+      leave = new AbortController();
+      grid.style.setProperty("--columns", `${Math.min(8, Math.ceil(names.length / rows))}`);
+      grid.classList.toggle("many", names.length > 12);
+      return names.map((name) => tile(name, leave.signal, hasControls));
+    });
+  });
+  return grid;
+}
