@@ -9,6 +9,20 @@ else()
 endif()
 
 add_library(core STATIC ${sources})
-set_target_properties(core PROPERTIES OUTPUT_NAME flashgang)
+set_target_properties(core PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(core PRIVATE -fvisibility=hidden)
 target_include_directories(core PUBLIC .)
 target_link_libraries(core PUBLIC sanitizers PkgConfig::IMAGE_LIBS PRIVATE PkgConfig::GPIOD)
+
+add_library(libflashgang SHARED flashgang.c)
+set_target_properties(libflashgang PROPERTIES OUTPUT_NAME flashgang VERSION ${PROJECT_VERSION}
+                      SOVERSION 0 PUBLIC_HEADER include/flashgang.h)
+target_link_libraries(libflashgang PRIVATE core)
+target_link_options(libflashgang PRIVATE -Wl,--as-needed)
+install(TARGETS libflashgang)
+
+# The file finds the rest from its own place, so that any prefix will do.
+file(RELATIVE_PATH include_from_pc ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(flashgang.pc.in flashgang.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/flashgang.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

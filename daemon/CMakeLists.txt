@@ -11,6 +11,12 @@ include(web.cmake)
 add_library(daemon STATIC ${sources} ${web_source})
 target_link_libraries(daemon PUBLIC support PkgConfig::DAEMON_LIBS m)
 
+pkg_check_modules(SYSTEMD IMPORTED_TARGET libsystemd)
+if(SYSTEMD_FOUND)
+  target_compile_definitions(daemon PRIVATE FLASHGANG_HAS_SYSTEMD)
+  target_link_libraries(daemon PRIVATE PkgConfig::SYSTEMD)
+endif()
+
 add_executable(flashgangd main.c)
 target_link_libraries(flashgangd PRIVATE daemon)
 install(TARGETS flashgangd)

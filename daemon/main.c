@@ -2,6 +2,7 @@
 #include "api/api.h"
 #include "serve.h"
 #include "station/tokens.h"
+#include "store/backup.h"
 
 #include <getopt.h>
 
@@ -21,7 +22,8 @@ static const char usage[] =
     "  --version, --help\n"
     "\n"
     "With --config or --demo, while no daemon runs, in place of serving:\n"
-    "  --create-token NAME  make an engineer's token, and print it\n";
+    "  --create-token NAME  make an engineer's token, and print it\n"
+    "  --restore BACKUP     make the state folder from a file of `flashgang backup`\n";
 
 enum option_id {
     CONFIG,
@@ -31,6 +33,7 @@ enum option_id {
     LISTEN,
     STATE_DIR,
     CREATE_TOKEN,
+    RESTORE,
     OPTIONS
 };
 
@@ -75,6 +78,10 @@ static int run(const option_values options)
         return printf("%s is fine: %zu socket%s\n", options[CHECK_CONFIG], config.sockets.count,
                       config.sockets.count == 1 ? "" : "s") < 0;
     serve_prepare();
+    if (options[RESTORE])
+        return backup_restore(options[RESTORE], config.state_dir, &error)
+                   ? puts("Restored. Its pools are held until `flashgang pool resume`.") < 0
+                   : fail(EXIT_FAILURE, &error);
     store = store_open(config.state_dir, &error);
     ok = store && (options[CREATE_TOKEN] ? create_token(store, options[CREATE_TOKEN], &error)
                                          : serve(&config, store, &error));
@@ -102,6 +109,7 @@ int main(int argc, char **argv)
         {"listen", required_argument, NULL, LISTEN},
         {"state-dir", required_argument, NULL, STATE_DIR},
         {"create-token", required_argument, NULL, CREATE_TOKEN},
+        {"restore", required_argument, NULL, RESTORE},
         {"version", no_argument, NULL, 'v'},
         {"help", no_argument, NULL, 'h'},
         {NULL},

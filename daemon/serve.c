@@ -5,9 +5,25 @@
 
 #include <malloc.h>
 #include <signal.h>
+#include <sys/resource.h>
+
+#ifdef FLASHGANG_HAS_SYSTEMD
+#include <systemd/sd-daemon.h>
+#else
+#define sd_notify(is_last, state) ((void)0)
+#endif
+
+#define WANTED_DESCRIPTORS 4096
 
 void serve_prepare(void)
 {
+    struct rlimit files;
+
+    /* The usual 1024 would run out before the limits on connections and sockets. */
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < WANTED_DESCRIPTORS) {
+        files.rlim_cur = FG_MIN(files.rlim_max, WANTED_DESCRIPTORS);
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
     /* Each arena would hold its own free memory, and there is a thread for every socket. */
 #ifdef M_ARENA_MAX
     mallopt(M_ARENA_MAX, 2);
@@ -16,13 +32,33 @@ void serve_prepare(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
+/* Every worker and every request needs these two, so a daemon that hangs does not get past them. */
+static void pass_the_store(struct store *store)
+{
+    for (int is_writing = 0; is_writing <= 1; is_writing++) {
+        struct db *db = db_begin(store, is_writing);
+
+        db_release(&db);
+    }
+}
+
+static void attend(struct server *server, struct store *store, const sigset_t *signals)
+{
+    sd_notify(0, "READY=1");
+    while (sigtimedwait(signals, NULL, &(struct timespec){1}) < 0) {
+        server_tend(server);
+        pass_the_store(store);
+        sd_notify(0, "WATCHDOG=1");
+    }
+    sd_notify(0, "STOPPING=1");
+}
+
 bool serve(const struct config *config, struct store *store, struct fg_error *error)
 {
     struct station *station = NULL;
     struct ports *ports = NULL;
     struct server *server;
     sigset_t signals;
-    int signal_number;
     bool ok;
 
     sigemptyset(&signals);
@@ -38,7 +74,7 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     if (ok) {
         printf("flashgangd: listening on %s\n", server_url(server));
         fflush(stdout);
-        sigwait(&signals, &signal_number);
+        attend(server, store, &signals);
         log_line(LOG_INFO, "stopping, once each chip has finished the operation in hand");
     }
     if (station)

@@ -13,3 +13,14 @@ target_include_directories(shim PRIVATE ../core)
 target_link_libraries(shim PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(shim PRIVATE -Wl,-Bsymbolic)
 set_target_properties(shim PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+
+# A daemon that takes every read-back for right, to show that the fault campaign can fail.
+add_executable(flashgangd-blind ../daemon/main.c faults/blind.c)
+target_link_libraries(flashgangd-blind PRIVATE daemon)
+target_link_options(flashgangd-blind PRIVATE -Wl,--wrap=fg_array_compare)
+
+add_executable(write_text ../examples/write_text.c)
+target_include_directories(write_text PRIVATE ../core/include)
+target_link_libraries(write_text PRIVATE libflashgang sanitizers)
+
+add_subdirectory(fuzz)

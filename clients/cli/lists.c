@@ -141,7 +141,8 @@ void print_pools(json_t *answer)
             grid_add(&grid, "%.0f", number_at(pool, "remaining"));
         else
             grid_add(&grid, "%s", text_at(pool, "remaining"));
-        grid_add(&grid, "%s", text_at(pool, "nextSerial"));
+        grid_add(&grid, "%s%s", text_at(pool, "nextSerial"),
+                 flag_at(pool, "isHeld") ? " (held)" : "");
     }
     grid_print(&grid, stdout);
 }

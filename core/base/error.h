@@ -45,7 +45,9 @@
     X(NO_MEMORY)                                                                                   \
     X(UNAVAILABLE)                                                                                 \
     X(UNIMPLEMENTED)                                                                               \
-    X(UNAUTHENTICATED)
+    X(UNAUTHENTICATED)                                                                             \
+    X(POOL_HELD)                                                                                   \
+    X(BYTES_NOT_RESTORED)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,

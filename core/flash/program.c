@@ -192,38 +192,6 @@ static bool program_page(struct fg_writer *writer, uint32_t address, uint32_t ve
                                 check_read_back(writer, trailing, read_back, error));
 }
 
-/* Holds the bytes of an extent that the target does not cover and that are not blank. */
-static bool save_kept(struct fg_writer *writer, struct fg_range extent, struct fg_error *error)
-{
-    for (uint32_t at = extent.start; at < fg_range_end(extent); at += FG_PAGE) {
-        struct fg_kept_page page = {.address = at};
-        uint8_t zeros[FG_PAGE] = {0};
-        uint8_t ones[FG_PAGE];
-        uint32_t covered = fg_target_overlay(writer->target, at, zeros, FG_PAGE);
-        struct fg_kept_page *grown;
-
-        if (covered == FG_PAGE)
-            continue;
-        if (!fg_array_read_steady(writer->chip, at, page.bytes, FG_PAGE, error))
-            return false;
-        /* The target's bytes are those that come out alike over zeros and over ones. */
-        memset(ones, 0xFF, FG_PAGE);
-        fg_target_overlay(writer->target, at, ones, FG_PAGE);
-        for (size_t i = 0; i < FG_PAGE; i++)
-            if (zeros[i] == ones[i])
-                page.bytes[i] = 0xFF;
-        if (fg_bytes_are(page.bytes, FG_PAGE, 0xFF))
-            continue;
-        grown = realloc(writer->kept, (writer->kept_count + 1) * sizeof(page));
-        if (!grown)
-            return fg_fail_memory(error);
-        writer->kept = grown;
-        writer->kept[writer->kept_count++] = page;
-        writer->report->bytes_kept += FG_PAGE - covered;
-    }
-    return true;
-}
-
 /* Goes on past a page that fails, since these bytes exist nowhere else. */
 static bool put_back_kept(struct fg_writer *writer, bool ok, struct fg_error *error)
 {
@@ -242,7 +210,7 @@ static bool erase(struct fg_writer *writer, const struct fg_erase_type *type, ui
 
     fg_chip_enter(chip, FG_PHASE_SURVEY);
     /* A wrong guess starts the write afresh, which must not happen with kept bytes unchecked. */
-    if (!save_kept(writer, (struct fg_range){address, type->size}, error) ||
+    if (!fg_kept_hold(writer, (struct fg_range){address, type->size}, error) ||
         (writer->kept_count && !verify_below(writer, address, error)))
         return false;
     fg_chip_enter(chip, FG_PHASE_ERASE);
@@ -296,6 +264,8 @@ bool fg_program_plan(struct fg_writer *writer, struct fg_error *error)
     const uint32_t size = writer->chip->part.size;
     struct fg_range extent;
 
+    if (!fg_kept_journal(writer, error))
+        return false;
     writer->verify_at = writer->done_bytes = 0;
     writer->kept_count = 0;
     writer->spent_ns = 0;

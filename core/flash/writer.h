@@ -1,4 +1,4 @@
-/* The state of one write, shared by its stages: survey.c, program.c, crosscheck.c and write.c. */
+/* The state of one write, shared by its stages: survey, kept, program, crosscheck and write. */
 #pragma once
 
 #include "flash/array.h"
@@ -61,6 +61,11 @@ bool fg_survey_fixed(struct fg_writer *writer, struct fg_error *error);
 
 /* Learns what the chip holds, from samples where `may_guess` allows, and makes the plan. */
 bool fg_survey_and_plan(struct fg_writer *writer, bool may_guess, struct fg_error *error);
+
+/* Reads all that the plan's erases must put back, and gives it to the chip's journal. */
+bool fg_kept_journal(struct fg_writer *writer, struct fg_error *error);
+/* After that, and before one erase: sets `kept` to its pages that are not blank. */
+bool fg_kept_hold(struct fg_writer *writer, struct fg_range extent, struct fg_error *error);
 
 /* Erases, programs and reads back. A mismatch that a guess explains sets `has_guessed_wrong`. */
 bool fg_program_plan(struct fg_writer *writer, struct fg_error *error);

@@ -36,6 +36,17 @@ struct fg_observer {
     void *context;
 };
 
+/*
+ * Before its first erase a write adds every byte that it will erase and not replace, in order of
+ * address, and then commits. If either hook fails, nothing is erased. Both may be NULL.
+ */
+struct fg_journal {
+    bool (*add)(void *context, uint32_t address, const uint8_t *bytes, uint32_t length,
+                struct fg_error *error);
+    bool (*commit)(void *context, struct fg_error *error);
+    void *context;
+};
+
 /* What attach had to bring the chip back from. */
 enum fg_found {
     FG_FOUND_ASLEEP = 1 << 0,
@@ -55,6 +66,7 @@ struct fg_attach_options {
 struct fg_chip {
     struct fg_bus *bus;
     struct fg_observer observer;
+    struct fg_journal journal; /* the caller's to set, after the attach */
     struct fg_part part;
     uint32_t clock_hz;
     uint8_t id[FG_ID_LENGTH];

@@ -119,8 +119,10 @@ static bool send_status(struct fg_chip *chip, const struct fg_status_write *writ
     };
 
     ops[0].max_hz = ops[1].max_hz = FG_CAREFUL_HZ;
-    return fg_chip_run(chip, ops, FG_COUNT(ops), error) && fg_wait(chip, FF_STATUS_WAIT, error) &&
-           fg_ff_read_status(chip, status, error);
+    /* A lasting setting must not land on a chip that has just taken this one's place. */
+    return (write->is_volatile ? fg_chip_run(chip, ops, FG_COUNT(ops), error)
+                               : fg_chip_permanent_op(chip, ops[1], error)) &&
+           fg_wait(chip, FF_STATUS_WAIT, error) && fg_ff_read_status(chip, status, error);
 }
 
 bool fg_ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,

@@ -45,6 +45,12 @@ bool api_import_serials(struct call *call, struct import_serials_request *reques
            pools_import(call->station, request, file.bytes, file.length, response, error);
 }
 
+bool api_resume_serial_pool(struct call *call, struct resume_serial_pool_request *request,
+                            struct serial_pool *response, struct fg_error *error)
+{
+    return pools_resume(call->station, request, response, error);
+}
+
 bool api_delete_serial_pool(struct call *call, struct name_request *request,
                             FG_UNUSED struct empty *response, struct fg_error *error)
 {

@@ -2,12 +2,17 @@
 #include "config/ini_file.h"
 #include "config/parts.h"
 #include "config/sockets.h"
+#include "config/values.h"
 #include "support/system.h"
 
 #include <libgen.h>
 #include <strings.h>
 
 #define DEFAULT_LISTEN "127.0.0.1:8420"
+#define DEFAULT_CLIENT_TIMEOUT_S 30
+#define MAX_CLIENT_TIMEOUT_S 3600
+#define DEFAULT_KEEP_READS_DAYS 90
+#define MAX_DAYS 36500
 #define DEFAULT_POWER_DELAY_MS 5
 #define DEFAULT_DEBOUNCE_MS 20
 
@@ -58,6 +63,12 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
         config->tls_cert = config_path(loading->folder, value);
     else if (strcmp(key, "tls_key") == 0)
         config->tls_key = config_path(loading->folder, value);
+    else if (strcmp(key, "client_timeout_s") == 0)
+        ok = parse_count(value, 1, MAX_CLIENT_TIMEOUT_S, &config->client_timeout_s, error);
+    else if (strcmp(key, "keep_reads_days") == 0)
+        ok = parse_count(value, 0, MAX_DAYS, &config->keep_reads_days, error);
+    else if (strcmp(key, "keep_images_days") == 0)
+        ok = parse_count(value, 0, MAX_DAYS, &config->keep_images_days, error);
     else if (strcmp(key, "parts_file") == 0)
         ok = load_parts(loading, value, error);
     else if (strcmp(key, "station") == 0)
@@ -65,7 +76,7 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; [daemon] takes listen, state_dir, station, parts_file, "
-                       "tls_cert, tls_key",
+                       "tls_cert, tls_key, client_timeout_s, keep_reads_days, keep_images_days",
                        key);
     return ok || fg_fail_in(error, "%s", key);
 }
@@ -174,7 +185,8 @@ bool config_parse(const char *text, const char *folder, struct config *config,
     struct loading loading = {config, folder};
     bool ok;
 
-    *config = (struct config){0};
+    *config = (struct config){.client_timeout_s = DEFAULT_CLIENT_TIMEOUT_S,
+                              .keep_reads_days = DEFAULT_KEEP_READS_DAYS};
     ok = address_parse(DEFAULT_LISTEN, &config->listen, error) &&
          ini_text_parse(text, &(struct ini_handler){on_section, on_value, &loading}, error) &&
          check_sections(&loading, error);

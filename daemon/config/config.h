@@ -74,6 +74,9 @@ struct config {
     char *station;
     char *tls_cert;
     char *tls_key;
+    uint32_t client_timeout_s;
+    uint32_t keep_reads_days; /* 0 for ever, like the next */
+    uint32_t keep_images_days;
     LIST_OF(struct socket_config) sockets;
     struct fg_catalog catalog; /* from parts_file */
     struct mes_config mes;

@@ -78,5 +78,4 @@ struct framing {
     void (*close)(struct buffer *out, const struct fg_error *outcome);
 };
 
-#define IDLE_TIMEOUT_S 30u
 enum MHD_Result reply_stream(struct exchange *exchange, const struct framing *framing);

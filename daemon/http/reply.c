@@ -113,12 +113,15 @@ struct feed {
  * off. */
 static bool keep_quiet(struct MHD_Connection *connection)
 {
+    const unsigned timeout_s =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_TIMEOUT)
+            ->connection_timeout;
     struct pollfd peer = {
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
         POLLRDHUP};
 
     MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0u);
-    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, IDLE_TIMEOUT_S);
+    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, timeout_s);
     return poll(&peer, 1, 0) <= 0;
 }
 

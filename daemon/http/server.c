@@ -1,13 +1,13 @@
 #include "http/server.h"
 
 #include "base/text.h"
+#include "http/crowd.h"
 #include "http/exchange.h"
 #include "store/access.h"
 
 #include <netinet/in.h>
 #include <strings.h>
 
-#define MAX_CONNECTIONS 512
 #define MAX_PEM_BYTES FG_MIB
 #define CONNECTION_MEMORY (64 * FG_KIB)
 /* A client that sends its whole body before it reads would miss an early answer. */
@@ -17,6 +17,7 @@ struct server {
     struct station *station;
     struct MHD_Daemon *daemon;
     struct gate *gate;
+    struct crowd *crowd;
     int fd;
     char *url;
     char *tls_cert;
@@ -91,6 +92,9 @@ static enum MHD_Result begin(struct exchange *exchange)
 {
     uint64_t size = strtoull(text_or(exchange_header(exchange, "Content-Length"), "0"), NULL, 10);
 
+    /* An answer before the request's end also closes the connection. */
+    if (!crowd_admit(exchange->connection, &exchange->error))
+        return reply_refusal(exchange);
     exchange->has_failed =
         !route(exchange) || !check_size(exchange, size) ||
         (exchange->is_body_a_file &&
@@ -106,7 +110,8 @@ static enum MHD_Result receive(struct exchange *exchange, const char *bytes, siz
     exchange->received += length;
     if (exchange->has_failed)
         return exchange->received <= exchange->body_limit + DRAIN_BYTES ? MHD_YES : MHD_NO;
-    if (!check_size(exchange, exchange->received))
+    if (!check_size(exchange, exchange->received) ||
+        !crowd_receive(exchange->connection, length, !exchange->is_body_a_file, &exchange->error))
         exchange->has_failed = true;
     else if (exchange->is_body_a_file)
         exchange->has_failed =
@@ -138,14 +143,16 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     *length = 0;
     if (count)
         return receive(exchange, bytes, count);
+    crowd_serve(connection);
     return exchange->has_failed ? exchange->refuse(exchange) : exchange->finish(exchange);
 }
 
-static void on_completed(FG_UNUSED void *context, FG_UNUSED struct MHD_Connection *connection,
-                         void **state, FG_UNUSED enum MHD_RequestTerminationCode code)
+static void on_completed(FG_UNUSED void *context, struct MHD_Connection *connection, void **state,
+                         FG_UNUSED enum MHD_RequestTerminationCode code)
 {
     struct exchange *exchange = *state;
 
+    crowd_complete(connection);
     if (!exchange)
         return;
     if (exchange->request)
@@ -190,6 +197,7 @@ struct server *server_open(const struct config *config, struct store *store, str
 
     server->fd = -1;
     server->gate = gate_open();
+    server->crowd = crowd_open(config->client_timeout_s, config->tls_cert);
     if (check_logins(config, store, error) &&
         read_pem(config->tls_cert, &server->tls_cert, error) &&
         read_pem(config->tls_key, &server->tls_key, error) &&
@@ -217,7 +225,8 @@ bool server_start(struct server *server, struct station *station, struct fg_erro
             (server->tls_cert ? MHD_USE_TLS : 0),
         0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT,
-        MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
+        MAX_CONNECTIONS + SPARE_CONNECTIONS, MHD_OPTION_NOTIFY_CONNECTION, crowd_notify,
+        server->crowd, MHD_OPTION_CONNECTION_TIMEOUT, station->config->client_timeout_s,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY, MHD_OPTION_THREAD_STACK_SIZE,
         (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
         server->tls_cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
@@ -225,6 +234,11 @@ bool server_start(struct server *server, struct station *station, struct fg_erro
     return server->daemon ||
            fg_fail(error, FG_INVALID_ARGUMENT, "cannot start the HTTP server%s",
                    server->tls_cert ? ": are tls_cert and tls_key PEM files of one key pair?" : "");
+}
+
+void server_tend(struct server *server)
+{
+    crowd_sweep(server->crowd);
 }
 
 void server_close(struct server *server)
@@ -235,6 +249,7 @@ void server_close(struct server *server)
         MHD_stop_daemon(server->daemon);
     fg_cleanup_close(&server->fd);
     gate_close(server->gate);
+    crowd_close(server->crowd);
     free(server->tls_cert);
     free(server->tls_key);
     free(server->url);

@@ -9,6 +9,8 @@ struct server;
 struct server *server_open(const struct config *config, struct store *store,
                            struct fg_error *error);
 bool server_start(struct server *server, struct station *station, struct fg_error *error);
+/* Call it every second. */
+void server_tend(struct server *server);
 /* Stop the station first, so that streams and long polls end. */
 void server_close(struct server *server);
 

@@ -8,6 +8,7 @@
 #include <nettle/base64.h>
 
 #define MAX_DEPTH 32
+#define LARGE_BYTES (4 * FG_KIB)
 /* Each value costs far more as a tree than as text. */
 #define MAX_CLIENT_VALUES 100000
 
@@ -262,8 +263,8 @@ static bool check_bounds(const char *text, size_t length, struct fg_error *error
     return true;
 }
 
-bool model_from_json(const struct type *type, void *message, const char *text, size_t length,
-                     enum json_source source, struct fg_error *error)
+static bool parse(const struct type *type, void *message, const char *text, size_t length,
+                  enum json_source source, struct fg_error *error)
 {
     struct reader reader = {source, error};
     json_auto_t *json = NULL;
@@ -276,6 +277,18 @@ bool model_from_json(const struct type *type, void *message, const char *text, s
         return fg_fail(error, FG_INVALID_ARGUMENT, "bad JSON at line %d, column %d: %s", cause.line,
                        cause.column, cause.text);
     return read_message(&reader, type, message, json);
+}
+
+bool model_from_json(const struct type *type, void *message, const char *text, size_t length,
+                     enum json_source source, struct fg_error *error)
+{
+    /* A tree takes up to eighty times its text, so large ones are built one at a time. */
+    static pthread_mutex_t large = PTHREAD_MUTEX_INITIALIZER;
+
+    if (source == FROM_STORE || length < LARGE_BYTES)
+        return parse(type, message, text, length, source, error);
+    LOCKED(&large);
+    return parse(type, message, text, length, source, error);
 }
 
 bool model_set_text(const struct type *type, void *message, const char *name, const char *text,

@@ -1,6 +1,7 @@
 #include "station/queue.h"
 
 #include "station/intake.h"
+#include "station/kept.h"
 #include "station/leases/leases.h"
 #include "station/leases/match.h"
 #include "station/lots/lots.h"
@@ -44,6 +45,7 @@ bool queue_settle(struct station *station, struct db *db, struct unit *unit)
 {
     uint32_t max_failures = unit->lot ? lots_count(db, unit) : 0;
 
+    kept_explain(db, unit);
     service_count(station, db, unit, max_failures);
     LIST_EACH(courier, &station->couriers)
         if (!unit->dry_run)

@@ -2,6 +2,7 @@
 
 #include "flash/contact.h"
 #include "flash/control.h"
+#include "station/kept.h"
 #include "station/placed.h"
 #include "station/queue.h"
 #include "station/serials/plan.h"
@@ -113,6 +114,22 @@ static bool check_contact(struct run *run, struct fg_error *error)
     return true;
 }
 
+/* A lockdown would make the loss permanent. */
+static bool check_restored(struct run *run, struct fg_error *error)
+{
+    uint32_t count = 0;
+
+    LIST_EACH(step, &run->job->steps) {
+        if (step->write || step->erase)
+            break;
+        if (step->lockdown && !kept_count(run->station->store, run->unit, &count, error))
+            return false;
+    }
+    return !count || fg_fail(error, FG_BYTES_NOT_RESTORED,
+                             "a write to this chip was cut off, and its kept bytes are not back: "
+                             "write to it before a lockdown");
+}
+
 static bool check_steps(struct run *run, struct fg_error *error)
 {
     struct unit *unit = run->unit;
@@ -171,7 +188,7 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
 static bool run_on_chip(struct run *run, struct fg_error *error)
 {
     if (!meet_chip(run, error) || !check_contact(run, error) || !undo_cut_off_unit(run, error) ||
-        !check_steps(run, error))
+        !check_restored(run, error) || !check_steps(run, error))
         return false;
     LIST_EACH(step, &run->job->steps)
         if (!run->job->dry_run && !run_step(run, step, error))

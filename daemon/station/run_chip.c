@@ -1,6 +1,7 @@
 /* What several steps need of the chip: its forecast state, its identity, and writes. */
 #include "flash/read.h"
 #include "station/describe.h"
+#include "station/kept.h"
 #include "station/run.h"
 
 struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error)
@@ -71,10 +72,20 @@ static bool check_clear_of(const struct fg_target *target, const struct fg_range
     return true;
 }
 
+static void describe_restored(uint32_t count, struct step_result *result)
+{
+    result->write->bytes_restored = count;
+    if (count)
+        text_replace(&result->message,
+                     xprintf("%s, with %" PRIu32 " bytes restored that an earlier write had erased",
+                             result->message, count));
+}
+
 bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,
                      struct fg_error *error)
 {
     struct fg_write_report report;
+    uint32_t restored;
 
     if (!check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) ||
         !check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error))
@@ -86,6 +97,9 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
         return false;
     describe_write(&run->chip.part, target, &report, result);
     result->estimated_ms = (double)report.estimate_us / 1000;
+    if (!kept_count(run->station->store, run->unit, &restored, error))
+        return false;
+    describe_restored(restored, result);
     return true;
 }
 
@@ -93,12 +107,14 @@ bool run_write(struct run *run, const struct fg_target *target, struct step_resu
                struct fg_error *error)
 {
     struct fg_write_report report;
+    uint32_t restored;
 
     run->last_write = NULL;
-    if (!fg_write(&run->chip, target, &report, error))
+    if (!kept_write(run->station->store, run->unit, &run->chip, target, &report, &restored, error))
         return false;
     update_mark(&run->serial_mark, target);
     update_mark(&run->data_mark, target);
     describe_write(&run->chip.part, target, &report, result);
+    describe_restored(restored, result);
     return true;
 }

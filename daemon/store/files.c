@@ -6,6 +6,9 @@
 #include <libgen.h>
 #include <nettle/base64.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
+
+#define RESERVE_BYTES (32 * FG_MIB)
 
 static bool fail_errno(struct fg_error *error, const char *action, const char *path)
 {
@@ -52,6 +55,24 @@ bool files_prepare(struct store *store, struct fg_error *error)
     return true;
 }
 
+static bool check_room(const char *path, uint64_t size, struct fg_error *error)
+{
+    struct statvfs disk;
+
+    return statvfs(path, &disk) < 0 || !disk.f_blocks ||
+           (uint64_t)disk.f_bavail * disk.f_frsize >= size + RESERVE_BYTES ||
+           fg_fail(error, FG_LIMIT_EXCEEDED,
+                   "the station's disk is nearly full, and its last %u MiB are for records",
+                   RESERVE_BYTES / FG_MIB);
+}
+
+bool files_check_room(struct store *store, uint64_t size, struct fg_error *error)
+{
+    FG_AUTO_FREE char *tmp = store_path(store, "tmp");
+
+    return check_room(tmp, size, error);
+}
+
 bool temp_file_open(struct store *store, struct temp_file *file, struct fg_error *error)
 {
     FG_AUTO_FREE char *path = store_path(store, "tmp/flashgang-XXXXXX");
@@ -66,6 +87,9 @@ bool temp_file_open(struct store *store, struct temp_file *file, struct fg_error
 bool temp_file_write(struct temp_file *file, const void *bytes, size_t length,
                      struct fg_error *error)
 {
+    if ((file->size + length) / FG_MIB != file->size / FG_MIB &&
+        !check_room(file->path, length, error))
+        return false;
     for (size_t done = 0; done < length;) {
         ssize_t count = write(file->fd, (const char *)bytes + done, length - done);
 

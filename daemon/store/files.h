@@ -29,3 +29,6 @@ bool folder_make(const char *path, struct fg_error *error);
 
 /* Makes the store's folders, and empties tmp/. */
 bool files_prepare(struct store *store, struct fg_error *error);
+/* Files may not take the room that the records of running units need. A large temp_file asks too.
+ */
+bool files_check_room(struct store *store, uint64_t size, struct fg_error *error);

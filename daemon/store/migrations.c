@@ -50,38 +50,58 @@ static const char *const migrations[] = {
     "  unit INTEGER NOT NULL REFERENCES units);"
     "CREATE INDEX outbox_by_receiver ON outbox (receiver);"
 
+    "CREATE TABLE kept (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, unique_id TEXT,"
+    "  record TEXT NOT NULL);"
+    "CREATE INDEX kept_by_unique_id ON kept (unique_id);"
+    "CREATE TABLE kept_pieces (kept TEXT NOT NULL, start INTEGER NOT NULL, length INTEGER NOT NULL,"
+    "  hex TEXT);"
+    "CREATE INDEX kept_pieces_by_kept ON kept_pieces (kept);"
+
     "CREATE TABLE tokens (name TEXT PRIMARY KEY, hash TEXT UNIQUE, record TEXT NOT NULL);"
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY, actor TEXT, record TEXT NOT NULL);"
     "CREATE TABLE leases (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, request_id TEXT UNIQUE,"
     "  held_socket TEXT UNIQUE, deadline_ms INTEGER, record TEXT NOT NULL);",
 };
 
-bool db_migrate(struct db *db, struct fg_error *error)
+static void check_pages(struct db *db)
 {
-    const int64_t newest = FG_COUNT(migrations);
-    int64_t version = SQL(db, "PRAGMA user_version");
-    int64_t application = SQL(db, "PRAGMA application_id");
-    int64_t tables = SQL(db, "SELECT count(*) FROM sqlite_master");
+    QUERY(row, db, "PRAGMA quick_check(1)");
 
-    if (!db_check(db, error))
-        return fg_fail_in(error, "it is damaged, and was left untouched");
-    if (version < 0 || (application != APPLICATION_ID && (tables || version)))
+    if (query_next(&row) && !text_equal(query_text(&row, 0), "ok"))
+        db_fail(db, "its pages do not fit together");
+}
+
+bool db_examine(struct db *db, struct fg_error *error)
+{
+    const int64_t version = SQL(db, "PRAGMA user_version");
+    const int64_t application = SQL(db, "PRAGMA application_id");
+    const int64_t tables = SQL(db, "SELECT count(*) FROM sqlite_master");
+
+    if (!db->has_failed && (version < 0 || (application != APPLICATION_ID && (tables || version))))
         return fg_fail(error, FG_STORAGE_ERROR, "it is not a Flashgang store");
-    if (version > newest)
+    if (version > (int64_t)FG_COUNT(migrations))
         return fg_fail(error, FG_STORAGE_ERROR,
                        "a newer release wrote it (version %" PRId64
-                       "; this one reads up to %" PRId64 "), and it was left untouched",
-                       version, newest);
-    SQL(db, "PRAGMA journal_mode = WAL");
-    SQL(db, "PRAGMA synchronous = FULL");
-    for (; version < newest && db_check(db, error); version++) {
-        FG_AUTO_FREE char *script = xprintf(
-            "BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %" PRId64 "; COMMIT",
-            migrations[version], APPLICATION_ID, version + 1);
+                       "; this one reads up to %zu), and it was left untouched",
+                       version, FG_COUNT(migrations));
+    check_pages(db);
+    return db_check(db, error) || fg_fail_in(error, "it is damaged, and was left untouched");
+}
 
-        if (sqlite3_exec(db->handle, script, NULL, NULL, NULL) != SQLITE_OK)
-            return fg_fail(error, FG_STORAGE_ERROR, "cannot bring it to version %" PRId64 ": %s",
-                           version + 1, sqlite3_errmsg(db->handle));
+bool db_migrate(struct db *db, struct fg_error *error)
+{
+    size_t version = (size_t)SQL(db, "PRAGMA user_version");
+
+    db_run(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+               "PRAGMA journal_size_limit = 8388608");
+    for (; version < FG_COUNT(migrations); version++) {
+        FG_AUTO_FREE char *script =
+            xprintf("BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT",
+                    migrations[version], APPLICATION_ID, version + 1);
+
+        db_run(db, script);
+        if (!db_check(db, error))
+            return fg_fail_in(error, "bringing it to version %zu", version + 1);
     }
     return db_check(db, error);
 }

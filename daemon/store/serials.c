@@ -49,6 +49,14 @@ char *db_pool_value(struct db *db, const char *pool, uint32_t skip)
     return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
 }
 
+void db_drop_pool_values(struct db *db, const char *pool, uint32_t count)
+{
+    SQL(db,
+        "DELETE FROM pool_values WHERE seq IN (SELECT seq FROM pool_values WHERE pool = ? ORDER BY "
+        "seq LIMIT ?)",
+        TEXT(pool), NUMBER(count));
+}
+
 uint64_t db_count_pool_values(struct db *db, const char *pool)
 {
     return (uint64_t)SQL(db, "SELECT count(*) FROM pool_values WHERE pool = ?", TEXT(pool));

@@ -14,6 +14,8 @@ char *db_pool_user(struct db *db, const char *name);
 bool db_add_pool_value(struct db *db, const char *pool, const char *serial, const char *hex);
 /* The text of the value that comes after `skip` others, or NULL. The caller frees it. */
 char *db_pool_value(struct db *db, const char *pool, uint32_t skip);
+/* From the front. */
+void db_drop_pool_values(struct db *db, const char *pool, uint32_t count);
 uint64_t db_count_pool_values(struct db *db, const char *pool);
 
 /* Adds the line, or replaces the one with the same bytes, and takes those from every list. */

@@ -7,7 +7,7 @@
 #define MAX_PAGE_SIZE 500
 #define BUSY_TIMEOUT_MS 5000
 
-static void note_failure(struct db *db, const char *cause)
+void db_fail(struct db *db, const char *cause)
 {
     if (!db->has_failed)
         fg_error_set(&db->error, FG_STORAGE_ERROR, "the store failed: %s", cause);
@@ -19,7 +19,7 @@ bool db_open(struct db *db, const char *path, struct fg_error *error)
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
 
     if (sqlite3_open_v2(path, &db->handle, flags, NULL) != SQLITE_OK)
-        note_failure(db, sqlite3_errmsg(db->handle));
+        db_fail(db, sqlite3_errmsg(db->handle));
     sqlite3_busy_timeout(db->handle, BUSY_TIMEOUT_MS);
     return db_check(db, error);
 }
@@ -37,6 +37,12 @@ bool db_check(struct db *db, struct fg_error *error)
     if (db->has_failed)
         *error = db->error;
     return !db->has_failed;
+}
+
+void db_run(struct db *db, const char *script)
+{
+    if (!db->has_failed && sqlite3_exec(db->handle, script, NULL, NULL, NULL) != SQLITE_OK)
+        db_fail(db, sqlite3_errmsg(db->handle));
 }
 
 bool db_commit(struct db *db, struct fg_error *error)
@@ -72,7 +78,7 @@ static sqlite3_stmt *prepare(struct db *db, const char *sql)
         if (strcmp(sqlite3_sql(*kept), sql) == 0 && !sqlite3_stmt_busy(*kept))
             return *kept;
     if (sqlite3_prepare_v3(db->handle, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement, NULL))
-        note_failure(db, sqlite3_errmsg(db->handle));
+        db_fail(db, sqlite3_errmsg(db->handle));
     else
         *LIST_ADD(&db->prepared) = statement;
     return statement;
@@ -82,6 +88,9 @@ static int bind(sqlite3_stmt *statement, int index, const struct sql_value *valu
 {
     if (value->kind == SQL_NUMBER)
         return sqlite3_bind_int64(statement, index, value->number);
+    if (value->kind == SQL_BLOB)
+        return sqlite3_bind_blob(statement, index, value->pointer, (int)value->number,
+                                 SQLITE_STATIC);
     if (value->kind == SQL_TEXT)
         return sqlite3_bind_text(statement, index, value->pointer, -1, SQLITE_TRANSIENT);
     return sqlite3_bind_text(statement, index, model_to_json(value->type, value->pointer), -1,
@@ -94,7 +103,7 @@ struct query query_start(struct db *db, const char *sql, const struct sql_value 
 
     for (int i = 0; query.statement && values[i].kind != SQL_END; i++)
         if (bind(query.statement, i + 1, &values[i]) != SQLITE_OK)
-            note_failure(db, sqlite3_errmsg(db->handle));
+            db_fail(db, sqlite3_errmsg(db->handle));
     return query;
 }
 
@@ -103,7 +112,7 @@ void query_end(struct query *query)
     if (!query->statement)
         return;
     if (sqlite3_reset(query->statement) != SQLITE_OK)
-        note_failure(query->db, sqlite3_errmsg(query->db->handle));
+        db_fail(query->db, sqlite3_errmsg(query->db->handle));
     sqlite3_clear_bindings(query->statement);
 }
 
@@ -112,7 +121,7 @@ bool query_next(struct query *query)
     int result = query->db->has_failed ? SQLITE_DONE : sqlite3_step(query->statement);
 
     if (result != SQLITE_ROW && result != SQLITE_DONE)
-        note_failure(query->db, sqlite3_errmsg(query->db->handle));
+        db_fail(query->db, sqlite3_errmsg(query->db->handle));
     return result == SQLITE_ROW;
 }
 
@@ -134,7 +143,7 @@ bool query_message(const struct query *query, int column, const struct type *typ
     if (model_from_json(type, message, text, strlen(text), FROM_STORE, &cause))
         return true;
     fg_error_prefix(&cause, "a stored %s is damaged", type->name);
-    note_failure(query->db, cause.message);
+    db_fail(query->db, cause.message);
     return false;
 }
 

@@ -19,12 +19,22 @@ struct db {
 
 bool db_open(struct db *db, const char *path, struct fg_error *error);
 void db_close(struct db *db);
+void db_fail(struct db *db, const char *cause);
 
+/* Runs statements that have no values. */
+void db_run(struct db *db, const char *script);
+
+#define DATABASE_NAME "flashgang.db"
+/* The first half of store_open: the folder, without its database. */
+struct store *store_lock(const char *folder, struct fg_error *error);
+
+/* Refuses a database that is damaged, foreign or newer. It writes nothing. */
+bool db_examine(struct db *db, struct fg_error *error);
 /* Brings the tables up to this release's version. */
 bool db_migrate(struct db *db, struct fg_error *error);
 
 struct sql_value {
-    enum { SQL_END, SQL_NUMBER, SQL_TEXT, SQL_MESSAGE } kind;
+    enum { SQL_END, SQL_NUMBER, SQL_TEXT, SQL_BLOB, SQL_MESSAGE } kind;
     int64_t number;
     const void *pointer;
     const struct type *type;
@@ -32,6 +42,7 @@ struct sql_value {
 
 #define NUMBER(value) ((struct sql_value){SQL_NUMBER, (int64_t)(value)})
 #define TEXT(value) ((struct sql_value){SQL_TEXT, .pointer = (value)})
+#define BLOB(bytes, length) ((struct sql_value){SQL_BLOB, (int64_t)(length), (bytes)})
 #define RECORD(name, message)                                                                      \
     ((struct sql_value){SQL_MESSAGE, .pointer = (message), .type = name##_type()})
 #define WORD(name, value) TEXT((value) ? name##_choices()[value] : NULL)

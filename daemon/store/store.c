@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 
 struct store {
     char *folder;
@@ -45,16 +46,45 @@ static bool count_start(struct store *store, struct fg_error *error)
     return db_commit(db, error);
 }
 
+/* -1 if there is no such file. */
+static off_t size_of(const struct store *store, const char *name)
+{
+    FG_AUTO_FREE char *path = store_path(store, "%s", name);
+    struct stat info;
+
+    return stat(path, &info) == 0 ? info.st_size : -1;
+}
+
+/* Closing a database folds its log into it, which one that is refused must be spared. */
+static bool examine(struct store *store, struct fg_error *error)
+{
+    sqlite3 *handle = store->writer.handle;
+    const int has_log = size_of(store, DATABASE_NAME "-wal") > 0;
+
+    sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log, NULL);
+    if (!db_examine(&store->writer, error))
+        return false;
+    sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return true;
+}
+
 static bool open_database(struct store *store, struct fg_error *error)
 {
-    FG_AUTO_FREE char *path = store_path(store, "flashgang.db");
+    FG_AUTO_FREE char *path = store_path(store, DATABASE_NAME);
 
-    return (db_open(&store->writer, path, error) && db_migrate(&store->writer, error) &&
-            db_open(&store->reader, path, error) && count_start(store, error)) ||
+    /* The database is made before the images' folder. A new one would forget the ledger. */
+    if (size_of(store, DATABASE_NAME) <= 0 && size_of(store, "images") >= 0)
+        return fg_fail(error, FG_STORAGE_ERROR,
+                       "%s is missing or empty, in a state folder that has been used: restore a "
+                       "backup, or move the folder aside",
+                       path);
+    return (db_open(&store->writer, path, error) && examine(store, error) &&
+            db_migrate(&store->writer, error) && db_open(&store->reader, path, error) &&
+            count_start(store, error)) ||
            fg_fail_in(error, "%s", path);
 }
 
-struct store *store_open(const char *folder, struct fg_error *error)
+struct store *store_lock(const char *folder, struct fg_error *error)
 {
     struct store *store = NEW(store);
 
@@ -64,8 +94,17 @@ struct store *store_open(const char *folder, struct fg_error *error)
         .writer = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
         .reader = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
     };
-    if (folder_make(folder, error) && lock_folder(store, error) && open_database(store, error) &&
-        files_prepare(store, error))
+    if (folder_make(folder, error) && lock_folder(store, error))
+        return store;
+    store_close(store);
+    return NULL;
+}
+
+struct store *store_open(const char *folder, struct fg_error *error)
+{
+    struct store *store = store_lock(folder, error);
+
+    if (store && open_database(store, error) && files_prepare(store, error))
         return store;
     store_close(store);
     return NULL;

@@ -9,7 +9,7 @@ import time
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FLASHGANG_BIN", ROOT / "build-test/bin")).resolve()
-SHIM = BIN / "libshim.so"
+SHIM = pathlib.Path(os.environ.get("FLASHGANG_SHIM", BIN / "libshim.so")).resolve()
 
 DF021, DF081A, DL161, AT26, FF041A = PARTS = (
     "AT25DF021", "AT25DF081A", "AT25DL161", "AT26DF081A", "AT25FF041A")
@@ -35,7 +35,9 @@ class Counts(c.Structure):
 
 class Control(c.Structure):
     _fields_ = [(name, c.c_int64) for name in (
-        "points", "messages", "kill_in", "swap_in", "error_in", "lanes")]
+        "points", "messages", "kill_in", "swap_in", "error_in", "lanes", "pull_in", "dip_in",
+        "flip_in", "flip_out", "flip_bit", "full_in", "is_full", "jump_in", "jump_s", "clock_s",
+        "writes")]
 
 
 class Frame(c.Structure):
@@ -46,6 +48,8 @@ class Frame(c.Structure):
 
 @functools.cache
 def library():
+    # The copy in this process has a control file too, which no test sets.
+    os.environ["SHIM_DIR"] = str(SHIM.parent)
     sim = c.CDLL(str(SHIM))
     sim.fg_sim_open.restype = c.c_void_p
     sim.fg_sim_faults.restype = c.POINTER(Faults)

@@ -31,6 +31,7 @@ def span(start, length):
 class Station:
     def __init__(self, folder):
         self.folder = folder
+        self.daemon = BIN / "flashgangd"
         self.chips = {}
         self.sections = {"daemon": {"listen": "127.0.0.1:0", "state_dir": "state"}}
         self.control = open_control(folder)
@@ -74,7 +75,7 @@ class Station:
     def start(self, **popen):
         with open(self.folder / "daemon.log", "ab") as log:
             self.process = subprocess.Popen(
-                [BIN / "flashgangd", "--config", self.write_config()], env=self.env,
+                [self.daemon, "--config", self.write_config()], env=self.env,
                 stdout=subprocess.PIPE, stderr=log, text=True, **popen)
         with self.process.stdout:
             line = self.process.stdout.readline()

@@ -6,6 +6,7 @@
  *   wireB         the time on bus B, shared by every process
  *   control       struct control, which a test changes while the program runs
  *   gpiochipN/M   line M: a word for what it is wired to, and that socket's file
+ *   swapped       the file of a socket just before `swap_in` took its chip
  */
 #pragma once
 
@@ -19,6 +20,17 @@ struct control {
     _Atomic int64_t swap_in;  /* messages, until a new chip takes the place of that socket's */
     _Atomic int64_t error_in; /* messages, until one fails with EIO */
     _Atomic int64_t lanes;    /* that the controller has; 0 means 4 */
+    _Atomic int64_t pull_in;  /* messages, until that socket's chip is pulled */
+    _Atomic int64_t dip_in;   /* messages, until its power goes for a moment */
+    _Atomic int64_t flip_in;  /* messages, until one has a wrong bit on its way in */
+    _Atomic int64_t flip_out; /* the same on its way out */
+    _Atomic int64_t flip_bit; /* which of the message's bits, modulo their number */
+    _Atomic int64_t full_in;  /* writes to the state folder, until `is_full` is set */
+    _Atomic int64_t is_full;
+    _Atomic int64_t jump_in; /* messages, until the wall clock moves by `jump_s` */
+    _Atomic int64_t jump_s;
+    _Atomic int64_t clock_s; /* the wall clock's error */
+    _Atomic int64_t writes;
 };
 
 struct control *shim_control(void);

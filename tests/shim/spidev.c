@@ -11,11 +11,13 @@
 #include <stdarg.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
+#include <sys/sendfile.h>
 
 #define BUFSIZ_LIMIT 4096u
 #define DMA_ALIGNMENT 128u
 #define MAX_FDS 1024
 #define MAX_SELECTED 8
+#define MAX_TRANSFERS 512
 /* What a node runs at when nobody sets its clock: more than any part takes. */
 #define DEFAULT_HZ 125000000u
 /* Controller drivers poll for a short transfer, and sleep through a long one. */
@@ -183,13 +185,55 @@ static void wait_until(uint64_t end_ns)
         continue;
 }
 
-static void swap_chip(struct fg_sim *sim)
+static void swap_chip(const struct node *node)
 {
+    FG_AUTO_FREE char *path = NULL;
+    FG_AUTO_CLOSE int from = open(node->path, O_RDONLY | O_CLOEXEC);
+    FG_AUTO_CLOSE int to =
+        asprintf(&path, "%s/swapped", shim_folder()) < 0 ? -1 : creat(path, 0600);
     struct fg_error error;
     char part[32];
 
-    snprintf(part, sizeof(part), "%s", fg_sim_part(sim));
-    fg_sim_insert(sim, part, shim_now_ns(), shim_now_ns(), &error);
+    fg_sim_pull(node->sim, shim_now_ns());
+    while (sendfile(to, from, NULL, FG_MIB) > 0)
+        continue;
+    snprintf(part, sizeof(part), "%s", fg_sim_part(node->sim));
+    fg_sim_insert(node->sim, part, shim_now_ns(), shim_now_ns(), &error);
+}
+
+static void strike(const struct node *node)
+{
+    struct control *control = shim_control();
+    struct fg_error error;
+
+    if (shim_count_down(&control->swap_in))
+        swap_chip(node);
+    if (shim_count_down(&control->pull_in))
+        fg_sim_pull(node->sim, shim_now_ns());
+    if (shim_count_down(&control->dip_in))
+        fg_sim_reinsert(node->sim, shim_now_ns(), &error);
+    if (shim_count_down(&control->jump_in))
+        control->clock_s += control->jump_s;
+}
+
+/* The transfer that holds the bit to flip, of those that go out or come in, or NULL. */
+static struct spi_ioc_transfer *find_bit(struct spi_ioc_transfer *transfers, size_t count,
+                                         bool is_out, uint64_t *bit)
+{
+    uint64_t total = 0;
+
+    for (size_t i = 0; i < count; i++)
+        total += (is_out ? transfers[i].tx_buf : transfers[i].rx_buf) ? 8 * transfers[i].len : 0;
+    *bit = (uint64_t)shim_control()->flip_bit % FG_MAX(total, 1);
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t bits =
+            (is_out ? transfers[i].tx_buf : transfers[i].rx_buf) ? 8 * transfers[i].len : 0;
+
+        if (*bit < bits)
+            return &transfers[i];
+        *bit -= bits;
+    }
+    return NULL;
 }
 
 static int send_message(struct node *node, const struct spi_ioc_transfer *transfers, size_t count)
@@ -206,8 +250,7 @@ static int send_message(struct node *node, const struct spi_ioc_transfer *transf
         return total < 0 ? total : fail(EIO);
     control->messages++;
     shim_point();
-    if (shim_count_down(&control->swap_in))
-        swap_chip(node->sim);
+    strike(node);
     for (size_t i = 0; i < count; i++)
         duration_ns += time_of(node, &transfers[i]);
     at_ns = start_ns = fg_wire_book(node->wire, shim_now_ns(), duration_ns) + FG_WIRE_MESSAGE_NS;
@@ -223,6 +266,29 @@ static int send_message(struct node *node, const struct spi_ioc_transfer *transf
     wait_until(at_ns);
     shim_point();
     return total;
+}
+
+/* The program's own buffers that go out stay as they are, as on a real wire. */
+static int send_over_wire(struct node *node, const struct spi_ioc_transfer *given, size_t count)
+{
+    struct spi_ioc_transfer transfers[MAX_TRANSFERS];
+    struct spi_ioc_transfer *hit;
+    uint8_t garbled[BUFSIZ_LIMIT];
+    uint64_t bit;
+    int result;
+
+    memcpy(transfers, given, count * sizeof(*given));
+    if (shim_count_down(&shim_control()->flip_out) &&
+        (hit = find_bit(transfers, count, true, &bit))) {
+        memcpy(garbled, (void *)(uintptr_t)hit->tx_buf, hit->len); // NOLINT
+        garbled[bit / 8] ^= 1 << bit % 8;
+        hit->tx_buf = (uintptr_t)garbled;
+    }
+    result = send_message(node, transfers, count);
+    if (shim_count_down(&shim_control()->flip_in) &&
+        (hit = find_bit(transfers, count, false, &bit)))
+        ((uint8_t *)(uintptr_t)hit->rx_buf)[bit / 8] ^= 1 << bit % 8; // NOLINT
+    return result;
 }
 
 int ioctl(int fd, unsigned long request, ...)
@@ -244,5 +310,5 @@ int ioctl(int fd, unsigned long request, ...)
     /* 512 transfers overflow the request's size field to 0, and the kernel sends nothing. */
     if (!_IOC_SIZE(request))
         return 0;
-    return send_message(node, argument, _IOC_SIZE(request) / sizeof(struct spi_ioc_transfer));
+    return send_over_wire(node, argument, _IOC_SIZE(request) / sizeof(struct spi_ioc_transfer));
 }

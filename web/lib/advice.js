@@ -29,6 +29,8 @@ const WORDS = {
   OTP_IN_USE: ["Chip was used before", ASIDE],
   SERIAL_IN_USE: ["Serial is in use", ASIDE],
   POOL_EXHAUSTED: ["No serials left", ENGINEER],
+  POOL_HELD: ["Serials are on hold", ENGINEER],
+  BYTES_NOT_RESTORED: ["Chip is half written", ASIDE],
   DOES_NOT_FIT: ["Image does not fit", REEL],
   CANCELLED: ["Cancelled", "The chip is not finished. Run it again."],
   INTERRUPTED: ["Station stopped", "Take the chip out, and run it again."],

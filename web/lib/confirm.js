@@ -3,7 +3,7 @@ import { explain } from "./advice.js";
 import { call, Refusal, runJob } from "./api.js";
 import { h } from "./dom.js";
 import { duration, phrase, plural, sentence } from "./format.js";
-import { ask, field, input, mono, note } from "./widgets.js";
+import { ask, field, input, keypad, mono, note } from "./widgets.js";
 
 /** Units that would do the same are told once. @param {Api.Unit[]} units */
 function planOf(units) {
@@ -45,7 +45,10 @@ export async function showDryRun(request) {
 
 /** @param {string} word @param {import("./dom.js").Child} plan @param {string} verb @param {() => unknown} act */
 function askForWord(word, plan, verb, act) {
-  const fields = [plan, field(`Type ${word} to confirm`, input("word", { required: true }))];
+  const box = input("word", { required: true });
+  // A word that was entered on the panel's keys must be repeatable on them.
+  const keys = /^[\d-]+$/.test(word) && h("div", "keys", keypad(box));
+  const fields = [plan, field(`Type ${word} to confirm`, box), keys];
   const submit = (/** @type {import("./widgets.js").Values} */ values) => {
     if (values.text("word") !== word) throw new Error(`That is not ${word}. Nothing was changed.`);
     return act();

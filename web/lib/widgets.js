@@ -98,6 +98,19 @@ export function select(name, options, chosen) {
   );
 }
 
+/** Keys for a touch panel. @param {HTMLInputElement} box */
+export function keypad(box) {
+  const key = (/** @type {string} */ label, /** @type {(text: string) => string} */ edit) =>
+    button(label, () => {
+      box.value = edit(box.value);
+      box.focus();
+    });
+  return [
+    ...[..."1234567890-"].map((digit) => key(digit, (text) => text + digit)),
+    key("Delete", (text) => text.slice(0, -1)),
+  ];
+}
+
 /** @param {string} name @param {Child} label @param {import("./dom.js").Props} [props] */
 export const checkbox = (name, label, props = {}) =>
   h("label", "check", h("input", { type: "checkbox", name, ...props }), h("span", "", label));

@@ -1,4 +1,4 @@
-import { call, isOpen, save } from "../lib/api.js";
+import { call, download, isOpen, save } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { differencesOf, timeline } from "../lib/figures.js";
 import { duration, phrase, sentence, time } from "../lib/format.js";
@@ -46,6 +46,15 @@ function unitDetails(unit) {
             Time: (step) => duration(step.durationMs ?? step.estimatedMs),
           },
           unit.steps,
+        ),
+      unit.keptBytes &&
+        may("ENGINEER") &&
+        h(
+          "div",
+          "actions",
+          button("Download the kept bytes", () =>
+            download(["keptBytes", `${unit.keptBytes}`, "content"]),
+          ),
         ),
       read && may("ENGINEER") && h("div", "actions", readButtons(read)),
     ),

@@ -197,7 +197,7 @@ const SHELVES = {
       {
         Pool: (pool) => h("strong", "", pool.name),
         Kind: (pool) => (pool.isList ? "List" : mono(pool.format ?? "{n}")),
-        Next: (pool) => pool.nextSerial,
+        Next: (pool) => [pool.nextSerial, " ", pool.isHeld && tag("Held after a restore", "heed")],
         Taken: (pool) => count(pool.taken),
         Left: (pool) => (pool.remaining === undefined ? "No end" : count(pool.remaining)),
         Actions: ({ name }) =>

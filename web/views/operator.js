@@ -3,22 +3,9 @@ import { call } from "../lib/api.js";
 import { startLot } from "../lib/confirm.js";
 import { fill, h, icon, refill } from "../lib/dom.js";
 import { isLotOpen, live, may, watch } from "../lib/live.js";
-import { button, field, form, go, input } from "../lib/widgets.js";
+import { button, field, form, go, input, keypad } from "../lib/widgets.js";
 import { freeSockets, lotBars } from "./lot_bar.js";
 import { tiles } from "./tiles.js";
-
-/** @param {HTMLInputElement} box @param {string} label @param {(text: string) => string} edit */
-const key = (box, label, edit) =>
-  button(label, () => {
-    box.value = edit(box.value);
-    box.focus();
-  });
-
-/** @param {HTMLInputElement} box */
-const keypad = (box) => [
-  ...[..."1234567890-"].map((digit) => key(box, digit, (text) => text + digit)),
-  key(box, "Delete", (text) => text.slice(0, -1)),
-];
 
 /** Asks for the recipe, the lot's name and the quantity in turn. @param {HTMLElement} panel */
 async function showScanner(panel) {

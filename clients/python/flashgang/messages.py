@@ -121,6 +121,7 @@ class Unit(TypedDict, total=False):
     recipeRevision: int
     operator: str
     repeat: bool
+    keptBytes: str
 
 
 class StepResult(TypedDict, total=False):
@@ -150,6 +151,7 @@ class WriteResult(TypedDict, total=False):
     bytesKept: int
     liftedProtection: bool
     repaired: bool
+    bytesRestored: int
 
 
 class EraseCount(TypedDict, total=False):
@@ -519,6 +521,23 @@ class SocketCount(TypedDict, total=False):
     failed: int
 
 
+class ListKeptBytesResponse(TypedDict, total=False):
+    """A page of kept bytes, those of running writes among them."""
+    keptBytes: list[KeptBytes]
+    nextPageToken: str
+
+
+class KeptBytes(TypedDict, total=False):
+    """Bytes that a write erased, and was not seen to put back."""
+    id: str
+    job: str
+    socket: str
+    part: str
+    uniqueId: str
+    size: int
+    createTime: str
+
+
 class SerialPool(TypedDict, total=False):
     """A source of serials: a counter, or a list."""
     name: str
@@ -534,6 +553,7 @@ class SerialPool(TypedDict, total=False):
     remaining: int | str
     nextSerial: str
     createTime: str
+    isHeld: bool
 
 
 class ListSerialPoolsResponse(TypedDict, total=False):

@@ -344,6 +344,52 @@ class Methods(Transport):
             })
         return answer
 
+    def list_kept_bytes(
+        self,
+        *,
+        page_size: int | None = None,
+        page_token: str | None = None,
+    ) -> m.ListKeptBytesResponse:
+        """Lists the bytes that writes erased, and may not have put back. Role: VIEWER."""
+        answer: m.ListKeptBytesResponse = self._call(
+            "GET", "/v1/keptBytes", {
+                "pageSize": page_size,
+                "pageToken": page_token,
+            })
+        return answer
+
+    def download_kept_bytes(
+        self,
+        id: str,
+    ) -> bytes:
+        """Gives such bytes as an Intel HEX file. Role: ENGINEER."""
+        answer: bytes = self._fetch(
+            "GET", "/v1/keptBytes/{id}/content", {
+                "id": id,
+            })
+        return answer
+
+    def delete_kept_bytes(
+        self,
+        id: str,
+    ) -> m.Empty:
+        """Forgets such bytes, so that no write restores them. Role: ENGINEER."""
+        answer: m.Empty = self._call(
+            "DELETE", "/v1/keptBytes/{id}", {
+                "id": id,
+            })
+        return answer
+
+    def export_backup(
+        self,
+    ) -> bytes:
+        """Gives the store and its images as one file, while the station goes on working. Role:
+        ENGINEER."""
+        answer: bytes = self._fetch(
+            "GET", "/v1/backup", {
+            })
+        return answer
+
     def create_serial_pool(
         self,
         *,
@@ -422,6 +468,20 @@ class Methods(Transport):
                 "encoding": encoding,
                 "width": width,
                 "data": data,
+            })
+        return answer
+
+    def resume_serial_pool(
+        self,
+        name: str,
+        *,
+        skip: int | str | None = None,
+    ) -> m.SerialPool:
+        """Lets a pool that was restored give serials again. Role: ENGINEER."""
+        answer: m.SerialPool = self._call(
+            "POST", "/v1/serialPools/{name}/resume", {
+                "name": name,
+                "skip": skip,
             })
         return answer
 

@@ -230,7 +230,8 @@ static char *judge(const struct lot *lot, const struct unit *unit)
     const uint32_t ended = lot->recent_passed + lot->recent_failed;
 
     /* Every further chip would fail alike, and through no fault of its own. */
-    if (unit_failed_with(unit, FG_POOL_EXHAUSTED) || unit_failed_with(unit, FG_STORAGE_ERROR))
+    if (unit_failed_with(unit, FG_POOL_EXHAUSTED) || unit_failed_with(unit, FG_POOL_HELD) ||
+        unit_failed_with(unit, FG_STORAGE_ERROR))
         return xstrdup(unit->error->message);
     if (ended < lot->yield_after || 100.0 * lot->recent_passed >= lot->min_yield_percent * ended)
         return NULL;

@@ -132,9 +132,10 @@ static void skip_words(const struct table *table, struct choice *choice)
 static bool collect(struct serial_list *list, const struct choice *choice, uint32_t skip_lines,
                     struct fg_error *error)
 {
-    const struct cell *end = list->table.cells.items + list->table.cells.count;
+    const struct cell *end =
+        list->table.cells.count ? list->table.cells.items + list->table.cells.count : NULL;
 
-    for (const struct cell *row = list->table.cells.items, *next; row < end; row = next) {
+    for (const struct cell *row = list->table.cells.items, *next; end && row < end; row = next) {
         const struct cell *chosen = NULL;
 
         for (next = row; next < end && next->row == row->row; next++)

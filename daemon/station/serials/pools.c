@@ -108,8 +108,14 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
 {
     AUTO(serial_pool, pool);
 
-    if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error) ||
-        !draw(db, &pool, skip, lot, line, error))
+    if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error))
+        return false;
+    if (pool.is_held)
+        return fg_fail(error, FG_POOL_HELD,
+                       "the pool %s came from a backup, and could repeat serials: move it on with "
+                       "`flashgang pool resume`",
+                       name);
+    if (!draw(db, &pool, skip, lot, line, error))
         return false;
     line->pool = xstrdup(name);
     pool.next += pool.step;
@@ -258,6 +264,31 @@ bool pools_import(struct station *station, const struct import_serials_request *
     response->first = xstrdup(list.cells.items[0].text);
     response->last = xstrdup(list.cells.items[list.cells.count - 1].text);
     response->skipped = TAKE(list.skipped);
+    return true;
+}
+
+bool pools_resume(struct station *station, const struct resume_serial_pool_request *request,
+                  struct serial_pool *pool, struct fg_error *error)
+{
+    WRITING(db, station->store);
+
+    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error))
+        return false;
+    if (!pool->is_held)
+        return fg_fail(error, FG_IN_USE, "the pool %s is not held", pool->name);
+    if (!request->has_skip || request->skip > UINT32_MAX)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "give skip, below 2^32: at least as many serials as the pool gave out after "
+                       "the backup");
+    if (pool->is_list)
+        db_drop_pool_values(db, pool->name, (uint32_t)request->skip);
+    else if (__builtin_add_overflow(pool->next, request->skip * pool->step, &pool->next))
+        pool->next = UINT64_MAX;
+    pool->is_held = false;
+    db_put_pool(db, pool);
+    if (!db_commit(db, error))
+        return false;
+    pool_describe(db, pool);
     return true;
 }
 

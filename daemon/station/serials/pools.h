@@ -11,6 +11,8 @@ bool pools_create(struct station *station, struct serial_pool *pool, struct fg_e
 bool pools_import(struct station *station, const struct import_serials_request *request,
                   const uint8_t *bytes, size_t length, struct import_serials_response *response,
                   struct fg_error *error);
+bool pools_resume(struct station *station, const struct resume_serial_pool_request *request,
+                  struct serial_pool *pool, struct fg_error *error);
 /* The ledger keeps what the pool gave out. */
 bool pools_delete(struct station *station, const char *name, struct fg_error *error);
 

@@ -1,0 +1,47 @@
+#include "station/retention.h"
+
+#include "station/library.h"
+#include "store/images.h"
+
+#define DAY_MS INT64_C(86400000)
+#define JUMP_MS 60000
+
+/* A board without a clock starts in the past. Its jump to today must not age anything. */
+static bool allow_for_jump(struct station *station, int64_t *clock_gap_ms)
+{
+    const int64_t gap_ms = wall_ms() - monotonic_ms();
+    struct fg_error ignored;
+    WRITING(db, station->store);
+
+    if (gap_ms - *clock_gap_ms > JUMP_MS)
+        db_shift_image_uses(db, gap_ms - *clock_gap_ms);
+    if (!db_commit(db, &ignored))
+        return false;
+    *clock_gap_ms = gap_ms;
+    return true;
+}
+
+static struct texts find_old(struct station *station, bool is_read, int64_t before_ms)
+{
+    READING(db, station->store);
+
+    return db_images_unused_since(db, is_read, before_ms);
+}
+
+static void sweep(struct station *station, bool is_read, uint32_t days)
+{
+    AUTO_TEXTS ids = find_old(station, is_read, days ? wall_ms() - days * DAY_MS : INT64_MIN);
+    struct fg_error ignored;
+
+    LIST_EACH(id, &ids)
+        if (!station->is_stopping && library_delete(station->library, *id, &ignored))
+            log_line(LOG_INFO, "deleted image %.12s, unused for %" PRIu32 " days", *id, days);
+}
+
+void retention_sweep(struct station *station, int64_t *clock_gap_ms)
+{
+    if (!allow_for_jump(station, clock_gap_ms))
+        return;
+    sweep(station, true, station->config->keep_reads_days);
+    sweep(station, false, station->config->keep_images_days);
+}

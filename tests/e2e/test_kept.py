@@ -1,0 +1,97 @@
+"""Bytes that a write must erase and put back."""
+import pytest
+
+from chips import AT26, DF081A, FF041A, KIB, random_bytes
+from stations import CONFIRMED, reasons, span, wait_for
+
+OLD = random_bytes(12 * KIB)
+NEW = random_bytes(300, 1)
+AT = 5000
+WANTED = OLD[:AT] + NEW + OLD[AT + len(NEW):]
+
+
+def cut_off(station, part=DF081A, how="pull"):
+    """Leaves the chip with a block erased, or half erased, and gives the unit."""
+    chip = station.add(part)
+    chip.poke(OLD)
+    chip.faults.pull_after_writes, chip.faults.stays_busy = (2, 0) if how == "pull" else (0, 1)
+    job = station.start().submit(station.write(NEW, offset=AT))
+    if how == "crash":
+        wait_for(lambda: chip.counts.erases)
+        station.crash()
+        station.start()
+    unit = station.wait(job)["units"][0]
+    chip.faults.stays_busy = 0
+    chip.reinsert()
+    assert chip.cells(4 * KIB, 4 * KIB) != WANTED[4 * KIB:8 * KIB]
+    return chip, unit
+
+
+@pytest.mark.parametrize("part, how", [(DF081A, "pull"), (DF081A, "crash"), (FF041A, "crash")])
+def test_the_chips_next_write_restores_them(station, part, how):
+    chip, unit = cut_off(station, part, how)
+    assert "next write restores them" in unit["error"]["message"]
+    step = station.passes(station.write(NEW, offset=AT))[0]["steps"][0]
+    assert chip.cells(0, len(OLD)) == WANTED
+    assert step["write"]["bytesRestored"] == 4 * KIB - len(NEW)
+    assert station.get("/v1/keptBytes")["keptBytes"] == []
+
+
+def test_another_image_has_the_last_word_over_them(station):
+    chip, _ = cut_off(station)
+    station.passes(station.write(b"x" * 2000, offset=4000))
+    assert chip.cells(0, len(OLD)) == OLD[:4000] + b"x" * 2000 + OLD[6000:]
+
+
+def test_another_chip_does_not_get_them(station):
+    chip, unit = cut_off(station)
+    chip.insert()
+    station.passes(station.write(NEW, offset=AT))
+    assert chip.cells(0, AT) == b"\xff" * AT
+    assert unit["keptBytes"] in station.cli("kept", "list")
+
+
+def test_no_lockdown_runs_until_they_are_back_or_given_up(station):
+    chip, unit = cut_off(station)
+    lockdown = {"lockdown": span(0, 64 * KIB)}
+    assert reasons(station.run(lockdown, part=DF081A, **CONFIRMED)) == ["BYTES_NOT_RESTORED"]
+    assert chip.counts.permanent_commands == 0
+    station.cli("kept", "delete", unit["keptBytes"])
+    station.passes(lockdown, part=DF081A, **CONFIRMED)
+
+
+def test_those_of_a_chip_with_no_id_can_be_downloaded(station):
+    chip, unit = cut_off(station, AT26)
+    assert unit["keptBytes"] in unit["error"]["message"]
+    station.cli("kept", "get", unit["keptBytes"], "kept.hex")
+    station.cli("write", "kept.hex")
+    station.passes(station.write(NEW, offset=AT))
+    assert chip.cells(0, len(OLD)) == WANTED
+
+
+def test_a_failure_that_leaves_them_whole_leaves_no_entry(station):
+    chip = station.add()
+    chip.poke(OLD)
+    chip.faults.stuck_address, chip.faults.stuck_high = AT, 1
+    unit = station.start().run(station.write(bytes(300), offset=AT))["units"][0]
+    assert unit["error"]["reason"] == "VERIFY_MISMATCH" and "keptBytes" not in unit
+
+
+def test_nothing_is_erased_while_they_cannot_be_saved(station):
+    chip = station.add()
+    chip.poke(OLD)
+    step, control = station.start().write(NEW, offset=AT), station.control
+    station.passes({"identify": {}})
+    control.writes = 0
+    station.passes({"identify": {}})
+    # The disk fills at each write in turn, from the job's acceptance on.
+    for control.full_in in range(1, 2 * control.writes):
+        status, job = station.request("POST", "/v1/jobs", station.body(step))
+        wait_for(lambda: control.is_full or station.get(f"/v1/jobs/{job['id']}").get("endTime"))
+        control.is_full = control.full_in = 0
+        error = station.wait(job["id"])["units"][0].get("error") if status == 200 else None
+        if error and "saving the bytes" in error["message"]:
+            break
+        chip.insert()
+        chip.poke(OLD)
+    assert error["reason"] == "STORAGE_ERROR" and chip.counts.erases == 0

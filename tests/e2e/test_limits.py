@@ -1,0 +1,57 @@
+import contextlib
+import select
+import socket
+
+from chips import DF081A, MIB
+from stations import PATIENCE_S, wait_for
+
+IDENTIFY = {"identify": {}}
+
+
+def connect(station):
+    host, port = station.address.split(":")
+    return socket.create_connection((host, int(port)), PATIENCE_S)
+
+
+def test_sizes_past_their_limits_are_refused_by_name(station):
+    station.simulate(DF081A).start()
+    assert "1 to 64 steps" in station.refuse(*[IDENTIFY] * 65)
+    assert "32 deep" in station.refusal("/v1/jobs", "[" * 100000)
+    assert "100000 values" in station.refusal("/v1/jobs", {"steps": [{}] * 200000})
+    assert "1 MiB" in station.refusal("/v1/jobs", " " * (MIB + 1))
+    status, answer = station.request("POST", "/v1/images", None,
+                                     {"Content-Length": str(256 * MIB + 1)})
+    assert status == 413 and "256 MiB" in answer["message"]
+
+
+def test_a_connection_too_many_is_told_so(station):
+    station.simulate(DF081A).start()
+    streams = [station.open("GET", "/v1/events") for _ in range(500)]
+    while (answer := station.open("GET", "/v1/events")).status == 200:
+        streams.append(answer)
+    assert answer.status == 429 and b"512 connections" in answer.read()
+    assert len(streams) == 512
+    for stream in streams:
+        stream.close()
+    wait_for(lambda: station.request("GET", "/v1/sockets")[0] == 200)
+
+
+def test_a_request_that_trickles_in_is_ended(station):
+    station.sections["daemon"]["client_timeout_s"] = 2
+    station.simulate(DF081A).start()
+    head, body, listener = connect(station), connect(station), station.events()
+    head.sendall(b"GET /v1/sockets HTTP/1.1\r\nX-Slow: ")
+    body.sendall(b"POST /v1/images HTTP/1.1\r\nContent-Length: 99999\r\n\r\n")
+    waiting = [head, body]
+    while waiting:
+        for ended in select.select(waiting, [], [], 0.1)[0]:
+            waiting.remove(ended)
+            with contextlib.suppress(ConnectionResetError):
+                answer = ended.recv(999)
+                assert not answer or b"too slowly" in answer
+        for slow in waiting:
+            with contextlib.suppress(ConnectionError):
+                slow.send(b"x")
+    job = station.submit(IDENTIFY)
+    assert next(listener)[2]["job"]["id"] == job
+    wait_for(lambda: not list(station.folder.glob("state/tmp/*")))

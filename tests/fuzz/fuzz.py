@@ -1,0 +1,48 @@
+"""Runs each target from a few valid inputs: for a fixed count, or for so many seconds each."""
+import concurrent.futures
+import pathlib
+import struct
+import subprocess
+import sys
+import tempfile
+
+BUILD = pathlib.Path("build-fuzz")
+JOB = (b'{"sockets":["a1"],"dryRun":true,"steps":[{"write":{"offset":"64K"}},{"serialize":'
+       b'{"values":{"a1":"\\u00e9"},"fields":[{"crc":"CRC8","pad":0}]}}]}')
+SEEDS = {
+    "image": [
+        b":020000040001F9\n:0100000041BE\n:00000001FF\n", b"S104000041BA\nS9030000FC\n",
+        b"@1000\n41 42\nq\n",
+        struct.pack("<8I476xI", 0x0A324655, 0x9E5D5157, 0, 0, 256, 0, 1, 0, 0x0AB16F30),
+        struct.pack("<16sHH5I6H8I4x", b"\x7fELF\1\1\1", 2, 40, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0,
+                    1, 84, 0, 0, 4, 4, 5, 4)],
+    "sfdp": [b"SFDP\6\1\0\xff\0\6\1\x10\x10\0\0\xff" + struct.pack(
+        "<16I", 0xFFF920E5, 0x07FFFFFF, 0x6B08EB44, 0xBB423B08, 0xFFFFFFEE, 0xFFFF, 0xFFFF,
+        0x520F200C, 0xD810, 0xA60236, 0xC914EA82, 0, 0, 0, 0x400000, 0x01004000)],
+    "csv": [b'board;serial\r\n1;"A ""1"\r\n2;A2\r\n', "A1\nA2\n".encode("utf-16"), b"\xc2\xa0"],
+    "layout": [b"00000000:0000ffff boot\n0x10000:0xfffff app\n"],
+    "serial": [b"FG-{date:%y%V}-{lot}-{n:06X}", b"02:00:00:00:00:01", b"0x1234"],
+    "connect": [JOB, struct.pack(">BI", 0, len(JOB)) + JOB, b'{"name":"a","data":"QUI\\/"}'],
+    "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
+    "config": [pathlib.Path("configs/raspberry-pi.ini").read_bytes(),
+               b"[part X]\nid = EF4018\nsize = 16M\nerase = 4K:20:60:300\nvoltage = 2.7-3.6\n"],
+}
+
+
+def fuzz(name):
+    length = f"-max_total_time={sys.argv[1]}" if sys.argv[1:] else "-runs=50000"
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(SEEDS[name]):
+            pathlib.Path(corpus, str(number)).write_bytes(seed)
+        done = subprocess.run(
+            [BUILD / f"bin/fuzz-{name}", corpus, length, "-seed=0" if sys.argv[1:] else "-seed=1",
+             "-timeout=60", "-verbosity=0", "-print_final_stats=1",
+             f"-artifact_prefix={BUILD}/"], stderr=subprocess.PIPE, errors="replace")
+    count = done.stderr.partition("executed_units:")[2].split()[:1]
+    print(f"{name}:", *[done.stderr[-4000:]] if done.returncode else [*count, "inputs, no fault"])
+    return done.returncode
+
+
+with concurrent.futures.ThreadPoolExecutor(2) as pool:
+    names = sorted(path.stem for path in pathlib.Path(__file__).parent.glob("*.c"))
+    sys.exit(any(list(pool.map(fuzz, names))))

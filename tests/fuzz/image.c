@@ -1,0 +1,45 @@
+/* What loads must be sorted and apart, and come out alike after a trip through Intel HEX. */
+#include "image/image.h"
+#include "fuzz.h"
+
+#include <sys/mman.h>
+
+static bool load(int fd, enum fg_format format, struct fg_image *image)
+{
+    FG_AUTO_CLOSE int scratch = memfd_create("scratch", 0);
+    struct fg_error error;
+
+    return fg_image_load(fd, format, scratch, image, &error);
+}
+
+static void check(const struct fg_image *image)
+{
+    FG_AUTO_FCLOSE FILE *file = fdopen(memfd_create("saved", 0), "w+b");
+    struct fg_image again;
+    struct fg_error error;
+
+    for (size_t i = 1; i < image->count; i++)
+        REQUIRE((uint64_t)image->segments[i - 1].start + image->segments[i - 1].length <
+                image->segments[i].start);
+    REQUIRE(fg_image_save(image, FG_FORMAT_HEX, 0, file, &error) &&
+            load(fileno(file), FG_FORMAT_HEX, &again));
+    REQUIRE(again.count == image->count &&
+            strcmp(fg_image_checksums(&again).sha256, fg_image_checksums(image).sha256) == 0);
+    fg_image_free(&again);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    FG_AUTO_CLOSE int fd = memfd_create("image", 0);
+    struct fg_image image;
+
+    REQUIRE(write(fd, data, size) == (ssize_t)size);
+    fg_format_detect(&(struct fg_mapping){data, size}, "image");
+    for (enum fg_format format = FG_FORMAT_HEX; format <= FG_FORMAT_ELF; format++) {
+        if (!load(fd, format, &image))
+            continue;
+        check(&image);
+        fg_image_free(&image);
+    }
+    return 0;
+}
