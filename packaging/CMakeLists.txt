@@ -13,7 +13,7 @@ install(DIRECTORY ../docs ../configs ../examples ../proto TYPE DOC USE_SOURCE_PE
         PATTERN __pycache__ EXCLUDE)
 
 # Only the package reaches outside its prefix.
-set(CPACK_INSTALLED_DIRECTORIES ${CMAKE_CURRENT_SOURCE_DIR}/etc ../etc)
+set(CPACK_INSTALLED_DIRECTORIES ${CMAKE_CURRENT_SOURCE_DIR}/etc etc)
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The Flashgang project")

@@ -65,28 +65,37 @@ static void describe(const struct fg_image *loaded, struct image *image)
             (struct range){loaded->segments[i].start, true, loaded->segments[i].length};
 }
 
-static bool examine(struct library *library, int fd, struct image *image, struct fg_error *error)
+/* Apart from the decoding, so that a large file is never mapped twice at once. */
+static bool identify(int fd, struct image *image, struct fg_error *error)
 {
     __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
-    bool is_detected = !image->format;
-    struct fg_image loaded;
 
     if (!fg_mapping_open(fd, &file, error))
         return false;
-    if (is_detected)
+    if (!image->format)
         image->format = (enum format)fg_format_detect(&file, image->name);
+    image->id = xcalloc(FG_SHA256_TEXT, 1);
+    fg_sha256_text(file.bytes, file.length, image->id);
+    image->file_size = (uint32_t)file.length;
+    image->create_time = wall_ms();
+    return true;
+}
+
+static bool examine(struct library *library, int fd, struct image *image, struct fg_error *error)
+{
+    const bool is_detected = !image->format;
+    struct fg_image loaded;
+
+    if (!identify(fd, image, error))
+        return false;
     if (!decode(library, fd, image->format, &loaded, error)) {
-        if (is_detected && file.length && error->reason == FG_BAD_IMAGE)
+        if (is_detected && image->file_size && error->reason == FG_BAD_IMAGE)
             fg_error_append(error,
                             " (the file was read as %s; if it is a raw binary, give the "
                             "format BIN)",
                             format_choices()[image->format]);
         return fg_fail_in(error, "%s", text_or(image->name, "the image"));
     }
-    image->id = xcalloc(FG_SHA256_TEXT, 1);
-    fg_sha256_text(file.bytes, file.length, image->id);
-    image->file_size = (uint32_t)file.length;
-    image->create_time = wall_ms();
     describe(&loaded, image);
     fg_image_free(&loaded);
     return true;

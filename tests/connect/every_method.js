@@ -128,6 +128,24 @@ async function leases() {
   await api.releaseLease({ id });
 }
 
+async function recovery(image) {
+  await api.insertChip(socket);
+  for (const offset of [0, 1]) {
+    await api.setFaults({ ...socket, faults: { pullAfterWrites: offset } });
+    const job = await api.createJob({ sockets: ["s1"], steps: [step("write", { image, offset })] });
+    await api.getJob({ id: job.id, wait: 600 });
+  }
+  const [{ id }] = (await api.listKeptBytes({})).keptBytes;
+  assert.match(text(await api.downloadKeptBytes({ id })), /^:/);
+  await api.deleteKeptBytes({ id });
+  assert.match(text(await api.exportBackup({})), /^SQLite/);
+  // Only a pool from a backup is held. Its answer would be that of GetSerialPool.
+  await assert.rejects(api.resumeSerialPool({ name: "sn", skip: 1n }), {
+    code: Code.FailedPrecondition,
+  });
+  answered.add("ResumeSerialPool");
+}
+
 async function access() {
   secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
   assert.equal((await api.listTokens({})).tokens[0].secret, "");
@@ -142,6 +160,7 @@ const image = await images();
 await jobs(image);
 await lots(image);
 await leases();
+await recovery(image);
 await access();
 
 const names = Programmer.methods.map((method) => method.name).sort();

@@ -81,11 +81,8 @@ def test_nothing_is_erased_while_they_cannot_be_saved(station):
     chip = station.add()
     chip.poke(OLD)
     step, control = station.start().write(NEW, offset=AT), station.control
-    station.passes({"identify": {}})
-    control.writes = 0
-    station.passes({"identify": {}})
-    # The disk fills at each write in turn, from the job's acceptance on.
-    for control.full_in in range(1, 2 * control.writes):
+    # The disk fills a little later each time, from the job's acceptance on.
+    for control.full_in in range(1, 500, 8):
         status, job = station.request("POST", "/v1/jobs", station.body(step))
         wait_for(lambda: control.is_full or station.get(f"/v1/jobs/{job['id']}").get("endTime"))
         control.is_full = control.full_in = 0

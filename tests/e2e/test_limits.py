@@ -55,3 +55,9 @@ def test_a_request_that_trickles_in_is_ended(station):
     job = station.submit(IDENTIFY)
     assert next(listener)[2]["job"]["id"] == job
     wait_for(lambda: not list(station.folder.glob("state/tmp/*")))
+
+
+def test_a_long_poll_may_outlast_the_clients_timeout(station):
+    station.sections["daemon"]["client_timeout_s"] = 1
+    station.simulate(DF081A).start().post("/v1/leases")
+    assert station.post("/v1/leases", {"wait": 4})["state"] == "WAITING"

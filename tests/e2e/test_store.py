@@ -4,7 +4,7 @@ import sqlite3
 import subprocess
 
 from chips import BIN, DF081A, random_bytes
-from stations import CONFIRMED, reasons, wait_for
+from stations import CONFIRMED, wait_for
 
 DAY_S = 86400
 SERIALIZE = {"steps": [{"serialize": {"pool": "sn"}}], "part": DF081A, **CONFIRMED}
@@ -40,7 +40,7 @@ def test_a_restored_pool_gives_nothing_until_it_is_moved_on(station):
     assert station.get("/v1/units")["units"] == [first]
     assert station.get(f"/v1/images/{image}/content") == data
     chip.insert()
-    assert reasons(station.run(**SERIALIZE)) == ["POOL_HELD"]
+    assert "came from a backup" in station.refuse(**SERIALIZE)
     assert "(held)" in station.cli("pools")
     assert "give skip" in station.cli("pool", "resume", "sn", status=2)
     station.cli("pool", "resume", "sn", "--skip", 100)
