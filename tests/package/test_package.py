@@ -12,7 +12,7 @@ from chips import BIN, DF081A, MIB, random_bytes
 from stations import PATIENCE_S, Station
 
 USR = BIN.parent
-CAP_BYTES = 512 * MIB
+CAP_BYTES = 256 * MIB
 
 
 def shell(command, **options):
@@ -84,7 +84,7 @@ def test_the_shell_completes_commands_and_options(line, choices):
 
 def test_the_limits_hold_under_a_cap_on_memory(station):
     station.simulate(*[DF081A] * 100).start(
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES)))
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (CAP_BYTES, CAP_BYTES)))
     bodies = ['{"steps":[' + "{}," * 49000 + "{}]}", "[" * MIB, " " * (2 * MIB),
               '{"layout":"' + "x" * (MIB - 20) + '"}']
     with concurrent.futures.ThreadPoolExecutor(100) as pool:
