@@ -3,6 +3,7 @@ project(flashgang VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Networked gang programmer for SPI NOR flash")
 
 option(FLASHGANG_TESTS "Build the tests and the benchmark's tools" OFF)
+option(FLASHGANG_FLEET "Join fleets, if libnats is there" ON)
 option(FLASHGANG_WERROR "Treat warnings as errors" OFF)
 set(FLASHGANG_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 

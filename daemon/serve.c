@@ -1,5 +1,6 @@
 #include "serve.h"
 
+#include "fleet/fleet.h"
 #include "http/server.h"
 #include "serprog/ports.h"
 
@@ -55,7 +56,8 @@ static void attend(struct server *server, struct store *store, const sigset_t *s
 
 bool serve(const struct config *config, struct store *store, struct fg_error *error)
 {
-    struct station *station = NULL;
+    struct station *station;
+    struct fleet *fleet;
     struct ports *ports = NULL;
     struct server *server;
     sigset_t signals;
@@ -68,8 +70,12 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
 
     /* The port comes first, so that a daemon that cannot serve touches no chip. */
-    ok = (server = server_open(config, store, error)) &&
-         (station = station_open(config, store, error)) && (ports = ports_open(station, error)) &&
+    server = server_open(config, store, error);
+    if (!server)
+        return false;
+    station = station_open(config, store);
+    ok = fleet_open(station, error) && station_start(station, error) &&
+         fleet_start(station->fleet, error) && (ports = ports_open(station, error)) &&
          server_start(server, station, error);
     if (ok) {
         printf("flashgangd: listening on %s\n", server_url(server));
@@ -77,11 +83,12 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
         attend(server, store, &signals);
         log_line(LOG_INFO, "stopping, once each chip has finished the operation in hand");
     }
-    if (station)
-        station_stop(station);
+    station_stop(station);
     ports_close(ports);
     server_close(server);
-    if (station)
-        station_close(station);
+    fleet = station->fleet;
+    fleet_stop(fleet);
+    station_close(station);
+    fleet_close(fleet);
     return ok;
 }

@@ -43,6 +43,7 @@ extern const struct command chip_commands[];
 extern const struct command line_commands[];
 extern const struct command station_commands[];
 extern const struct command shared_commands[];
+extern const struct command fleet_commands[];
 extern const struct command recovery_commands[];
 
 bool cli_flag(const struct cli *cli, const char *name);

@@ -50,6 +50,15 @@ bool job_has_ended(const json_t *job)
            strcmp(text_at(job, "state"), "RUNNING") != 0;
 }
 
+/* A fleet is unavailable for a few seconds while NATS elects a leader. */
+static bool is_worth_repeating(const struct request *request, enum exit_status status)
+{
+    return status == EXIT_NO_DAEMON
+               ? request->was_sent
+               : status && !is_signalled &&
+                     text_equal(text_at(request->answer, "code"), "unavailable");
+}
+
 enum exit_status send_patiently(struct cli *cli, struct request *request)
 {
     int64_t deadline_ms = monotonic_ms() + PATIENCE_MS;
@@ -57,7 +66,7 @@ enum exit_status send_patiently(struct cli *cli, struct request *request)
     enum exit_status status;
 
     request->is_quiet = true;
-    while ((status = client_send(cli->client, request)) == EXIT_NO_DAEMON && request->was_sent &&
+    while (is_worth_repeating(request, status = client_send(cli->client, request)) &&
            monotonic_ms() < deadline_ms)
         usleep(RETRY_US);
     return status && !is_quiet ? client_explain(cli->client, status) : status;

@@ -12,7 +12,9 @@ const struct option_spec job_options[] = {
     {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true},
     {"all", NULL, "every socket of the station"},
     {"any", "COUNT", "any so many sockets that are free to take it"},
-    {"tags", "WORDS", "with --any: only sockets that have these tags", .may_repeat = true},
+    {"fleet", NULL, "let any station of the fleet take it, with --any sockets or one", "fleet"},
+    {"tags", "WORDS", "with --any or --fleet: only sockets that have these tags",
+     .may_repeat = true},
     {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"},
     {"part", "NAME", "fail any chip that is not this part", "part"},
     {"layout", "FILE", "a flashrom layout file, which names regions"},
@@ -46,23 +48,26 @@ static enum exit_status ask_for_sockets(struct cli *cli, json_t *names)
 enum exit_status job_choose_sockets(struct cli *cli, json_t *job)
 {
     const char *lease = cli_setting(cli, "lease", "FLASHGANG_LEASE");
-    const int ways = cli_flag(cli, "socket") + cli_flag(cli, "all") + cli_flag(cli, "any");
+    const bool is_matched = cli_flag(cli, "any") || cli_flag(cli, "fleet");
+    const int ways = cli_flag(cli, "socket") + cli_flag(cli, "all") + is_matched;
     json_t *names;
 
-    if (ways > 1 || (cli_flag(cli, "tags") && !cli_flag(cli, "any")))
-        return cli_fail(EXIT_REFUSED,
-                        "give one of --socket, --all and --any; --tags goes with --any");
+    if (ways > 1 || (cli_flag(cli, "tags") && !is_matched))
+        return cli_fail(
+            EXIT_REFUSED,
+            "give one of --socket, --all and --any or --fleet; --tags goes with the last two");
     if (lease)
         json_object_set_new(job, "lease", json_of_text(lease));
-    if (cli_flag(cli, "any")) {
+    if (is_matched) {
         json_object_del(job, "sockets");
         json_object_set_new(job, "match",
-                            json_pack("{soso}", "count", json_of_text(cli_value(cli, "any")),
-                                      "tags", cli_list(cli, "tags")));
+                            json_pack("{soso}", "count",
+                                      json_of_text(text_or(cli_value(cli, "any"), "1")), "tags",
+                                      cli_list(cli, "tags")));
         return EXIT_PASSED;
     }
     if (!ways && (json_object_get(job, "sockets") || json_object_get(job, "match") ||
-                  json_object_get(job, "lease")))
+                  json_object_get(job, "lease") || flag_at(job, "fleet")))
         return EXIT_PASSED;
     json_object_del(job, "match");
     json_object_set_new(job, "sockets", names = cli_list(cli, "socket"));
@@ -165,7 +170,8 @@ enum exit_status job_run(struct cli *cli, json_t *job, json_t **result)
                         flag_at(job, "confirmIrreversible") || isatty(STDIN_FILENO)
                             ? ""
                             : " and --confirm-irreversible");
-    if (!cli_can_ask())
+    /* Another station could take the job than the one that had the dry run. */
+    if (!cli_can_ask() || flag_at(job, "fleet"))
         return cli_fail(status, "this cannot be undone: see what it would do with --dry-run, and "
                                 "then give --confirm-irreversible");
     status = preview_and_ask(cli, job, result);

@@ -38,7 +38,9 @@ static void put_unit(FILE *file, const json_t *unit)
 
 enum exit_status write_junit(const json_t *job, const char *path)
 {
-    const json_t *units = json_object_get(job, "units");
+    /* A job that no station has begun stands for its units, so that the report is not green. */
+    json_auto_t *units = json_object_get(job, "units") ? json_incref(json_object_get(job, "units"))
+                                                       : json_pack("[O]", job);
     FG_AUTO_FCLOSE FILE *file = fopen(path, "we");
     size_t failures = 0;
 

@@ -133,7 +133,7 @@ void print_pools(json_t *answer)
     JSON_EACH(each, json_object_get(answer, "serialPools")) {
         const json_t *pool = each.value;
 
-        grid_add(&grid, "%s", text_at(pool, "name"));
+        grid_add(&grid, "%s%s", text_at(pool, "name"), flag_at(pool, "shared") ? " (shared)" : "");
         grid_add(&grid, "%s", flag_at(pool, "isList") ? "(a list)" : text_at(pool, "format"));
         grid_add(&grid, "%s", text_at(pool, "encoding"));
         grid_add(&grid, "%.0f", number_at(pool, "taken"));
@@ -142,7 +142,7 @@ void print_pools(json_t *answer)
         else
             grid_add(&grid, "%s", text_at(pool, "remaining"));
         grid_add(&grid, "%s%s", text_at(pool, "nextSerial"),
-                 flag_at(pool, "isHeld") ? " (held)" : "");
+                 flag_at(pool, "isHeld") || flag_at(pool, "isShadowing") ? " (held)" : "");
     }
     grid_print(&grid, stdout);
 }

@@ -120,6 +120,7 @@ static void print_units(const json_t *units, FILE *file)
 void print_job(const json_t *job, FILE *file)
 {
     const json_t *units = json_object_get(job, "units");
+    const char *cause = text_at(json_object_get(job, "error"), "message");
     bool is_dry_run = flag_at(job, "dryRun");
     size_t simulated = 0;
 
@@ -132,13 +133,19 @@ void print_job(const json_t *job, FILE *file)
             print_step(unit.value, step.value, file);
         fputc('\n', file);
     }
+    if (!json_array_size(units)) {
+        say(file, "Job %s is %s%s%s.", text_at(job, "id"), text_at(job, "state"),
+            *cause ? ": " : "", cause);
+        return;
+    }
     print_units(units, file);
-    say(file, "%.0f of %zu %s%s. Job %s%s.", number_at(job, "passed"), json_array_size(units),
+    say(file, "%.0f of %zu %s%s. Job %s%s%s%s.", number_at(job, "passed"), json_array_size(units),
         is_dry_run ? "would run" : "passed",
         !simulated                            ? ""
         : simulated == json_array_size(units) ? ", on simulated chips"
                                               : ", some on simulated chips",
-        text_at(job, "id"), is_dry_run ? " was a dry run, and changed nothing" : "");
+        text_at(job, "id"), *text_at(job, "station") ? " at station " : "", text_at(job, "station"),
+        is_dry_run ? " was a dry run, and changed nothing" : "");
 }
 
 void print_image(json_t *image)

@@ -108,6 +108,9 @@ static const struct option_spec pool_options[] = {
     {"end", "NUMBER", "the last number or MAC address", "end"},
     {"encoding", "KIND", "TEXT, HEX, MAC, BIG_ENDIAN or LITTLE_ENDIAN", "encoding"},
     {"width", "BYTES", "of a binary number; 4 by default", "width"},
+    {"shared", NULL, "make it a pool of the whole fleet", "shared"},
+    {"block-size", "COUNT", "how many numbers a station takes at a time; 100 by default",
+     "blockSize"},
     {NULL},
 };
 

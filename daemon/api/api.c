@@ -67,6 +67,7 @@ bool call_invoke(struct call *call, const struct method *method, void *request, 
 
     if (!json)
         return ok;
+    station_tell_fleet(call->station);
     json[strnlen(json, AUDITED_BYTES)] = '\0';
     audit(call, method, json, ok ? name_of(method->response(), response) : NULL,
           ok ? FG_OK : error->reason);

@@ -55,6 +55,7 @@ bool call_invoke(struct call *call, const struct method *method, void *request, 
 
 bool call_require(const struct call *call, enum role role, const char *what,
                   struct fg_error *error);
+bool call_require_fleet(const struct call *call, struct fg_error *error);
 /* Whose leases the caller may use: its own, or with NULL everyone's. */
 const char *call_owner(const struct call *call);
 
@@ -69,6 +70,11 @@ bool call_send_file(struct call *call, int fd, uint64_t start, uint64_t length, 
 char *api_proto(void);
 char *api_openapi(void);
 char *api_metrics(struct station *station, struct fg_error *error);
+
+/* A job of this station or of its fleet, after up to `wait_ms` for its end. */
+bool api_find_job(struct station *station, const char *id, int64_t wait_ms, struct job *job,
+                  struct fg_error *error);
+#define FLEET_POLL_US 200000
 
 /* Gives what has happened, after waiting a moment for something to. False at the stream's end. */
 bool stream_next(struct stream *stream, event_sink *sink, void *context);

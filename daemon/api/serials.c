@@ -1,11 +1,16 @@
 #include "store/serials.h"
 #include "api/api.h"
+#include "fleet/fleet.h"
 #include "image/image.h"
 #include "station/serials/pools.h"
 
 bool api_create_serial_pool(struct call *call, struct serial_pool *request,
                             struct serial_pool *response, struct fg_error *error)
 {
+    if (request->shared)
+        return call_require_fleet(call, error) &&
+               fleet_create_pool(call->station->fleet, request, error) &&
+               api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
     *response = TAKE(*request);
     return pools_create(call->station, response, error);
 }
@@ -45,16 +50,36 @@ bool api_import_serials(struct call *call, struct import_serials_request *reques
            pools_import(call->station, request, file.bytes, file.length, response, error);
 }
 
+static bool is_the_fleets(struct call *call, const char *name)
+{
+    READING(db, call->station->store);
+    AUTO(serial_pool, pool);
+
+    return call->station->fleet && db_get_pool(db, name, &pool) && pool.shared;
+}
+
 bool api_resume_serial_pool(struct call *call, struct resume_serial_pool_request *request,
                             struct serial_pool *response, struct fg_error *error)
 {
+    if (is_the_fleets(call, request->name))
+        return fleet_resume_pool(call->station->fleet, request, error) &&
+               api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
     return pools_resume(call->station, request, response, error);
 }
 
 bool api_delete_serial_pool(struct call *call, struct name_request *request,
                             FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    return pools_delete(call->station, request->name, error);
+    struct fleet *fleet = call->station->fleet;
+    struct fg_error ignored;
+
+    if (is_the_fleets(call, request->name))
+        return fleet_delete_pool(fleet, request->name, error);
+    if (!pools_delete(call->station, request->name, error))
+        return false;
+    if (fleet)
+        fleet_fetch_pools(fleet, &ignored);
+    return true;
 }
 
 bool api_list_serials(struct call *call, struct list_serials_request *request,

@@ -12,6 +12,7 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
 
     response->role = call->caller.role;
     response->actor = xstrdup(call->caller.name);
+    response->in_fleet = call->station->fleet;
     response->mes = courier_describe(call->station, db, MES_RECEIVER);
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);

@@ -1,7 +1,7 @@
 /* WatchEvents and WatchJob. */
 #include "api/api.h"
+#include "fleet/fleet.h"
 #include "model/json.h"
-#include "station/queue.h"
 #include "station/tokens.h"
 
 /* A binding gets the word this often, so that it can show that the connection is alive. */
@@ -16,6 +16,7 @@ struct stream {
     uint64_t cursor;
     bool is_of_jobs; /* sends the whole job, in place of events */
     bool needs_snapshot;
+    char *polled; /* of a job of the fleet, which has no events here: what was last sent */
     bool has_ended;
     event_sink *sink;
     void *context;
@@ -35,12 +36,35 @@ static void send_event(struct stream *stream, struct event event)
 static void send_snapshot(struct stream *stream)
 {
     AUTO(job, job);
-    bool ok = queue_get(stream->station, stream->job, 0, &job, &stream->outcome);
+    bool ok = api_find_job(stream->station, stream->job, 0, &job, &stream->outcome);
 
     if (ok)
         send_event(stream, (struct event){.job = &job});
     stream->has_ended = !ok || state_is_final(job.state);
     stream->needs_snapshot = false;
+}
+
+/* An outage of the fleet only keeps the stream quiet. */
+static bool poll_job(struct stream *stream)
+{
+    FG_AUTO_FREE char *json = NULL;
+    struct fg_error cause;
+    AUTO(job, job);
+    const bool is_known = api_find_job(stream->station, stream->job, 0, &job, &cause);
+
+    if (is_known)
+        json = model_to_json(job_type(), &job);
+    else if (cause.reason != FG_UNAVAILABLE)
+        return stream->outcome = cause, false;
+    if (json && !text_equal(json, stream->polled)) {
+        send_event(stream, (struct event){.job = &job});
+        text_replace(&stream->polled, FG_STEAL(json));
+    }
+    if (is_known && state_is_final(job.state))
+        return false;
+    usleep(FLEET_POLL_US);
+    return !stream->station->is_stopping ||
+           fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
 }
 
 static void on_event(void *context, const struct event_text *event)
@@ -69,6 +93,8 @@ bool stream_next(struct stream *stream, event_sink *sink, void *context)
         if (tokens_is_revoked(stream->station->store, stream->caller.name))
             return fg_fail(&stream->outcome, FG_UNAUTHENTICATED, "the stream's login has ended");
     }
+    if (fleet_may_have_job(stream->station->fleet, stream->job))
+        return poll_job(stream);
     if (!stream->needs_snapshot && !stream->has_ended)
         outcome = events_read(stream->station->events, &stream->cursor, stream->job,
                               monotonic_ms() + QUIET_MS, on_event, stream);
@@ -92,6 +118,7 @@ void stream_close(struct stream *stream)
         return;
     token_clear(&stream->caller);
     free(stream->job);
+    free(stream->polled);
     free(stream);
 }
 
@@ -109,8 +136,8 @@ bool api_watch_events(struct call *call, struct watch_events_request *request,
     stream->cursor = request->has_after ? request->after : latest;
     if (!stream->job)
         return true;
-    if (!queue_get(call->station, stream->job, 0, &job, error))
-        return false;
+    if (!api_find_job(call->station, stream->job, 0, &job, error))
+        return error->reason == FG_UNAVAILABLE;
     /* The event that ended the job may lie before the cursor, and would be waited for in vain. */
     stream->needs_snapshot = !request->has_after || state_is_final(job.state);
     return true;

@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "config/fleet.h"
 #include "config/ini_file.h"
 #include "config/parts.h"
 #include "config/sockets.h"
@@ -100,6 +101,12 @@ static bool set_mes(struct loading *loading, const char *key, const char *value,
            fg_fail(error, FG_INVALID_ARGUMENT, "url must start with http:// or https://");
 }
 
+static bool set_fleet(struct loading *loading, const char *key, const char *value,
+                      struct fg_error *error)
+{
+    return fleet_config_set(&loading->config->fleet, loading->folder, key, value, error);
+}
+
 static bool set_socket(struct loading *loading, const char *key, const char *value,
                        struct fg_error *error)
 {
@@ -134,7 +141,7 @@ static bool on_section(void *context, char *name, unsigned line, struct fg_error
     static const struct {
         const char *name;
         __typeof__(set_daemon) *set;
-    } sections[] = {{"daemon", set_daemon}, {"mes", set_mes}};
+    } sections[] = {{"daemon", set_daemon}, {"mes", set_mes}, {"fleet", set_fleet}};
     struct loading *loading = context;
 
     if (strncasecmp(name, "socket", 6) == 0 && strchr(" \t", name[6]))
@@ -148,9 +155,10 @@ static bool on_section(void *context, char *name, unsigned line, struct fg_error
         loading->set = sections[i].set;
         return true;
     }
-    return fg_fail(error, FG_INVALID_ARGUMENT,
-                   "unknown section [%.60s]; the sections are [daemon], [socket NAME] and [mes]",
-                   name);
+    return fg_fail(
+        error, FG_INVALID_ARGUMENT,
+        "unknown section [%.60s]; the sections are [daemon], [socket NAME], [mes] and [fleet]",
+        name);
 }
 
 static bool check_sections(const struct loading *loading, struct fg_error *error)
@@ -159,6 +167,8 @@ static bool check_sections(const struct loading *loading, struct fg_error *error
 
     if (!config->tls_cert != !config->tls_key)
         return fg_fail(error, FG_INVALID_ARGUMENT, "tls_cert and tls_key need each other");
+    if (texts_have(&loading->sections, "fleet") && !fleet_config_finish(loading->config, error))
+        return false;
     return !texts_have(&loading->sections, "mes") || (config->mes.url && config->mes.secret) ||
            fg_fail(error, FG_INVALID_ARGUMENT, "[mes] needs url and secret");
 }
@@ -227,5 +237,6 @@ void config_free(struct config *config)
     free(config->mes.url);
     free(config->mes.secret);
     free(config->mes.ca_file);
+    fleet_config_free(&config->fleet);
     *config = (struct config){0};
 }

@@ -68,6 +68,20 @@ struct mes_config {
     char *ca_file;
 };
 
+struct fleet_config {
+    struct texts servers; /* none outside a fleet */
+    char *station;
+    char *user;
+    char *password;
+    char *token;
+    char *credentials;
+    char *ca_file;
+    char *tls_cert;
+    char *tls_key;
+    uint32_t replicas; /* 0 for three in a cluster, and else one */
+    uint32_t lost_after_s;
+};
+
 struct config {
     struct address listen;
     char *state_dir;
@@ -80,6 +94,7 @@ struct config {
     LIST_OF(struct socket_config) sockets;
     struct fg_catalog catalog; /* from parts_file */
     struct mes_config mes;
+    struct fleet_config fleet;
 };
 
 /* A relative path in the file starts at the file's folder. Free the result either way. */

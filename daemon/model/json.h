@@ -11,6 +11,7 @@ char *model_to_json_for(enum role role, const struct type *type, const void *mes
 
 enum json_source {
     FROM_CLIENT, /* unknown fields and those that the station sets are refused by name */
+    FROM_PEER,   /* unknown fields are refused, and those that the station sets are skipped */
     FROM_STORE,
 };
 

@@ -196,7 +196,7 @@ static const struct field *find_field(struct reader *reader, const struct type *
     FIELDS_EACH(field, type) {
         if (!is_named(field, key))
             continue;
-        if (!(field->flags & OUT) || reader->source == FROM_STORE)
+        if (!(field->flags & OUT) || reader->source != FROM_CLIENT)
             return field;
         fg_error_set(reader->error, FG_INVALID_ARGUMENT, "%s is set by the station: leave it out",
                      reader->path);
@@ -225,9 +225,9 @@ static bool read_message(struct reader *reader, const struct type *type, void *m
 
         snprintf(reader->path + end, sizeof(reader->path) - end, "%s%.60s", end ? "." : "", key);
         field = find_field(reader, type, key);
-        if (!field && reader->source == FROM_CLIENT)
+        if (!field && reader->source != FROM_STORE)
             return false;
-        if (!field || json_is_null(value))
+        if (!field || json_is_null(value) || (reader->source == FROM_PEER && (field->flags & OUT)))
             continue;
         if (chosen && (field->flags & ONE_OF))
             return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s cannot stand beside %s",
@@ -270,7 +270,7 @@ static bool parse(const struct type *type, void *message, const char *text, size
     json_auto_t *json = NULL;
     json_error_t cause;
 
-    if (source == FROM_CLIENT && !check_bounds(text, length, error))
+    if (source != FROM_STORE && !check_bounds(text, length, error))
         return false;
     json = json_loadb(text, length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &cause);
     if (!json)

@@ -22,7 +22,7 @@ static bool check_sockets(struct station *station, const struct job *job, struct
     return true;
 }
 
-static bool check_consent(const struct job *job, struct fg_error *error)
+bool intake_consent(const struct job *job, struct fg_error *error)
 {
     const struct step *step = steps_first_permanent(job);
 
@@ -99,8 +99,8 @@ static bool take_recipe(struct station *station, struct job *job, struct fg_erro
 
 bool intake_job(struct station *station, struct job *job, struct fg_error *error)
 {
-    return take_recipe(station, job, error) && check_sockets(station, job, error) &&
+    return take_recipe(station, job, error) && (job->fleet || check_sockets(station, job, error)) &&
            label_check(job->request_id, "requestId", error) &&
            label_check(job->operator_, "operator", error) && intake_steps(station, job, error) &&
-           check_consent(job, error);
+           intake_consent(job, error);
 }

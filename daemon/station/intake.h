@@ -11,5 +11,6 @@
  */
 bool intake_job(struct station *station, struct job *job, struct fg_error *error);
 
-/* The part of that which concerns only the part and the steps. */
+/* Two parts of that: what concerns only the part and the steps, and what permanent steps need. */
 bool intake_steps(struct station *station, struct job *job, struct fg_error *error);
+bool intake_consent(const struct job *job, struct fg_error *error);

@@ -9,6 +9,7 @@
 #include "station/outbox/courier.h"
 #include "station/steps/step.h"
 #include "station/worker.h"
+#include "store/fleet.h"
 #include "store/images.h"
 #include "store/jobs.h"
 
@@ -39,6 +40,7 @@ void queue_announce(struct station *station, struct db *db, const struct unit *u
         lots_announce(station, db, unit->lot, false);
     LIST_EACH(courier, &station->couriers)
         courier_wake(*courier);
+    station_tell_fleet(station);
 }
 
 bool queue_settle(struct station *station, struct db *db, struct unit *unit)
@@ -57,7 +59,8 @@ void queue_add(struct station *station, struct db *db, struct job *job)
 {
     struct fg_error ignored;
 
-    job->id = random_hex(JOB_ID_BYTES);
+    if (!job->id)
+        job->id = random_hex(JOB_ID_BYTES);
     job->state = STATE_QUEUED;
     job->create_time = wall_ms();
     LIST_EACH(name, &job->sockets) {
@@ -77,6 +80,8 @@ void queue_add(struct station *station, struct db *db, struct job *job)
             texts_add(&unit->images, *image);
     }
     db_add_job(db, job);
+    if (job->fleet)
+        db_add_fleet_job(db, job->id);
 }
 
 /* Replaces the request by the job that has its request ID, if there is one. */
@@ -97,7 +102,7 @@ static bool is_repeat(struct station *station, struct job *job)
     return find_repeat(db, job);
 }
 
-static bool enqueue(struct station *station, struct job *job, struct fg_error *error)
+bool queue_enter(struct station *station, struct job *job, struct fg_error *error)
 {
     WRITING(db, station->store);
 
@@ -128,7 +133,7 @@ bool queue_submit(struct station *station, struct job *job, const char *owner,
     return (job->request_id && is_repeat(station, job)) ||
            ((!job->match || match_choose(station, job, error)) &&
             (!job->lease || leases_fill_job(station, job, owner, error)) &&
-            intake_job(station, job, error) && enqueue(station, job, error));
+            intake_job(station, job, error) && queue_enter(station, job, error));
 }
 
 static bool is_open(struct station *station, const char *id)
@@ -231,8 +236,12 @@ static bool may_go_on(struct station *station, struct db *db, const struct unit 
                        "the station stopped while this unit ran: run the job on this chip again");
     if (!worker)
         return fg_fail(cause, FG_SOCKET_OFFLINE, "the socket is no longer in the configuration");
-    return !db_get_job_without_units(db, unit->job, &job) || job.dry_run ||
-           !steps_first_permanent(&job) ||
+    if (!db_get_job_without_units(db, unit->job, &job))
+        return true;
+    if (job.fleet)
+        return fg_fail(cause, FG_INTERRUPTED,
+                       "the station stopped after it took this job from the fleet");
+    return job.dry_run || !steps_first_permanent(&job) ||
            fg_fail(cause, FG_INTERRUPTED,
                    "the station stopped while this unit waited, and the socket may now hold "
                    "another chip: its permanent steps were not run. Submit the job again");

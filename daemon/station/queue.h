@@ -9,6 +9,9 @@
 bool queue_submit(struct station *station, struct job *job, const char *owner,
                   struct fg_error *error);
 
+/* The last part of that, for a job that has its sockets and has passed intake. */
+bool queue_enter(struct station *station, struct job *job, struct fg_error *error);
+
 /* With the progress of its running units, after up to `wait_ms` for its end. */
 bool queue_get(struct station *station, const char *id, int64_t wait_ms, struct job *job,
                struct fg_error *error);
@@ -20,7 +23,7 @@ bool queue_cancel(struct station *station, const char *id, struct fg_error *erro
 bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
                 struct fg_error *error);
 
-/* For a job that intake has passed: gives it an ID and its units, and adds it. */
+/* For a job that intake has passed: gives it its units and, if it has none, an ID, and adds it. */
 void queue_add(struct station *station, struct db *db, struct job *job);
 /* Marks a unit as running, commits, and publishes it. */
 bool queue_start(struct station *station, struct db *db, struct unit *unit, struct fg_error *error);

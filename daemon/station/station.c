@@ -7,8 +7,14 @@
 #include "station/serials/pools.h"
 #include "station/worker.h"
 
-static bool start(struct station *station, struct fg_error *error)
+struct station *station_open(const struct config *config, struct store *store)
 {
+    struct station *station = NEW(station);
+
+    station->config = config;
+    station->store = store;
+    station->keeper_bell = BELL_INIT;
+    station->start_time = wall_ms();
     station->events = events_open(store_starts(station->store));
     station->library = library_open(station->store);
     station->claims = claims_open();
@@ -17,6 +23,11 @@ static bool start(struct station *station, struct fg_error *error)
         *LIST_ADD(&station->workers) = worker_open(station, socket);
     if (station->config->mes.url)
         *LIST_ADD(&station->couriers) = courier_open(station, mes_open(station));
+    return station;
+}
+
+bool station_start(struct station *station, struct fg_error *error)
+{
     if (!queue_recover(station, error))
         return false;
     LIST_EACH(courier, &station->couriers)
@@ -26,22 +37,6 @@ static bool start(struct station *station, struct fg_error *error)
         if (!worker_start(*worker, error))
             return false;
     return keeper_start(station, error);
-}
-
-struct station *station_open(const struct config *config, struct store *store,
-                             struct fg_error *error)
-{
-    struct station *station = NEW(station);
-
-    station->config = config;
-    station->store = store;
-    station->keeper_bell = BELL_INIT;
-    station->start_time = wall_ms();
-    if (start(station, error))
-        return station;
-    station_stop(station);
-    station_close(station);
-    return NULL;
 }
 
 void station_stop(struct station *station)
@@ -80,4 +75,10 @@ struct worker *station_worker(struct station *station, const char *name, struct 
     LIST_EACH(socket, &station->config->sockets)
         fg_error_append(error, " %s", socket->name);
     return NULL;
+}
+
+void station_tell_fleet(struct station *station)
+{
+    if (station->fleet)
+        station->fleet_hooks.notice(station->fleet);
 }

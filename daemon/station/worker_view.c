@@ -110,6 +110,7 @@ void worker_announce(struct worker *worker)
 
     worker_describe(worker, db, &socket);
     events_publish(worker->station->events, &(struct event){.socket = &socket}, NULL);
+    station_tell_fleet(worker->station);
 }
 
 void worker_forget_chip(struct worker *worker)

@@ -14,7 +14,10 @@
  * made in the backup itself, so that no way of putting it back can skip them.
  */
 static const char precautions[] =
-    "UPDATE pools SET record = json_set(record, '$.isHeld', json('true'));"
+    "UPDATE pools SET record = json_set(record, '$.isHeld', json('true'))"
+    "  WHERE json_extract(record, '$.shared') IS NULL;"
+    "UPDATE pools SET record = json_remove(record, '$.blocks');"
+    "DELETE FROM fleet_jobs;"
     "UPDATE lots SET state = 'PAUSED', record = json_set(record, '$.state', 'PAUSED',"
     "  '$.pauseReason', 'the store came from a backup, so the counts may be behind')"
     "  WHERE state = 'RUNNING';"
@@ -120,7 +123,7 @@ static bool open_backup(struct db *backup, const char *path, struct fg_error *er
 {
     if (access(path, R_OK) < 0)
         return fg_fail(error, FG_NOT_FOUND, "%s", strerror(errno));
-    return db_open(backup, path, error) && db_examine(backup, error) &&
+    return db_open(backup, path, error) && db_examine(backup, true, error) &&
            (SQL(backup, "SELECT 1 FROM sqlite_master WHERE name = 'backup_files'") ||
             fg_fail(error, FG_INVALID_ARGUMENT, "it is not a file from `flashgang backup`"));
 }

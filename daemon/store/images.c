@@ -35,13 +35,8 @@ void db_delete_image(struct db *db, const char *id)
 
 struct texts db_images_unused_since(struct db *db, bool is_read, int64_t time_ms)
 {
-    QUERY(rows, db, "SELECT id FROM images WHERE is_read = ? AND used_ms < ?", NUMBER(is_read),
-          NUMBER(time_ms));
-    struct texts ids = {0};
-
-    while (query_next(&rows))
-        texts_add(&ids, query_text(&rows, 0));
-    return ids;
+    return SQL_TEXTS(db, "SELECT id FROM images WHERE is_read = ? AND used_ms < ?", NUMBER(is_read),
+                     NUMBER(time_ms));
 }
 
 void db_shift_image_uses(struct db *db, int64_t by_ms)

@@ -57,6 +57,10 @@ static const char *const migrations[] = {
     "  hex TEXT);"
     "CREATE INDEX kept_pieces_by_kept ON kept_pieces (kept);"
 
+    "CREATE TABLE fleet_recipes (name TEXT PRIMARY KEY, revision INTEGER NOT NULL,"
+    "  version INTEGER NOT NULL);"
+    "CREATE TABLE fleet_jobs (id TEXT PRIMARY KEY);"
+
     "CREATE TABLE tokens (name TEXT PRIMARY KEY, hash TEXT UNIQUE, record TEXT NOT NULL);"
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY, actor TEXT, record TEXT NOT NULL);"
     "CREATE TABLE leases (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, request_id TEXT UNIQUE,"
@@ -71,7 +75,7 @@ static void check_pages(struct db *db)
         db_fail(db, "its pages do not fit together");
 }
 
-bool db_examine(struct db *db, struct fg_error *error)
+bool db_examine(struct db *db, bool checks_pages, struct fg_error *error)
 {
     const int64_t version = SQL(db, "PRAGMA user_version");
     const int64_t application = SQL(db, "PRAGMA application_id");
@@ -84,7 +88,8 @@ bool db_examine(struct db *db, struct fg_error *error)
                        "a newer release wrote it (version %" PRId64
                        "; this one reads up to %zu), and it was left untouched",
                        version, FG_COUNT(migrations));
-    check_pages(db);
+    if (checks_pages)
+        check_pages(db);
     return db_check(db, error) || fg_fail_in(error, "it is damaged, and was left untouched");
 }
 

@@ -4,8 +4,10 @@
 
 void db_add_recipe(struct db *db, struct recipe *recipe)
 {
-    recipe->revision = 1 + (uint32_t)SQL(db, "SELECT max(revision) FROM recipes WHERE name = ?",
-                                         TEXT(recipe->name));
+    const uint32_t latest =
+        (uint32_t)SQL(db, "SELECT max(revision) FROM recipes WHERE name = ?", TEXT(recipe->name));
+
+    recipe->revision = FG_MAX(recipe->revision, latest + 1);
     db_retire_recipe(db, recipe->name);
     SQL(db, "INSERT INTO recipes VALUES (?, ?, 1, ?)", TEXT(recipe->name), NUMBER(recipe->revision),
         RECORD(recipe, recipe));

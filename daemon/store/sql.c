@@ -12,6 +12,7 @@ void db_fail(struct db *db, const char *cause)
     if (!db->has_failed)
         fg_error_set(&db->error, FG_STORAGE_ERROR, "the store failed: %s", cause);
     db->has_failed = true;
+    db->has_met_damage |= sqlite3_errcode(db->handle) == SQLITE_CORRUPT;
 }
 
 bool db_open(struct db *db, const char *path, struct fg_error *error)
@@ -152,6 +153,16 @@ int64_t db_number(struct db *db, const char *sql, const struct sql_value *values
     __attribute__((cleanup(query_end))) struct query query = query_start(db, sql, values);
 
     return query_next(&query) ? query_number(&query, 0) : 0;
+}
+
+struct texts db_texts(struct db *db, const char *sql, const struct sql_value *values)
+{
+    __attribute__((cleanup(query_end))) struct query query = query_start(db, sql, values);
+    struct texts texts = {0};
+
+    while (query_next(&query))
+        texts_add(&texts, query_text(&query, 0));
+    return texts;
 }
 
 bool db_message(struct db *db, const struct type *type, void *message, const char *sql,

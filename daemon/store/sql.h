@@ -13,6 +13,7 @@ struct db {
     pthread_mutex_t mutex;
     atomic_bool has_commit_failed;
     bool has_failed;
+    bool has_met_damage;
     struct fg_error error;
     LIST_OF(sqlite3_stmt *) prepared;
 };
@@ -29,7 +30,7 @@ void db_run(struct db *db, const char *script);
 struct store *store_lock(const char *folder, struct fg_error *error);
 
 /* Refuses a database that is damaged, foreign or newer. It writes nothing. */
-bool db_examine(struct db *db, struct fg_error *error);
+bool db_examine(struct db *db, bool checks_pages, struct fg_error *error);
 /* Brings the tables up to this release's version. */
 bool db_migrate(struct db *db, struct fg_error *error);
 
@@ -71,7 +72,11 @@ bool query_message(const struct query *query, int column, const struct type *typ
 #define SQL(db, sql, ...) db_number(db, sql, VALUES(__VA_ARGS__))
 int64_t db_number(struct db *db, const char *sql, const struct sql_value *values);
 
-/* The same for a message. False if there is no row. */
+/* The first column of every row. */
+#define SQL_TEXTS(db, sql, ...) db_texts(db, sql, VALUES(__VA_ARGS__))
+struct texts db_texts(struct db *db, const char *sql, const struct sql_value *values);
+
+/* The first row's, as a message. False if there is no row. */
 #define SQL_RECORD(db, name, message, sql, ...)                                                    \
     db_message(db, name##_type(), message, sql, VALUES(__VA_ARGS__))
 bool db_message(struct db *db, const struct type *type, void *message, const char *sql,

@@ -7,10 +7,16 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+/*
+ * A sound database gets these nanoseconds in its time of change when it is closed. While it has
+ * them nothing has written to it, and a start can spare the check of every page.
+ */
+#define SEALED_NS 464746474
+
 struct store {
     char *folder;
     int lock_fd;
-    uint32_t starts;
+    uint32_t starts; /* 0 until the database has been accepted */
     struct db writer;
     struct db reader;
 };
@@ -46,23 +52,24 @@ static bool count_start(struct store *store, struct fg_error *error)
     return db_commit(db, error);
 }
 
-/* -1 if there is no such file. */
-static off_t size_of(const struct store *store, const char *name)
+/* The size is -1 if there is no such file. */
+static struct stat stat_of(const struct store *store, const char *name)
 {
     FG_AUTO_FREE char *path = store_path(store, "%s", name);
     struct stat info;
 
-    return stat(path, &info) == 0 ? info.st_size : -1;
+    return stat(path, &info) == 0 ? info : (struct stat){.st_size = -1};
 }
 
 /* Closing a database folds its log into it, which one that is refused must be spared. */
 static bool examine(struct store *store, struct fg_error *error)
 {
     sqlite3 *handle = store->writer.handle;
-    const int has_log = size_of(store, DATABASE_NAME "-wal") > 0;
+    const int has_log = stat_of(store, DATABASE_NAME "-wal").st_size > 0;
+    const bool is_sealed = !has_log && stat_of(store, DATABASE_NAME).st_mtim.tv_nsec == SEALED_NS;
 
     sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log, NULL);
-    if (!db_examine(&store->writer, error))
+    if (!db_examine(&store->writer, !is_sealed, error))
         return false;
     sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     return true;
@@ -73,7 +80,7 @@ static bool open_database(struct store *store, struct fg_error *error)
     FG_AUTO_FREE char *path = store_path(store, DATABASE_NAME);
 
     /* The database is made before the images' folder. A new one would forget the ledger. */
-    if (size_of(store, DATABASE_NAME) <= 0 && size_of(store, "images") >= 0)
+    if (stat_of(store, DATABASE_NAME).st_size <= 0 && stat_of(store, "images").st_size >= 0)
         return fg_fail(error, FG_STORAGE_ERROR,
                        "%s is missing or empty, in a state folder that has been used: restore a "
                        "backup, or move the folder aside",
@@ -116,6 +123,9 @@ void store_close(struct store *store)
         return;
     db_close(&store->reader);
     db_close(&store->writer);
+    if (store->starts && !store->reader.has_met_damage && !store->writer.has_met_damage)
+        utimensat(store->lock_fd, DATABASE_NAME,
+                  (const struct timespec[]){{.tv_nsec = UTIME_OMIT}, {time(NULL), SEALED_NS}}, 0);
     fg_cleanup_close(&store->lock_fd);
     free(store->folder);
     free(store);

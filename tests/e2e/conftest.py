@@ -1,7 +1,8 @@
 import pytest
 
-pytest.register_assert_rewrite("stations", "chips")
+pytest.register_assert_rewrite("stations", "chips", "fleets")
 
+from fleets import Fleet  # noqa: E402
 from stations import Station  # noqa: E402
 
 
@@ -21,3 +22,14 @@ def station(tmp_path):
         assert station.allows_violations or not found
     finally:
         station.close()
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """Its NATS is not yet started."""
+    fleet = Fleet(tmp_path)
+    yield fleet
+    violations = sum(chip.counts.violations for station in fleet.stations
+                     for chip in station.chips.values())
+    fleet.close()
+    assert not violations

@@ -1,7 +1,10 @@
 """Backups, retention, and stores that must be refused."""
 import shutil
+import signal
 import sqlite3
 import subprocess
+
+import pytest
 
 from chips import BIN, DF081A, random_bytes
 from stations import CONFIRMED, wait_for
@@ -75,16 +78,22 @@ def test_a_file_that_is_no_backup_makes_no_store(station):
     assert not (station.folder / "state").exists()
 
 
-def test_a_store_with_a_damaged_page_or_no_database_is_refused_untouched(station):
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_a_store_with_a_damaged_page_or_no_database_is_refused_untouched(station, how):
     station.simulate(DF081A).start().pool()
     station.stop()
-    station.start().crash()
-    path, log = station.folder / "state/flashgang.db", station.folder / "state/flashgang.db-wal"
+    station.start().stop(how)
+    path = station.folder / "state/flashgang.db"
+
+    def files():
+        return {each: each.read_bytes() for each in path.parent.glob("*.db*")
+                if each.suffix != ".db-shm"}
+
     whole = path.read_bytes()
     path.write_bytes(whole[:20480] + b"\x55" * 4096 + whole[24576:])
-    before = path.read_bytes(), log.read_bytes()
+    before = files()
     assert "damaged" in daemon(station, status=1)
-    assert (path.read_bytes(), log.read_bytes()) == before
+    assert files() == before
     path.write_bytes(b"")
     assert "missing or empty" in daemon(station, status=1)
 

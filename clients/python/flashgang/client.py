@@ -25,9 +25,11 @@ class JobFailed(FlashgangError):
     """A unit did not pass. `job` has the whole result."""
 
     def __init__(self, job: m.Job) -> None:
-        super().__init__(f"job {job['id']} is {job['state']}: " + "; ".join(
-            f"{unit['socket']}: {unit['error']['message']}"
-            for unit in job.get("units", []) if "error" in unit))
+        causes = [f"{unit['socket']}: {unit['error']['message']}"
+                  for unit in job.get("units", []) if "error" in unit]
+        if not causes and "error" in job:
+            causes = [job["error"]["message"]]
+        super().__init__(f"job {job['id']} is {job['state']}: " + "; ".join(causes))
         self.job = job
 
 
@@ -40,6 +42,9 @@ def patiently(send: Callable[[], T], has_met: bool = True) -> T:
         except Unreachable as error:
             has_met |= error.was_sent
             if not has_met or time.monotonic() > deadline:
+                raise
+        except Refused as error:
+            if error.code != "unavailable" or time.monotonic() > deadline:
                 raise
         time.sleep(RETRY_S)
 

@@ -13,6 +13,7 @@ class StationInfo(TypedDict, total=False):
     mes: Delivery
     role: Literal["VIEWER", "OPERATOR", "ENGINEER"]
     actor: str
+    inFleet: bool
 
 
 class Delivery(TypedDict, total=False):
@@ -452,6 +453,9 @@ class Job(TypedDict, total=False):
     lot: str
     lease: str
     match: SocketMatch
+    fleet: bool
+    station: str
+    error: Failure
 
 
 class ListJobsResponse(TypedDict, total=False):
@@ -538,6 +542,12 @@ class KeptBytes(TypedDict, total=False):
     createTime: str
 
 
+class Block(TypedDict, total=False):
+    """Numbers of a shared pool that one station has taken for itself."""
+    next: int | str
+    count: int
+
+
 class SerialPool(TypedDict, total=False):
     """A source of serials: a counter, or a list."""
     name: str
@@ -554,6 +564,10 @@ class SerialPool(TypedDict, total=False):
     nextSerial: str
     createTime: str
     isHeld: bool
+    shared: bool
+    blockSize: int
+    blocks: list[Block]
+    isShadowing: bool
 
 
 class ListSerialPoolsResponse(TypedDict, total=False):
@@ -592,6 +606,7 @@ class Serial(TypedDict, total=False):
     takeTime: str
     writeTime: str
     lot: str
+    station: str
 
 
 class Recipe(TypedDict, total=False):
@@ -638,6 +653,27 @@ class Lease(TypedDict, total=False):
 class ListLeasesResponse(TypedDict, total=False):
     """The leases that are held or wait."""
     leases: list[Lease]
+
+
+class FleetInfo(TypedDict, total=False):
+    """The fleet, as this station sees it."""
+    connected: bool
+    problems: list[str]
+    stations: list[FleetStation]
+
+
+class FleetStation(TypedDict, total=False):
+    """A station, as it last described itself to the fleet."""
+    name: str
+    version: str
+    startTime: str
+    heardTime: str
+    isLost: bool
+    sockets: list[Socket]
+    passed: int
+    failed: int
+    yieldPercent: float
+    pendingUnits: int
 
 
 class Token(TypedDict, total=False):

@@ -222,6 +222,7 @@ class Methods(Transport):
         operator: str | None = None,
         lease: str | None = None,
         match: m.SocketMatch | None = None,
+        fleet: bool | None = None,
     ) -> m.Job:
         """Queues a job, and answers once it is on disk. One without a recipe needs an engineer.
         Role: OPERATOR."""
@@ -239,6 +240,7 @@ class Methods(Transport):
                 "operator": operator,
                 "lease": lease,
                 "match": match,
+                "fleet": fleet,
             })
         return answer
 
@@ -401,6 +403,8 @@ class Methods(Transport):
         step: int | str | None = None,
         end: int | str | None = None,
         values: list[str] | None = None,
+        shared: bool | None = None,
+        block_size: int | None = None,
     ) -> m.SerialPool:
         """Makes a pool. Role: ENGINEER."""
         answer: m.SerialPool = self._call(
@@ -413,6 +417,8 @@ class Methods(Transport):
                 "step": step,
                 "end": end,
                 "values": values,
+                "shared": shared,
+                "blockSize": block_size,
             })
         return answer
 
@@ -754,6 +760,27 @@ class Methods(Transport):
         answer: m.Empty = self._call(
             "DELETE", "/v1/leases/{id}", {
                 "id": id,
+            })
+        return answer
+
+    def get_fleet(
+        self,
+    ) -> m.FleetInfo:
+        """Describes every station of the fleet. Role: VIEWER."""
+        answer: m.FleetInfo = self._call(
+            "GET", "/v1/fleet", {
+            })
+        return answer
+
+    def locate_serial(
+        self,
+        *,
+        serial: str | None = None,
+    ) -> m.ListSerialsResponse:
+        """Finds a serial on any station of the fleet. Role: VIEWER."""
+        answer: m.ListSerialsResponse = self._call(
+            "GET", "/v1/fleet/serials", {
+                "serial": serial,
             })
         return answer
 

@@ -48,11 +48,6 @@ static bool grant(struct db *db, struct lease *lease, struct worker **idle, size
     return false;
 }
 
-static bool is_idle(struct worker *worker, struct db *db)
-{
-    return match_is_unclaimed(worker, db) && !db_count_open_units(db, worker->config->name);
-}
-
 /* Gives the sockets that changed. */
 static bool tend(struct station *station, struct texts *changed)
 {
@@ -72,7 +67,7 @@ static bool tend(struct station *station, struct texts *changed)
     }
     db_list_leases(db, 0, &all);
     LIST_EACH(worker, &station->workers)
-        if (all.leases.count && is_idle(*worker, db))
+        if (all.leases.count && match_is_idle(*worker, db))
             idle[count++] = *worker;
     LIST_EACH(lease, &all.leases)
         if (lease->state == LEASE_WAITING && grant(db, lease, idle, count))
@@ -245,7 +240,7 @@ bool leases_take_for_serprog(struct station *station, const char *socket, const 
     WRITING(db, station->store);
     if (db_lease_of_socket(db, socket, &held))
         return held.allow_serprog || leases_check(db, socket, NULL, error);
-    if (!is_idle(station_worker(station, socket, error), db))
+    if (!match_is_idle(station_worker(station, socket, error), db))
         return fg_fail(error, FG_IN_USE, "socket %s is offline, busy or in a lot", socket);
     *lease = (struct lease){random_hex(LEASE_ID_BYTES), LEASE_HELD, xstrdup(socket),
                             .holder = xstrdup(holder)};

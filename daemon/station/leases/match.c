@@ -50,6 +50,11 @@ bool match_is_unclaimed(struct worker *worker, struct db *db)
            !db_lease_of_socket(db, worker->config->name, &lease);
 }
 
+bool match_is_idle(struct worker *worker, struct db *db)
+{
+    return match_is_unclaimed(worker, db) && !db_count_open_units(db, worker->config->name);
+}
+
 static const char *least_busy(struct station *station, struct db *db, const struct job *job)
 {
     uint32_t least = UINT32_MAX;

@@ -11,5 +11,8 @@ bool match_suits(struct worker *worker, struct db *db, const char *part, const s
 /* Online, and neither leased nor in an open lot. */
 bool match_is_unclaimed(struct worker *worker, struct db *db);
 
+/* That, and with no unit that runs or waits. */
+bool match_is_idle(struct worker *worker, struct db *db);
+
 /* Gives a job that has `match` its sockets. */
 bool match_choose(struct station *station, struct job *job, struct fg_error *error);

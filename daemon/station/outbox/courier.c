@@ -1,11 +1,9 @@
 #include "station/outbox/courier.h"
 
-#include "model/json.h"
 #include "store/outbox.h"
 #include "support/system.h"
 
 #define FIRST_BACK_OFF_MS 500
-#define LONGEST_BACK_OFF_MS 30000
 #define IDLE_MS 3600000
 /* Dropping entries costs a sync, which the workers would wait for. A crash repeats at most these.
  */
@@ -52,7 +50,6 @@ static bool fetch(struct courier *courier, int64_t *place, struct unit *unit,
 
 static bool send_next(struct courier *courier, bool *is_empty, struct fg_error *error)
 {
-    FG_AUTO_FREE char *json = NULL;
     FG_AUTO_FREE char *key = NULL;
     int64_t place = courier->sent;
     AUTO(unit, unit);
@@ -62,9 +59,8 @@ static bool send_next(struct courier *courier, bool *is_empty, struct fg_error *
     *is_empty = !unit.job;
     if (*is_empty)
         return true;
-    json = model_to_json(unit_type(), &unit);
     key = xprintf("%s/%s/%s", unit.station, unit.job, unit.socket);
-    if (!courier->receiver.send(courier->receiver.context, key, json, error))
+    if (!courier->receiver.send(courier->receiver.context, key, &unit, error))
         return false;
     courier->sent = place;
     courier->undropped++;
@@ -104,8 +100,9 @@ static void *deliver(void *context)
         note(courier, ok ? NULL : error.message);
         if (courier->undropped >= (ok && !is_empty ? DROP_EVERY : 1))
             drop_sent(courier);
-        back_off_ms =
-            ok ? 0 : FG_MAX(FG_MIN(2 * back_off_ms, LONGEST_BACK_OFF_MS), FIRST_BACK_OFF_MS);
+        back_off_ms = ok ? 0
+                         : FG_MAX(FG_MIN(2 * back_off_ms, courier->receiver.longest_back_off_ms),
+                                  FIRST_BACK_OFF_MS);
         if (!ok)
             back_off(courier, back_off_ms);
         else if (is_empty)

@@ -7,9 +7,10 @@
 struct receiver {
     const char *name; /* in the store, so it never changes */
     /* `key` is the same each time that a unit is sent, and no other unit's on any station. */
-    bool (*send)(void *context, const char *key, const char *json, struct fg_error *error);
+    bool (*send)(void *context, const char *key, const struct unit *unit, struct fg_error *error);
     void (*close)(void *context); /* may be NULL */
     void *context;
+    int64_t longest_back_off_ms;
 };
 
 struct courier *courier_open(struct station *station, struct receiver receiver);

@@ -1,9 +1,12 @@
 #include "station/outbox/mes.h"
 
+#include "model/json.h"
+
 #include <curl/curl.h>
 #include <nettle/hmac.h>
 
 #define TIMEOUT_S 30L
+#define LONGEST_BACK_OFF_MS 30000
 
 struct mes {
     struct station *station;
@@ -33,9 +36,10 @@ static int on_tick(void *station, FG_UNUSED curl_off_t to_get, FG_UNUSED curl_of
     return ((struct station *)station)->is_stopping;
 }
 
-static bool post(void *context, const char *key, const char *json, struct fg_error *error)
+static bool post(void *context, const char *key, const struct unit *unit, struct fg_error *error)
 {
     struct mes *mes = context;
+    FG_AUTO_FREE char *json = model_to_json(unit_type(), unit);
     FG_AUTO_FREE char *signature = sign(mes->station->config->mes.secret, json);
     FG_AUTO_FREE char *signature_line = xprintf("X-Flashgang-Signature: sha256=%s", signature);
     FG_AUTO_FREE char *key_line = xprintf("Idempotency-Key: %s", key);
@@ -82,5 +86,5 @@ struct receiver mes_open(struct station *station)
     curl_easy_setopt(mes->curl, CURLOPT_XFERINFODATA, station);
     if (config->ca_file)
         curl_easy_setopt(mes->curl, CURLOPT_CAINFO, config->ca_file);
-    return (struct receiver){MES_RECEIVER, post, mes_close, mes};
+    return (struct receiver){MES_RECEIVER, post, mes_close, mes, LONGEST_BACK_OFF_MS};
 }

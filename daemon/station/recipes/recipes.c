@@ -88,7 +88,7 @@ bool recipes_save(struct station *station, struct recipe *recipe, enum pools_rul
     WRITING(db, station->store);
     before = db_get_recipe(db, recipe->name, 0, &current) ? contents_of(&current) : NULL;
     after = contents_of(recipe);
-    if (text_equal(before, after)) {
+    if (text_equal(before, after) && current.revision >= recipe->revision) {
         SWAP(*recipe, current);
         return true;
     }

@@ -7,7 +7,10 @@
 
 enum pools_rule { POOLS_MUST_EXIST, POOLS_MAY_COME_LATER };
 
-/* Checks the request, and turns it into the current revision: a new one, if anything differs. */
+/*
+ * Checks the request, and turns it into the current revision: a new one, if anything differs. Its
+ * number is at least the one that it comes with.
+ */
 bool recipes_save(struct station *station, struct recipe *recipe, enum pools_rule rule,
                   struct fg_error *error);
 /* Revision 0 is the current one. */

@@ -164,14 +164,34 @@ static bool gather(struct serial_plan *plan, struct db *db, bool is_taken, struc
     return assemble(plan, error);
 }
 
-bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
+/* `short_pool` gets the pool that has run out, if that is the trouble. */
+static bool claim(struct serial_plan *plan, char **short_pool, struct fg_error *error)
 {
     WRITING(db, plan->run->station->store);
 
     if (gather(plan, db, false, error))
         return true;
+    if (error->reason == FG_POOL_EXHAUSTED)
+        *short_pool = xstrdup(plan->claims.items[plan->claims.count - 1]);
     claims_drop(plan->run->station->claims, &plan->claims);
     return false;
+}
+
+/* A gang can use a block up faster than the next one comes. */
+bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
+{
+    struct station *station = plan->run->station;
+
+    for (;;) {
+        const uint64_t blocks_taken = station->blocks_taken;
+        FG_AUTO_FREE char *pool = NULL;
+
+        if (claim(plan, &pool, error))
+            return true;
+        if (!pool || !station->fleet ||
+            !station->fleet_hooks.take_block(station->fleet, pool, blocks_taken))
+            return false;
+    }
 }
 
 static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state state)

@@ -8,6 +8,8 @@
 
 /* Stands in for the lot where a serial is only shown or checked. */
 #define ANY_LOT "00"
+#define DEFAULT_BLOCK_SIZE 100
+#define MAX_BLOCK_SIZE 1000000
 
 struct claims {
     pthread_mutex_t mutex;
@@ -88,6 +90,36 @@ static bool draw_counted(struct db *db, const struct serial_pool *pool, uint32_t
     return fail_exhausted(pool, error);
 }
 
+static void use_number(struct serial_pool *pool)
+{
+    struct block *first = pool->blocks.items;
+
+    first->next += pool->step;
+    if (!--first->count)
+        memmove(first, first + 1, --pool->blocks.count * sizeof(*first));
+}
+
+/* Drops the numbers before the one that was drawn. */
+static bool draw_shared(struct db *db, struct serial_pool *pool, uint32_t skip, const char *lot,
+                        struct serial *line, struct fg_error *error)
+{
+    uint64_t most;
+
+    for (; pool->blocks.count; use_number(pool)) {
+        if (!render(pool, pool->blocks.items[0].next, lot, line, &most, error))
+            return fg_fail_in(error, "the pool %s", pool->name);
+        if (!db_has_serial(db, line->hex) && skip-- == 0)
+            return db_check(db, error);
+    }
+    if (pool->has_end && pool->next > pool->end)
+        return fail_exhausted(pool, error);
+    return fg_fail(error, FG_POOL_EXHAUSTED,
+                   "this station's block of the shared pool %s is used up, and %s", pool->name,
+                   pool->is_held
+                       ? "the fleet's count went back: move it on with `flashgang pool resume`"
+                       : "the fleet cannot be reached for another");
+}
+
 static bool draw(struct db *db, struct serial_pool *pool, uint32_t skip, const char *lot,
                  struct serial *line, struct fg_error *error)
 {
@@ -97,6 +129,8 @@ static bool draw(struct db *db, struct serial_pool *pool, uint32_t skip, const c
     if (pool->is_list)
         return db_check(db, error) && (text || fail_exhausted(pool, error)) &&
                serial_of_text(text, pool->encoding, pool->width, line, error);
+    if (pool->shared)
+        return draw_shared(db, pool, skip, lot, line, error);
     if (!draw_counted(db, pool, skip, lot, line, &number, error))
         return false;
     pool->next = number;
@@ -110,7 +144,12 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
 
     if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error))
         return false;
-    if (pool.is_held)
+    if (pool.is_shadowing)
+        return fg_fail(error, FG_POOL_HELD,
+                       "the fleet has a shared pool %s too, whose serials this station's own could "
+                       "repeat: delete this one",
+                       name);
+    if (pool.is_held && !pool.shared)
         return fg_fail(error, FG_POOL_HELD,
                        "the pool %s came from a backup, and could repeat serials: move it on with "
                        "`flashgang pool resume`",
@@ -118,11 +157,30 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
     if (!draw(db, &pool, skip, lot, line, error))
         return false;
     line->pool = xstrdup(name);
-    pool.next += pool.step;
+    if (pool.shared)
+        use_number(&pool);
+    else
+        pool.next += pool.step;
     pool.taken++;
     if (is_taken)
         db_put_pool(db, &pool);
     return true;
+}
+
+uint64_t pool_left_to_take(const struct serial_pool *pool)
+{
+    const uint64_t end = pool->has_end ? pool->end : UINT64_MAX - pool->step;
+
+    return pool->next > end ? 0 : (end - pool->next) / pool->step + 1;
+}
+
+uint32_t pool_in_blocks(const struct serial_pool *pool)
+{
+    uint32_t count = 0;
+
+    LIST_EACH(block, &pool->blocks)
+        count += block->count;
+    return count;
 }
 
 void pool_describe(struct db *db, struct serial_pool *pool)
@@ -136,8 +194,10 @@ void pool_describe(struct db *db, struct serial_pool *pool)
     pool->has_remaining = pool->is_list || pool->has_end;
     if (pool->is_list)
         pool->remaining = db_count_pool_values(db, pool->name);
+    else if (pool->has_end && pool->shared)
+        pool->remaining = pool_left_to_take(pool) + pool_in_blocks(pool);
     else if (pool->has_end && (has_next || ignored.reason != FG_POOL_EXHAUSTED))
-        pool->remaining = (pool->end - pool->next) / pool->step + 1;
+        pool->remaining = pool_left_to_take(pool);
 }
 
 static bool check_encoding(const struct serial_pool *pool, struct fg_error *error)
@@ -197,17 +257,30 @@ static bool add_value(struct db *db, const struct serial_pool *pool, const char 
             fg_fail(error, FG_ALREADY_EXISTS, "%s is in the pool already", text));
 }
 
+bool pools_settle(struct serial_pool *pool, struct fg_error *error)
+{
+    pool->is_list = pool->values.count;
+    pool->create_time = wall_ms();
+    if (pool->is_list &&
+        (pool->format || pool->has_next || pool->has_step || pool->has_end || pool->shared))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "a list takes no format, next, step or end, and cannot be shared");
+    if (pool->block_size > (pool->shared ? MAX_BLOCK_SIZE : 0))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "blockSize is at most %d, and belongs to a shared pool", MAX_BLOCK_SIZE);
+    if (pool->shared && !pool->block_size)
+        pool->block_size = DEFAULT_BLOCK_SIZE;
+    return check_encoding(pool, error) && (pool->is_list || settle_counter(pool, error));
+}
+
 bool pools_create(struct station *station, struct serial_pool *pool, struct fg_error *error)
 {
-    AUTO_TEXTS values = TAKE(pool->values);
+    AUTO_TEXTS values = {0};
     AUTO(serial_pool, existing);
 
-    pool->is_list = values.count;
-    pool->create_time = wall_ms();
-    if (pool->is_list && (pool->format || pool->has_next || pool->has_step || pool->has_end))
-        return fg_fail(error, FG_INVALID_ARGUMENT, "a list takes no format, next, step or end");
-    if (!check_encoding(pool, error) || (!pool->is_list && !settle_counter(pool, error)))
+    if (!pools_settle(pool, error))
         return false;
+    values = TAKE(pool->values);
 
     WRITING(db, station->store);
     if (db_get_pool(db, pool->name, &existing))
@@ -267,24 +340,31 @@ bool pools_import(struct station *station, const struct import_serials_request *
     return true;
 }
 
-bool pools_resume(struct station *station, const struct resume_serial_pool_request *request,
-                  struct serial_pool *pool, struct fg_error *error)
+bool pool_move_on(struct serial_pool *pool, const struct resume_serial_pool_request *request,
+                  struct fg_error *error)
 {
-    WRITING(db, station->store);
-
-    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error))
-        return false;
     if (!pool->is_held)
         return fg_fail(error, FG_IN_USE, "the pool %s is not held", pool->name);
     if (!request->has_skip || request->skip > UINT32_MAX)
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "give skip, below 2^32: at least as many serials as the pool gave out after "
                        "the backup");
-    if (pool->is_list)
-        db_drop_pool_values(db, pool->name, (uint32_t)request->skip);
-    else if (__builtin_add_overflow(pool->next, request->skip * pool->step, &pool->next))
+    if (__builtin_add_overflow(pool->next, request->skip * pool->step, &pool->next))
         pool->next = UINT64_MAX;
     pool->is_held = false;
+    return true;
+}
+
+bool pools_resume(struct station *station, const struct resume_serial_pool_request *request,
+                  struct serial_pool *pool, struct fg_error *error)
+{
+    WRITING(db, station->store);
+
+    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error) ||
+        !pool_move_on(pool, request, error))
+        return false;
+    if (pool->is_list)
+        db_drop_pool_values(db, pool->name, (uint32_t)request->skip);
     db_put_pool(db, pool);
     if (!db_commit(db, error))
         return false;
@@ -292,17 +372,22 @@ bool pools_resume(struct station *station, const struct resume_serial_pool_reque
     return true;
 }
 
+bool pool_check_unused(struct db *db, const char *name, struct fg_error *error)
+{
+    FG_AUTO_FREE char *user = db_pool_user(db, name);
+
+    return !user || fg_fail(error, FG_IN_USE, "%s still needs the pool", user);
+}
+
 bool pools_delete(struct station *station, const char *name, struct fg_error *error)
 {
     WRITING(db, station->store);
-    FG_AUTO_FREE char *user = NULL;
     AUTO(serial_pool, pool);
 
-    if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error))
+    /* The users of one that shadows the fleet's, or is a copy of it, go on with the fleet's. */
+    if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error) ||
+        (!pool.is_shadowing && !pool.shared && !pool_check_unused(db, name, error)))
         return false;
-    user = db_pool_user(db, name);
-    if (user)
-        return fg_fail(error, FG_IN_USE, "%s still needs the pool", user);
     db_delete_pool(db, name);
     return db_commit(db, error);
 }

@@ -6,6 +6,8 @@
 #define MAX_CSV_BYTES (16 * FG_MIB)
 
 /* Checks the request, and turns it into the pool as it is stored. */
+bool pools_settle(struct serial_pool *pool, struct fg_error *error);
+/* That, and stores it. */
 bool pools_create(struct station *station, struct serial_pool *pool, struct fg_error *error);
 /* Adds all the file's serials, or none. */
 bool pools_import(struct station *station, const struct import_serials_request *request,
@@ -15,6 +17,13 @@ bool pools_resume(struct station *station, const struct resume_serial_pool_reque
                   struct serial_pool *pool, struct fg_error *error);
 /* The ledger keeps what the pool gave out. */
 bool pools_delete(struct station *station, const char *name, struct fg_error *error);
+
+bool pool_check_unused(struct db *db, const char *name, struct fg_error *error);
+bool pool_move_on(struct serial_pool *pool, const struct resume_serial_pool_request *request,
+                  struct fg_error *error);
+/* The numbers from `next` to the end, and those in this station's blocks. */
+uint64_t pool_left_to_take(const struct serial_pool *pool);
+uint32_t pool_in_blocks(const struct serial_pool *pool);
 
 /* Fills in `remaining` and `next_serial`. */
 void pool_describe(struct db *db, struct serial_pool *pool);

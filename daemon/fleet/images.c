@@ -1,0 +1,87 @@
+/* An image travels as its file, in numbered chunks under its hash. The last one is short. */
+#include "fleet/member.h"
+#include "station/library.h"
+
+#define CHUNK_BYTES (256 * FG_KIB)
+
+static char *chunk_subject(const char *id, size_t offset)
+{
+    return xprintf("%s.%zu", id, offset / CHUNK_BYTES);
+}
+
+static bool send_file(struct fleet *fleet, const char *id, struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
+    FG_AUTO_CLOSE int fd = -1;
+    AUTO(file, file);
+
+    if (!library_export(fleet->station->library, &(struct download_image_request){(char *)id},
+                        &file, &fd, error) ||
+        !fg_mapping_open(fd, &mapping, error))
+        return false;
+    for (size_t at = 0; at <= mapping.length; at += CHUNK_BYTES) {
+        FG_AUTO_FREE char *subject = chunk_subject(id, at);
+
+        if (!link_put(fleet->link, SHELF_IMAGES, subject, mapping.bytes + at,
+                      FG_MIN(mapping.length - at, CHUNK_BYTES), &(uint64_t){ANY_VERSION}, error))
+            return false;
+    }
+    return true;
+}
+
+bool images_publish(struct fleet *fleet, const char *id, struct packed_image *file,
+                    struct fg_error *error)
+{
+    FG_AUTO_FREE char *last = NULL;
+    AUTO(image, image);
+    AUTO_ENTRY(entry);
+
+    if (!library_get(fleet->station->library, id, &image, error))
+        return false;
+    *file = (struct packed_image){xstrdup(id), xstrdup(image.name), image.format};
+    last = chunk_subject(id, image.file_size);
+    return link_get(fleet->link, SHELF_IMAGES, last, &entry, error) &&
+           (entry.version || send_file(fleet, id, error));
+}
+
+static bool receive_file(struct fleet *fleet, const char *id, struct temp_file *file,
+                         struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
+    char hash[FG_SHA256_TEXT];
+    AUTO_ENTRY(entry);
+
+    do {
+        FG_AUTO_FREE char *subject = chunk_subject(id, (size_t)file->size);
+
+        if (fleet->station->is_stopping)
+            return fg_fail(error, FG_UNAVAILABLE, "the station is stopping");
+        if (!link_get(fleet->link, SHELF_IMAGES, subject, &entry, error) ||
+            !temp_file_write(file, entry.data.bytes, entry.data.length, error))
+            return false;
+    } while (entry.data.length == CHUNK_BYTES && file->size <= MAX_IMAGE_BYTES);
+    if (!fg_mapping_open(file->fd, &mapping, error))
+        return false;
+    fg_sha256_text(mapping.bytes, mapping.length, hash);
+    return strcmp(hash, id) == 0 ||
+           fg_fail(
+               error, FG_BAD_IMAGE,
+               "the fleet's copy of image %.12s is damaged or missing: its SHA-256 is not its ID",
+               id);
+}
+
+bool images_fetch(struct fleet *fleet, const struct packed_image *file, bool is_read,
+                  struct fg_error *error)
+{
+    struct station *station = fleet->station;
+    AUTO_TEMP_FILE(bytes);
+    AUTO(image, image);
+
+    if (library_get(station->library, file->id, &image, error))
+        return true;
+    image = (struct image){NULL, xstrdup(file->name), file->format, .is_read = is_read};
+    return name_check(file->id, "an image", error) &&
+           temp_file_open(station->store, &bytes, error) &&
+           receive_file(fleet, file->id, &bytes, error) &&
+           library_add(station->library, &bytes, &image, error);
+}

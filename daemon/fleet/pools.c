@@ -1,0 +1,336 @@
+/*
+ * Shared pools. A block is won in NATS, and used only once it is on this station's disk. Whatever
+ * fails between the two, numbers are lost, and never repeated.
+ */
+#include "station/serials/pools.h"
+#include "fleet/member.h"
+#include "store/serials.h"
+
+#define KIND "pool"
+/* Each lost race means that another station has won one. */
+#define TRIES 50
+#define MOST_BACK_OFF_US 20000
+#define ROLL_CALL_MS 3000
+
+struct shared {
+    struct shared_pool state;
+    uint64_t version;
+};
+
+static void shared_clear(struct shared *shared)
+{
+    shared_pool_clear(&shared->state);
+}
+
+static bool is_live(const struct shared_pool *state)
+{
+    return state->pool && state->pool->name && state->pool->step && !state->is_deleted;
+}
+
+static bool get(struct fleet *fleet, const char *name, struct shared *shared,
+                struct fg_error *error)
+{
+    return name_check(name, "a pool", error) &&
+           message_get(fleet, (struct key){SHELF_CATALOG, KIND, name}, shared_pool_type(),
+                       &shared->state, &shared->version, error);
+}
+
+static bool put(struct fleet *fleet, struct shared *shared, struct fg_error *error)
+{
+    return message_put(fleet, (struct key){SHELF_CATALOG, KIND, shared->state.pool->name},
+                       shared_pool_type(), &shared->state, &shared->version, error);
+}
+
+static bool get_own(struct fleet *fleet, const char *name, struct serial_pool *own)
+{
+    READING(db, fleet->station->store);
+
+    return db_get_pool(db, name, own);
+}
+
+static bool is_same_pool(const struct serial_pool *own, const struct serial_pool *fleets)
+{
+    return own->shared && own->create_time == fleets->create_time;
+}
+
+/* Brings the station's copy into step, and gives it `block`, if that has a count. */
+static bool adopt(struct fleet *fleet, const struct shared_pool *state, struct block block,
+                  struct fg_error *error)
+{
+    WRITING(db, fleet->station->store);
+    AUTO(serial_pool, fresh);
+    AUTO(serial_pool, own);
+
+    if (db_get_pool(db, state->pool->name, &own) && !own.shared) {
+        own.is_shadowing = is_live(state);
+        db_put_pool(db, &own);
+    } else if (is_live(state)) {
+        model_copy(serial_pool_type(), &fresh, state->pool);
+        if (is_same_pool(&own, &fresh)) {
+            fresh.blocks = TAKE(own.blocks);
+            fresh.taken = own.taken;
+            fresh.next = FG_MAX(fresh.next, own.next);
+        }
+        if (block.count)
+            *LIST_ADD(&fresh.blocks) = block;
+        db_put_pool(db, &fresh);
+    } else {
+        db_delete_pool(db, state->pool->name);
+    }
+    return db_commit(db, error);
+}
+
+/* Blocks that this station has seen are gone from NATS, and others may hold blocks beyond them. */
+static bool hold(struct fleet *fleet, struct shared *shared, uint64_t seen, struct fg_error *error)
+{
+    struct serial_pool *pool = shared->state.pool;
+
+    pool->next = seen;
+    pool->is_held = true;
+    if (!put(fleet, shared, error))
+        return false;
+    log_line(LOG_ERR, "the fleet's count of the pool %s went back, so the pool is held",
+             pool->name);
+    return true;
+}
+
+static bool move_on(struct fleet *fleet, struct shared *shared, const struct serial_pool *own,
+                    struct block *wanted, struct fg_error *error)
+{
+    struct serial_pool *pool = shared->state.pool;
+    const uint64_t listed = pool->next;
+    struct fg_error ignored;
+
+    if (!blocks_pass_taken(fleet, pool, error))
+        return false;
+    if (is_same_pool(own, pool) && pool->next < own->next)
+        return hold(fleet, shared, own->next, error);
+    if (wanted && !pool->is_held && !blocks_take(fleet, pool, wanted, error))
+        return false;
+    if (pool->next != listed)
+        put(fleet, shared, &ignored);
+    return true;
+}
+
+static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
+                      struct fg_error *error)
+{
+    struct block block = {0};
+    AUTO(serial_pool, own);
+    AUTO(shared, shared);
+
+    get_own(fleet, name, &own);
+    if (!get(fleet, name, &shared, error))
+        return false;
+    if (!shared.state.pool)
+        return fg_fail(error, FG_NOT_FOUND,
+                       "the fleet has lost the pool %s: delete it here, and make it "
+                       "again with a next beyond every block that was taken",
+                       name);
+    if ((is_live(&shared.state) &&
+         !move_on(fleet, &shared, &own, wants_block ? &block : NULL, error)) ||
+        !adopt(fleet, &shared.state, block, error))
+        return false;
+    fleet->station->blocks_taken += !!block.count;
+    return true;
+}
+
+/* After a lost race. A random rest keeps the same stations from meeting again. */
+static bool may_try_again(int *tries, const struct fg_error *error)
+{
+    uint16_t chance;
+
+    if (error->reason != FG_ALREADY_EXISTS || ++*tries == TRIES)
+        return false;
+    random_bytes(&chance, sizeof(chance));
+    usleep(chance % MOST_BACK_OFF_US);
+    return true;
+}
+
+static bool meet(struct fleet *fleet, const char *name, bool wants_block, struct fg_error *error)
+{
+    int tries = 0;
+
+    while (!try_block(fleet, name, wants_block, error))
+        if (!may_try_again(&tries, error))
+            return false;
+    return true;
+}
+
+/* After an outage, the other stations get the time to notice a count that went back. */
+static int64_t roll_call_left_ms(const struct fleet *fleet)
+{
+    const int64_t relinked_ms = fleet->relinked_ms;
+
+    return relinked_ms ? FG_MAX(relinked_ms + ROLL_CALL_MS - monotonic_ms(), 0) : 0;
+}
+
+bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_taken)
+{
+    struct fg_error ignored;
+    AUTO(serial_pool, own);
+
+    if (!get_own(fleet, name, &own) || !own.shared)
+        return false;
+    usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
+    LOCKED(&fleet->pools_mutex);
+    if (fleet->station->blocks_taken == blocks_taken && fleet->linked_since_ms &&
+        !roll_call_left_ms(fleet))
+        meet(fleet, name, true, &ignored);
+    return fleet->station->blocks_taken != blocks_taken;
+}
+
+/* Another station's block changes nothing here, and must not cost every station a write. */
+static bool needs_meeting(struct fleet *fleet, const struct shared_pool *state)
+{
+    const struct serial_pool *pool = state->pool;
+    AUTO(serial_pool, own);
+
+    if (!get_own(fleet, pool->name, &own))
+        return is_live(state);
+    if (!own.shared)
+        return own.is_shadowing != is_live(state);
+    return !is_live(state) || !is_same_pool(&own, pool) || own.is_held != pool->is_held ||
+           pool->next < own.next;
+}
+
+bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error)
+{
+    LOCKED(&fleet->pools_mutex);
+    AUTO(shared_pool, state);
+    AUTO_TEXTS seen = {0};
+    AUTO_ENTRY(entry);
+    size_t repeats = 0;
+
+    entry.version = look == LOOK_AT_ALL ? 0 : fleet->pools_cursor;
+    while (repeats <= seen.count &&
+           link_next(fleet->link, SHELF_CATALOG, KIND ".*", &entry, error)) {
+        struct fg_error ignored;
+
+        if (!entry.version)
+            return true;
+        if (message_parse(&entry, shared_pool_type(), &state, FROM_STORE, &ignored) && state.pool &&
+            state.pool->name) {
+            if (needs_meeting(fleet, &state) && !meet(fleet, state.pool->name, false, error))
+                return false;
+            if (texts_have(&seen, state.pool->name))
+                repeats++;
+            else
+                texts_add(&seen, state.pool->name);
+        }
+        fleet->pools_cursor = entry.version;
+    }
+    return repeats > seen.count;
+}
+
+static struct texts low_pools(struct fleet *fleet)
+{
+    READING(db, fleet->station->store);
+    AUTO(list_serial_pools_response, all);
+    struct texts names = {0};
+
+    db_list_pools(db, &all);
+    LIST_EACH(pool, &all.serial_pools)
+        if (pool->shared && !pool->is_held && pool_left_to_take(pool) &&
+            pool_in_blocks(pool) <= pool->block_size / 2)
+            texts_add(&names, pool->name);
+    return names;
+}
+
+static bool top_up(struct fleet *fleet, struct fg_error *error)
+{
+    LOCKED(&fleet->pools_mutex);
+    AUTO_TEXTS names = low_pools(fleet);
+    bool ok = true;
+
+    LIST_EACH(name, &names)
+        ok = meet(fleet, *name, true, error) && ok;
+    return ok;
+}
+
+bool pools_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct fg_error *error)
+{
+    const int64_t left_ms = roll_call_left_ms(fleet);
+
+    if (left_ms)
+        *pause_ms = left_ms;
+    return (look == LOOK_HERE || pools_catch_up(fleet, look, error)) &&
+           (left_ms || top_up(fleet, error));
+}
+
+bool fleet_create_pool(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error)
+{
+    LOCKED(&fleet->pools_mutex);
+    FG_AUTO_FREE char *name = xstrdup(pool->name);
+    const struct serial_pool *old;
+    struct fg_error ignored;
+    AUTO(serial_pool, own);
+    AUTO(shared, shared);
+
+    if (!pools_settle(pool, error) || !get(fleet, name, &shared, error))
+        return false;
+    old = shared.state.pool;
+    if (get_own(fleet, name, &own) || is_live(&shared.state))
+        return fg_fail(error, FG_ALREADY_EXISTS, "there is a pool \"%s\" already", name);
+    if (old && pool->next < old->next && text_equal(old->format, pool->format))
+        return fg_fail(
+            error, FG_INVALID_ARGUMENT,
+            "a pool of this name and format has given out numbers: next must be at least %" PRIu64,
+            old->next);
+    shared_pool_clear(&shared.state);
+    shared.state.pool = model_clone(serial_pool_type(), pool);
+    if (!put(fleet, &shared, error) || !adopt(fleet, &shared.state, (struct block){0}, error))
+        return false;
+    meet(fleet, name, true, &ignored);
+    link_nudge(fleet->link);
+    return true;
+}
+
+static bool check_unused(struct fleet *fleet, const char *name, struct fg_error *error)
+{
+    READING(db, fleet->station->store);
+
+    return pool_check_unused(db, name, error);
+}
+
+/* A request resumes the pool, and none deletes it. */
+static bool change(struct fleet *fleet, const char *name,
+                   const struct resume_serial_pool_request *request, struct fg_error *error)
+{
+    LOCKED(&fleet->pools_mutex);
+    AUTO(shared, shared);
+    int tries = 0;
+
+    do {
+        if (!get(fleet, name, &shared, error))
+            return false;
+        if (!is_live(&shared.state))
+            return request ? fg_fail(error, FG_NOT_FOUND, "the fleet has no pool %s", name)
+                           : pools_delete(fleet->station, name, error);
+        if (request ? !pool_move_on(shared.state.pool, request, error)
+                    : !check_unused(fleet, name, error))
+            return false;
+        shared.state.is_deleted = !request;
+        if (put(fleet, &shared, error)) {
+            link_nudge(fleet->link);
+            return adopt(fleet, &shared.state, (struct block){0}, error);
+        }
+    } while (may_try_again(&tries, error));
+    return false;
+}
+
+bool fleet_resume_pool(struct fleet *fleet, const struct resume_serial_pool_request *request,
+                       struct fg_error *error)
+{
+    return change(fleet, request->name, request, error);
+}
+
+bool fleet_delete_pool(struct fleet *fleet, const char *name, struct fg_error *error)
+{
+    return change(fleet, name, NULL, error);
+}
+
+bool fleet_fetch_pools(struct fleet *fleet, struct fg_error *error)
+{
+    return pools_catch_up(fleet, LOOK_AT_ALL, error);
+}

@@ -1,0 +1,119 @@
+/*
+ * Every recipe of a station in a fleet is the fleet's. A change is published against the version
+ * that it was made from, so of two that cross, one holds on every station.
+ */
+#include "station/recipes/recipes.h"
+#include "fleet/member.h"
+#include "store/fleet.h"
+#include "store/recipes.h"
+
+#define KIND "recipe"
+
+static struct agreement read_own(struct fleet *fleet, const char *name, struct recipe *current)
+{
+    READING(db, fleet->station->store);
+
+    db_get_recipe(db, name, 0, current);
+    return db_get_agreement(db, name);
+}
+
+static bool agree(struct fleet *fleet, const char *name, struct agreement agreement,
+                  struct fg_error *error)
+{
+    WRITING(db, fleet->station->store);
+
+    db_put_agreement(db, name, agreement);
+    return db_commit(db, error);
+}
+
+static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t version,
+                 struct fg_error *error)
+{
+    AUTO(recipe, own);
+    const struct agreement agreed = read_own(fleet, shared->name, &own);
+    const bool is_unpublished = own.revision != agreed.revision;
+
+    if (agreed.version == version)
+        return true;
+    /* What has been saved here since is a new recipe, and follows the deletion. */
+    if (!shared->recipe)
+        return (!own.revision || is_unpublished ||
+                recipes_delete(fleet->station, shared->name, error)) &&
+               agree(fleet, shared->name, (struct agreement){0, version}, error);
+    LIST_EACH(file, &shared->files)
+        if (!images_fetch(fleet, file, false, error))
+            return false;
+    shared->recipe->revision = shared->revision;
+    if (!recipes_save(fleet->station, shared->recipe, POOLS_MAY_COME_LATER, error))
+        return false;
+    if (is_unpublished && own.revision && own.revision != shared->recipe->revision)
+        log_line(LOG_WARNING,
+                 "recipe %s: the fleet's has replaced revision %" PRIu32
+                 ", which was never published",
+                 own.name, own.revision);
+    return agree(fleet, shared->name, (struct agreement){shared->recipe->revision, version}, error);
+}
+
+/* One recipe that cannot be taken holds up no other. The next look at all tries it again. */
+static bool take_news(struct fleet *fleet, enum look look, struct fg_error *error)
+{
+    AUTO(shared_recipe, shared);
+    AUTO_ENTRY(entry);
+    bool ok = true;
+
+    entry.version = look == LOOK_AT_ALL ? 0 : fleet->recipes_cursor;
+    while (link_next(fleet->link, SHELF_CATALOG, KIND ".*", &entry, error)) {
+        if (!entry.version)
+            return ok;
+        if (!message_parse(&entry, shared_recipe_type(), &shared, FROM_PEER, error) ||
+            !name_check(shared.name, "a recipe", error) ||
+            !take(fleet, &shared, entry.version, error))
+            ok = fg_fail_in(error, "the fleet's recipe %.64s", text_or(shared.name, ""));
+        fleet->recipes_cursor = entry.version;
+    }
+    return false;
+}
+
+static bool publish(struct fleet *fleet, const char *name, struct fg_error *error)
+{
+    const struct key key = {SHELF_CATALOG, KIND, name};
+    AUTO(shared_recipe, files);
+    AUTO(shared_recipe, latest);
+    AUTO(recipe, own);
+    const struct agreement agreed = read_own(fleet, name, &own);
+    struct recipe request = recipe_as_request(&own);
+    uint64_t version;
+
+    LIST_EACH(id, &own.images)
+        if (!images_publish(fleet, *id, LIST_ADD(&files.files), error))
+            return false;
+    if (!message_get(fleet, key, shared_recipe_type(), &latest, &version, error))
+        return false;
+    if (version && version != agreed.version)
+        return fg_fail(error, FG_ALREADY_EXISTS, "another station has changed it meanwhile");
+    if (!message_put(fleet, key, shared_recipe_type(),
+                     &(struct shared_recipe){(char *)name, own.revision ? &request : NULL,
+                                             files.files, own.revision},
+                     &version, error))
+        return false;
+    link_nudge(fleet->link);
+    return agree(fleet, name, (struct agreement){own.revision, version}, error);
+}
+
+static struct texts unpublished(struct fleet *fleet)
+{
+    READING(db, fleet->station->store);
+
+    return db_unpublished_recipes(db);
+}
+
+bool recipes_exchange(struct fleet *fleet, enum look look, struct fg_error *error)
+{
+    bool ok = look == LOOK_HERE || take_news(fleet, look, error);
+    AUTO_TEXTS names = unpublished(fleet);
+
+    LIST_EACH(name, &names)
+        if (!publish(fleet, *name, error))
+            ok = fg_fail_in(error, "publishing the recipe %s", *name);
+    return ok;
+}

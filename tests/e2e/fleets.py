@@ -1,0 +1,157 @@
+"""Debian's nats-server as a real cluster on loopback, and stations that join it."""
+import base64
+import itertools
+import json
+import os
+import socket
+import subprocess
+
+from chips import DF081A, ROOT
+from stations import CONFIRMED, Station, wait_for
+
+SERVER = ROOT / "build-tools/nats/usr/sbin/nats-server"
+STREAMS = ("CATALOG", "BLOCKS", "IMAGES", "JOBS", "STATIONS", "UNITS", "SERIALS")
+clusters = itertools.count()
+
+
+class Cluster:
+    """Each node has a loopback address that no other process uses, so it finds its ports again."""
+
+    def __init__(self, folder, size, more=""):
+        self.folder, self.nodes = folder, {}
+        pid, first = os.getpid(), 1 + 3 * (next(clusters) % 80)
+        self.hosts = [f"127.{1 + pid // 256 % 250}.{pid % 256}.{first + n}" for n in range(size)]
+        routes = ", ".join(f'"nats://{host}:6222"' for host in self.hosts)
+        for n, host in enumerate(self.hosts):
+            (folder / f"n{n}.conf").write_text(
+                f'server_name: n{n}\nlisten: "{host}:4222"\n{more}\n'
+                f'jetstream {{store_dir: "{folder}/nats/n{n}", max_file_store: 1GB}}\n' + (
+                    f'cluster {{name: c, listen: "{host}:6222", routes: [{routes}]}}\n'
+                    if size > 1 else ""))
+
+    def start(self, *numbers):
+        for n in numbers or range(len(self.hosts)):
+            with open(self.folder / f"n{n}.log", "ab") as log:
+                self.nodes[n] = subprocess.Popen([SERVER, "-c", self.folder / f"n{n}.conf"],
+                                                 stderr=log)
+        return self
+
+    def kill(self, *numbers):
+        for n in numbers or list(self.nodes):
+            node = self.nodes.pop(n)
+            node.kill()
+            node.wait()
+
+    def exchange(self, subject, data):
+        """One request, or None if it gets no answer."""
+        inbox = "_INBOX." + os.urandom(8).hex()
+        try:
+            with socket.create_connection((self.hosts[min(self.nodes)], 4222), 3) as link, \
+                    link.makefile("rb") as lines:
+                link.sendall(f'CONNECT {{"verbose":false}}\r\nSUB {inbox} 1\r\n'
+                             f"PUB {subject} {inbox} {len(data)}\r\n".encode() + data + b"\r\n")
+                for line in lines:
+                    if line.startswith(b"MSG"):
+                        answer = json.loads(lines.read(int(line.split()[-1])))
+                        return None if answer.get("error", {}).get("code") == 503 else answer
+        except OSError:
+            return None
+
+    def ask(self, subject, request=b""):
+        data = request if isinstance(request, bytes) else json.dumps(request).encode()
+        return wait_for(lambda: self.exchange(subject, data), f"NATS to answer {subject}")
+
+    def info(self, stream):
+        return self.ask(f"$JS.API.STREAM.INFO.FLASHGANG_{stream}")
+
+    def leader(self, stream):
+        return int(wait_for(lambda: self.info(stream).get("cluster", {}).get("leader"))[1:])
+
+    def messages(self, stream, subjects=">"):
+        found, number = [], 0
+        while message := self.ask(f"$JS.API.STREAM.MSG.GET.FLASHGANG_{stream}", {
+                "seq": number + 1,
+                "next_by_subj": f"flashgang.{stream.lower()}.{subjects}"}).get("message"):
+            found.append(json.loads(base64.b64decode(message["data"])))
+            number = message["seq"]
+        return found
+
+
+class Fleet:
+    def __init__(self, folder):
+        self.folder, self.stations, self.nats = folder, [], None
+
+    def start(self, size=1, more=""):
+        self.nats = Cluster(self.folder, size, more).start()
+        return self
+
+    def add(self, count=1, part=DF081A, tags=None, **keys):
+        """A station st1, st2... with chips behind the shim. It is not yet started."""
+        name = f"st{len(self.stations) + 1}"
+        (self.folder / name).mkdir()
+        station = Station(self.folder / name)
+        station.name = name
+        station.sections["fleet"] = {
+            "nats": ", ".join(f"nats://{host}:4222" for host in self.nats.hosts), "station": name,
+            **keys}
+        for _ in range(count):
+            station.add(part, **({"tags": tags} if tags else {}))
+        self.stations.append(station)
+        return station
+
+    def join(self, *arguments, **keys):
+        return in_step(self.add(*arguments, **keys).start())
+
+    def close(self):
+        try:
+            for station in self.stations:
+                station.close()
+        finally:
+            for station in self.stations:
+                if station.process:
+                    station.crash()
+            if self.nats:
+                self.nats.kill()
+
+
+def in_step(station):
+    station.wait_until("/v1/fleet", connected=True, problems=None)
+    return station
+
+
+def patiently(station, verb, path, body=None):
+    """NATS is unavailable whenever it elects a leader, which a busy machine can make it do."""
+    def attempt():
+        status, answer = station.request(verb, path, body)
+        return status != 503 and (status, answer)
+    return wait_for(attempt, f"the fleet to answer {path}")
+
+
+def share_pool(stations, **fields):
+    status, answer = patiently(stations[0], "POST", "/v1/serialPools",
+                               {"name": "sn", "format": "FG-{n:06}", "shared": True, **fields})
+    assert status == 200 or answer["code"] == "already_exists", answer
+    for station in stations:
+        wait_for(lambda: in_blocks(station), f"{station.name} to take a block")
+
+
+def in_blocks(station):
+    return sum(block["count"] for block in
+               station.request("GET", "/v1/serialPools/sn")[1].get("blocks", []))
+
+
+def submit_serials(station):
+    """Puts fresh chips in, and gives them serials."""
+    for chip in station.chips.values():
+        chip.insert()
+    return station.submit({"serialize": {"pool": "sn"}}, part=DF081A, **CONFIRMED)
+
+
+def serialize(station):
+    return station.wait(submit_serials(station))
+
+
+def has_sent_all(station):
+    fleet = station.get("/v1/fleet")
+    return fleet["connected"] and any(
+        each["name"] == station.name and not each["pendingUnits"] for each in fleet["stations"])

@@ -1,0 +1,210 @@
+"""Shared pools and unit records, while nodes and stations fail."""
+import shutil
+import subprocess
+
+from chips import BIN, DF081A
+from fleets import (STREAMS, has_sent_all, in_blocks, in_step, patiently, serialize, share_pool,
+                    submit_serials)
+from stations import CONFIRMED, reasons, wait_for
+
+POOL = "/v1/serialPools/sn"
+
+
+def units_of(station):
+    return station.get("/v1/units?pageSize=500")["units"]
+
+
+def check_books(fleet):
+    """No serial twice, and in the stream each station's every record once."""
+    def key(unit):
+        return unit["station"], unit["job"], unit["socket"], unit["state"], unit.get("serial")
+
+    serials = [line["serial"] for station in fleet.stations for line in station.ledger()]
+    assert len(set(serials)) == len(serials) > 0
+    own = sorted(key(unit) for station in fleet.stations for unit in units_of(station))
+    wait_for(lambda: fleet.nats.info("UNITS")["state"]["messages"] >= len(own), "the records")
+    for station in fleet.stations:
+        wait_for(lambda: has_sent_all(station), f"{station.name} to send its records")
+    assert sorted(map(key, fleet.nats.messages("UNITS"))) == own
+
+
+def serialize_everywhere(stations):
+    jobs = [submit_serials(station) for station in stations]
+    return [reason for station, job in zip(stations, jobs) for reason in reasons(station.wait(job))]
+
+
+def work_until_all_pass(stations, rounds):
+    for _ in range(rounds):
+        def passes():
+            outcomes = set(serialize_everywhere(stations))
+            assert outcomes <= {"PASSED", "POOL_EXHAUSTED"}
+            if "POOL_EXHAUSTED" in outcomes:
+                for station in stations:
+                    wait_for(lambda: in_blocks(station), "a block")
+            return outcomes == {"PASSED"}
+        wait_for(passes)
+
+
+def test_no_serial_repeats_and_no_record_doubles_while_nodes_die(fleet):
+    nats = fleet.start(3).nats
+    stations = [fleet.join(2) for _ in range(3)]
+    assert {nats.info(stream)["config"]["num_replicas"] for stream in STREAMS} == {3}
+    share_pool(stations, blockSize=4)
+    work_until_all_pass(stations, 4)
+
+    for stream in ("CATALOG", "UNITS"):
+        leader = nats.leader(stream)
+        jobs = [submit_serials(station) for station in stations]
+        nats.kill(leader)
+        for station, job in zip(stations, jobs):
+            station.wait(job)
+        work_until_all_pass(stations, 4)
+        nats.start(leader)
+        wait_for(lambda: all([peer["current"] for peer in nats.info(each)["cluster"].get(
+            "replicas", [])] == [True, True] for each in STREAMS), "the node to catch up")
+
+    for station in stations:
+        wait_for(lambda: in_blocks(station) > 2, "a block ahead of need")
+    nats.kill()
+    for station in stations:
+        left = in_blocks(station)
+        outcomes = [unit for _ in range(left // 2 + 1) for unit in serialize(station)["units"]]
+        assert sum(unit["state"] == "PASSED" for unit in outcomes) == left
+        error = next(unit["error"] for unit in outcomes if "error" in unit)
+        assert error["reason"] == "POOL_EXHAUSTED" and "cannot be reached" in error["message"]
+        assert not station.get("/v1/fleet")["connected"]
+    stations[0].crash()
+    stations[0].start()
+    nats.start()
+    work_until_all_pass(stations, 3)
+    check_books(fleet)
+
+
+def test_stations_that_race_for_every_number_get_each_once(fleet):
+    fleet.start(3)
+    stations = [fleet.join(4) for _ in range(4)]
+    share_pool(stations, blockSize=1)
+    work_until_all_pass(stations, 10)
+    check_books(fleet)
+
+
+def test_a_station_that_dies_at_any_point_of_taking_a_block_repeats_nothing(fleet):
+    fleet.start(3)
+    victim, other = stations = [fleet.join(), fleet.join()]
+    share_pool(stations, blockSize=1)
+    # The shim kills at the daemon's nth sync or SPI message, and each job makes it take a block.
+    before = victim.control.points
+    work_until_all_pass(stations, 1)
+    wait_for(lambda: in_blocks(victim) and has_sent_all(victim))
+    points = victim.control.points - before
+    for point in range(1, points, max(points // 20, 1)):
+        job = submit_serials(victim)
+        victim.control.kill_in = point
+        work_until_all_pass([other], 1)
+        victim.crash()
+        victim.control.kill_in = 0
+        in_step(victim.start()).wait(job)
+    work_until_all_pass(stations, 2)
+    check_books(fleet)
+
+
+def test_a_station_keeps_its_block_over_a_restart_and_takes_the_next_ahead_of_need(fleet):
+    fleet.start()
+    share_pool([fleet.join()], blockSize=10)
+    late = fleet.join()
+    wait_for(lambda: in_blocks(late))
+    late.crash()
+    in_step(late.start())
+    serials = [serialize(late)["units"][0]["serial"] for _ in range(6)]
+    assert serials == [f"FG-{n:06}" for n in range(11, 17)]
+    wait_for(lambda: in_blocks(late) == 14)
+
+
+def test_any_station_locates_a_serial_even_when_its_station_is_gone(fleet):
+    fleet.start()
+    maker, asker = stations = [fleet.join(), fleet.join()]
+    share_pool(stations, format="A.B *>{n}")
+    [unit] = serialize(maker)["units"]
+    assert maker.chips["a1"].serial == unit["serial"] == "A.B *>1"
+    wait_for(lambda: fleet.nats.messages("UNITS"))
+    maker.stop()
+    [line] = asker.cli_json("locate", "A.B *>1")["serials"]
+    assert (line["station"], line["socket"], line["job"], line["state"]) == (
+        "st1", "a1", unit["job"], "WRITTEN")
+    assert line["writeTime"] and "st1" in asker.cli("locate", "A.B *>1")
+    assert asker.cli_json("locate", "A.B *>2")["serials"] == []
+
+
+def test_a_pool_that_ends_gives_each_number_once(fleet):
+    fleet.start()
+    stations = [fleet.join(4), fleet.join(4)]
+    share_pool(stations[:1], next=10, step=5, end=55, blockSize=3)
+    wait_for(lambda: in_blocks(stations[1]))
+    outcomes = [reason for _ in range(3) for reason in serialize_everywhere(stations)]
+    assert sorted(set(outcomes)) == ["PASSED", "POOL_EXHAUSTED"]
+    assert sorted(line["serial"] for station in stations for line in station.ledger()) == [
+        f"FG-{n:06}" for n in range(10, 56, 5)]
+    assert stations[0].get(POOL)["remaining"] == 0
+
+
+def test_a_count_that_nats_has_lost_holds_the_pool_until_it_is_moved_on(fleet):
+    nats = fleet.start().nats
+    ahead, behind = stations = [fleet.join(), fleet.join()]
+    share_pool(stations, blockSize=2)
+    nats.kill()
+    shutil.copytree(fleet.folder / "nats", fleet.folder / "old")
+    nats.start()
+    work_until_all_pass([ahead], 4)
+    nats.kill()
+    shutil.rmtree(fleet.folder / "nats")
+    (fleet.folder / "old").rename(fleet.folder / "nats")
+    behind.stop()
+    nats.start()
+    ahead.wait_until(POOL, isHeld=True)
+    in_step(behind.start()).wait_until(POOL, isHeld=True)
+    assert [serialize(behind)["state"] for _ in range(2)] == ["PASSED"] * 2
+    assert "pool resume" in serialize(behind)["units"][0]["error"]["message"]
+    behind.cli("pool", "resume", "sn", "--skip", 1000)
+    work_until_all_pass(stations, 4)
+    serials = [line["serial"] for station in stations for line in station.ledger()]
+    assert len(set(serials)) == len(serials)
+
+
+def test_a_restored_station_drops_its_blocks(fleet):
+    fleet.start()
+    station = fleet.join()
+    share_pool([station])
+    station.cli("backup", "saved.db")
+    assert serialize(station)["units"][0]["serial"] == "FG-000001"
+    station.stop()
+    shutil.rmtree(station.folder / "state")
+    subprocess.run([BIN / "flashgangd", "--config", station.config, "--restore",
+                    station.folder / "saved.db"], check=True)
+    assert serialize(in_step(station.start()))["units"][0]["serial"] == "FG-000101"
+
+
+def test_a_stations_own_pool_of_the_same_name_gives_nothing(fleet):
+    fleet.start()
+    first, second = fleet.join(), fleet.join()
+    second.pool()
+    share_pool([first])
+    second.wait_until(POOL, isShadowing=True)
+    assert "delete this one" in second.refuse({"serialize": {"pool": "sn"}}, part=DF081A,
+                                              **CONFIRMED)
+    second.cli("pool", "delete", "sn")
+    assert serialize(second)["units"][0]["serial"] == "FG-000101"
+
+
+def test_a_deleted_pool_goes_everywhere_and_cannot_start_over(fleet):
+    fleet.start()
+    first, second = stations = [fleet.join(), fleet.join()]
+    share_pool(stations)
+    assert "already" in second.cli("pool", "create", "sn", "--shared", status=2)
+    assert "cannot be shared" in first.refusal(
+        "/v1/serialPools", {"name": "list", "values": ["a"], "shared": True})
+    assert "shared pool" in first.refusal("/v1/serialPools", {"name": "own", "blockSize": 5})
+    second.cli("pool", "delete", "sn")
+    first.wait_until("/v1/serialPools", serialPools=[])
+    status, answer = patiently(first, "POST", "/v1/serialPools",
+                               {"name": "sn", "format": "FG-{n:06}", "shared": True})
+    assert status == 400 and "at least 201" in answer["message"]
