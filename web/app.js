@@ -4,6 +4,7 @@ import { fill, h, icon, refill } from "./lib/dom.js";
 import { phrase } from "./lib/format.js";
 import { connect, live, watch } from "./lib/live.js";
 import { button, empty, heading, messageOf, note, reload } from "./lib/widgets.js";
+import { fleetView } from "./views/fleet.js";
 import { historyView } from "./views/history.js";
 import { jobView } from "./views/job.js";
 import { libraryView } from "./views/library.js";
@@ -27,6 +28,7 @@ const VIEWS = new Map([
   ["jobs", ["History", jobView]],
   ["lots", ["History", lotView]],
   ["library", ["Library", libraryView]],
+  ["fleet", ["Fleet", fleetView]],
 ]);
 const SECTIONS = {
   Station: "#/",
@@ -49,19 +51,19 @@ const missingView = () => [
 ];
 
 function drawBar() {
-  const { name, actor, role } = live.station;
+  const { name, actor, role, inFleet } = live.station;
   const isIn = live.link !== "login" && live.syncs > 0;
   const logOut = () => {
     setToken("", false);
     location.reload();
   };
-  refill(bar, [section, isIn, name, actor, live.link], () => [
+  refill(bar, [section, isIn, name, actor, inFleet, live.link], () => [
     h("a", { class: "brand", href: "#/" }, h("img", { src: "icon.svg", alt: "" }), "Flashgang"),
     isIn && [
       h(
         "nav",
         { "aria-label": "Main" },
-        Object.entries(SECTIONS).map(([label, href]) =>
+        Object.entries({ ...SECTIONS, ...(inFleet && { Fleet: "#/fleet" }) }).map(([label, href]) =>
           h("a", { href, "aria-current": label === section && "page" }, label),
         ),
       ),

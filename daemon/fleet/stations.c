@@ -145,12 +145,24 @@ static void add_problem(struct fleet_info *info, const char *problem)
         texts_add(&info->problems, problem);
 }
 
+static void refresh_self(struct station *station, struct fleet_station *self)
+{
+    const int64_t heard_time = self->heard_time;
+
+    fleet_station_clear(self);
+    describe_self(station, self);
+    self->heard_time = heard_time;
+}
+
 void fleet_describe(struct fleet *fleet, struct fleet_info *info)
 {
     struct fg_error error = {FG_OK};
 
     if (fleet->linked_since_ms && stations_list(fleet, info, &error)) {
         info->connected = true;
+        LIST_EACH(station, &info->stations)
+            if (strcmp(station->name, fleet->station->config->station) == 0)
+                refresh_self(fleet->station, station);
     } else {
         fleet_info_clear(info);
         describe_self(fleet->station, LIST_ADD(&info->stations));

@@ -1,22 +1,22 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, resources, history, listeners. With none named, all of them run.
+Sections: main, parts, resources, history, listeners, scale, fleet, soak. With none named, all of
+them run but soak, which takes ten minutes.
 """
 import contextlib
 import os
-import pathlib
 import socket
 import sqlite3
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, MIB, random_bytes
-from stations import Station
+from fleet import fleet
+from load import scale, soak
+from rig import CLOCK_HZ, cpu_s, gang, heading, median_ms, memory_mib, row
 
-CLOCK_HZ = 30_000_000
 RUNS = 3
 # Typical times from the datasheets: a page, a 4K erase and the cheapest erase of the whole chip.
 TIMES_S = {
@@ -26,20 +26,6 @@ TIMES_S = {
     AT26: (0.0012, 0.05, 6.0),
     FF041A: (0.0030, 0.06, 8 * 0.90),
 }
-
-
-@contextlib.contextmanager
-def gang(part=DF081A, count=1, buses=1, lanes=1):
-    with tempfile.TemporaryDirectory(dir=os.environ["FLASHGANG_BIN"]) as folder:
-        station = Station(pathlib.Path(folder).resolve())
-        for number in range(count):
-            station.add(part, bus=number % buses, speed=100, clock_hz=CLOCK_HZ, lanes=lanes)
-        station.image = random_bytes(station.chips["a1"].size)
-        station.image_path = station.file("image.bin", station.image)
-        try:
-            yield station
-        finally:
-            station.close()
 
 
 def limit_s(part, size, old, per_bus=1, lanes=1):
@@ -93,16 +79,6 @@ def median_s(station, old):
     return statistics.median(once() for _ in range(RUNS))
 
 
-def row(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
 def against(duration, limit):
     return f"{duration:.2f} s, {duration / limit:.2f}x"
 
@@ -138,41 +114,36 @@ def parts():
         row(part, str(lanes), *cells)
 
 
-def cpu_s(station):
-    fields = pathlib.Path(f"/proc/{station.process.pid}/stat").read_text().rsplit(")")[-1].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-
-def peak_mib(station):
-    status = pathlib.Path(f"/proc/{station.process.pid}/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) / 1024
-
-
 def peak_private_mib(part):
-    """Sampled during one write. The mapped image is the page cache's, and is not counted."""
+    """Sampled during one write."""
     with gang(part) as station:
         station.chips["a1"].faults.time_percent = 1
         writer = station.start().spawn("write", station.image_path, "--all")
-        status, peak = pathlib.Path(f"/proc/{station.process.pid}/status"), 0
+        peak = 0
         while writer.poll() is None:
-            peak = max(peak, int(status.read_text().split("RssAnon:")[1].split()[0]))
+            peak = max(peak, memory_mib(station.process))
             time.sleep(0.005)
         writer.communicate()
         assert writer.returncode == 0 and station.chips["a1"].cells() == station.image
-    return peak / 1024
+    return peak
+
+
+def peak_mib(station):
+    return memory_mib(station.process, "VmHWM")
 
 
 def resources():
     heading("the daemon, with the shim inside it", "measured", "target")
     with gang() as station:
-        before = cpu_s(station.start())
+        before = cpu_s(station.start().process)
         duration = timed(station, "blank", with_flashgang)
-        row("one socket writing", f"{(cpu_s(station) - before) / duration:.1%} of a core", "20%")
+        share = (cpu_s(station.process) - before) / duration
+        row("one socket writing", f"{share:.1%} of a core", "20%")
         row("peak memory, 1 socket, 1 MiB", f"{peak_mib(station):.1f} MiB", "")
     with gang(DF081A, 32, 4) as station:
-        before = cpu_s(station.start())
+        before = cpu_s(station.start().process)
         time.sleep(10)
-        row("idle, 32 sockets", f"{(cpu_s(station) - before) / 10:.1%} of a core", "1%")
+        row("idle, 32 sockets", f"{(cpu_s(station.process) - before) / 10:.1%} of a core", "1%")
         timed(station, "blank", with_flashgang)
         row("peak memory, 32 sockets, 1 MiB", f"{peak_mib(station):.1f} MiB", "32 MiB")
     with gang(DL161, 32, 4) as station:
@@ -198,16 +169,6 @@ def clone_history(station, jobs):
                 f"FROM numbers CROSS JOIN (SELECT * FROM {table} LIMIT 8)")
         database.commit()
     os.sync()
-
-
-def median_ms(action, after=lambda result: None, runs=41):
-    durations = []
-    for _ in range(runs):
-        start = time.monotonic()
-        result = action()
-        durations.append((time.monotonic() - start) * 1000)
-        after(result)
-    return statistics.median(durations)
 
 
 def history():
@@ -266,9 +227,9 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, parts, resources, history, listeners)}
+                for section in (main, parts, resources, history, listeners, scale, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")
-    for chosen in sys.argv[1:] or sections:
+    for chosen in sys.argv[1:] or [name for name in sections if name != "soak"]:
         sections[chosen]()

@@ -10,6 +10,7 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const BIN = path.resolve(process.env.FLASHGANG_BIN ?? "build-test/bin");
+const NATS = path.resolve("build-tools/nats/usr/sbin/nats-server");
 const PATIENCE_MS = 1000 * Number(process.env.FLASHGANG_PATIENCE_S ?? 120);
 export const DESK = { width: 1280, height: 800 };
 export const PANEL = { width: 800, height: 480 };
@@ -17,13 +18,13 @@ export const PHONE = { width: 390, height: 780 };
 export const PART = "AT25DF081A";
 
 export class Station {
-  constructor(count, more = "") {
+  constructor(count, more = "", name = "line-1") {
     this.folder = fs.mkdtempSync(path.join(os.tmpdir(), "flashgang-"));
     this.address = "127.0.0.1:0";
     this.sockets = Array.from({ length: count }, (_, index) => `s${index + 1}`);
     const sections = this.sockets.map((name) => `[socket ${name}]\nsimulate = ${PART}\n`);
     this.config = path.join(this.folder, "station.ini");
-    fs.writeFileSync(this.config, `[daemon]\nstation = line-1\n${sections.join("")}${more}`);
+    fs.writeFileSync(this.config, `[daemon]\nstation = ${name}\n${sections.join("")}${more}`);
   }
 
   async start() {
@@ -89,6 +90,22 @@ export class Station {
   }
 }
 
+/** One node, at a loopback address that no other process uses. */
+export function startNats() {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "flashgang-nats-"));
+  const host = `127.${1 + ((process.pid >> 8) % 250)}.${process.pid % 256}.1`;
+  const node = spawn(NATS, ["-js", "-sd", folder, "-a", host], { stdio: "ignore" });
+  const exit = once(node, "exit");
+  return {
+    section: `[fleet]\nnats = nats://${host}:4222\nlost_after_s = 6\n`,
+    async close() {
+      node.kill("SIGKILL");
+      await exit;
+      fs.rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
 export function launch() {
   return chromium.launch({
     executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
@@ -97,9 +114,9 @@ export function launch() {
 }
 
 /** A test that fails too on any script error or breach of the Content-Security-Policy. */
-export function scenario(name, sockets, body) {
-  test(name, async () => {
-    const station = await new Station(sockets).start();
+export function scenario(name, sockets, body, more) {
+  test(name, async (context) => {
+    const station = await new Station(sockets, more?.(context)).start();
     const browser = await launch();
     try {
       const page = await browser.newPage({ viewport: DESK });
@@ -110,7 +127,7 @@ export function scenario(name, sockets, body) {
         "console",
         (line) => /Security|Trusted/.test(line.text()) && errors.push(line.text()),
       );
-      await body(page, station);
+      await body(page, station, context);
       assert.deepEqual(errors, []);
     } finally {
       await browser.close();

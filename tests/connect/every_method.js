@@ -146,6 +146,12 @@ async function recovery(image) {
   answered.add("ResumeSerialPool");
 }
 
+async function fleet() {
+  assert.equal((await api.getFleet({})).stations[0].sockets.length, 2);
+  const { serials } = await api.locateSerial({ serial: `N${2n ** 60n}` });
+  assert.equal(serials[0].station, "st1");
+}
+
 async function access() {
   secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
   assert.equal((await api.listTokens({})).tokens[0].secret, "");
@@ -161,6 +167,7 @@ await jobs(image);
 await lots(image);
 await leases();
 await recovery(image);
+await fleet();
 await access();
 
 const names = Programmer.methods.map((method) => method.name).sort();

@@ -3,6 +3,7 @@ import struct
 import subprocess
 
 from chips import BIN, DF081A, ROOT
+from fleets import in_step
 
 SERVICE = "/flashgang.v1.Programmer/"
 STREAM = {"Content-Type": "application/connect+json"}
@@ -12,8 +13,9 @@ def envelope(message, flags=0):
     return struct.pack(">BI", flags, len(message)) + message
 
 
-def test_connect_es_calls_every_method_and_parses_the_answers_strictly(station):
-    station.simulate(DF081A).simulate(DF081A, simulate_lines="start").start()
+def test_connect_es_calls_every_method_and_parses_the_answers_strictly(fleet):
+    station = fleet.start().add(0).simulate(DF081A).simulate(DF081A, simulate_lines="start")
+    in_step(station.start())
     out = BIN.parent / "connect"
     template = {"version": "v2", "plugins": [
         {"local": "node_modules/.bin/protoc-gen-es", "out": str(out), "opt": "target=js"}]}

@@ -44,6 +44,16 @@ export function listen(signal, take) {
   });
 }
 
+/** For what has no events. A failed round is skipped.
+ * @param {AbortSignal} signal @param {number} pauseMs @param {() => Promise<unknown>} round */
+export async function poll(signal, pauseMs, round) {
+  for (;;) {
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
+    if (signal.aborted) return;
+    await round().catch(() => {});
+  }
+}
+
 /** @param {"OPERATOR" | "ENGINEER"} role */
 export const may = (role) => ROLES.indexOf(live.station.role ?? "") >= ROLES.indexOf(role);
 

@@ -2,14 +2,19 @@ import { call, download, isOpen, save } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { differencesOf, timeline } from "../lib/figures.js";
 import { duration, phrase, sentence, time } from "../lib/format.js";
-import { listen, live, may, watch } from "../lib/live.js";
+import { listen, live, may, poll, watch } from "../lib/live.js";
 import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
 import { readButtons } from "./hex.js";
 import { failureNote } from "./socket.js";
 import { tile } from "./tiles.js";
 
-/** @param {Api.Unit} unit */
-function unitDetails(unit) {
+const FLEET_POLL_MS = 1000;
+
+/** @param {Api.Job} job */
+const isElsewhere = ({ fleet, station }) => Boolean(fleet) && station !== live.station.name;
+
+/** @param {Api.Unit} unit @param {boolean} isHere */
+function unitDetails(unit, isHere) {
   const read = unit.steps?.find((step) => step.read)?.read;
   const summary = h(
     "summary",
@@ -29,7 +34,7 @@ function unitDetails(unit) {
       unit.error && failureNote(unit.error),
       differencesOf(unit),
       facts([
-        ["Socket", linkTo("sockets", unit.socket)],
+        ["Socket", isHere ? linkTo("sockets", unit.socket) : unit.socket],
         ["Part", unit.part],
         ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
       ]),
@@ -48,6 +53,7 @@ function unitDetails(unit) {
           unit.steps,
         ),
       unit.keptBytes &&
+        isHere &&
         may("ENGINEER") &&
         h(
           "div",
@@ -65,7 +71,8 @@ function unitDetails(unit) {
 function jobContent(job, signal) {
   const { id, units = [] } = job;
   const exportJob = () => save(new Blob([JSON.stringify(job, null, 2)]), `job-${id}.json`);
-  const running = units.filter((unit) => unit.state === "RUNNING");
+  const isHere = !isElsewhere(job);
+  const running = units.filter((unit) => isHere && unit.state === "RUNNING");
   const phases = timeline(units);
   return [
     heading(
@@ -77,12 +84,14 @@ function jobContent(job, signal) {
     h(
       "div",
       "stack",
+      job.error && failureNote(job.error),
       h(
         "section",
         "card",
         facts(
           [
             ["Units", `${job.passed} of ${units.length} passed${job.dryRun ? " the dry run" : ""}`],
+            ["Station", job.fleet && (job.station ?? "None has taken it")],
             ["Accepted", time(job.createTime)],
             ["Ended", time(job.endTime)],
             ["Recipe", job.recipe && `${job.recipe} r${job.recipeRevision}`],
@@ -99,7 +108,15 @@ function jobContent(job, signal) {
           running.map(({ socket = "" }) => tile(socket, signal, false)),
         ),
       phases && card("Time by phase", phases),
-      card("Units", h("div", "", units.map(unitDetails))),
+      units.length > 0 &&
+        card(
+          "Units",
+          h(
+            "div",
+            "",
+            units.map((unit) => unitDetails(unit, isHere)),
+          ),
+        ),
     ),
   ];
 }
@@ -111,9 +128,11 @@ export async function jobView({ name: id, signal }) {
   let syncs = live.syncs;
   let latest = Promise.resolve();
   let isDue = false;
+  let isPolled = false;
   const draw = async () => {
     isDue = false;
     const job = await call("GetJob", { id }, signal);
+    isPolled = isElsewhere(job) && isOpen(job);
     leave.abort();
     leave = new AbortController();
     fill(element, jobContent(job, leave.signal));
@@ -129,6 +148,7 @@ export async function jobView({ name: id, signal }) {
     if (syncs !== live.syncs) refresh();
     syncs = live.syncs;
   });
+  poll(signal, FLEET_POLL_MS, async () => isPolled && refresh());
   latest = draw();
   await latest;
   return element;

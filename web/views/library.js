@@ -3,10 +3,11 @@ import { call, download, upload } from "../lib/api.js";
 import { startJob } from "../lib/confirm.js";
 import { h } from "../lib/dom.js";
 import { count, plural, sentence, size, time } from "../lib/format.js";
-import { may } from "../lib/live.js";
+import { live, may } from "../lib/live.js";
 import {
   ask,
   button,
+  checkbox,
   empty,
   field,
   go,
@@ -67,7 +68,11 @@ function recipeButtons({ name = "" }) {
       rowButton("Run once", name, run),
     ],
     may("ENGINEER") && rowButton("Export", name, () => download(["recipes", name, "file"])),
-    deleteButton(name, "The history keeps its revisions.", () => call("DeleteRecipe", { name })),
+    deleteButton(
+      name,
+      `${live.station.inFleet ? "Every station loses it. " : ""}The history keeps its revisions.`,
+      () => call("DeleteRecipe", { name }),
+    ),
   );
 }
 
@@ -101,13 +106,15 @@ function askForPool() {
       field("Last number", input("end", { placeholder: "none" })),
       encodingField(),
     ),
+    live.station.inFleet && checkbox("shared", "Share it with the whole fleet"),
   ];
-  return askAndReload("New serial pool", fields, "Create", ({ text }) =>
+  return askAndReload("New serial pool", fields, "Create", ({ text, has }) =>
     call("CreateSerialPool", {
       name: text("name"),
       format: text("format"),
       next: text("next") || undefined,
       end: text("end") || undefined,
+      shared: has("shared"),
       encoding: /** @type {Api.SerialPool["encoding"]} */ (text("encoding")),
     }),
   );
@@ -195,14 +202,21 @@ const SHELVES = {
     const list = table(
       "Serial pools",
       {
-        Pool: (pool) => h("strong", "", pool.name),
+        Pool: (pool) => [h("strong", "", pool.name), " ", pool.shared && tag("Shared")],
         Kind: (pool) => (pool.isList ? "List" : mono(pool.format ?? "{n}")),
-        Next: (pool) => [pool.nextSerial, " ", pool.isHeld && tag("Held after a restore", "heed")],
+        Next: (pool) => [
+          pool.nextSerial,
+          " ",
+          pool.isHeld && tag("Held", "heed"),
+          pool.isShadowing && tag("The fleet has this name", "heed"),
+        ],
         Taken: (pool) => count(pool.taken),
         Left: (pool) => (pool.remaining === undefined ? "No end" : count(pool.remaining)),
-        Actions: ({ name }) =>
-          deleteButton(name, "The ledger keeps the serials that it gave out.", () =>
-            call("DeleteSerialPool", { name }),
+        Actions: ({ name, shared }) =>
+          deleteButton(
+            name,
+            `${shared ? "Every station loses it. " : ""}The ledger keeps the serials that it gave out.`,
+            () => call("DeleteSerialPool", { name }),
           ),
       },
       serialPools,
