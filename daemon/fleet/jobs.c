@@ -23,6 +23,11 @@ static struct key key_of(const char *kind, const char *id)
     return (struct key){SHELF_JOBS, kind, id};
 }
 
+static struct key claim_of(const char *id)
+{
+    return (struct key){SHELF_CLAIMS, .name = id};
+}
+
 static void job_of_offer(const struct offer *offer, struct job *job)
 {
     job_clear(job);
@@ -86,7 +91,7 @@ static bool read_job(struct fleet *fleet, const char *id, struct job *job, struc
         return true;
     if (!offer.id)
         return fg_fail(error, FG_NOT_FOUND, "there is no job \"%s\"", id);
-    if (!message_get(fleet, key_of("claim", id), claim_type(), &claim, &version, error))
+    if (!message_first(fleet, claim_of(id), claim_type(), &claim, &version, error))
         return false;
     job_of_offer(&offer, job);
     job->station = FG_STEAL(claim.station);
@@ -129,8 +134,7 @@ bool fleet_cancel_job(struct fleet *fleet, const char *id, struct fg_error *erro
         return false;
     if (state_is_final(job.state))
         return true;
-    if (!job.station && message_put(fleet, key_of("claim", id), claim_type(), &(struct claim){0},
-                                    &(uint64_t){0}, error))
+    if (!job.station && message_race(fleet, claim_of(id), claim_type(), &(struct claim){0}, error))
         return message_get(fleet, key_of("offer", id), offer_type(), &offer, &version, error) &&
                (!version || jobs_close_offer(fleet, &offer, NULL, &cancelled, error));
     return (job.station || error->reason == FG_ALREADY_EXISTS) &&

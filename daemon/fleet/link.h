@@ -13,6 +13,7 @@ enum shelf {
     SHELF_BLOCKS,
     SHELF_IMAGES,
     SHELF_JOBS,
+    SHELF_CLAIMS,
     SHELF_STATIONS,
     SHELF_UNITS,
     SHELF_SERIALS,
@@ -57,8 +58,11 @@ bool link_next(struct link *link, enum shelf shelf, const char *filter, struct e
 #define ANY_VERSION UINT64_MAX
 /*
  * Writes if the subject's latest is `*version`, which then becomes the new one, and else fails with
- * FG_ALREADY_EXISTS. Only with version 0 is that sure to hold for two writes at the same moment.
- * After FG_UNAVAILABLE the write may have been made, or may still be.
+ * FG_ALREADY_EXISTS. After FG_UNAVAILABLE the write may have been made, or may still be.
+ *
+ * A cluster of nats-server 2.9.10 has two faults here. Two writes at the same moment may both pass,
+ * unless they expect version 0. And once it has refused one that does, its replicas can come to
+ * differ after a crash. So a race that matters is settled by message_race.
  */
 bool link_put(struct link *link, enum shelf shelf, const char *subject, const void *data,
               size_t length, uint64_t *version, struct fg_error *error);

@@ -27,6 +27,7 @@ static const struct {
     [SHELF_BLOCKS] = {"FLASHGANG_BLOCKS", "flashgang.blocks", true},
     [SHELF_IMAGES] = {"FLASHGANG_IMAGES", "flashgang.images"},
     [SHELF_JOBS] = {"FLASHGANG_JOBS", "flashgang.jobs", .max_days = 30},
+    [SHELF_CLAIMS] = {"FLASHGANG_CLAIMS", "flashgang.claims", true, 30},
     [SHELF_STATIONS] = {"FLASHGANG_STATIONS", "flashgang.stations", .max_days = 30},
     [SHELF_UNITS] = {"FLASHGANG_UNITS", "flashgang.units", true},
     [SHELF_SERIALS] = {"FLASHGANG_SERIALS", "flashgang.serials", true},

@@ -56,15 +56,17 @@ typedef bool chore_round(struct fleet *fleet, enum look look, int64_t *pause_ms,
                          struct fg_error *error);
 chore_round beat_round, pools_round, work_round, reports_round;
 
-/* Both move the pool's next on. A lost race is FG_ALREADY_EXISTS, and the end an empty block. */
+/* Moves the pool's next past the blocks that stations have won. */
 bool blocks_pass_taken(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error);
-bool blocks_take(struct fleet *fleet, struct serial_pool *pool, struct block *block,
-                 struct fg_error *error);
+/* For the numbers from `first` to before the pool's next. A lost race is FG_ALREADY_EXISTS. */
+bool blocks_win(struct fleet *fleet, const struct serial_pool *pool, uint64_t first,
+                struct fg_error *error);
 
 bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error);
 bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_taken);
 bool recipes_exchange(struct fleet *fleet, enum look look, struct fg_error *error);
 bool records_send(void *fleet, const char *key, const struct unit *unit, struct fg_error *error);
+void records_send_again(struct fleet *fleet);
 void offers_forget(struct fleet *fleet);
 
 bool stations_list(struct fleet *fleet, struct fleet_info *info, struct fg_error *error);
@@ -98,6 +100,15 @@ bool message_put(struct fleet *fleet, struct key key, const struct type *type, c
                  uint64_t *version, struct fg_error *error);
 bool message_parse(const struct entry *entry, const struct type *type, void *message,
                    enum json_source source, struct fg_error *error);
+/* For a stream that keeps all of a subject's messages. As message_get, but of the first. */
+bool message_first(struct fleet *fleet, struct key key, const struct type *type, void *message,
+                   uint64_t *version, struct fg_error *error);
+/* Likewise. Writes, and fails with FG_ALREADY_EXISTS unless NATS has put this message first. */
+bool message_race(struct fleet *fleet, struct key key, const struct type *type, const void *message,
+                  struct fg_error *error);
+/* Writes unless the subject's latest says the same. */
+bool message_put_changed(struct fleet *fleet, struct key key, const struct type *type,
+                         const void *message, struct fg_error *error);
 /* Takes it for done if the subject has a message already. */
 bool message_put_once(struct fleet *fleet, struct key key, const struct type *type,
                       const void *message, struct fg_error *error);

@@ -21,12 +21,19 @@ bool message_parse(const struct entry *entry, const struct type *type, void *mes
                       type->name, entry->version);
 }
 
+static bool get_latest(struct fleet *fleet, struct key key, struct entry *entry,
+                       struct fg_error *error)
+{
+    FG_AUTO_FREE char *subject = subject_of(key);
+
+    return link_get(fleet->link, key.shelf, subject, entry, error);
+}
+
 bool message_get(struct fleet *fleet, struct key key, const struct type *type, void *message,
                  uint64_t *version, struct fg_error *error)
 {
-    FG_AUTO_FREE char *subject = subject_of(key);
     AUTO_ENTRY(entry);
-    bool ok = link_get(fleet->link, key.shelf, subject, &entry, error) &&
+    bool ok = get_latest(fleet, key, &entry, error) &&
               message_parse(&entry, type, message, FROM_STORE, error);
 
     *version = entry.version;
@@ -42,9 +49,59 @@ bool message_put(struct fleet *fleet, struct key key, const struct type *type, c
     return link_put(fleet->link, key.shelf, subject, json, strlen(json), version, error);
 }
 
+static bool get_first(struct fleet *fleet, struct key key, struct entry *entry,
+                      struct fg_error *error)
+{
+    FG_AUTO_FREE char *subject = subject_of(key);
+
+    return link_next(fleet->link, key.shelf, subject, entry, error);
+}
+
+bool message_first(struct fleet *fleet, struct key key, const struct type *type, void *message,
+                   uint64_t *version, struct fg_error *error)
+{
+    AUTO_ENTRY(entry);
+    bool ok = get_first(fleet, key, &entry, error) &&
+              message_parse(&entry, type, message, FROM_STORE, error);
+
+    *version = entry.version;
+    return ok;
+}
+
+bool message_race(struct fleet *fleet, struct key key, const struct type *type, const void *message,
+                  struct fg_error *error)
+{
+    uint64_t version = ANY_VERSION;
+    AUTO_ENTRY(first);
+
+    if (!message_put(fleet, key, type, message, &version, error) ||
+        !get_first(fleet, key, &first, error))
+        return false;
+    if (!first.version)
+        return fg_fail(error, FG_UNAVAILABLE, "NATS does not show a message that it has taken");
+    return first.version == version ||
+           fg_fail(error, FG_ALREADY_EXISTS, "another station came first to %s %s", type->name,
+                   key.name);
+}
+
+bool message_put_changed(struct fleet *fleet, struct key key, const struct type *type,
+                         const void *message, struct fg_error *error)
+{
+    FG_AUTO_FREE char *json = model_to_json(type, message);
+    AUTO_ENTRY(entry);
+
+    return get_latest(fleet, key, &entry, error) &&
+           (text_equal(entry.data.bytes, json) ||
+            message_put(fleet, key, type, message, &(uint64_t){ANY_VERSION}, error));
+}
+
+/* It looks first, so that NATS all but never has to refuse: see link_put. */
 bool message_put_once(struct fleet *fleet, struct key key, const struct type *type,
                       const void *message, struct fg_error *error)
 {
-    return message_put(fleet, key, type, message, &(uint64_t){0}, error) ||
-           error->reason == FG_ALREADY_EXISTS;
+    AUTO_ENTRY(entry);
+
+    return get_latest(fleet, key, &entry, error) &&
+           (entry.version || message_put(fleet, key, type, message, &entry.version, error) ||
+            error->reason == FG_ALREADY_EXISTS);
 }

@@ -93,7 +93,7 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
         FG_INTERRUPTED,
         "the station stopped, or lost the fleet, as it took this job. No chip was touched"};
     const struct offer *offer = &waiting->offer;
-    const struct key key = {SHELF_JOBS, "claim", offer->id};
+    const struct key key = {SHELF_CLAIMS, .name = offer->id};
     const char *name = fleet->station->config->station;
     AUTO_TEXTS sockets = free_sockets(fleet->station, offer->job->match);
     AUTO(claim, claim);
@@ -101,7 +101,7 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
 
     if (!sockets.count && !waiting->may_be_ours)
         return true;
-    if (!message_get(fleet, key, claim_type(), &claim, &version, error))
+    if (!message_first(fleet, key, claim_type(), &claim, &version, error))
         return false;
     waiting->may_be_ours = false;
     *is_settled = version;
@@ -121,7 +121,7 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
     if (!sockets.count || fleet->station->is_stopping)
         return true;
     *is_settled = true;
-    if (!message_put(fleet, key, claim_type(), &(struct claim){(char *)name}, &version, error))
+    if (!message_race(fleet, key, claim_type(), &(struct claim){(char *)name}, error))
         return error->reason == FG_ALREADY_EXISTS;
     return begin(fleet, offer, &sockets, error);
 }

@@ -94,22 +94,24 @@ static bool hold(struct fleet *fleet, struct shared *shared, uint64_t seen, stru
     return true;
 }
 
+/* `wanted` gets a block, unless it is NULL or the pool has none to give. */
 static bool move_on(struct fleet *fleet, struct shared *shared, const struct serial_pool *own,
                     struct block *wanted, struct fg_error *error)
 {
     struct serial_pool *pool = shared->state.pool;
     const uint64_t listed = pool->next;
-    struct fg_error ignored;
 
     if (!blocks_pass_taken(fleet, pool, error))
         return false;
     if (is_same_pool(own, pool) && pool->next < own->next)
         return hold(fleet, shared, own->next, error);
-    if (wanted && !pool->is_held && !blocks_take(fleet, pool, wanted, error))
-        return false;
-    if (pool->next != listed)
-        put(fleet, shared, &ignored);
-    return true;
+    if (!wanted || pool->is_held || !pool_left_to_take(pool))
+        return pool->next == listed || put(fleet, shared, error);
+    *wanted =
+        (struct block){pool->next, (uint32_t)FG_MIN(pool_left_to_take(pool), pool->block_size)};
+    if (__builtin_add_overflow(pool->next, (uint64_t)wanted->count * pool->step, &pool->next))
+        pool->next = UINT64_MAX;
+    return put(fleet, shared, error) && blocks_win(fleet, pool, wanted->next, error);
 }
 
 static bool try_block(struct fleet *fleet, const char *name, bool wants_block,

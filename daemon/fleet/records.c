@@ -1,10 +1,13 @@
 /* Each unit's record has a subject of its own that takes one message, however often it is sent. */
 #include "fleet/member.h"
 #include "image/image.h"
+#include "store/outbox.h"
 #include "store/serials.h"
 
 #define HASH_DIGITS 32
 #define MOST_FOUND 500
+#define DOUBTED_UNITS 1000
+#define DOUBTED_MS INT64_C(86400000)
 
 /* A serial may have any characters, and a subject may not. */
 static void serial_word(const char *serial, char word[FG_SHA256_TEXT])
@@ -36,8 +39,8 @@ static bool send_serial(struct fleet *fleet, const char *serial, struct fg_error
     if (!read_ledger(fleet->station, serial, &found, error))
         return false;
     LIST_EACH(line, &found.serials)
-        if (!message_put(fleet, (struct key){SHELF_SERIALS, .name = word}, serial_type(), line,
-                         &(uint64_t){ANY_VERSION}, error))
+        if (!message_put_changed(fleet, (struct key){SHELF_SERIALS, .name = word}, serial_type(),
+                                 line, error))
             return false;
     return true;
 }
@@ -49,6 +52,8 @@ bool records_send(void *context, FG_UNUSED const char *key, const struct unit *u
     FG_AUTO_FREE char *station = subject_of((struct key){.name = unit->station});
     FG_AUTO_FREE char *job = xprintf("%s.%s", station, unit->job);
 
+    if (!fleet->linked_since_ms)
+        return fg_fail(error, FG_UNAVAILABLE, "the fleet cannot be reached");
     if (unit->serial && !send_serial(fleet, unit->serial, error))
         return false;
     LIST_EACH(step, &unit->steps)
@@ -57,6 +62,16 @@ bool records_send(void *context, FG_UNUSED const char *key, const struct unit *u
                 return false;
     return message_put_once(fleet, (struct key){SHELF_UNITS, job, unit->socket}, unit_type(), unit,
                             error);
+}
+
+/* NATS answers before it syncs, so an outage may have cost the last records that it took. */
+void records_send_again(struct fleet *fleet)
+{
+    WRITING(db, fleet->station->store);
+    struct fg_error ignored;
+
+    db_return_to_outbox(db, FLEET_RECEIVER, DOUBTED_UNITS, wall_ms() - DOUBTED_MS);
+    db_commit(db, &ignored);
 }
 
 /* A line that comes again has the later state, unless the station's own ledger has given it. */

@@ -77,6 +77,7 @@ bool beat_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct f
     if (!ok) {
         fleet->linked_since_ms = 0;
     } else if (!fleet->linked_since_ms) {
+        records_send_again(fleet);
         fleet->relinked_ms = was_ever_linked ? monotonic_ms() : 0;
         fleet->linked_since_ms = monotonic_ms();
         station_tell_fleet(fleet->station);

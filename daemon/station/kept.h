@@ -1,5 +1,4 @@
-/* Bytes that a write must erase and put back: on disk before the erase, until they are seen again.
- */
+/* Bytes that a write must erase and put back: on disk from before the erase until they are back. */
 #pragma once
 
 #include "flash/write.h"

@@ -8,4 +8,6 @@ void db_add_to_outbox(struct db *db, const char *receiver, uint64_t unit);
 bool db_next_in_outbox(struct db *db, const char *receiver, int64_t *place, struct unit *unit);
 /* Up to `place`, and that one too. */
 void db_drop_from_outbox(struct db *db, const char *receiver, int64_t place);
+/* Adds the latest units that have left it, as far as their jobs began after `since_ms`. */
+void db_return_to_outbox(struct db *db, const char *receiver, uint32_t most, int64_t since_ms);
 uint32_t db_count_outbox(struct db *db, const char *receiver);

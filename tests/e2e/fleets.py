@@ -10,7 +10,7 @@ from chips import DF081A, ROOT
 from stations import CONFIRMED, Station, wait_for
 
 SERVER = ROOT / "build-tools/nats/usr/sbin/nats-server"
-STREAMS = ("CATALOG", "BLOCKS", "IMAGES", "JOBS", "STATIONS", "UNITS", "SERIALS")
+STREAMS = ("CATALOG", "BLOCKS", "IMAGES", "JOBS", "CLAIMS", "STATIONS", "UNITS", "SERIALS")
 clusters = itertools.count()
 
 

@@ -147,7 +147,7 @@ def test_a_pool_that_ends_gives_each_number_once(fleet):
     assert stations[0].get(POOL)["remaining"] == 0
 
 
-def test_a_count_that_nats_has_lost_holds_the_pool_until_it_is_moved_on(fleet):
+def test_a_count_that_nats_has_lost_holds_the_pool_and_lost_records_come_again(fleet):
     nats = fleet.start().nats
     ahead, behind = stations = [fleet.join(), fleet.join()]
     share_pool(stations, blockSize=2)
@@ -155,6 +155,7 @@ def test_a_count_that_nats_has_lost_holds_the_pool_until_it_is_moved_on(fleet):
     shutil.copytree(fleet.folder / "nats", fleet.folder / "old")
     nats.start()
     work_until_all_pass([ahead], 4)
+    wait_for(lambda: has_sent_all(ahead))
     nats.kill()
     shutil.rmtree(fleet.folder / "nats")
     (fleet.folder / "old").rename(fleet.folder / "nats")
@@ -166,8 +167,8 @@ def test_a_count_that_nats_has_lost_holds_the_pool_until_it_is_moved_on(fleet):
     assert "pool resume" in serialize(behind)["units"][0]["error"]["message"]
     behind.cli("pool", "resume", "sn", "--skip", 1000)
     work_until_all_pass(stations, 4)
-    serials = [line["serial"] for station in stations for line in station.ledger()]
-    assert len(set(serials)) == len(serials)
+    check_books(fleet)
+    assert behind.cli_json("locate", "FG-000001")["serials"][0]["station"] == "st1"
 
 
 def test_a_restored_station_drops_its_blocks(fleet):

@@ -5,8 +5,7 @@
 
 #define FIRST_BACK_OFF_MS 500
 #define IDLE_MS 3600000
-/* Dropping entries costs a sync, which the workers would wait for. A crash repeats at most these.
- */
+/* Dropping entries costs a sync, which workers would wait for. A crash repeats at most these. */
 #define DROP_EVERY 50
 
 struct courier {
