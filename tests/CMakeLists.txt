@@ -24,3 +24,7 @@ target_include_directories(write_text PRIVATE ../core/include)
 target_link_libraries(write_text PRIVATE libflashgang sanitizers)
 
 add_subdirectory(fuzz)
+
+# So that the code of a build without libnats is checked too.
+add_library(link-none OBJECT ../daemon/fleet/link_none.c)
+target_link_libraries(link-none PRIVATE daemon)

@@ -2,6 +2,7 @@
 #include "fleet/link.h"
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
+/* NOLINTBEGIN(misc-unused-parameters, readability-non-const-parameter) */
 
 static bool refuse(struct fg_error *error)
 {
@@ -50,3 +51,4 @@ bool link_delete(struct link *link, enum shelf shelf, uint64_t version, struct f
 void link_nudge(struct link *link)
 {
 }
+/* NOLINTEND(misc-unused-parameters, readability-non-const-parameter) */

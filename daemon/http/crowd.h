@@ -13,7 +13,7 @@ struct crowd *crowd_open(uint32_t timeout_s, bool has_tls);
 void crowd_close(struct crowd *crowd);
 
 /* For MHD_OPTION_NOTIFY_CONNECTION, with the crowd as its context. */
-void crowd_notify(void *crowd, struct MHD_Connection *connection, void **member,
+void crowd_notify(void *context, struct MHD_Connection *connection, void **slot,
                   enum MHD_ConnectionNotificationCode code);
 
 /* When a request's head has come. False if its connection is one too many. */
