@@ -7,6 +7,19 @@ struct page {
     uint32_t count; /* of the other bytes */
 };
 
+/* A power dip clears a volatile QE bit, after which quad reads agree on FF. */
+static bool read_narrow(struct fg_chip *chip, uint32_t address, uint8_t *bytes,
+                        struct fg_error *error)
+{
+    const bool was_quad = chip->is_quad;
+    bool ok;
+
+    chip->is_quad = false;
+    ok = fg_array_read_steady(chip, address, bytes, FG_PAGE, error);
+    chip->is_quad = was_quad;
+    return ok;
+}
+
 static bool read_page(struct fg_writer *writer, uint32_t address, struct page *page,
                       struct fg_error *error)
 {
@@ -17,7 +30,7 @@ static bool read_page(struct fg_writer *writer, uint32_t address, struct page *p
     page->count = FG_PAGE - fg_target_overlay(writer->target, address, zeros, FG_PAGE);
     if (!page->count)
         return true;
-    if (!fg_array_read_steady(writer->chip, address, page->kept.bytes, FG_PAGE, error))
+    if (!read_narrow(writer->chip, address, page->kept.bytes, error))
         return false;
     /* The target's bytes are those that come out alike over zeros and over ones. */
     memset(ones, 0xFF, FG_PAGE);

@@ -104,8 +104,10 @@ static bool restore_protection(struct fg_writer *writer, bool ok, struct fg_erro
         return fg_chip_confirm(chip, error) &&
                (chip->part.family->restore(chip, &writer->found, error) ||
                 fg_fail_in(error, "putting the protection back"));
-    if (fg_chip_answers(chip) && !chip->part.family->restore(chip, &writer->found, &later))
-        fg_error_append(error, ". Its protection could not be put back");
+    if (fg_chip_answers(chip) ? !chip->part.family->restore(chip, &writer->found, &later)
+                              : writer->found.is_lift_lasting)
+        fg_error_append(error, ". Its protection could not be put back: the status was %02X %02X",
+                        writer->found.status.bytes[0], writer->found.status.bytes[1]);
     fg_bus_set_line(chip->bus, FG_LINE_WP, writer->found.is_wp_asserted, &later);
     return false;
 }

@@ -42,6 +42,8 @@ enum fg_scheme {
     FG_SCHEME_RANGE,   /* one range, chosen by status bits */
 };
 
+#define FG_MAX_LOCK_REGISTER 18
+
 struct fg_protection {
     enum fg_scheme scheme;
     enum fg_lock lock;
@@ -51,7 +53,9 @@ struct fg_protection {
     bool is_stuck;          /* the lock cannot be released from this socket */
     bool is_wp_asserted;    /* by the socket's own line */
     bool is_vague; /* `ranges` is the whole chip, of which some unknown part may be protected */
+    bool is_lift_lasting; /* what a write lifts does not come back with the power */
     struct fg_status status;
+    uint8_t lock_register[FG_MAX_LOCK_REGISTER];
 };
 
 struct fg_family {
@@ -126,6 +130,13 @@ bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set
                      struct fg_error *error);
 bool fg_sectors_protect(struct fg_chip *chip, const struct fg_ranges *wanted,
                         struct fg_error *error);
+
+/* The hooks of a plain part that has a register of block locks in place of BP bits. */
+bool fg_locks_are_used(const struct fg_part *part);
+bool fg_locks_read(struct fg_chip *chip, struct fg_protection *protection, struct fg_error *error);
+bool fg_locks_lift(struct fg_chip *chip, struct fg_error *error);
+bool fg_locks_restore(struct fg_chip *chip, const struct fg_protection *found,
+                      struct fg_error *error);
 
 /* Resumes whatever is suspended, and waits for its end. */
 bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct fg_error *error);

@@ -12,12 +12,17 @@ enum {
     READ_STATUS_2_ALTERNATE = 0x3F,
     VOLATILE_WRITE_ENABLE = 0x50,
     ENTER_4_BYTE = 0xB7,
+    WRITE_EXTENDED_ADDRESS = 0xC5,
     EXIT_4_BYTE = 0xE9,
 };
 
 enum {
+    SPANSION = 0x01,
+    XTX = 0x0B,
     ADESTO = 0x1F,
-    MICRON = 0x20,
+    MICRON = 0x20, /* and XMC, whose parts have a second status byte */
+    BOYA = 0x68,
+    PUYA = 0x85,
     ISSI = 0x9D,
     MACRONIX = 0xC2,
     GIGADEVICE = 0xC8,
@@ -40,6 +45,9 @@ static enum fg_quad_enable quad_enable(const struct fg_part *part)
 {
     if (part->quad_enable)
         return part->quad_enable;
+    /* The GD25Q256C. Its successors' tables name their way. */
+    if (memcmp(part->id, (const uint8_t[]){GIGADEVICE, 0x40, 0x19}, 3) == 0)
+        return FG_QE_SR1_BIT6;
     if (part->id[0] == WINBOND || part->id[0] == GIGADEVICE)
         return part->id[1] == 0x30 ? FG_QE_UNKNOWN : FG_QE_SR2_BIT1_READ_BY_35;
     return part->id[0] == MACRONIX || part->id[0] == ISSI ? FG_QE_SR1_BIT6 : FG_QE_UNKNOWN;
@@ -50,14 +58,22 @@ static bool has_status_2(const struct fg_part *part)
     return quad_enable(part) > FG_QE_NONE && quad_enable(part) != FG_QE_SR1_BIT6;
 }
 
+/* On Spansion's FL-S parts that bit sets the read latency. */
+static bool has_cmp(const struct fg_part *part)
+{
+    static const uint8_t makers[] = {XTX, ADESTO, MICRON, BOYA, PUYA, GIGADEVICE, WINBOND};
+
+    return has_status_2(part) &&
+           (memchr(makers, part->id[0], sizeof(makers)) ||
+            (part->id[0] == SPANSION && (part->id[1] == 0x40 || part->id[1] == 0x60)));
+}
+
 /* Bit 6 belongs to the protection unless it is QE, or the sign of another mode. */
 static struct fg_status protection_bits(const struct fg_part *part)
 {
     bool has_bit_6 = has_status_2(part) || part->id[0] == MICRON;
-    bool has_cmp = has_status_2(part) &&
-                   (part->id[0] == WINBOND || part->id[0] == GIGADEVICE || part->id[0] == ADESTO);
 
-    return (struct fg_status){{has_bit_6 ? 0x7C : 0x3C, has_cmp ? SR2_CMP : 0}};
+    return (struct fg_status){{has_bit_6 ? 0x7C : 0x3C, has_cmp(part) ? SR2_CMP : 0}};
 }
 
 static bool plain_poll(struct fg_chip *chip, FG_UNUSED enum fg_work work, struct fg_poll *poll,
@@ -161,6 +177,9 @@ static bool plain_read_protection(struct fg_chip *chip, struct fg_protection *pr
     *protection = (struct fg_protection){.scheme = FG_SCHEME_RANGE};
     if (!plain_read_status(chip, &protection->status, error))
         return false;
+    if (fg_locks_are_used(&chip->part))
+        return fg_locks_read(chip, protection, error);
+    protection->is_lift_lasting = !chip->part.has_volatile_status;
     protection->is_vague =
         (bytes[0] & mask.bytes[0]) || (bytes[1] != 0xFF && (bytes[1] & mask.bytes[1]));
     protection->ranges = fg_ranges_of(0, protection->is_vague ? chip->part.size : 0);
@@ -185,13 +204,16 @@ static bool put_protection(struct fg_chip *chip, const struct fg_protection *fou
 static bool plain_lift(struct fg_chip *chip, const struct fg_protection *found,
                        FG_UNUSED const struct fg_ranges *needed, struct fg_error *error)
 {
-    return put_protection(chip, found, (struct fg_status){0}, error);
+    return fg_locks_are_used(&chip->part)
+               ? fg_locks_lift(chip, error)
+               : put_protection(chip, found, (struct fg_status){0}, error);
 }
 
 static bool plain_restore(struct fg_chip *chip, const struct fg_protection *found,
                           struct fg_error *error)
 {
-    return put_protection(chip, found, found->status, error);
+    return fg_locks_are_used(&chip->part) ? fg_locks_restore(chip, found, error)
+                                          : put_protection(chip, found, found->status, error);
 }
 
 static bool plain_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
@@ -228,11 +250,17 @@ static bool plain_set_addressing(struct fg_chip *chip, bool on, struct fg_error 
     const struct fg_op ops[] = {FG_OP(FG_OP_WRITE_ENABLE), FG_OP(on ? ENTER_4_BYTE : EXIT_4_BYTE),
                                 FG_OP(FG_OP_WRITE_DISABLE)};
 
-    if (chip->part.addressing == FG_ADDRESS_4_BY_BANK_REGISTER)
+    if (chip->part.addressing == FG_ADDRESS_4_BY_BANK_REGISTER ||
+        (!on && chip->part.exits_by_bank_register))
         return fg_chip_op(chip, FG_OP(WRITE_BANK_REGISTER, FG_OUT(&bank, 1)), error);
-    if (chip->part.addressing == FG_ADDRESS_4_BY_B7)
-        return fg_chip_op(chip, ops[1], error);
-    return fg_chip_run(chip, ops, FG_COUNT(ops), error);
+    if (!(chip->part.addressing == FG_ADDRESS_4_BY_B7
+              ? fg_chip_op(chip, ops[1], error)
+              : fg_chip_run(chip, ops, FG_COUNT(ops), error)))
+        return false;
+    /* A W25Q256FV would go on reading the half that it was last asked for. */
+    return on || chip->part.id[0] != WINBOND ||
+           (fg_chip_write_op(chip, FG_OP(WRITE_EXTENDED_ADDRESS, FG_OUT(&bank, 1)), error) &&
+            fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error));
 }
 
 const struct fg_family fg_family_plain = {

@@ -115,8 +115,9 @@ struct fg_part {
     uint8_t program;    /* if not 02h, else 0 */
     enum fg_addressing addressing;
     enum fg_quad_enable quad_enable;
-    bool has_volatile_status; /* through 50h */
-    bool prefers_sfdp;        /* the geometry here is for a chip that has no SFDP */
+    bool exits_by_bank_register; /* from the 4-byte mode, since it has no E9h */
+    bool has_volatile_status;    /* through 50h */
+    bool prefers_sfdp;           /* the geometry here is for a chip that has no SFDP */
 };
 
 /* Parts beside the built-in ones. Wherever one is asked for, NULL stands for none. */

@@ -121,8 +121,11 @@ static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
         part.min_mv = row->min_mv;
         part.max_mv = row->max_mv;
         part.max_hz = row->max_hz;
-        if (!has_page_size)
+        /* Only a user's row has either of these. */
+        if (!has_page_size || row->page_size)
             part.page_size = row->page_size;
+        if (row->addressing != FG_ADDRESS_3)
+            part.addressing = row->addressing;
     }
     chip->part = part;
     return true;
@@ -138,8 +141,12 @@ bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *opt
     if (!choose_row(chip, options, &row, error) ||
         ((!row || row->prefers_sfdp) && !find_sfdp(&source, &has_sfdp, error)))
         return false;
-    if (has_sfdp)
-        return describe_by_sfdp(chip, row, &source, error);
+    if (has_sfdp && describe_by_sfdp(chip, row, &source, error))
+        return true;
+    /* Some early chips of a named part have a table from before the standard. */
+    if (has_sfdp && (error->reason != FG_UNKNOWN_PART || !row || row->source != FG_SOURCE_SFDP ||
+                     row->size > REACH_OF_3_BYTES))
+        return false;
     if (!row || (row->size > REACH_OF_3_BYTES && row->addressing == FG_ADDRESS_3))
         return fg_fail(
             error, FG_UNKNOWN_PART,

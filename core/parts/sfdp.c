@@ -37,7 +37,8 @@ static bool bit(const struct table *table, unsigned word, unsigned at)
 
 static bool fail_bad(struct fg_error *error, const char *what)
 {
-    return fg_fail(error, FG_UNKNOWN_PART, "%s: describe the part in the parts file", what);
+    return fg_fail(error, FG_UNKNOWN_PART,
+                   "%s: describe the part, with its erase, in the parts file", what);
 }
 
 /* A chip may list a table in several revisions. The newest counts. */
@@ -218,6 +219,7 @@ static bool parse_addressing(const struct tables *tables, unsigned usable, struc
         part->addressing = FG_ADDRESS_4_BY_BANK_REGISTER;
     else if (bit(basic, 16, 30))
         part->addressing = FG_ADDRESS_4;
+    part->exits_by_bank_register = !bits(basic, 16, 15, 14) && bit(basic, 16, 17);
     return part->addressing != FG_ADDRESS_3 || part->size <= REACH_OF_3_BYTES ||
            fail_bad(error, "it gives no known way to 4-byte addresses");
 }

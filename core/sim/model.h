@@ -53,6 +53,7 @@ struct sim_volatile {
     bool has_program_failed;
     bool has_erase_failed;
     bool has_last_failed;
+    uint8_t block_locks[18];
 };
 
 struct sim_pins {
@@ -122,6 +123,7 @@ enum sim_option {
     SIM_HAS_QE_IN_SR1 = 1 << 9,
     SIM_HAS_ULTRA_DEEP = 1 << 10,
     SIM_HAS_STATUS_2 = 1 << 11,
+    SIM_HAS_BLOCK_LOCKS = 1 << 12,
 };
 
 struct sim_command {

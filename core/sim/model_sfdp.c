@@ -1,4 +1,4 @@
-/* Simulated parts of no real maker, which a host can know only by their SFDP. */
+/* Simulated parts that are no real ones, which a host can know only by their SFDP. */
 #include "sim/model.h"
 
 enum { SR1, SR2 };
@@ -16,13 +16,19 @@ static void power_up(struct fg_sim *sim)
 {
     memcpy(sim->live->status, sim->lasting->status, 2);
     sim->live->is_four_byte = sim_has(sim, SIM_STARTS_IN_4_BYTE_MODE);
+    if (sim_has(sim, SIM_HAS_BLOCK_LOCKS)) {
+        memset(sim->live->block_locks, 0xFF, sizeof(sim->live->block_locks));
+        memset(sim->live->block_locks, 0x55, 2);
+    }
 }
 
-/* BP = 1 is the top 64th of the chip, and each step doubles that. */
+/* BP = 1 is the top 64th of the chip, and each step doubles that. Any block lock shuts it all. */
 static bool is_open(const struct fg_sim *sim, uint32_t address, uint32_t length)
 {
     unsigned bp = (sim->live->status[SR1] & BP) >> 2;
 
+    if (!fg_bytes_are(sim->live->block_locks, sizeof(sim->live->block_locks), 0))
+        return false;
     return !bp || address + length <= sim->model->size - (sim->model->size >> (7 - bp));
 }
 
@@ -67,6 +73,24 @@ static void write_status(struct fg_sim *sim, const struct sim_call *call)
         return;
     memcpy(sim->lasting->status, live->status, 2);
     sim_start_work(sim, (struct sim_work){SIM_REGISTER}, call->now_ns, STATUS_US);
+}
+
+static void read_locks(struct fg_sim *sim, const struct sim_call *call)
+{
+    memset(call->out, 0, call->length);
+    memcpy(call->out, sim->live->block_locks, FG_MIN(call->length, sizeof(sim->live->block_locks)));
+}
+
+/* With no data it opens them all. */
+static void write_locks(struct fg_sim *sim, const struct sim_call *call)
+{
+    sim->live->wel = false;
+    if (!call->length)
+        memset(sim->live->block_locks, 0, sizeof(sim->live->block_locks));
+    else if (call->length == sizeof(sim->live->block_locks))
+        memcpy(sim->live->block_locks, call->in, call->length);
+    else
+        sim_violate(sim, "42h has the wrong length");
 }
 
 static void set_address_mode(struct fg_sim *sim, const struct sim_call *call)
@@ -157,6 +181,9 @@ static const struct sim_command commands[] = {
     {0xDC, sim_erase, SIM_ADDRESS_4 | WHOLE, OPCODES, .argument = 2},
     {0xB7, set_address_mode, SIM_NO_DATA, .needs = SIM_HAS_4_BYTE_MODE, .argument = true},
     {0xE9, set_address_mode, SIM_NO_DATA, .needs = SIM_HAS_4_BYTE_MODE, .argument = false},
+    {0x72, read_locks, .needs = SIM_HAS_BLOCK_LOCKS},
+    {0x42, write_locks, SIM_WEL, .min_data = 1, .needs = SIM_HAS_BLOCK_LOCKS},
+    {0x98, write_locks, WHOLE, .needs = SIM_HAS_BLOCK_LOCKS},
     {0xB9, sim_sleep, SIM_NO_DATA},
     {0xAB, sim_wake, SIM_IF_ASLEEP},
     {0},
@@ -164,19 +191,20 @@ static const struct sim_command commands[] = {
 
 static const struct sim_family family = {commands, manufacture, power_up, is_open, is_quad_enabled};
 
-/* JEDEC's maker codes have odd parity, so none is 5Ah. */
 /* clang-format off */
-#define MODEL(part, id_2, log_size, with) \
-    {part, &family, {0x5A, id_2, log_size}, 3, 1u << (log_size), 2700, 3600, 104000000, 50000000, \
+#define MODEL(part, id_1, id_2, id_3, log_size, with) \
+    {part, &family, {id_1, id_2, id_3}, 3, 1u << (log_size), 2700, 3600, 104000000, 50000000, \
      .select_after_us = 100, .write_after_us = 5000, .wake_us = 30, .options = (with), \
      .times = {30, 448, {48, 128, 160, 128000}}}
 
+/* JEDEC's maker codes have odd parity, so none is 5Ah. Only its ID tells of an SST26's locks. */
 const struct sim_model sim_models_sfdp[] = {
-    MODEL("SFDP-1M", 0x01, 20, SIM_HAS_STATUS_2),
-    MODEL("SFDP-16M", 0x02, 24, SIM_HAS_QE_IN_SR1),
-    MODEL("SFDP-32M", 0x03, 25, SIM_HAS_STATUS_2 | SIM_HAS_4_BYTE_MODE | SIM_HAS_4_BYTE_OPCODES),
-    MODEL("SFDP-32M-4B", 0x04, 25, SIM_HAS_STATUS_2 | SIM_HAS_4_BYTE_MODE | SIM_STARTS_IN_4_BYTE_MODE),
-    MODEL("SFDP-32M-OLD", 0x05, 25, SIM_HAS_QE_IN_SR1 | SIM_HAS_4_BYTE_MODE | SIM_HAS_OLD_SFDP),
+    MODEL("SFDP-1M", 0x5A, 0x01, 0x14, 20, SIM_HAS_STATUS_2),
+    MODEL("SFDP-16M", 0x5A, 0x02, 0x18, 24, SIM_HAS_QE_IN_SR1),
+    MODEL("SFDP-32M", 0x5A, 0x03, 0x19, 25, SIM_HAS_STATUS_2 | SIM_HAS_4_BYTE_MODE | SIM_HAS_4_BYTE_OPCODES),
+    MODEL("SFDP-32M-4B", 0x5A, 0x04, 0x19, 25, SIM_HAS_STATUS_2 | SIM_HAS_4_BYTE_MODE | SIM_STARTS_IN_4_BYTE_MODE),
+    MODEL("SFDP-32M-OLD", 0x5A, 0x05, 0x19, 25, SIM_HAS_QE_IN_SR1 | SIM_HAS_4_BYTE_MODE | SIM_HAS_OLD_SFDP),
+    MODEL("SFDP-8M-LOCKS", 0xBF, 0x26, 0x43, 23, SIM_HAS_STATUS_2 | SIM_HAS_BLOCK_LOCKS),
     {NULL},
 };
 /* clang-format on */

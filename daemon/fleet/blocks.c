@@ -3,22 +3,10 @@
  * station whose message is the first on the block's own subject.
  */
 #include "fleet/member.h"
-#include "image/image.h"
-
-/* A pool that is made again with another format has other serials, and so other blocks. */
-static char *series_of(const struct serial_pool *pool)
-{
-    FG_AUTO_FREE char *name = subject_of((struct key){.name = pool->name});
-    const char *format = text_or(pool->format, "");
-    char hash[FG_SHA256_TEXT];
-
-    fg_sha256_text((const uint8_t *)format, strlen(format), hash);
-    return xprintf("%s.%.8s", name, hash);
-}
 
 bool blocks_pass_taken(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error)
 {
-    FG_AUTO_FREE char *series = series_of(pool);
+    FG_AUTO_FREE char *series = subject_of((struct key){.name = pool->name});
 
     for (;;) {
         FG_AUTO_FREE char *first = xprintf("%" PRIu64, pool->next);
@@ -37,7 +25,7 @@ bool blocks_pass_taken(struct fleet *fleet, struct serial_pool *pool, struct fg_
 bool blocks_win(struct fleet *fleet, const struct serial_pool *pool, uint64_t first,
                 struct fg_error *error)
 {
-    FG_AUTO_FREE char *series = series_of(pool);
+    FG_AUTO_FREE char *series = subject_of((struct key){.name = pool->name});
     FG_AUTO_FREE char *name = xprintf("%" PRIu64, first);
 
     return message_race(fleet, (struct key){SHELF_BLOCKS, series, name}, deed_type(),

@@ -9,6 +9,19 @@ static char *chunk_subject(const char *id, size_t offset)
     return xprintf("%s.%zu", id, offset / CHUNK_BYTES);
 }
 
+/* One that is there is compared, so that sending an image again mends it. */
+static bool send_chunk(struct fleet *fleet, const char *subject, const uint8_t *bytes,
+                       size_t length, struct fg_error *error)
+{
+    AUTO_ENTRY(entry);
+
+    return link_get(fleet->link, SHELF_IMAGES, subject, &entry, error) &&
+           ((entry.version && entry.data.length == length &&
+             memcmp(entry.data.bytes, bytes, length) == 0) ||
+            link_put(fleet->link, SHELF_IMAGES, subject, bytes, length, &(uint64_t){ANY_VERSION},
+                     error));
+}
+
 static bool send_file(struct fleet *fleet, const char *id, struct fg_error *error)
 {
     __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
@@ -22,8 +35,8 @@ static bool send_file(struct fleet *fleet, const char *id, struct fg_error *erro
     for (size_t at = 0; at <= mapping.length; at += CHUNK_BYTES) {
         FG_AUTO_FREE char *subject = chunk_subject(id, at);
 
-        if (!link_put(fleet->link, SHELF_IMAGES, subject, mapping.bytes + at,
-                      FG_MIN(mapping.length - at, CHUNK_BYTES), &(uint64_t){ANY_VERSION}, error))
+        if (!send_chunk(fleet, subject, mapping.bytes + at,
+                        FG_MIN(mapping.length - at, CHUNK_BYTES), error))
             return false;
     }
     return true;
@@ -32,16 +45,12 @@ static bool send_file(struct fleet *fleet, const char *id, struct fg_error *erro
 bool images_publish(struct fleet *fleet, const char *id, struct packed_image *file,
                     struct fg_error *error)
 {
-    FG_AUTO_FREE char *last = NULL;
     AUTO(image, image);
-    AUTO_ENTRY(entry);
 
     if (!library_get(fleet->station->library, id, &image, error))
         return false;
     *file = (struct packed_image){xstrdup(id), xstrdup(image.name), image.format};
-    last = chunk_subject(id, image.file_size);
-    return link_get(fleet->link, SHELF_IMAGES, last, &entry, error) &&
-           (entry.version || send_file(fleet, id, error));
+    return send_file(fleet, id, error);
 }
 
 static bool receive_file(struct fleet *fleet, const char *id, struct temp_file *file,

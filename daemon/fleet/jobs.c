@@ -100,19 +100,34 @@ static bool read_job(struct fleet *fleet, const char *id, struct job *job, struc
     return true;
 }
 
-bool fleet_get_job(struct fleet *fleet, const char *id, struct job *job, struct fg_error *error)
+/* The job is read again, since its end may have come just before its taker let go of it. */
+static bool end_if_lost(struct fleet *fleet, const char *id, struct job *job,
+                        struct fg_error *error)
 {
     struct fg_error cause;
+    AUTO(claim, claim);
+    uint64_t version;
 
+    if (!message_first(fleet, claim_of(id), claim_type(), &claim, &version, error))
+        return false;
+    if (!claim.station || !stations_has_lost(fleet, &claim, id))
+        return true;
     if (!read_job(fleet, id, job, error))
         return false;
-    if (!state_is_final(job->state) && job->station && stations_is_lost(fleet, job->station)) {
-        fg_error_set(&cause, FG_INTERRUPTED,
-                     "station %s took this job, and has not been heard since. The job is not run "
-                     "again: its chips are in an unknown state until that station reports",
-                     job->station);
+    fg_error_set(&cause, FG_INTERRUPTED,
+                 "station %s took this job, and was lost before it reported the end. The job is "
+                 "not run again, and its chips are in an unknown state",
+                 claim.station);
+    if (!state_is_final(job->state))
         end_job(job, &cause);
-    }
+    return true;
+}
+
+bool fleet_get_job(struct fleet *fleet, const char *id, struct job *job, struct fg_error *error)
+{
+    if (!read_job(fleet, id, job, error) ||
+        (!state_is_final(job->state) && job->station && !end_if_lost(fleet, id, job, error)))
+        return false;
     LIST_EACH(unit, &job->units)
         LIST_EACH(step, &unit->steps)
             if (step->read && state_is_final(job->state) &&
@@ -153,6 +168,10 @@ static bool check_pools(struct station *station, const struct job *job, struct f
         LIST_EACH(field, &fields) {
             AUTO(serial_pool, pool);
 
+            if (field->values.count)
+                return fg_fail(error, FG_INVALID_ARGUMENT,
+                               "a job for the fleet takes its serials from shared pools, since no "
+                               "station knows which values the others have used");
             if (field->pool && !(db_get_pool(db, field->pool, &pool) && pool.shared))
                 return fg_fail(error, FG_INVALID_ARGUMENT,
                                "a job for the fleet needs shared pools, and \"%.70s\" is none",

@@ -314,6 +314,10 @@ bool link_put(struct link *link, enum shelf shelf, const char *subject, const vo
     if (code == JSStreamWrongLastSequenceErr)
         return fg_fail(error, FG_ALREADY_EXISTS, "another station changed %s at the same moment",
                        subject);
+    if (code == JSStreamStoreFailedErr || code == JSAccountResourcesExceededErr ||
+        code == JSInsufficientResourcesErr || code == JSStreamMessageExceedsMaximumErr)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "NATS has no room in its stream %s",
+                       shelves[shelf].stream);
     if (status == NATS_MAX_PAYLOAD)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "%zu bytes are more than NATS takes in a message",
                        length);

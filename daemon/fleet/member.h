@@ -34,8 +34,8 @@ struct fleet {
     struct chore chores[CHORE_COUNT];
     pthread_mutex_t mutex;
     _Atomic int64_t linked_since_ms; /* 0 while heartbeats fail */
-    _Atomic int64_t relinked_ms;     /* when they last came back after that */
-    _Atomic int64_t beat_time_ms;    /* of the last one, by the clock of NATS */
+
+    _Atomic int64_t beat_time_ms; /* of the last one, by the clock of NATS */
 
     pthread_mutex_t pools_mutex; /* held from a change in NATS until it is on disk here */
     uint64_t pools_cursor;
@@ -70,7 +70,8 @@ void records_send_again(struct fleet *fleet);
 void offers_forget(struct fleet *fleet);
 
 bool stations_list(struct fleet *fleet, struct fleet_info *info, struct fg_error *error);
-bool stations_is_lost(struct fleet *fleet, const char *name);
+/* Has the taker of a job fallen silent, or come back without it? */
+bool stations_has_lost(struct fleet *fleet, const struct claim *claim, const char *job);
 
 /* Puts the image into the fleet unless it is there, and describes it in `file`. */
 bool images_publish(struct fleet *fleet, const char *id, struct packed_image *file,

@@ -85,6 +85,20 @@ static bool begin(struct fleet *fleet, const struct offer *offer, struct texts *
     return jobs_close_offer(fleet, offer, station->config->station, &cause, error);
 }
 
+/* No station could run a job whose image is damaged, so that is no reason to leave it. */
+static bool fetch_files(struct fleet *fleet, const struct offer *offer, struct fg_error *damage,
+                        struct fg_error *error)
+{
+    LIST_EACH(file, &offer->files) {
+        if (images_fetch(fleet, file, false, error))
+            continue;
+        if (error->reason != FG_BAD_IMAGE)
+            return false;
+        *damage = *error;
+    }
+    return true;
+}
+
 /* `is_settled` tells that the offer needs no further thought here. */
 static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *is_settled,
                      struct fg_error *error)
@@ -96,6 +110,7 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
     const struct key key = {SHELF_CLAIMS, .name = offer->id};
     const char *name = fleet->station->config->station;
     AUTO_TEXTS sockets = free_sockets(fleet->station, offer->job->match);
+    struct fg_error damage = {FG_OK};
     AUTO(claim, claim);
     uint64_t version;
 
@@ -110,9 +125,8 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
                jobs_close_offer(fleet, offer, name, &dropped, error);
     if (!sockets.count)
         return true;
-    LIST_EACH(file, &offer->files)
-        if (!images_fetch(fleet, file, false, error))
-            return fg_fail_in(error, "the fleet's job %s", offer->id);
+    if (!fetch_files(fleet, offer, &damage, error))
+        return fg_fail_in(error, "the fleet's job %s", offer->id);
     if (!pools_catch_up(fleet, LOOK_AT_NEWS, error))
         return false;
     /* The download may have taken a while. */
@@ -121,9 +135,11 @@ static bool consider(struct fleet *fleet, struct waiting_offer *waiting, bool *i
     if (!sockets.count || fleet->station->is_stopping)
         return true;
     *is_settled = true;
-    if (!message_race(fleet, key, claim_type(), &(struct claim){(char *)name}, error))
+    if (!message_race(fleet, key, claim_type(),
+                      &(struct claim){(char *)name, fleet->station->start_time}, error))
         return error->reason == FG_ALREADY_EXISTS;
-    return begin(fleet, offer, &sockets, error);
+    return damage.reason ? jobs_close_offer(fleet, offer, name, &damage, error)
+                         : begin(fleet, offer, &sockets, error);
 }
 
 bool work_round(struct fleet *fleet, enum look look, FG_UNUSED int64_t *pause_ms,

@@ -67,7 +67,9 @@ static bool adopt(struct fleet *fleet, const struct shared_pool *state, struct b
     } else if (is_live(state)) {
         model_copy(serial_pool_type(), &fresh, state->pool);
         if (is_same_pool(&own, &fresh)) {
-            fresh.blocks = TAKE(own.blocks);
+            LIST_EACH(kept, &own.blocks)
+                if (kept->next >= state->floor)
+                    *LIST_ADD(&fresh.blocks) = *kept;
             fresh.taken = own.taken;
             fresh.next = FG_MAX(fresh.next, own.next);
         }
@@ -91,6 +93,27 @@ static bool hold(struct fleet *fleet, struct shared *shared, uint64_t seen, stru
         return false;
     log_line(LOG_ERR, "the fleet's count of the pool %s went back, so the pool is held",
              pool->name);
+    link_nudge(fleet->link);
+    return true;
+}
+
+/* Of a station's own pool that has the name of the fleet's. */
+static bool has_used_numbers(const struct serial_pool *own, const struct shared_pool *state)
+{
+    return !own->shared && !own->is_list && own->taken && own->next > state->floor;
+}
+
+static bool raise_floor(struct fleet *fleet, struct shared *shared, uint64_t floor,
+                        struct fg_error *error)
+{
+    struct serial_pool *pool = shared->state.pool;
+
+    shared->state.floor = floor;
+    if (pool->next < floor)
+        pool->next += (floor - pool->next + pool->step - 1) / pool->step * pool->step;
+    if (!put(fleet, shared, error))
+        return false;
+    link_nudge(fleet->link);
     return true;
 }
 
@@ -103,8 +126,10 @@ static bool move_on(struct fleet *fleet, struct shared *shared, const struct ser
 
     if (!blocks_pass_taken(fleet, pool, error))
         return false;
-    if (is_same_pool(own, pool) && pool->next < own->next)
+    if (own->shared && pool->next < own->next)
         return hold(fleet, shared, own->next, error);
+    if (has_used_numbers(own, &shared->state))
+        return raise_floor(fleet, shared, own->next, error);
     if (!wanted || pool->is_held || !pool_left_to_take(pool))
         return pool->next == listed || put(fleet, shared, error);
     *wanted =
@@ -124,11 +149,15 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
     get_own(fleet, name, &own);
     if (!get(fleet, name, &shared, error))
         return false;
+    /* A pool that was deleted leaves its message, so NATS has lost this one. */
+    if (!shared.state.pool && own.shared) {
+        shared.state.pool = model_clone(serial_pool_type(), &own);
+        shared.state.pool->blocks.count = shared.state.pool->taken = 0;
+        if (!hold(fleet, &shared, own.next, error))
+            return false;
+    }
     if (!shared.state.pool)
-        return fg_fail(error, FG_NOT_FOUND,
-                       "the fleet has lost the pool %s: delete it here, and make it "
-                       "again with a next beyond every block that was taken",
-                       name);
+        return true;
     if ((is_live(&shared.state) &&
          !move_on(fleet, &shared, &own, wants_block ? &block : NULL, error)) ||
         !adopt(fleet, &shared.state, block, error))
@@ -159,12 +188,12 @@ static bool meet(struct fleet *fleet, const char *name, bool wants_block, struct
     return true;
 }
 
-/* After an outage, the other stations get the time to notice a count that went back. */
+/* The link may be new after an outage. Others get the time to notice a count that went back. */
 static int64_t roll_call_left_ms(const struct fleet *fleet)
 {
-    const int64_t relinked_ms = fleet->relinked_ms;
+    const int64_t since_ms = fleet->linked_since_ms;
 
-    return relinked_ms ? FG_MAX(relinked_ms + ROLL_CALL_MS - monotonic_ms(), 0) : 0;
+    return since_ms ? FG_MAX(since_ms + ROLL_CALL_MS - monotonic_ms(), 0) : 0;
 }
 
 bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_taken)
@@ -191,9 +220,28 @@ static bool needs_meeting(struct fleet *fleet, const struct shared_pool *state)
     if (!get_own(fleet, pool->name, &own))
         return is_live(state);
     if (!own.shared)
-        return own.is_shadowing != is_live(state);
+        return own.is_shadowing != is_live(state) ||
+               (is_live(state) && has_used_numbers(&own, state));
     return !is_live(state) || !is_same_pool(&own, pool) || own.is_held != pool->is_held ||
-           pool->next < own.next;
+           pool->next < own.next || (own.blocks.count && own.blocks.items[0].next < state->floor);
+}
+
+static void list_own(struct fleet *fleet, struct list_serial_pools_response *all)
+{
+    READING(db, fleet->station->store);
+
+    db_list_pools(db, all);
+}
+
+static bool meet_unseen(struct fleet *fleet, const struct texts *seen, struct fg_error *error)
+{
+    AUTO(list_serial_pools_response, all);
+
+    list_own(fleet, &all);
+    LIST_EACH(pool, &all.serial_pools)
+        if (pool->shared && !texts_have(seen, pool->name) && !meet(fleet, pool->name, false, error))
+            return false;
+    return true;
 }
 
 bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error)
@@ -210,7 +258,7 @@ bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error)
         struct fg_error ignored;
 
         if (!entry.version)
-            return true;
+            return look != LOOK_AT_ALL || meet_unseen(fleet, &seen, error);
         if (message_parse(&entry, shared_pool_type(), &state, FROM_STORE, &ignored) && state.pool &&
             state.pool->name) {
             if (needs_meeting(fleet, &state) && !meet(fleet, state.pool->name, false, error))
@@ -225,28 +273,17 @@ bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error)
     return repeats > seen.count;
 }
 
-static struct texts low_pools(struct fleet *fleet)
-{
-    READING(db, fleet->station->store);
-    AUTO(list_serial_pools_response, all);
-    struct texts names = {0};
-
-    db_list_pools(db, &all);
-    LIST_EACH(pool, &all.serial_pools)
-        if (pool->shared && !pool->is_held && pool_left_to_take(pool) &&
-            pool_in_blocks(pool) <= pool->block_size / 2)
-            texts_add(&names, pool->name);
-    return names;
-}
-
 static bool top_up(struct fleet *fleet, struct fg_error *error)
 {
     LOCKED(&fleet->pools_mutex);
-    AUTO_TEXTS names = low_pools(fleet);
+    AUTO(list_serial_pools_response, all);
     bool ok = true;
 
-    LIST_EACH(name, &names)
-        ok = meet(fleet, *name, true, error) && ok;
+    list_own(fleet, &all);
+    LIST_EACH(pool, &all.serial_pools)
+        if (pool->shared && !pool->is_held && pool_left_to_take(pool) &&
+            pool_in_blocks(pool) <= pool->block_size / 2)
+            ok = meet(fleet, pool->name, true, error) && ok;
     return ok;
 }
 
@@ -260,8 +297,16 @@ bool pools_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct 
            (left_ms || top_up(fleet, error));
 }
 
+static bool check_fresh(struct fleet *fleet, const struct serial_pool *pool, struct fg_error *error)
+{
+    READING(db, fleet->station->store);
+
+    return pool_check_fresh(db, pool, error);
+}
+
 bool fleet_create_pool(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error)
 {
+    usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
     LOCKED(&fleet->pools_mutex);
     FG_AUTO_FREE char *name = xstrdup(pool->name);
     const struct serial_pool *old;
@@ -274,11 +319,12 @@ bool fleet_create_pool(struct fleet *fleet, struct serial_pool *pool, struct fg_
     old = shared.state.pool;
     if (get_own(fleet, name, &own) || is_live(&shared.state))
         return fg_fail(error, FG_ALREADY_EXISTS, "there is a pool \"%s\" already", name);
-    if (old && pool->next < old->next && text_equal(old->format, pool->format))
-        return fg_fail(
-            error, FG_INVALID_ARGUMENT,
-            "a pool of this name and format has given out numbers: next must be at least %" PRIu64,
-            old->next);
+    if (old && pool->next < old->next)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "a pool of this name has given out numbers: next must be at least %" PRIu64,
+                       old->next);
+    if (!check_fresh(fleet, pool, error))
+        return false;
     shared_pool_clear(&shared.state);
     shared.state.pool = model_clone(serial_pool_type(), pool);
     if (!put(fleet, &shared, error) || !adopt(fleet, &shared.state, (struct block){0}, error))

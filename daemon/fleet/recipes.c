@@ -26,54 +26,7 @@ static bool agree(struct fleet *fleet, const char *name, struct agreement agreem
     return db_commit(db, error);
 }
 
-static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t version,
-                 struct fg_error *error)
-{
-    AUTO(recipe, own);
-    const struct agreement agreed = read_own(fleet, shared->name, &own);
-    const bool is_unpublished = own.revision != agreed.revision;
-
-    if (agreed.version == version)
-        return true;
-    /* What has been saved here since is a new recipe, and follows the deletion. */
-    if (!shared->recipe)
-        return (!own.revision || is_unpublished ||
-                recipes_delete(fleet->station, shared->name, error)) &&
-               agree(fleet, shared->name, (struct agreement){0, version}, error);
-    LIST_EACH(file, &shared->files)
-        if (!images_fetch(fleet, file, false, error))
-            return false;
-    shared->recipe->revision = shared->revision;
-    if (!recipes_save(fleet->station, shared->recipe, POOLS_MAY_COME_LATER, error))
-        return false;
-    if (is_unpublished && own.revision && own.revision != shared->recipe->revision)
-        log_line(LOG_WARNING,
-                 "recipe %s: the fleet's has replaced revision %" PRIu32
-                 ", which was never published",
-                 own.name, own.revision);
-    return agree(fleet, shared->name, (struct agreement){shared->recipe->revision, version}, error);
-}
-
-/* One recipe that cannot be taken holds up no other. The next look at all tries it again. */
-static bool take_news(struct fleet *fleet, enum look look, struct fg_error *error)
-{
-    AUTO(shared_recipe, shared);
-    AUTO_ENTRY(entry);
-    bool ok = true;
-
-    entry.version = look == LOOK_AT_ALL ? 0 : fleet->recipes_cursor;
-    while (link_next(fleet->link, SHELF_CATALOG, KIND ".*", &entry, error)) {
-        if (!entry.version)
-            return ok;
-        if (!message_parse(&entry, shared_recipe_type(), &shared, FROM_PEER, error) ||
-            !name_check(shared.name, "a recipe", error) ||
-            !take(fleet, &shared, entry.version, error))
-            ok = fg_fail_in(error, "the fleet's recipe %.64s", text_or(shared.name, ""));
-        fleet->recipes_cursor = entry.version;
-    }
-    return false;
-}
-
+/* With no change here, it is the agreed generation that NATS has lost. */
 static bool publish(struct fleet *fleet, const char *name, struct fg_error *error)
 {
     const struct key key = {SHELF_CATALOG, KIND, name};
@@ -81,39 +34,115 @@ static bool publish(struct fleet *fleet, const char *name, struct fg_error *erro
     AUTO(shared_recipe, latest);
     AUTO(recipe, own);
     const struct agreement agreed = read_own(fleet, name, &own);
+    struct agreement next = {own.revision, agreed.generation + (own.revision != agreed.revision)};
     struct recipe request = recipe_as_request(&own);
-    uint64_t version;
 
     LIST_EACH(id, &own.images)
         if (!images_publish(fleet, *id, LIST_ADD(&files.files), error))
             return false;
-    if (!message_get(fleet, key, shared_recipe_type(), &latest, &version, error))
+    if (!message_get(fleet, key, shared_recipe_type(), &latest, &next.version, error))
         return false;
-    if (version && version != agreed.version)
+    if (next.version && latest.generation >= next.generation)
         return fg_fail(error, FG_ALREADY_EXISTS, "another station has changed it meanwhile");
     if (!message_put(fleet, key, shared_recipe_type(),
                      &(struct shared_recipe){(char *)name, own.revision ? &request : NULL,
-                                             files.files, own.revision},
-                     &version, error))
+                                             files.files, own.revision, next.generation},
+                     &next.version, error))
         return false;
     link_nudge(fleet->link);
-    return agree(fleet, name, (struct agreement){own.revision, version}, error);
+    return agree(fleet, name, next, error);
 }
 
-static struct texts unpublished(struct fleet *fleet)
+/* As when this station published it, and never heard that it had. */
+static bool is_in_history(struct fleet *fleet, const struct shared_recipe *shared)
+{
+    READING(db, fleet->station->store);
+    AUTO(recipe, old);
+
+    return db_get_recipe(db, shared->name, shared->revision, &old) &&
+           recipes_are_alike(&old, shared->recipe);
+}
+
+static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t version,
+                 struct fg_error *error)
+{
+    AUTO(recipe, own);
+    const struct agreement agreed = read_own(fleet, shared->name, &own);
+    const bool is_unpublished = own.revision != agreed.revision;
+    struct agreement next = {shared->revision, shared->generation, version};
+
+    if (shared->generation < agreed.generation)
+        return publish(fleet, shared->name, error);
+    if (shared->generation == agreed.generation && version == agreed.version)
+        return true;
+    /* What has been saved here since is a new recipe, and follows the deletion. */
+    if (!shared->recipe)
+        return (!own.revision || is_unpublished ||
+                recipes_delete(fleet->station, shared->name, error)) &&
+               agree(fleet, shared->name, next, error);
+    if (is_unpublished && is_in_history(fleet, shared))
+        return agree(fleet, shared->name, next, error);
+    LIST_EACH(file, &shared->files)
+        if (!images_fetch(fleet, file, false, error))
+            return false;
+    shared->recipe->revision = shared->revision;
+    if (!recipes_save(fleet->station, shared->recipe, POOLS_MAY_COME_LATER, error))
+        return false;
+    next.revision = shared->recipe->revision;
+    if (is_unpublished && own.revision && own.revision != next.revision)
+        log_line(LOG_WARNING,
+                 "recipe %s: the fleet's has replaced revision %" PRIu32
+                 ", which was never published",
+                 own.name, own.revision);
+    return agree(fleet, shared->name, next, error);
+}
+
+static struct texts list_names(struct fleet *fleet, __typeof__(db_agreed_recipes) *list)
 {
     READING(db, fleet->station->store);
 
-    return db_unpublished_recipes(db);
+    return list(db);
+}
+
+static bool publish_each(struct fleet *fleet, __typeof__(db_agreed_recipes) *list,
+                         const struct texts *except, struct fg_error *error)
+{
+    AUTO_TEXTS names = list_names(fleet, list);
+    bool ok = true;
+
+    LIST_EACH(name, &names)
+        if (!texts_have(except, *name) && !publish(fleet, *name, error))
+            ok = fg_fail_in(error, "publishing the recipe %s", *name);
+    return ok;
+}
+
+/* One recipe that cannot be taken holds up no other. The next look at all tries it again. */
+static bool take_news(struct fleet *fleet, enum look look, struct fg_error *error)
+{
+    AUTO(shared_recipe, shared);
+    AUTO_TEXTS seen = {0};
+    AUTO_ENTRY(entry);
+    bool ok = true;
+
+    entry.version = look == LOOK_AT_ALL ? 0 : fleet->recipes_cursor;
+    while (link_next(fleet->link, SHELF_CATALOG, KIND ".*", &entry, error)) {
+        if (!entry.version)
+            return ok &&
+                   (look != LOOK_AT_ALL || publish_each(fleet, db_agreed_recipes, &seen, error));
+        if (message_parse(&entry, shared_recipe_type(), &shared, FROM_PEER, error) &&
+            name_check(shared.name, "a recipe", error) &&
+            take(fleet, &shared, entry.version, error))
+            texts_add(&seen, shared.name);
+        else
+            ok = fg_fail_in(error, "the fleet's recipe %.64s", text_or(shared.name, ""));
+        fleet->recipes_cursor = entry.version;
+    }
+    return false;
 }
 
 bool recipes_exchange(struct fleet *fleet, enum look look, struct fg_error *error)
 {
-    bool ok = look == LOOK_HERE || take_news(fleet, look, error);
-    AUTO_TEXTS names = unpublished(fleet);
+    const bool ok = look == LOOK_HERE || take_news(fleet, look, error);
 
-    LIST_EACH(name, &names)
-        if (!publish(fleet, *name, error))
-            ok = fg_fail_in(error, "publishing the recipe %s", *name);
-    return ok;
+    return publish_each(fleet, db_unpublished_recipes, &(struct texts){0}, error) && ok;
 }

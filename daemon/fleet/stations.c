@@ -20,6 +20,7 @@ static void describe_self(struct station *station, struct fleet_station *self)
     self->name = xstrdup(station->config->station);
     self->version = xstrdup(FLASHGANG_VERSION);
     self->start_time = station->start_time;
+    self->jobs = db_fleet_jobs(db);
     self->pending_units = db_count_outbox(db, FLEET_RECEIVER);
     db_count_recent_units(db, RECENT_UNITS, &self->passed, &self->failed);
     self->has_yield_percent = self->passed + self->failed;
@@ -68,7 +69,6 @@ static bool beat(struct fleet *fleet, bool *has_twin, struct fg_error *error)
 
 bool beat_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct fg_error *error)
 {
-    const bool was_ever_linked = fleet->beat_version;
     bool has_twin = false;
     bool ok = (look != LOOK_AT_ALL || link_establish(fleet->link, error)) &&
               beat(fleet, &has_twin, error);
@@ -78,7 +78,6 @@ bool beat_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct f
         fleet->linked_since_ms = 0;
     } else if (!fleet->linked_since_ms) {
         records_send_again(fleet);
-        fleet->relinked_ms = was_ever_linked ? monotonic_ms() : 0;
         fleet->linked_since_ms = monotonic_ms();
         station_tell_fleet(fleet->station);
     }
@@ -92,14 +91,19 @@ static bool is_silent(const struct fleet *fleet, const struct entry *beat)
 }
 
 /* After an outage of NATS every station is silent, so each gets the whole time to come back. */
-bool stations_is_lost(struct fleet *fleet, const char *name)
+bool stations_has_lost(struct fleet *fleet, const struct claim *claim, const char *job)
 {
     const int64_t since_ms = fleet->linked_since_ms;
     struct fg_error ignored;
+    AUTO(fleet_station, taker);
     AUTO_ENTRY(entry);
 
-    return since_ms && monotonic_ms() - since_ms > lost_after_ms(fleet) &&
-           hear(fleet, name, &entry, &ignored) && is_silent(fleet, &entry);
+    if (!since_ms || !hear(fleet, claim->station, &entry, &ignored) ||
+        !message_parse(&entry, fleet_station_type(), &taker, FROM_STORE, &ignored))
+        return false;
+    return (entry.version && taker.start_time != claim->start_time &&
+            !texts_have(&taker.jobs, job)) ||
+           (monotonic_ms() - since_ms > lost_after_ms(fleet) && is_silent(fleet, &entry));
 }
 
 static int by_name(const void *a, const void *b)

@@ -179,6 +179,16 @@ bool kept_count(struct store *store, const struct unit *unit, uint32_t *count,
     return ok;
 }
 
+bool kept_overlay(struct store *store, const struct unit *unit, struct fg_range range,
+                  uint8_t *bytes, struct fg_error *error)
+{
+    AUTO_MERGER(merger);
+    bool ok = load(store, NULL, unit->unique_id, &(struct fg_target){0}, &merger, error);
+
+    fg_target_overlay(&merger.target, range.start, bytes, range.length);
+    return ok;
+}
+
 void kept_explain(struct db *db, struct unit *unit)
 {
     FG_AUTO_FREE char *id = id_of(unit);

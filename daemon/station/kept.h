@@ -13,6 +13,10 @@ bool kept_write(struct store *store, const struct unit *unit, struct fg_chip *ch
 bool kept_count(struct store *store, const struct unit *unit, uint32_t *count,
                 struct fg_error *error);
 
+/* Puts those of them that fall into `range` over what was read there. */
+bool kept_overlay(struct store *store, const struct unit *unit, struct fg_range range,
+                  uint8_t *bytes, struct fg_error *error);
+
 /* For a unit that has ended: names the bytes that it leaves behind, if any. */
 void kept_explain(struct db *db, struct unit *unit);
 

@@ -4,17 +4,24 @@
 
 struct agreement db_get_agreement(struct db *db, const char *recipe)
 {
-    QUERY(row, db, "SELECT revision, version FROM fleet_recipes WHERE name = ?", TEXT(recipe));
+    QUERY(row, db, "SELECT revision, generation, version FROM fleet_recipes WHERE name = ?",
+          TEXT(recipe));
 
     if (!query_next(&row))
         return (struct agreement){0};
-    return (struct agreement){(uint32_t)query_number(&row, 0), (uint64_t)query_number(&row, 1)};
+    return (struct agreement){(uint32_t)query_number(&row, 0), (uint32_t)query_number(&row, 1),
+                              (uint64_t)query_number(&row, 2)};
 }
 
 void db_put_agreement(struct db *db, const char *recipe, struct agreement agreement)
 {
-    SQL(db, "REPLACE INTO fleet_recipes VALUES (?, ?, ?)", TEXT(recipe), NUMBER(agreement.revision),
-        NUMBER(agreement.version));
+    SQL(db, "REPLACE INTO fleet_recipes VALUES (?, ?, ?, ?)", TEXT(recipe),
+        NUMBER(agreement.revision), NUMBER(agreement.generation), NUMBER(agreement.version));
+}
+
+struct texts db_agreed_recipes(struct db *db)
+{
+    return SQL_TEXTS(db, "SELECT name FROM fleet_recipes");
 }
 
 struct texts db_unpublished_recipes(struct db *db)

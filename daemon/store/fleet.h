@@ -5,12 +5,14 @@
 
 /* A recipe as it was last the same here and in the fleet. */
 struct agreement {
-    uint32_t revision; /* this station's; 0 for a deleted recipe */
-    uint64_t version;  /* the fleet's; 0 if there has been none */
+    uint32_t revision;   /* this station's; 0 for a deleted recipe */
+    uint32_t generation; /* the fleet's; 0 if there has been none */
+    uint64_t version;    /* of its message */
 };
 
 struct agreement db_get_agreement(struct db *db, const char *recipe);
 void db_put_agreement(struct db *db, const char *recipe, struct agreement agreement);
+struct texts db_agreed_recipes(struct db *db);
 /* The recipes that have been saved or deleted here since then. */
 struct texts db_unpublished_recipes(struct db *db);
 

@@ -58,7 +58,7 @@ static const char *const migrations[] = {
     "CREATE INDEX kept_pieces_by_kept ON kept_pieces (kept);"
 
     "CREATE TABLE fleet_recipes (name TEXT PRIMARY KEY, revision INTEGER NOT NULL,"
-    "  version INTEGER NOT NULL);"
+    "  generation INTEGER NOT NULL, version INTEGER NOT NULL);"
     "CREATE TABLE fleet_jobs (id TEXT PRIMARY KEY);"
 
     "CREATE TABLE tokens (name TEXT PRIMARY KEY, hash TEXT UNIQUE, record TEXT NOT NULL);"

@@ -3,10 +3,11 @@ import base64
 import itertools
 import json
 import os
+import shutil
 import socket
 import subprocess
 
-from chips import DF081A, ROOT
+from chips import BIN, DF081A, ROOT
 from stations import CONFIRMED, Station, wait_for
 
 SERVER = ROOT / "build-tools/nats/usr/sbin/nats-server"
@@ -41,6 +42,18 @@ class Cluster:
             node = self.nodes.pop(n)
             node.kill()
             node.wait()
+
+    def save(self):
+        self.kill()
+        shutil.copytree(self.folder / "nats", self.folder / "saved")
+        self.start()
+
+    def go_back(self):
+        """To what was saved, or else to nothing. It is left stopped."""
+        self.kill()
+        shutil.rmtree(self.folder / "nats")
+        if (self.folder / "saved").exists():
+            (self.folder / "saved").rename(self.folder / "nats")
 
     def exchange(self, subject, data):
         """One request, or None if it gets no answer."""
@@ -125,6 +138,14 @@ def patiently(station, verb, path, body=None):
         status, answer = station.request(verb, path, body)
         return status != 503 and (status, answer)
     return wait_for(attempt, f"the fleet to answer {path}")
+
+
+def restore(station):
+    """From its backup saved.db. It must be stopped."""
+    shutil.rmtree(station.folder / "state")
+    subprocess.run([BIN / "flashgangd", "--config", station.config, "--restore",
+                    station.folder / "saved.db"], check=True)
+    return in_step(station.start())
 
 
 def share_pool(stations, **fields):

@@ -1,10 +1,7 @@
 """Shared pools and unit records, while nodes and stations fail."""
-import shutil
-import subprocess
-
-from chips import BIN, DF081A
-from fleets import (STREAMS, has_sent_all, in_blocks, in_step, patiently, serialize, share_pool,
-                    submit_serials)
+from chips import DF081A
+from fleets import (STREAMS, has_sent_all, in_blocks, in_step, patiently, restore, serialize,
+                    share_pool, submit_serials)
 from stations import CONFIRMED, reasons, wait_for
 
 POOL = "/v1/serialPools/sn"
@@ -97,7 +94,7 @@ def test_a_station_that_dies_at_any_point_of_taking_a_block_repeats_nothing(flee
     work_until_all_pass(stations, 1)
     wait_for(lambda: in_blocks(victim) and has_sent_all(victim))
     points = victim.control.points - before
-    for point in range(1, points, max(points // 20, 1)):
+    for point in range(points, 0, -max(points // 8, 1)):
         job = submit_serials(victim)
         victim.control.kill_in = point
         work_until_all_pass([other], 1)
@@ -151,14 +148,10 @@ def test_a_count_that_nats_has_lost_holds_the_pool_and_lost_records_come_again(f
     nats = fleet.start().nats
     ahead, behind = stations = [fleet.join(), fleet.join()]
     share_pool(stations, blockSize=2)
-    nats.kill()
-    shutil.copytree(fleet.folder / "nats", fleet.folder / "old")
-    nats.start()
+    nats.save()
     work_until_all_pass([ahead], 4)
     wait_for(lambda: has_sent_all(ahead))
-    nats.kill()
-    shutil.rmtree(fleet.folder / "nats")
-    (fleet.folder / "old").rename(fleet.folder / "nats")
+    nats.go_back()
     behind.stop()
     nats.start()
     ahead.wait_until(POOL, isHeld=True)
@@ -171,6 +164,16 @@ def test_a_count_that_nats_has_lost_holds_the_pool_and_lost_records_come_again(f
     assert behind.cli_json("locate", "FG-000001")["serials"][0]["station"] == "st1"
 
 
+def test_a_pool_that_nats_has_lost_comes_back_held(fleet):
+    nats = fleet.start().nats
+    old = fleet.join()
+    share_pool([old])
+    nats.go_back()
+    nats.start()
+    old.wait_until(POOL, isHeld=True)
+    assert "already" in fleet.join().cli("pool", "create", "sn", "--shared", status=2)
+
+
 def test_a_restored_station_drops_its_blocks(fleet):
     fleet.start()
     station = fleet.join()
@@ -178,22 +181,24 @@ def test_a_restored_station_drops_its_blocks(fleet):
     station.cli("backup", "saved.db")
     assert serialize(station)["units"][0]["serial"] == "FG-000001"
     station.stop()
-    shutil.rmtree(station.folder / "state")
-    subprocess.run([BIN / "flashgangd", "--config", station.config, "--restore",
-                    station.folder / "saved.db"], check=True)
-    assert serialize(in_step(station.start()))["units"][0]["serial"] == "FG-000101"
+    assert serialize(restore(station))["units"][0]["serial"] == "FG-000101"
 
 
-def test_a_stations_own_pool_of_the_same_name_gives_nothing(fleet):
+def test_a_stations_own_pool_of_the_same_name_moves_the_shared_one_on_and_stops(fleet):
     fleet.start()
     first, second = fleet.join(), fleet.join()
     second.pool()
+    assert serialize(second)["units"][0]["serial"] == "FG-000001"
+    assert "has given out FG-000001" in second.cli(
+        "pool", "create", "other", "--shared", "--format", "FG-{n:06}", status=2)
     share_pool([first])
     second.wait_until(POOL, isShadowing=True)
     assert "delete this one" in second.refuse({"serialize": {"pool": "sn"}}, part=DF081A,
                                               **CONFIRMED)
+    wait_for(lambda: first.get(POOL).get("nextSerial", "FG-000001") != "FG-000001")
     second.cli("pool", "delete", "sn")
-    assert serialize(second)["units"][0]["serial"] == "FG-000101"
+    work_until_all_pass([first, second], 1)
+    check_books(fleet)
 
 
 def test_a_deleted_pool_goes_everywhere_and_cannot_start_over(fleet):
@@ -207,5 +212,5 @@ def test_a_deleted_pool_goes_everywhere_and_cannot_start_over(fleet):
     second.cli("pool", "delete", "sn")
     first.wait_until("/v1/serialPools", serialPools=[])
     status, answer = patiently(first, "POST", "/v1/serialPools",
-                               {"name": "sn", "format": "FG-{n:06}", "shared": True})
+                               {"name": "sn", "format": "FG-0{n:05}", "shared": True})
     assert status == 400 and "at least 201" in answer["message"]

@@ -1,11 +1,13 @@
 """Recipes, jobs and heartbeats across stations, and the link to NATS."""
+import contextlib
 import json
+import sqlite3
 import subprocess
 
 import pytest
 
 from chips import BIN, DF021, DF081A, KIB, random_bytes
-from fleets import in_step, patiently, share_pool
+from fleets import in_step, patiently, restore, share_pool
 from stations import CONFIRMED, reasons, wait_for
 
 FIRMWARE = random_bytes(600 * KIB)
@@ -70,6 +72,50 @@ def test_recipes_saved_in_an_outage_come_to_agree(fleet):
     wait_for(lambda: len(shelf(stations[0])) == 3 and shelf(stations[0]) == shelf(stations[1]))
 
 
+@pytest.mark.parametrize("keeps_first", [True, False])
+def test_a_recipe_that_nats_has_lost_is_put_back_and_never_replaced_by_an_older(fleet, keeps_first):
+    nats = fleet.start().nats
+    author = fleet.join()
+    author.recipe({"erase": {}}, description="old")
+    wait_for(lambda: nats.messages("CATALOG"))
+    if keeps_first:
+        nats.save()
+    author.recipe(author.write(b"firmware"), description="new")
+    wait_for(lambda: nats.messages("CATALOG")[0]["revision"] == 2)
+    nats.go_back()
+    nats.start()
+    late = fleet.join()
+    wait_for(lambda: late.request("GET", "/v1/recipes/fw")[1].get("description") == "new")
+    assert author.get("/v1/recipes/fw")["revision"] == 2
+
+
+def test_a_stations_own_earlier_publication_does_not_replace_its_later_save(fleet):
+    nats = fleet.start().nats
+    author = fleet.join()
+    author.recipe({"erase": {}}, description="first")
+    wait_for(lambda: nats.messages("CATALOG"))
+    author.stop()
+    nats.kill()
+    # As if the answer to that publication had never come.
+    with contextlib.closing(sqlite3.connect(author.folder / "state/flashgang.db")) as store, store:
+        store.execute("DELETE FROM fleet_recipes")
+    author.start().recipe({"erase": {}}, description="second")
+    nats.start()
+    wait_for(lambda: nats.messages("CATALOG")[0]["recipe"]["description"] == "second")
+    assert author.get("/v1/recipes/fw")["revision"] == 2
+
+
+def test_a_full_stream_of_images_holds_up_no_job(fleet):
+    nats = fleet.start().nats
+    sender, taker = fleet.join(), fleet.join(tags="t")
+    config = {**nats.info("IMAGES")["config"], "max_bytes": 1000, "discard": "new"}
+    nats.ask("$JS.API.STREAM.UPDATE.FLASHGANG_IMAGES", config)
+    taker.recipe(taker.write(FIRMWARE))
+    for step in ({"read": {"length": 4096}}, {"identify": {}}):
+        assert end_of(sender, send(sender, step, match={"tags": ["t"]}))["state"] == "PASSED"
+    assert "no room" in str(taker.get("/v1/fleet")["problems"])
+
+
 def test_an_image_that_fails_its_hash_is_never_taken(fleet):
     fleet.start()
     author = fleet.join()
@@ -79,6 +125,8 @@ def test_an_image_that_fails_its_hash_is_never_taken(fleet):
     late = fleet.add().start()
     wait_for(lambda: "SHA-256 is not its ID" in str(late.get("/v1/fleet").get("problems")))
     assert late.get("/v1/recipes")["recipes"] == late.get("/v1/images")["images"] == []
+    author.recipe({"verify": {"image": image}}, name="mends")
+    wait_for(lambda: len(late.get("/v1/recipes")["recipes"]) == 2)
 
 
 def test_one_matching_station_takes_a_job_and_the_sender_follows_it(fleet):
@@ -157,6 +205,18 @@ def test_the_job_of_a_lost_station_is_reported_and_never_run_again(fleet):
     assert [taker.chips["a1"].counts.programs for taker in (spare, lost)] == [0, programs]
 
 
+def test_a_job_ends_when_its_station_comes_back_without_it(fleet):
+    fleet.start()
+    sender, taker = fleet.join(), fleet.join(tags="t")
+    taker.chips["a1"].faults.time_percent = 100
+    taker.cli("backup", "saved.db")
+    job = send(sender, *long_steps(sender), match={"tags": ["t"]})
+    sender.wait_until(f"/v1/jobs/{job}", state="RUNNING")
+    taker.crash()
+    restore(taker)
+    assert sender.wait(job)["state"] == "INTERRUPTED"
+
+
 def test_a_job_that_the_fleet_cannot_run_is_refused_with_the_cause(fleet):
     station = fleet.start().join()
     station.pool()
@@ -165,7 +225,9 @@ def test_a_job_that_the_fleet_cannot_run_is_refused_with_the_cause(fleet):
             ({"match": {"count": 2}}, "no station of the fleet"),
             ({"sockets": ["a1"]}, "neither sockets nor lease"),
             ({"steps": [{"freeze": {}}], "part": DF081A}, "confirmIrreversible"),
-            ({"steps": [{"serialize": {"pool": "sn"}}], "part": DF081A, **CONFIRMED}, "shared")]:
+            ({"steps": [{"serialize": {"pool": "sn"}}], "part": DF081A, **CONFIRMED}, "shared"),
+            ({"steps": [{"serialize": {"values": {"a1": "x"}}}], "part": DF081A, **CONFIRMED},
+             "values")]:
         assert words in station.refusal(
             "/v1/jobs", {"fleet": True, "steps": [{"identify": {}}], **fields})
     assert station.request("GET", "/v1/jobs/" + "0" * 20)[0] == 404

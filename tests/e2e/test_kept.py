@@ -92,3 +92,24 @@ def test_nothing_is_erased_while_they_cannot_be_saved(station):
         chip.insert()
         chip.poke(OLD)
     assert error["reason"] == "STORAGE_ERROR" and chip.counts.erases == 0
+
+
+def test_a_serial_in_the_array_does_not_take_their_place(station):
+    cut_off(station)
+    station.pool()
+    job = station.run({"serialize": {"pool": "sn", "address": 8000}}, part=DF081A, **CONFIRMED)
+    assert reasons(job) == ["NOT_BLANK"]
+
+
+def test_a_power_dip_on_four_lanes_loses_none(station):
+    chip = station.add(FF041A, lanes=4)
+    step = station.start().write(NEW, offset=AT)
+    station.allows_violations = True
+    for point in range(1, 80, 3):
+        chip.insert()
+        chip.poke(OLD)
+        station.control.dip_in = point
+        station.run(step)
+        station.control.dip_in = 0
+        station.passes(step)
+        assert chip.cells(0, len(OLD)) == WANTED, point

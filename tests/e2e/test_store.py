@@ -52,6 +52,22 @@ def test_a_restored_pool_gives_nothing_until_it_is_moved_on(station):
     assert "not held" in station.cli("pool", "resume", "list", "--skip", 2, status=2)
 
 
+def test_a_skip_counts_only_serials_that_the_pool_could_have_given(station):
+    chip = station.add()
+    station.start().pool("old", format="FG-{n:06}", step=2)
+    for _ in range(2):
+        station.passes({"serialize": {"pool": "old"}}, part=DF081A, **CONFIRMED)
+        chip.insert()
+    station.pool()
+    station.pool("list", values=["A"])
+    station.cli("backup", "saved")
+    restore(station)
+    assert station.cli_json("pool", "resume", "sn", "--skip", 2)["nextSerial"] == "FG-000005"
+    assert "first import" in station.cli("pool", "resume", "list", "--skip", 2, status=2)
+    station.cli("pool", "import", "list", station.file("more.csv", "B1\nB2\n"))
+    assert station.cli_json("pool", "resume", "list", "--skip", 2)["nextSerial"] == "B2"
+
+
 def test_what_was_open_at_a_backup_does_not_run_again_by_itself(station):
     station.add().faults.stays_busy = 1
     station.add().pull()

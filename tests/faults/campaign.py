@@ -31,7 +31,7 @@ class Run:
         self.bench, self.station, self.seed = bench, bench.station, seed
         self.draw = draw = random.Random(seed)
         self.part, self.fault = draw.choice(PARTS), draw.choice(FAULTS)
-        self.socket = "a2" if self.part == DL161 else "a1"
+        self.socket = "a2" if self.part == DL161 else draw.choice(["a1", "a3"])
         self.chip = self.station.chips[self.socket]
         self.offset = draw.choice([0, 4 * KIB, draw.randrange(8 * KIB)])
         self.image_id, self.image = draw.choice(bench.images)
@@ -51,7 +51,7 @@ class Run:
 
     def arm(self):
         control, draw = self.station.control, self.draw
-        spans = self.bench.spans[self.part]
+        spans = self.bench.spans[self.part, self.socket]
         control.flip_bit = draw.choice([draw.randrange(48), draw.randrange(1 << 20)])
         control.jump_s = draw.choice([-1, 1]) * draw.randrange(10 ** 8) - control.clock_s
         if self.fault == "power loss in a write":
@@ -176,6 +176,7 @@ class Bench:
         station.daemon = BIN / daemon
         station.add(speed=2)
         station.add(DL161, speed=2)
+        station.add(speed=2, lanes=4)
         station.start().pool()
         station.pin_port()
         contents = [random_bytes(size, size) for size in (300, 4 * KIB, 6000)]
@@ -187,11 +188,11 @@ class Bench:
     def measure(self, seed):
         """How many points a run without a fault has."""
         run, control = Run(self, seed), self.station.control
-        if run.part not in self.spans:
+        if (run.part, run.socket) not in self.spans:
             control.points = control.messages = control.writes = 0
             assert run.finish(0)["state"] == "PASSED"
-            self.spans[run.part] = {name: getattr(control, name)
-                                    for name in ("points", "messages", "writes")}
+            self.spans[run.part, run.socket] = {
+                name: getattr(control, name) for name in ("points", "messages", "writes")}
 
     def revive(self):
         assert self.station.process.wait(10) == -9, self.station.log()[-2000:]

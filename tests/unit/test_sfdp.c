@@ -78,6 +78,9 @@ TEST(each_way_to_four_byte_addresses_is_read)
         CHECK(part.size == 128 * FG_MIB && part.addressing == rows[i].addressing);
     }
     BASIC(1) ^= 3 << 17;
+    BASIC(16) = 0xA9FA30F0;
+    CHECK_OK(parse());
+    CHECK(part.addressing == FG_ADDRESS_4_BY_B7 && part.exits_by_bank_register);
     BASIC(16) = 0x04 << 24;
     CHECK_FAILS(parse(), FG_UNKNOWN_PART, "no known way to 4-byte");
 }
@@ -153,6 +156,24 @@ TEST(setting_qe_and_lifting_protection_change_no_other_status_bit)
     }
 }
 
+TEST(block_locks_that_no_status_bit_shows_are_lifted_and_put_back)
+{
+    RIG("SFDP-8M-LOCKS");
+    rig_scribble(0, 0x2000);
+    CHECK_OK(rig_write_random(0x100, 0x1000));
+    CHECK(rig.report.lifts_protection);
+    CHECK_ARRAY();
+    CHECK_TEXT(rig_send("72", 4), "5555ffff");
+}
+
+TEST(a_write_that_is_cut_off_tells_of_the_protection_that_stays_lifted)
+{
+    RIG("SFDP-16M");
+    rig_command("01 1C");
+    rig.faults->pull_after_writes = 3;
+    CHECK_FAILS(rig_write_random(0, 0x1000), FG_CHIP_REMOVED, "the status was 1C");
+}
+
 TEST(no_permanent_step_is_offered_where_the_commands_are_not_known)
 {
     const struct fg_ranges ranges = fg_ranges_of(0, 0x10000);
@@ -174,7 +195,7 @@ TEST(a_users_description_names_a_chip_and_settles_its_geometry)
 {
     __attribute__((cleanup(release))) struct fg_catalog catalog;
 
-    CHECK_OK(parts_parse("[part ONE]\nid = 5A 01 14\nsize = 1M\nvoltage = 2.7-3.6\n"
+    CHECK_OK(parts_parse("[part ONE]\nid = 5A 01 14\nsize = 1M\nvoltage = 2.7-3.6\npage_size = 64\n"
                          "[part TWO]\nid = 5a0114\nsize = 1M\nvoltage = 2.7-3.6\npage_size = 32\n"
                          "erase = 32K:52h:100:900\n",
                          &catalog, &error));
@@ -186,6 +207,7 @@ TEST(a_users_description_names_a_chip_and_settles_its_geometry)
     rig.options.expected = &catalog.parts[0];
     CHECK_OK(rig_attach());
     CHECK(!strcmp(rig.chip.part.name, "ONE") && fg_part_erase_types(&rig.chip.part) == 4);
+    CHECK_EQUAL(rig.chip.part.page_size, 64);
 
     rig.options.expected = &catalog.parts[1];
     CHECK_OK(rig_attach());

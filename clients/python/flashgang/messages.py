@@ -674,6 +674,7 @@ class FleetStation(TypedDict, total=False):
     failed: int
     yieldPercent: float
     pendingUnits: int
+    jobs: list[str]
 
 
 class Token(TypedDict, total=False):

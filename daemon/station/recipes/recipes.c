@@ -75,20 +75,25 @@ static char *contents_of(const struct recipe *recipe)
     return model_to_json(recipe_type(), &request);
 }
 
+bool recipes_are_alike(const struct recipe *one, const struct recipe *other)
+{
+    FG_AUTO_FREE char *first = contents_of(one);
+    FG_AUTO_FREE char *second = contents_of(other);
+
+    return strcmp(first, second) == 0;
+}
+
 bool recipes_save(struct station *station, struct recipe *recipe, enum pools_rule rule,
                   struct fg_error *error)
 {
-    FG_AUTO_FREE char *before = NULL;
-    FG_AUTO_FREE char *after = NULL;
     AUTO(recipe, current);
 
     if (!check(station, recipe, rule, error))
         return false;
 
     WRITING(db, station->store);
-    before = db_get_recipe(db, recipe->name, 0, &current) ? contents_of(&current) : NULL;
-    after = contents_of(recipe);
-    if (text_equal(before, after) && current.revision >= recipe->revision) {
+    if (db_get_recipe(db, recipe->name, 0, &current) && recipes_are_alike(&current, recipe) &&
+        current.revision >= recipe->revision) {
         SWAP(*recipe, current);
         return true;
     }

@@ -24,3 +24,5 @@ bool recipes_fill_job(struct db *db, struct job *job, struct fg_error *error);
 
 /* The recipe as it would be asked for, borrowed: without the fields that a station sets. */
 struct recipe recipe_as_request(const struct recipe *recipe);
+/* In all that such a request holds. */
+bool recipes_are_alike(const struct recipe *one, const struct recipe *other);

@@ -10,6 +10,7 @@
 #define ANY_LOT "00"
 #define DEFAULT_BLOCK_SIZE 100
 #define MAX_BLOCK_SIZE 1000000
+#define MOST_LOOKED_UP 1000000
 
 struct claims {
     pthread_mutex_t mutex;
@@ -355,21 +356,61 @@ bool pool_move_on(struct serial_pool *pool, const struct resume_serial_pool_requ
     return true;
 }
 
+/* The draws after the backup jumped over what the ledger had, so a skip has to jump over it too. */
+static void pass_ledger(struct db *db, struct serial_pool *pool, uint64_t skip)
+{
+    const uint32_t count = (uint32_t)FG_MIN(skip, MOST_LOOKED_UP);
+    struct fg_error ignored;
+    uint64_t number;
+    AUTO(serial, line);
+
+    draw_counted(db, pool, count, ANY_LOT, &line, &number, &ignored);
+    if (number - pool->next > (uint64_t)count * pool->step)
+        pool->next = number - (uint64_t)count * pool->step;
+}
+
+static bool skip_values(struct db *db, const char *name, uint64_t skip, struct fg_error *error)
+{
+    const uint64_t count = db_count_pool_values(db, name);
+
+    db_drop_pool_values(db, name, (uint32_t)skip);
+    return skip <= count ||
+           fg_fail(error, FG_INVALID_ARGUMENT,
+                   "the list has only %" PRIu64
+                   " serials to skip: first import those that were added after the backup",
+                   count);
+}
+
 bool pools_resume(struct station *station, const struct resume_serial_pool_request *request,
                   struct serial_pool *pool, struct fg_error *error)
 {
     WRITING(db, station->store);
 
-    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error) ||
-        !pool_move_on(pool, request, error))
+    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error))
         return false;
-    if (pool->is_list)
-        db_drop_pool_values(db, pool->name, (uint32_t)request->skip);
+    if (pool->is_held && !pool->is_list)
+        pass_ledger(db, pool, request->skip);
+    if (!pool_move_on(pool, request, error) ||
+        (pool->is_list && !skip_values(db, pool->name, request->skip, error)))
+        return false;
     db_put_pool(db, pool);
     if (!db_commit(db, error))
         return false;
     pool_describe(db, pool);
     return true;
+}
+
+bool pool_check_fresh(struct db *db, const struct serial_pool *pool, struct fg_error *error)
+{
+    uint64_t most;
+    AUTO(serial, line);
+
+    return render(pool, pool->next, ANY_LOT, &line, &most, error) &&
+           (!db_has_serial(db, line.hex) ||
+            fg_fail(error, FG_INVALID_ARGUMENT,
+                    "this station has given out %s, which the others cannot know: give a next "
+                    "beyond every serial that was used",
+                    line.serial));
 }
 
 bool pool_check_unused(struct db *db, const char *name, struct fg_error *error)

@@ -18,6 +18,8 @@ bool pools_resume(struct station *station, const struct resume_serial_pool_reque
 /* The ledger keeps what the pool gave out. */
 bool pools_delete(struct station *station, const char *name, struct fg_error *error);
 
+/* Refuses a counter whose first serial is in the ledger. */
+bool pool_check_fresh(struct db *db, const struct serial_pool *pool, struct fg_error *error);
 bool pool_check_unused(struct db *db, const char *name, struct fg_error *error);
 bool pool_move_on(struct serial_pool *pool, const struct resume_serial_pool_request *request,
                   struct fg_error *error);

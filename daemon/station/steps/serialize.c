@@ -1,5 +1,6 @@
 /* The serialize step on a chip: in an OTP register, or at an address in the array. */
 #include "flash/read.h"
+#include "station/kept.h"
 #include "station/placed.h"
 #include "station/serials/plan.h"
 #include "station/steps/serialize_intake.h"
@@ -72,6 +73,7 @@ static bool check_array(struct serial_plan *plan, struct step_result *result,
     struct fg_segment segment = {step->address, .data = plan->record.bytes};
 
     if (!fg_read_bytes(&run->chip, held.range, held.bytes, error) ||
+        !kept_overlay(run->station->store, run->unit, held.range, held.bytes, error) ||
         !serial_plan_recall(plan, held.bytes, held.range.length, error))
         return false;
     if (!run->serial_mark.range.length || plan->is_known)
