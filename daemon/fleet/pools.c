@@ -3,7 +3,7 @@
  * fails between the two, numbers are lost, and never repeated.
  */
 #include "station/serials/pools.h"
-#include "fleet/member.h"
+#include "fleet/shared.h"
 #include "store/serials.h"
 
 #define KIND "pool"
@@ -12,22 +12,7 @@
 #define MOST_BACK_OFF_US 20000
 #define ROLL_CALL_MS 3000
 
-struct shared {
-    struct shared_pool state;
-    uint64_t version;
-};
-
-static void shared_clear(struct shared *shared)
-{
-    shared_pool_clear(&shared->state);
-}
-
-static bool is_live(const struct shared_pool *state)
-{
-    return state->pool && state->pool->name && state->pool->step && !state->is_deleted;
-}
-
-static bool get(struct fleet *fleet, const char *name, struct shared *shared,
+bool shared_get(struct fleet *fleet, const char *name, struct shared *shared,
                 struct fg_error *error)
 {
     return name_check(name, "a pool", error) &&
@@ -35,13 +20,13 @@ static bool get(struct fleet *fleet, const char *name, struct shared *shared,
                        &shared->state, &shared->version, error);
 }
 
-static bool put(struct fleet *fleet, struct shared *shared, struct fg_error *error)
+bool shared_put(struct fleet *fleet, struct shared *shared, struct fg_error *error)
 {
     return message_put(fleet, (struct key){SHELF_CATALOG, KIND, shared->state.pool->name},
                        shared_pool_type(), &shared->state, &shared->version, error);
 }
 
-static bool get_own(struct fleet *fleet, const char *name, struct serial_pool *own)
+bool shared_get_own(struct fleet *fleet, const char *name, struct serial_pool *own)
 {
     READING(db, fleet->station->store);
 
@@ -53,8 +38,7 @@ static bool is_same_pool(const struct serial_pool *own, const struct serial_pool
     return own->shared && own->create_time == fleets->create_time;
 }
 
-/* Brings the station's copy into step, and gives it `block`, if that has a count. */
-static bool adopt(struct fleet *fleet, const struct shared_pool *state, struct block block,
+bool shared_adopt(struct fleet *fleet, const struct shared_pool *state, struct block block,
                   struct fg_error *error)
 {
     WRITING(db, fleet->station->store);
@@ -62,9 +46,9 @@ static bool adopt(struct fleet *fleet, const struct shared_pool *state, struct b
     AUTO(serial_pool, own);
 
     if (db_get_pool(db, state->pool->name, &own) && !own.shared) {
-        own.is_shadowing = is_live(state);
+        own.is_shadowing = shared_is_live(state);
         db_put_pool(db, &own);
-    } else if (is_live(state)) {
+    } else if (shared_is_live(state)) {
         model_copy(serial_pool_type(), &fresh, state->pool);
         if (is_same_pool(&own, &fresh)) {
             LIST_EACH(kept, &own.blocks)
@@ -89,7 +73,7 @@ static bool hold(struct fleet *fleet, struct shared *shared, uint64_t seen, stru
 
     pool->next = seen;
     pool->is_held = true;
-    if (!put(fleet, shared, error))
+    if (!shared_put(fleet, shared, error))
         return false;
     log_line(LOG_ERR, "the fleet's count of the pool %s went back, so the pool is held",
              pool->name);
@@ -111,7 +95,7 @@ static bool raise_floor(struct fleet *fleet, struct shared *shared, uint64_t flo
     shared->state.floor = floor;
     if (pool->next < floor)
         pool->next += (floor - pool->next + pool->step - 1) / pool->step * pool->step;
-    if (!put(fleet, shared, error))
+    if (!shared_put(fleet, shared, error))
         return false;
     link_nudge(fleet->link);
     return true;
@@ -131,12 +115,12 @@ static bool move_on(struct fleet *fleet, struct shared *shared, const struct ser
     if (has_used_numbers(own, &shared->state))
         return raise_floor(fleet, shared, own->next, error);
     if (!wanted || pool->is_held || !pool_left_to_take(pool))
-        return pool->next == listed || put(fleet, shared, error);
+        return pool->next == listed || shared_put(fleet, shared, error);
     *wanted =
         (struct block){pool->next, (uint32_t)FG_MIN(pool_left_to_take(pool), pool->block_size)};
     if (__builtin_add_overflow(pool->next, (uint64_t)wanted->count * pool->step, &pool->next))
         pool->next = UINT64_MAX;
-    return put(fleet, shared, error) && blocks_win(fleet, pool, wanted->next, error);
+    return shared_put(fleet, shared, error) && blocks_win(fleet, pool, wanted->next, error);
 }
 
 static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
@@ -146,8 +130,10 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
     AUTO(serial_pool, own);
     AUTO(shared, shared);
 
-    get_own(fleet, name, &own);
-    if (!get(fleet, name, &shared, error))
+    /* A disk that is full would lose every block that it was given. */
+    wants_block &= store_is_well(fleet->station->store);
+    shared_get_own(fleet, name, &own);
+    if (!shared_get(fleet, name, &shared, error))
         return false;
     /* A pool that was deleted leaves its message, so NATS has lost this one. */
     if (!shared.state.pool && own.shared) {
@@ -158,16 +144,16 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
     }
     if (!shared.state.pool)
         return true;
-    if ((is_live(&shared.state) &&
+    if ((shared_is_live(&shared.state) &&
          !move_on(fleet, &shared, &own, wants_block ? &block : NULL, error)) ||
-        !adopt(fleet, &shared.state, block, error))
+        !shared_adopt(fleet, &shared.state, block, error))
         return false;
     fleet->station->blocks_taken += !!block.count;
     return true;
 }
 
-/* After a lost race. A random rest keeps the same stations from meeting again. */
-static bool may_try_again(int *tries, const struct fg_error *error)
+/* A random rest keeps the same stations from meeting again. */
+bool shared_may_try_again(int *tries, const struct fg_error *error)
 {
     uint16_t chance;
 
@@ -178,12 +164,12 @@ static bool may_try_again(int *tries, const struct fg_error *error)
     return true;
 }
 
-static bool meet(struct fleet *fleet, const char *name, bool wants_block, struct fg_error *error)
+bool shared_meet(struct fleet *fleet, const char *name, bool wants_block, struct fg_error *error)
 {
     int tries = 0;
 
     while (!try_block(fleet, name, wants_block, error))
-        if (!may_try_again(&tries, error))
+        if (!shared_may_try_again(&tries, error))
             return false;
     return true;
 }
@@ -196,18 +182,23 @@ static int64_t roll_call_left_ms(const struct fleet *fleet)
     return since_ms ? FG_MAX(since_ms + ROLL_CALL_MS - monotonic_ms(), 0) : 0;
 }
 
+void shared_await_roll_call(const struct fleet *fleet)
+{
+    usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
+}
+
 bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_taken)
 {
     struct fg_error ignored;
     AUTO(serial_pool, own);
 
-    if (!get_own(fleet, name, &own) || !own.shared)
+    if (!shared_get_own(fleet, name, &own) || !own.shared)
         return false;
-    usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
+    shared_await_roll_call(fleet);
     LOCKED(&fleet->pools_mutex);
     if (fleet->station->blocks_taken == blocks_taken && fleet->linked_since_ms &&
         !roll_call_left_ms(fleet))
-        meet(fleet, name, true, &ignored);
+        shared_meet(fleet, name, true, &ignored);
     return fleet->station->blocks_taken != blocks_taken;
 }
 
@@ -217,12 +208,12 @@ static bool needs_meeting(struct fleet *fleet, const struct shared_pool *state)
     const struct serial_pool *pool = state->pool;
     AUTO(serial_pool, own);
 
-    if (!get_own(fleet, pool->name, &own))
-        return is_live(state);
+    if (!shared_get_own(fleet, pool->name, &own))
+        return shared_is_live(state);
     if (!own.shared)
-        return own.is_shadowing != is_live(state) ||
-               (is_live(state) && has_used_numbers(&own, state));
-    return !is_live(state) || !is_same_pool(&own, pool) || own.is_held != pool->is_held ||
+        return own.is_shadowing != shared_is_live(state) ||
+               (shared_is_live(state) && has_used_numbers(&own, state));
+    return !shared_is_live(state) || !is_same_pool(&own, pool) || own.is_held != pool->is_held ||
            pool->next < own.next || (own.blocks.count && own.blocks.items[0].next < state->floor);
 }
 
@@ -239,7 +230,8 @@ static bool meet_unseen(struct fleet *fleet, const struct texts *seen, struct fg
 
     list_own(fleet, &all);
     LIST_EACH(pool, &all.serial_pools)
-        if (pool->shared && !texts_have(seen, pool->name) && !meet(fleet, pool->name, false, error))
+        if (pool->shared && !texts_have(seen, pool->name) &&
+            !shared_meet(fleet, pool->name, false, error))
             return false;
     return true;
 }
@@ -261,7 +253,7 @@ bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error)
             return look != LOOK_AT_ALL || meet_unseen(fleet, &seen, error);
         if (message_parse(&entry, shared_pool_type(), &state, FROM_STORE, &ignored) && state.pool &&
             state.pool->name) {
-            if (needs_meeting(fleet, &state) && !meet(fleet, state.pool->name, false, error))
+            if (needs_meeting(fleet, &state) && !shared_meet(fleet, state.pool->name, false, error))
                 return false;
             if (texts_have(&seen, state.pool->name))
                 repeats++;
@@ -283,7 +275,7 @@ static bool top_up(struct fleet *fleet, struct fg_error *error)
     LIST_EACH(pool, &all.serial_pools)
         if (pool->shared && !pool->is_held && pool_left_to_take(pool) &&
             pool_in_blocks(pool) <= pool->block_size / 2)
-            ok = meet(fleet, pool->name, true, error) && ok;
+            ok = shared_meet(fleet, pool->name, true, error) && ok;
     return ok;
 }
 
@@ -295,87 +287,6 @@ bool pools_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct 
         *pause_ms = left_ms;
     return (look == LOOK_HERE || pools_catch_up(fleet, look, error)) &&
            (left_ms || top_up(fleet, error));
-}
-
-static bool check_fresh(struct fleet *fleet, const struct serial_pool *pool, struct fg_error *error)
-{
-    READING(db, fleet->station->store);
-
-    return pool_check_fresh(db, pool, error);
-}
-
-bool fleet_create_pool(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error)
-{
-    usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
-    LOCKED(&fleet->pools_mutex);
-    FG_AUTO_FREE char *name = xstrdup(pool->name);
-    const struct serial_pool *old;
-    struct fg_error ignored;
-    AUTO(serial_pool, own);
-    AUTO(shared, shared);
-
-    if (!pools_settle(pool, error) || !get(fleet, name, &shared, error))
-        return false;
-    old = shared.state.pool;
-    if (get_own(fleet, name, &own) || is_live(&shared.state))
-        return fg_fail(error, FG_ALREADY_EXISTS, "there is a pool \"%s\" already", name);
-    if (old && pool->next < old->next)
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "a pool of this name has given out numbers: next must be at least %" PRIu64,
-                       old->next);
-    if (!check_fresh(fleet, pool, error))
-        return false;
-    shared_pool_clear(&shared.state);
-    shared.state.pool = model_clone(serial_pool_type(), pool);
-    if (!put(fleet, &shared, error) || !adopt(fleet, &shared.state, (struct block){0}, error))
-        return false;
-    meet(fleet, name, true, &ignored);
-    link_nudge(fleet->link);
-    return true;
-}
-
-static bool check_unused(struct fleet *fleet, const char *name, struct fg_error *error)
-{
-    READING(db, fleet->station->store);
-
-    return pool_check_unused(db, name, error);
-}
-
-/* A request resumes the pool, and none deletes it. */
-static bool change(struct fleet *fleet, const char *name,
-                   const struct resume_serial_pool_request *request, struct fg_error *error)
-{
-    LOCKED(&fleet->pools_mutex);
-    AUTO(shared, shared);
-    int tries = 0;
-
-    do {
-        if (!get(fleet, name, &shared, error))
-            return false;
-        if (!is_live(&shared.state))
-            return request ? fg_fail(error, FG_NOT_FOUND, "the fleet has no pool %s", name)
-                           : pools_delete(fleet->station, name, error);
-        if (request ? !pool_move_on(shared.state.pool, request, error)
-                    : !check_unused(fleet, name, error))
-            return false;
-        shared.state.is_deleted = !request;
-        if (put(fleet, &shared, error)) {
-            link_nudge(fleet->link);
-            return adopt(fleet, &shared.state, (struct block){0}, error);
-        }
-    } while (may_try_again(&tries, error));
-    return false;
-}
-
-bool fleet_resume_pool(struct fleet *fleet, const struct resume_serial_pool_request *request,
-                       struct fg_error *error)
-{
-    return change(fleet, request->name, request, error);
-}
-
-bool fleet_delete_pool(struct fleet *fleet, const char *name, struct fg_error *error)
-{
-    return change(fleet, name, NULL, error);
 }
 
 bool fleet_fetch_pools(struct fleet *fleet, struct fg_error *error)

@@ -1,5 +1,6 @@
 /* Heartbeats. Silence is judged by the clock of NATS alone, since a board's own may be far off. */
 #include "fleet/member.h"
+#include "station/outbox/courier.h"
 #include "station/worker.h"
 #include "store/fleet.h"
 #include "store/outbox.h"
@@ -80,6 +81,8 @@ bool beat_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct f
         records_send_again(fleet);
         fleet->linked_since_ms = monotonic_ms();
         station_tell_fleet(fleet->station);
+        LIST_EACH(courier, &fleet->station->couriers)
+            courier_wake(*courier);
     }
     return ok && (!has_twin || fg_fail(error, FG_ALREADY_EXISTS, "another station is named %s too",
                                        fleet->station->config->station));

@@ -1,4 +1,6 @@
 """Shared pools and unit records, while nodes and stations fail."""
+import http.client
+
 from chips import DF081A
 from fleets import (STREAMS, has_sent_all, in_blocks, in_step, patiently, restore, serialize,
                     share_pool, submit_serials)
@@ -85,22 +87,30 @@ def test_stations_that_race_for_every_number_get_each_once(fleet):
     check_books(fleet)
 
 
-def test_a_station_that_dies_at_any_point_of_taking_a_block_repeats_nothing(fleet):
+def test_a_station_that_dies_while_it_takes_a_block_repeats_nothing(fleet):
     fleet.start(3)
     victim, other = stations = [fleet.join(), fleet.join()]
     share_pool(stations, blockSize=1)
-    # The shim kills at the daemon's nth sync or SPI message, and each job makes it take a block.
-    before = victim.control.points
-    work_until_all_pass(stations, 1)
-    wait_for(lambda: in_blocks(victim) and has_sent_all(victim))
-    points = victim.control.points - before
-    for point in range(points, 0, -max(points // 8, 1)):
-        job = submit_serials(victim)
-        victim.control.kill_in = point
-        work_until_all_pass([other], 1)
+
+    def is_over():
+        try:
+            return in_blocks(victim) or "store failed" in str(victim.get("/v1/fleet"))
+        except (OSError, http.client.HTTPException):
+            return True
+
+    # It dies with the block won but not written, or just before or after the sync.
+    for fault, count in [("is_full", 1), ("kill_in", 1), ("kill_in", 2)]:
+        wait_for(lambda: in_blocks(victim))
+        victim.stop()
+        # After a start it waits before it takes another block, which leaves time to use this one.
+        work_until_all_pass([in_step(victim.start())], 1)
+        wait_for(lambda: has_sent_all(victim))
+        setattr(victim.control, fault, count)
+        wait_for(is_over)
         victim.crash()
-        victim.control.kill_in = 0
-        in_step(victim.start()).wait(job)
+        setattr(victim.control, fault, 0)
+        work_until_all_pass([other], 2)
+        in_step(victim.start())
     work_until_all_pass(stations, 2)
     check_books(fleet)
 
@@ -155,6 +165,7 @@ def test_a_count_that_nats_has_lost_holds_the_pool_and_lost_records_come_again(f
     behind.stop()
     nats.start()
     ahead.wait_until(POOL, isHeld=True)
+    wait_for(lambda: len(nats.messages("UNITS")) == len(units_of(ahead)), "the lost records")
     in_step(behind.start()).wait_until(POOL, isHeld=True)
     assert [serialize(behind)["state"] for _ in range(2)] == ["PASSED"] * 2
     assert "pool resume" in serialize(behind)["units"][0]["error"]["message"]
