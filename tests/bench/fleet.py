@@ -61,7 +61,7 @@ def measure(stations, nats):
     stations[0].cli("pool", "delete", "sn")
     for station in stations:
         station.wait_until("/v1/serialPools", serialPools=[])
-    share_pool(stations, format="B{n}", blockSize=100_000)
+    share_pool(stations, format="B{n}", next=1_000_000, blockSize=100_000)
     nats.kill()
     backlog = work(stations, WORK_S / 2)
     nats.start()

@@ -9,6 +9,7 @@ from chips import DF081A, MIB, random_bytes
 from rig import gang, heading, memory_mib, row
 
 SOAK_S = 600
+WARM_UP_JOBS = 500
 WRK_SCRIPT = """
 local paths = {"/v1/sockets", "/v1/jobs", "/v1/units", "/v1/images", "/metrics", "/v1/jobs/none",
                "/app.js"}
@@ -75,6 +76,10 @@ def soak():
     heading("8 sockets beside wrk", "units", "failed", "private memory", "descriptors", "threads")
     with gang(DF081A, 8) as station:
         step = station.start().write(station.image)
+        # The ring of events and SQLite's caches have fixed sizes, which this fills.
+        for _ in range(WARM_UP_JOBS):
+            station.passes({"identify": {}})
+        station.get("/v1/units?reason=none")
         process, units, failed, shown = station.process, 0, 0, 0
         with subprocess.Popen(["wrk", "-t1", "-c32", f"-d{SOAK_S}s", "--timeout", "10s", "-s",
                                station.file("load.lua", WRK_SCRIPT), station.url],
