@@ -54,10 +54,9 @@ static void end_job(struct job *job, const struct fg_error *cause)
 
 bool jobs_withdraw_offer(struct fleet *fleet, const char *id, struct fg_error *error)
 {
-    FG_AUTO_FREE char *subject = subject_of(key_of("offer", id));
     AUTO_ENTRY(entry);
 
-    return link_get(fleet->link, SHELF_JOBS, subject, &entry, error) &&
+    return message_entry(fleet, key_of("offer", id), &entry, error) &&
            (!entry.version || link_delete(fleet->link, SHELF_JOBS, entry.version, error));
 }
 

@@ -93,6 +93,9 @@ struct key {
 };
 
 char *subject_of(struct key key);
+/* The subject's latest, unparsed. */
+bool message_entry(struct fleet *fleet, struct key key, struct entry *entry,
+                   struct fg_error *error);
 /* `version` gets 0 if there is none. */
 bool message_get(struct fleet *fleet, struct key key, const struct type *type, void *message,
                  uint64_t *version, struct fg_error *error);

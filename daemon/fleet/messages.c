@@ -21,23 +21,29 @@ bool message_parse(const struct entry *entry, const struct type *type, void *mes
                       type->name, entry->version);
 }
 
-static bool get_latest(struct fleet *fleet, struct key key, struct entry *entry,
-                       struct fg_error *error)
+bool message_entry(struct fleet *fleet, struct key key, struct entry *entry, struct fg_error *error)
 {
     FG_AUTO_FREE char *subject = subject_of(key);
 
     return link_get(fleet->link, key.shelf, subject, entry, error);
 }
 
-bool message_get(struct fleet *fleet, struct key key, const struct type *type, void *message,
-                 uint64_t *version, struct fg_error *error)
+static bool read_with(__typeof__(message_entry) *get, struct fleet *fleet, struct key key,
+                      const struct type *type, void *message, uint64_t *version,
+                      struct fg_error *error)
 {
     AUTO_ENTRY(entry);
-    bool ok = get_latest(fleet, key, &entry, error) &&
-              message_parse(&entry, type, message, FROM_STORE, error);
+    bool ok =
+        get(fleet, key, &entry, error) && message_parse(&entry, type, message, FROM_STORE, error);
 
     *version = entry.version;
     return ok;
+}
+
+bool message_get(struct fleet *fleet, struct key key, const struct type *type, void *message,
+                 uint64_t *version, struct fg_error *error)
+{
+    return read_with(message_entry, fleet, key, type, message, version, error);
 }
 
 bool message_put(struct fleet *fleet, struct key key, const struct type *type, const void *message,
@@ -60,12 +66,7 @@ static bool get_first(struct fleet *fleet, struct key key, struct entry *entry,
 bool message_first(struct fleet *fleet, struct key key, const struct type *type, void *message,
                    uint64_t *version, struct fg_error *error)
 {
-    AUTO_ENTRY(entry);
-    bool ok = get_first(fleet, key, &entry, error) &&
-              message_parse(&entry, type, message, FROM_STORE, error);
-
-    *version = entry.version;
-    return ok;
+    return read_with(get_first, fleet, key, type, message, version, error);
 }
 
 bool message_race(struct fleet *fleet, struct key key, const struct type *type, const void *message,
@@ -90,7 +91,7 @@ bool message_put_changed(struct fleet *fleet, struct key key, const struct type 
     FG_AUTO_FREE char *json = model_to_json(type, message);
     AUTO_ENTRY(entry);
 
-    return get_latest(fleet, key, &entry, error) &&
+    return message_entry(fleet, key, &entry, error) &&
            (text_equal(entry.data.bytes, json) ||
             message_put(fleet, key, type, message, &(uint64_t){ANY_VERSION}, error));
 }
@@ -101,7 +102,7 @@ bool message_put_once(struct fleet *fleet, struct key key, const struct type *ty
 {
     AUTO_ENTRY(entry);
 
-    return get_latest(fleet, key, &entry, error) &&
+    return message_entry(fleet, key, &entry, error) &&
            (entry.version || message_put(fleet, key, type, message, &entry.version, error) ||
             error->reason == FG_ALREADY_EXISTS);
 }

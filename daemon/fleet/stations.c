@@ -40,9 +40,7 @@ static void describe_self(struct station *station, struct fleet_station *self)
 
 static bool hear(struct fleet *fleet, const char *name, struct entry *entry, struct fg_error *error)
 {
-    FG_AUTO_FREE char *subject = subject_of((struct key){.name = name});
-
-    return link_get(fleet->link, SHELF_STATIONS, subject, entry, error);
+    return message_entry(fleet, (struct key){SHELF_STATIONS, .name = name}, entry, error);
 }
 
 static bool beat(struct fleet *fleet, bool *has_twin, struct fg_error *error)

@@ -98,6 +98,18 @@ export function select(name, options, chosen) {
   );
 }
 
+/** Leads to the view at `parts`, with the text as its `q`.
+ * @param {string[]} parts @param {string} label @param {string} value @param {string} verb */
+export function searchForm(parts, label, value, verb) {
+  const element = form(
+    (values) => go(parts, { q: values.text("q") }),
+    field(label, input("q", { type: "search", value })),
+    h("button", "", verb),
+  );
+  element.className = "inline";
+  return element;
+}
+
 /** Keys for a touch panel. @param {HTMLInputElement} box */
 export function keypad(box) {
   const key = (/** @type {string} */ label, /** @type {(text: string) => string} */ edit) =>

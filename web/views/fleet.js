@@ -6,14 +6,11 @@ import { live, poll, watch } from "../lib/live.js";
 import {
   card,
   empty,
-  field,
-  form,
-  go,
   heading,
-  input,
   linkTo,
   mono,
   note,
+  searchForm,
   table,
   tag,
 } from "../lib/widgets.js";
@@ -105,12 +102,7 @@ export async function fleetView({ query, signal }) {
     refill(element, [fleet, live.link], () =>
       live.link === "up" ? fleetContent(fleet) : empty("The fleet's state is unknown", ""),
     );
-  const search = form(
-    (values) => go(["fleet"], { q: values.text("q") }),
-    field("Serial", input("q", { type: "search", value: serial })),
-    h("button", "", "Locate"),
-  );
-  search.className = "inline";
+  const search = searchForm(["fleet"], "Serial", serial, "Locate");
   watch(signal, draw);
   poll(signal, POLL_MS, async () => {
     fleet = await call("GetFleet", {}, signal);

@@ -8,15 +8,12 @@ import {
   badge,
   card,
   empty,
-  field,
-  form,
-  go,
   heading,
   hrefOf,
-  input,
   linkTo,
   mono,
   pager,
+  searchForm,
   table,
   tabs,
   tag,
@@ -162,12 +159,7 @@ export async function historyView(route) {
   const kind = Object.keys(LISTS).find((name) => name.toLowerCase() === route.name) ?? "Units";
   const q = route.query.get("q") ?? "";
   const list = await LISTS[kind](route, q ? await findUnits(q) : undefined);
-  const search = form(
-    (values) => go(["history", kind.toLowerCase()], { q: values.text("q") }),
-    field("Serial or chip ID", input("q", { type: "search", value: q })),
-    h("button", "", "Search"),
-  );
-  search.className = "inline";
+  const search = searchForm(["history", kind.toLowerCase()], "Serial or chip ID", q, "Search");
   const nothing = q
     ? empty(
         `No ${kind.toLowerCase()} match "${q}"`,
