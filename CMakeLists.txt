@@ -35,6 +35,7 @@ if(FLASHGANG_SANITIZE)
 endif()
 
 add_subdirectory(core)
+add_subdirectory(common)
 add_subdirectory(daemon)
 add_subdirectory(clients/cli)
 add_subdirectory(packaging)

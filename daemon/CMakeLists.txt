@@ -1,12 +1,8 @@
 pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET libmicrohttpd jansson sqlite3>=3.35 inih
                   libcurl)
 
-add_library(support STATIC support/alloc.c support/system.c)
-target_include_directories(support PUBLIC .)
-target_link_libraries(support PUBLIC core Threads::Threads)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "daemon/(main\\.c|support/[^/]*)$")
+list(FILTER sources EXCLUDE REGEX "daemon/main\\.c$")
 if(FLASHGANG_FLEET)
   pkg_check_modules(NATS IMPORTED_TARGET libnats>=3.4)
 endif()
@@ -19,7 +15,8 @@ else()
 endif()
 include(web.cmake)
 add_library(daemon STATIC ${sources} ${web_source})
-target_link_libraries(daemon PUBLIC support PkgConfig::DAEMON_LIBS m
+target_include_directories(daemon PUBLIC .)
+target_link_libraries(daemon PUBLIC common PkgConfig::DAEMON_LIBS m
                       PRIVATE $<${has_nats}:PkgConfig::NATS>)
 target_compile_definitions(daemon PRIVATE FLASHGANG_HAS_NATS=${has_nats})
 

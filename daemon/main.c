@@ -1,7 +1,7 @@
 /* flashgangd: its options, and what it does in place of serving. */
+#include "access/tokens.h"
 #include "api/api.h"
 #include "serve.h"
-#include "station/tokens.h"
 #include "store/backup.h"
 
 #include <getopt.h>

@@ -1,5 +1,6 @@
 #include "serve.h"
 
+#include "common/log.h"
 #include "fleet/fleet.h"
 #include "http/server.h"
 #include "serprog/ports.h"
@@ -57,7 +58,7 @@ static void attend(struct server *server, struct store *store, const sigset_t *s
 bool serve(const struct config *config, struct store *store, struct fg_error *error)
 {
     struct station *station;
-    struct fleet *fleet;
+    struct fleet *fleet = NULL;
     struct ports *ports = NULL;
     struct server *server;
     sigset_t signals;
@@ -74,9 +75,9 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     if (!server)
         return false;
     station = station_open(config, store);
-    ok = fleet_open(station, error) && station_start(station, error) &&
-         fleet_start(station->fleet, error) && (ports = ports_open(station, error)) &&
-         server_start(server, station, error);
+    ok = fleet_open(station, &fleet, error) && station_start(station, error) &&
+         fleet_start(fleet, error) && (ports = ports_open(station, error)) &&
+         server_start(server, station, fleet, error);
     if (ok) {
         printf("flashgangd: listening on %s\n", server_url(server));
         fflush(stdout);
@@ -86,7 +87,6 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     station_stop(station);
     ports_close(ports);
     server_close(server);
-    fleet = station->fleet;
     fleet_stop(fleet);
     station_close(station);
     fleet_close(fleet);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "support/alloc.h"
+#include "common/alloc.h"
 
 #include <jansson.h>
 
@@ -40,9 +40,9 @@ struct cli {
 
 /* Each list ends with a NULL name. */
 extern const struct command chip_commands[];
-extern const struct command line_commands[];
+extern const struct command lot_commands[];
 extern const struct command station_commands[];
-extern const struct command shared_commands[];
+extern const struct command access_commands[];
 extern const struct command fleet_commands[];
 extern const struct command recovery_commands[];
 

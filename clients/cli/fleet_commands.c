@@ -1,6 +1,6 @@
 /* The commands that look at the whole fleet. */
 #include "output.h"
-#include "plain.h"
+#include "single_request.h"
 
 static size_t count_sockets(const json_t *station, const char *state)
 {

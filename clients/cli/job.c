@@ -1,10 +1,11 @@
 #include "job.h"
 
+#include "common/random.h"
+#include "common/times.h"
 #include "files.h"
-#include "follow.h"
+#include "job_follow.h"
+#include "job_report.h"
 #include "output.h"
-#include "report.h"
-#include "support/system.h"
 
 #define REQUEST_ID_BYTES 16
 

@@ -1,4 +1,4 @@
-#include "report.h"
+#include "job_report.h"
 
 #include <errno.h>
 

@@ -1,10 +1,11 @@
 #include "lease.h"
 
-#include "follow.h"
+#include "common/random.h"
+#include "common/times.h"
 #include "job.h"
+#include "job_follow.h"
 #include "output.h"
-#include "plain.h"
-#include "support/system.h"
+#include "single_request.h"
 
 #include <errno.h>
 #include <signal.h>

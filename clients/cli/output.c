@@ -1,9 +1,10 @@
 #include "output.h"
 
 #include "base/text.h"
-#include "support/system.h"
+#include "common/times.h"
 
 #include <stdarg.h>
+#include <time.h>
 
 static char *format_harmless(const char *format, va_list arguments)
 {

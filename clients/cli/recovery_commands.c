@@ -1,8 +1,8 @@
 /* The commands for before and after trouble: backups, held pools and kept bytes. */
 #include "files.h"
-#include "lists.h"
 #include "output.h"
-#include "plain.h"
+#include "single_request.h"
+#include "station_tables.h"
 
 #include <sys/stat.h>
 

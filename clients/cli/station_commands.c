@@ -1,10 +1,10 @@
 /* The commands that look at the station, or change what it keeps. */
 #include "files.h"
-#include "follow.h"
 #include "job.h"
-#include "lists.h"
-#include "plain.h"
-#include "report.h"
+#include "job_follow.h"
+#include "job_report.h"
+#include "single_request.h"
+#include "station_tables.h"
 
 static enum exit_status run_job(struct cli *cli)
 {

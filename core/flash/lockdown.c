@@ -1,5 +1,5 @@
-#include "flash/exact.h"
 #include "flash/protect.h"
+#include "flash/range_fit.h"
 
 static bool read_state(struct fg_chip *chip, struct fg_protection *state, bool *is_frozen,
                        struct fg_error *error)
@@ -25,8 +25,8 @@ bool fg_lockdown_validate(const struct fg_part *part, const struct fg_ranges *ra
     FG_RANGES_EACH(range, ranges)
         if (!fg_part_check_fit(part, range->start, range->length, error))
             return false;
-    return part->family->locks_down_by_freeze ? fg_exact_row(part, ranges, true, "lock down", error)
-                                              : fg_exact_sectors(part, ranges, "lock down", error);
+    return part->family->locks_down_by_freeze ? fg_fit_row(part, ranges, true, "lock down", error)
+                                              : fg_fit_sectors(part, ranges, "lock down", error);
 }
 
 static bool check_not_stuck(const struct fg_protection *state, struct fg_error *error)

@@ -1,6 +1,6 @@
 #include "flash/protect.h"
 
-#include "flash/exact.h"
+#include "flash/range_fit.h"
 
 bool fg_protection_read(struct fg_chip *chip, struct fg_protection *protection,
                         struct fg_error *error)
@@ -58,10 +58,10 @@ bool fg_protect_validate(const struct fg_part *part, const struct fg_protect_req
                          by_range ? "RANGE scheme" : "protection by sectors", error))
         return false;
     /* Every row is also whole sectors. Whether a change ends on a row depends on the chip. */
-    if (fg_exact_sectors(part, &request->ranges, verb, error))
+    if (fg_fit_sectors(part, &request->ranges, verb, error))
         return true;
     return by_range && request->change != FG_PROTECT_REMOVE &&
-           fg_exact_row(part, &request->ranges, false, verb, error);
+           fg_fit_row(part, &request->ranges, false, verb, error);
 }
 
 static bool is_same_setting(const struct fg_protection *a, const struct fg_protection *b)
@@ -88,7 +88,7 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
         wanted.ranges = request->ranges;
 
     if (wanted.scheme == FG_SCHEME_RANGE &&
-        !fg_exact_row(part, &wanted.ranges, false, "protect", error)) {
+        !fg_fit_row(part, &wanted.ranges, false, "protect", error)) {
         fg_error_append(error, ". The SECTORS scheme can, until power-off");
         return false;
     }

@@ -1,4 +1,4 @@
-/* The state of one write, shared by its stages: survey, kept, program, crosscheck and write. */
+/* The state of one write, shared by its stages: survey, kept_bytes, program, aliasing and write. */
 #pragma once
 
 #include "flash/array.h"

@@ -122,7 +122,7 @@ extern const struct fg_family fg_family_df;
 extern const struct fg_family fg_family_ff;
 
 /* Any other part, by what JESD216 and common practice give. */
-extern const struct fg_family fg_family_plain;
+extern const struct fg_family fg_family_generic;
 
 /* Sector registers, which both families address alike. */
 enum { FG_OP_READ_SECTOR_PROTECTION = 0x3C };
@@ -131,7 +131,7 @@ bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set
 bool fg_sectors_protect(struct fg_chip *chip, const struct fg_ranges *wanted,
                         struct fg_error *error);
 
-/* The hooks of a plain part that has a register of block locks in place of BP bits. */
+/* The hooks of a generic part that has a register of block locks in place of BP bits. */
 bool fg_locks_are_used(const struct fg_part *part);
 bool fg_locks_read(struct fg_chip *chip, struct fg_protection *protection, struct fg_error *error);
 bool fg_locks_lift(struct fg_chip *chip, struct fg_error *error);

@@ -46,12 +46,12 @@ const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char 
     return NULL;
 }
 
-struct fg_timing fg_plain_erase_time(uint32_t size)
+struct fg_timing fg_generic_erase_time(uint32_t size)
 {
     return (struct fg_timing){45000 + size / FG_KIB * 3000, 2000000 + size / FG_KIB * 60000};
 }
 
-struct fg_part fg_part_plain(const uint8_t id[3], uint32_t size)
+struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size)
 {
     struct fg_part part = {FG_PLAIN_PART, .id = {id[0], id[1], id[2]}, .size = size,
                            .max_mv = UINT16_MAX};

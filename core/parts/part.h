@@ -134,8 +134,8 @@ const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char 
                                    struct fg_error *error);
 
 /* Commands that nearly every SPI NOR part has, and times that are generous for all of them. */
-struct fg_part fg_part_plain(const uint8_t id[3], uint32_t size);
-struct fg_timing fg_plain_erase_time(uint32_t size);
+struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size);
+struct fg_timing fg_generic_erase_time(uint32_t size);
 
 static inline uint8_t fg_part_address_bytes(const struct fg_part *part)
 {

@@ -107,7 +107,7 @@ static bool find_sfdp(struct sfdp_source *source, bool *has_it, struct fg_error 
 static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
                              struct sfdp_source *source, struct fg_error *error)
 {
-    struct fg_part part = fg_part_plain(chip->id, 0);
+    struct fg_part part = fg_part_generic(chip->id, 0);
     bool has_page_size;
 
     if (!fg_sfdp_parse(read_sfdp, source, &part, &has_page_size, error))

@@ -151,7 +151,7 @@ static void parse_erases(const struct table *basic, const struct table *four_byt
         if (four_byte)
             type.opcode = (uint8_t)bits(four_byte, 2, 8 * i + 7, 8 * i);
         type.time = basic->length < 11
-                        ? fg_plain_erase_time(type.size)
+                        ? fg_generic_erase_time(type.size)
                         : timing((uint64_t)((time & 31) + 1) * block_units_us[time >> 5],
                                  bits(basic, 10, 3, 0));
         add_erase(part, type);

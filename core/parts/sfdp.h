@@ -10,8 +10,8 @@ typedef bool fg_sfdp_read(void *context, uint32_t address, uint8_t *bytes, uint3
                           struct fg_error *error);
 
 /*
- * Sets the geometry, commands and times of a part that starts as fg_part_plain gives it. The first
- * revision has no page size: `has_page_size` is then false, and the size a safe one.
+ * Sets the geometry, commands and times of a part that starts as fg_part_generic gives it. The
+ * first revision has no page size: `has_page_size` is then false, and the size a safe one.
  */
 bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
                    struct fg_error *error);

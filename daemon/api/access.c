@@ -1,6 +1,6 @@
 #include "store/access.h"
+#include "access/tokens.h"
 #include "api/api.h"
-#include "station/tokens.h"
 
 bool api_create_token(struct call *call, struct token *request, struct token *response,
                       struct fg_error *error)

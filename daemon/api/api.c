@@ -1,7 +1,7 @@
 #include "api/api.h"
 
+#include "access/audit.h"
 #include "model/json.h"
-#include "station/audit.h"
 
 #include <sys/stat.h>
 
@@ -67,7 +67,7 @@ bool call_invoke(struct call *call, const struct method *method, void *request, 
 
     if (!json)
         return ok;
-    station_tell_fleet(call->station);
+    fleet_notice(call->fleet);
     json[strnlen(json, AUDITED_BYTES)] = '\0';
     audit(call, method, json, ok ? name_of(method->response(), response) : NULL,
           ok ? FG_OK : error->reason);

@@ -1,7 +1,7 @@
 /* The table of methods. A binding fills in a request message, calls, and sends the response. */
 #pragma once
 
-#include "station/station.h"
+#include "fleet/fleet.h"
 #include "store/files.h"
 
 enum method_kind {
@@ -19,6 +19,7 @@ struct download {
 
 struct call {
     struct station *station;
+    struct fleet *fleet; /* NULL outside a fleet */
     struct temp_file upload;
     struct download download;
     struct stream *stream;
@@ -72,8 +73,8 @@ char *api_openapi(void);
 char *api_metrics(struct station *station, struct fg_error *error);
 
 /* A job of this station or of its fleet, after up to `wait_ms` for its end. */
-bool api_find_job(struct station *station, const char *id, int64_t wait_ms, struct job *job,
-                  struct fg_error *error);
+bool api_find_job(struct station *station, struct fleet *fleet, const char *id, int64_t wait_ms,
+                  struct job *job, struct fg_error *error);
 #define FLEET_POLL_US 200000
 
 /* Gives what has happened, after waiting a moment for something to. False at the stream's end. */

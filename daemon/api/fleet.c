@@ -1,9 +1,8 @@
-#include "fleet/fleet.h"
 #include "api/api.h"
 
 bool call_require_fleet(const struct call *call, struct fg_error *error)
 {
-    return call->station->fleet ||
+    return call->fleet ||
            fg_fail(error, FG_UNSUPPORTED,
                    "this station is in no fleet: its configuration has no [fleet] section");
 }
@@ -13,7 +12,7 @@ bool api_get_fleet(struct call *call, FG_UNUSED struct empty *request, struct fl
 {
     if (!call_require_fleet(call, error))
         return false;
-    fleet_describe(call->station->fleet, response);
+    fleet_describe(call->fleet, response);
     return true;
 }
 
@@ -21,5 +20,5 @@ bool api_locate_serial(struct call *call, struct locate_serial_request *request,
                        struct list_serials_response *response, struct fg_error *error)
 {
     return call_require_fleet(call, error) &&
-           fleet_locate_serial(call->station->fleet, request->serial, response, error);
+           fleet_locate_serial(call->fleet, request->serial, response, error);
 }

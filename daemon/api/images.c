@@ -1,13 +1,13 @@
 #include "store/images.h"
 #include "api/api.h"
-#include "station/library.h"
+#include "library/library.h"
 
 bool api_create_image(struct call *call, struct create_image_request *request,
                       struct image *response, struct fg_error *error)
 {
     response->name = FG_STEAL(request->name);
     response->format = request->format;
-    return library_add(call->station->library, &call->upload, response, error);
+    return library_add(call->station->supplies.library, &call->upload, response, error);
 }
 
 bool api_list_images(struct call *call, struct list_images_request *request,
@@ -26,7 +26,7 @@ bool api_list_images(struct call *call, struct list_images_request *request,
 bool api_get_image(struct call *call, struct id_request *request, struct image *response,
                    struct fg_error *error)
 {
-    return library_get(call->station->library, request->id, response, error);
+    return library_get(call->station->supplies.library, request->id, response, error);
 }
 
 bool api_download_image(struct call *call, struct download_image_request *request,
@@ -34,12 +34,12 @@ bool api_download_image(struct call *call, struct download_image_request *reques
 {
     int fd;
 
-    return library_export(call->station->library, request, response, &fd, error) &&
+    return library_export(call->station->supplies.library, request, response, &fd, error) &&
            call_send_file(call, fd, request->start, request->length, response, error);
 }
 
 bool api_delete_image(struct call *call, struct id_request *request,
                       FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    return library_delete(call->station->library, request->id, error);
+    return library_delete(call->station->supplies.library, request->id, error);
 }

@@ -1,13 +1,13 @@
 #include "store/leases.h"
 #include "api/api.h"
-#include "station/leases/leases.h"
+#include "station/leases.h"
 
 bool api_create_lease(struct call *call, struct lease *request, struct lease *response,
                       struct fg_error *error)
 {
     *response = TAKE(*request);
     response->owner = xstrdup(call->caller.name);
-    return leases_create(call->station, response, error);
+    return leases_create(&call->station->leases, response, error);
 }
 
 bool api_list_leases(struct call *call, FG_UNUSED struct empty *request,
@@ -22,12 +22,12 @@ bool api_list_leases(struct call *call, FG_UNUSED struct empty *request,
 bool api_renew_lease(struct call *call, struct renew_lease_request *request, struct lease *response,
                      struct fg_error *error)
 {
-    return leases_renew(call->station, request->id, call_owner(call), request->wait, response,
-                        error);
+    return leases_renew(&call->station->leases, request->id, call_owner(call), request->wait,
+                        response, error);
 }
 
 bool api_release_lease(struct call *call, struct id_request *request,
                        FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    return leases_release(call->station, request->id, call_owner(call), error);
+    return leases_release(&call->station->leases, request->id, call_owner(call), error);
 }

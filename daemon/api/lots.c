@@ -1,7 +1,7 @@
 #include "store/lots.h"
 #include "api/api.h"
-#include "station/lots/lots.h"
-#include "station/lots/report.h"
+#include "station/lot_report.h"
+#include "station/lots.h"
 
 bool api_create_lot(struct call *call, struct lot *request, struct lot *response,
                     struct fg_error *error)
@@ -9,7 +9,7 @@ bool api_create_lot(struct call *call, struct lot *request, struct lot *response
     *response = TAKE(*request);
     if (!response->operator_)
         response->operator_ = xstrdup(call->caller.name);
-    return lots_create(call->station, response, error);
+    return lots_create(&call->station->lots, response, error);
 }
 
 bool api_list_lots(struct call *call, struct list_lots_request *request,
@@ -36,20 +36,20 @@ bool api_get_lot(struct call *call, struct name_request *request, struct lot *re
 bool api_pause_lot(struct call *call, struct name_request *request, struct lot *response,
                    struct fg_error *error)
 {
-    return lots_change(call->station, request->name, LOT_PAUSED, NULL, response, error);
+    return lots_change(&call->station->lots, request->name, LOT_PAUSED, NULL, response, error);
 }
 
 bool api_resume_lot(struct call *call, struct resume_lot_request *request, struct lot *response,
                     struct fg_error *error)
 {
-    return lots_change(call->station, request->name, LOT_RUNNING, request->operator_, response,
-                       error);
+    return lots_change(&call->station->lots, request->name, LOT_RUNNING, request->operator_,
+                       response, error);
 }
 
 bool api_close_lot(struct call *call, struct name_request *request, struct lot *response,
                    struct fg_error *error)
 {
-    return lots_change(call->station, request->name, LOT_CLOSED, NULL, response, error);
+    return lots_change(&call->station->lots, request->name, LOT_CLOSED, NULL, response, error);
 }
 
 bool api_export_lot(struct call *call, struct export_lot_request *request, struct file *response,

@@ -1,7 +1,6 @@
 /* Prometheus's text format. Every label is a name that name_check has passed, so none is escaped.
  */
 #include "api/api.h"
-#include "station/worker.h"
 #include "store/lots.h"
 
 static void put_head(struct buffer *out, const char *name, const char *type, const char *help)
@@ -41,15 +40,15 @@ static void put_lots(struct buffer *out, const struct list_lots_response *open)
     PUT_GAUGES(out, "failed", "The units that have not.", &open->lots, lot, lot->failed);
 }
 
-static void put_units(struct buffer *out, struct station *station)
+static void put_units(struct buffer *out, const struct sockets *sockets)
 {
     AUTO_BUFFER times = {0};
 
     put_head(out, "units_total", "counter", "The units that have run, by reason: OK is a pass.");
     put_head(&times, "unit_duration_seconds", "summary", "How long units have taken.");
-    LIST_EACH(worker, &station->workers) {
-        const struct tally tally = worker_tally(*worker);
-        const char *name = (*worker)->config->name;
+    LIST_EACH(socket, sockets) {
+        const struct tally tally = socket_tally(*socket);
+        const char *name = (*socket)->config->name;
         uint64_t count = 0;
 
         for (enum fg_reason reason = FG_OK; reason < FG_REASON_COUNT; reason++) {
@@ -89,6 +88,6 @@ char *api_metrics(struct station *station, struct fg_error *error)
                   info.mes ? info.mes->pending : 0);
     put_sockets(&out, &sockets);
     put_lots(&out, &lots);
-    put_units(&out, station);
+    put_units(&out, &station->sockets);
     return out.bytes;
 }

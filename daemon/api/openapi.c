@@ -1,5 +1,5 @@
 /* The schema and the method table as an OpenAPI 3.1 document of the REST routes. */
-#include "api/catalog.h"
+#include "api/schema_docs.h"
 
 #include <jansson.h>
 

@@ -1,13 +1,13 @@
 #include "store/recipes.h"
 #include "api/api.h"
-#include "station/recipes/file.h"
-#include "station/recipes/recipes.h"
+#include "station/recipe_file.h"
+#include "station/recipes.h"
 
 bool api_create_recipe(struct call *call, struct recipe *request, struct recipe *response,
                        struct fg_error *error)
 {
     *response = TAKE(*request);
-    return recipes_save(call->station, response, POOLS_MUST_EXIST, error);
+    return recipes_save(&call->station->supplies, response, POOLS_MUST_EXIST, error);
 }
 
 bool api_list_recipes(struct call *call, FG_UNUSED struct empty *request,
@@ -34,7 +34,7 @@ bool api_export_recipe(struct call *call, struct get_recipe_request *request, st
     AUTO(recipe, recipe);
 
     if (!api_get_recipe(call, request, &recipe, error) ||
-        !recipe_file_write(call->station, &recipe, &out, error))
+        !recipe_file_write(&call->station->supplies, &recipe, &out, error))
         return false;
     response->name = xprintf("%s-r%" PRIu32 ".recipe.json", recipe.name, recipe.revision);
     return call_send_file(call, dup(out.fd), 0, 0, response, error);
@@ -43,11 +43,12 @@ bool api_export_recipe(struct call *call, struct get_recipe_request *request, st
 bool api_import_recipe(struct call *call, struct import_recipe_request *request,
                        struct recipe *response, struct fg_error *error)
 {
-    return recipe_file_read(call->station, call->upload.fd, request->name, response, error);
+    return recipe_file_read(&call->station->supplies, call->upload.fd, request->name, response,
+                            error);
 }
 
 bool api_delete_recipe(struct call *call, struct name_request *request,
                        FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    return recipes_delete(call->station, request->name, error);
+    return recipes_delete(call->station->store, request->name, error);
 }

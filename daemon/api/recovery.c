@@ -1,9 +1,9 @@
 /* Kept bytes and backups. */
 #include "api/api.h"
-#include "station/kept.h"
 #include "store/backup.h"
 #include "store/jobs.h"
 #include "store/kept.h"
+#include "unit/kept_bytes.h"
 
 bool api_list_kept_bytes(struct call *call, struct list_kept_bytes_request *request,
                          struct list_kept_bytes_response *response, struct fg_error *error)

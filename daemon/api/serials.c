@@ -1,18 +1,16 @@
 #include "store/serials.h"
 #include "api/api.h"
-#include "fleet/fleet.h"
 #include "image/image.h"
-#include "station/serials/pools.h"
+#include "serials/pools.h"
 
 bool api_create_serial_pool(struct call *call, struct serial_pool *request,
                             struct serial_pool *response, struct fg_error *error)
 {
     if (request->shared)
-        return call_require_fleet(call, error) &&
-               fleet_create_pool(call->station->fleet, request, error) &&
+        return call_require_fleet(call, error) && fleet_create_pool(call->fleet, request, error) &&
                api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
     *response = TAKE(*request);
-    return pools_create(call->station, response, error);
+    return pools_create(call->station->store, response, error);
 }
 
 bool api_list_serial_pools(struct call *call, FG_UNUSED struct empty *request,
@@ -47,7 +45,7 @@ bool api_import_serials(struct call *call, struct import_serials_request *reques
         return fg_fail(error, FG_LIMIT_EXCEEDED, "a list of serials may have at most %u MiB",
                        MAX_CSV_BYTES / FG_MIB);
     return fg_mapping_open(call->upload.fd, &file, error) &&
-           pools_import(call->station, request, file.bytes, file.length, response, error);
+           pools_import(call->station->store, request, file.bytes, file.length, response, error);
 }
 
 static bool is_the_fleets(struct call *call, const char *name)
@@ -55,27 +53,27 @@ static bool is_the_fleets(struct call *call, const char *name)
     READING(db, call->station->store);
     AUTO(serial_pool, pool);
 
-    return call->station->fleet && db_get_pool(db, name, &pool) && pool.shared;
+    return call->fleet && db_get_pool(db, name, &pool) && pool.shared;
 }
 
 bool api_resume_serial_pool(struct call *call, struct resume_serial_pool_request *request,
                             struct serial_pool *response, struct fg_error *error)
 {
     if (is_the_fleets(call, request->name))
-        return fleet_resume_pool(call->station->fleet, request, error) &&
+        return fleet_resume_pool(call->fleet, request, error) &&
                api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
-    return pools_resume(call->station, request, response, error);
+    return pools_resume(call->station->store, request, response, error);
 }
 
 bool api_delete_serial_pool(struct call *call, struct name_request *request,
                             FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    struct fleet *fleet = call->station->fleet;
+    struct fleet *fleet = call->fleet;
     struct fg_error ignored;
 
     if (is_the_fleets(call, request->name))
         return fleet_delete_pool(fleet, request->name, error);
-    if (!pools_delete(call->station, request->name, error))
+    if (!pools_delete(call->station->store, request->name, error))
         return false;
     if (fleet)
         fleet_fetch_pools(fleet, &ignored);

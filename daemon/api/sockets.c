@@ -1,9 +1,9 @@
 /* The station, its parts and its sockets. */
 #include "api/api.h"
-#include "station/describe.h"
-#include "station/lots/service.h"
-#include "station/outbox/mes.h"
-#include "station/simulation.h"
+#include "outbox/mes.h"
+#include "socket/simulation.h"
+#include "station/socket_wear.h"
+#include "unit/step.h"
 
 bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
                      struct station_info *response, struct fg_error *error)
@@ -12,8 +12,8 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
 
     response->role = call->caller.role;
     response->actor = xstrdup(call->caller.name);
-    response->in_fleet = call->station->fleet;
-    response->mes = courier_describe(call->station, db, MES_RECEIVER);
+    response->in_fleet = call->fleet;
+    response->mes = outbox_describe(call->station->outbox, db, MES_RECEIVER);
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);
     response->start_time = call->station->start_time;
@@ -27,8 +27,12 @@ bool api_list_parts(struct call *call, FG_UNUSED struct empty *request,
 {
     const struct fg_part *part;
 
-    for (size_t i = 0; (part = fg_part_at(&call->station->config->catalog, i)); i++)
-        describe_part(part, LIST_ADD(&response->parts));
+    for (size_t i = 0; (part = fg_part_at(&call->station->config->catalog, i)); i++) {
+        struct part *row = LIST_ADD(&response->parts);
+
+        describe_part(part, row);
+        row->steps = steps_of_part(part);
+    }
     return true;
 }
 
@@ -37,73 +41,88 @@ bool api_list_sockets(struct call *call, FG_UNUSED struct empty *request,
 {
     READING(db, call->station->store);
 
-    LIST_EACH(worker, &call->station->workers)
-        worker_describe(*worker, db, LIST_ADD(&response->sockets));
+    LIST_EACH(socket, &call->station->sockets)
+        socket_describe(*socket, db, LIST_ADD(&response->sockets));
     return db_check(db, error);
 }
 
-static bool describe(struct worker *worker, struct socket *socket, struct fg_error *error)
+static bool describe(struct live_socket *socket, struct socket *message, struct fg_error *error)
 {
-    READING(db, worker->station->store);
+    READING(db, socket->store);
 
-    worker_describe(worker, db, socket);
+    socket_describe(socket, db, message);
     return db_check(db, error);
+}
+
+/* After a simulated chip has come or gone. */
+static bool describe_changed(struct live_socket *socket, struct socket *message,
+                             struct fg_error *error)
+{
+    socket_forget_chip(socket);
+    socket_wake(socket);
+    return describe(socket, message, error);
 }
 
 bool api_get_socket(struct call *call, struct name_request *request, struct socket *response,
                     struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && describe(worker, response, error);
+    return socket && describe(socket, response, error);
 }
 
 bool api_service_socket(struct call *call, struct service_socket_request *request,
                         struct socket *response, struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && service_set(worker, request, error) && describe(worker, response, error);
+    if (!socket || !wear_set_service(socket->config, socket->store, request, error))
+        return false;
+    socket_announce(socket);
+    return describe(socket, response, error);
 }
 
 bool api_insert_chip(struct call *call, struct insert_chip_request *request,
                      struct socket *response, struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && simulation_insert(worker, request, error) && describe(worker, response, error);
+    return socket && simulation_insert(&socket->wiring, request, error) &&
+           describe_changed(socket, response, error);
 }
 
 bool api_pull_chip(struct call *call, struct pull_chip_request *request, struct socket *response,
                    struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && simulation_pull(worker, request->floats_low, error) &&
-           describe(worker, response, error);
+    return socket && simulation_pull(&socket->wiring, request->floats_low, error) &&
+           describe_changed(socket, response, error);
 }
 
 bool api_set_faults(struct call *call, struct set_faults_request *request, struct socket *response,
                     struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && simulation_set_faults(worker, request->faults, error) &&
-           describe(worker, response, error);
+    return socket && simulation_set_faults(&socket->wiring, request->faults, error) &&
+           describe(socket, response, error);
 }
 
 bool api_cycle_power(struct call *call, struct name_request *request, struct socket *response,
                      struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && simulation_cycle_power(worker, error) && describe(worker, response, error);
+    return socket && simulation_cycle_power(&socket->wiring, error) &&
+           describe(socket, response, error);
 }
 
 bool api_press_start(struct call *call, struct name_request *request, struct socket *response,
                      struct fg_error *error)
 {
-    struct worker *worker = station_worker(call->station, request->name, error);
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
 
-    return worker && simulation_press_start(worker, error) && describe(worker, response, error);
+    return socket && simulation_press_start(&socket->wiring, error) &&
+           describe(socket, response, error);
 }

@@ -1,14 +1,15 @@
 /* WatchEvents and WatchJob. */
+#include "access/tokens.h"
 #include "api/api.h"
-#include "fleet/fleet.h"
+#include "common/times.h"
 #include "model/json.h"
-#include "station/tokens.h"
 
 /* A binding gets the word this often, so that it can show that the connection is alive. */
 #define QUIET_MS 2000
 
 struct stream {
     struct station *station;
+    struct fleet *fleet;
     char *job;
     struct token caller;
     int64_t checked_ms; /* when the caller's token was last seen to hold */
@@ -36,7 +37,7 @@ static void send_event(struct stream *stream, struct event event)
 static void send_snapshot(struct stream *stream)
 {
     AUTO(job, job);
-    bool ok = api_find_job(stream->station, stream->job, 0, &job, &stream->outcome);
+    bool ok = api_find_job(stream->station, stream->fleet, stream->job, 0, &job, &stream->outcome);
 
     if (ok)
         send_event(stream, (struct event){.job = &job});
@@ -50,7 +51,8 @@ static bool poll_job(struct stream *stream)
     FG_AUTO_FREE char *json = NULL;
     struct fg_error cause;
     AUTO(job, job);
-    const bool is_known = api_find_job(stream->station, stream->job, 0, &job, &cause);
+    const bool is_known =
+        api_find_job(stream->station, stream->fleet, stream->job, 0, &job, &cause);
 
     if (is_known)
         json = model_to_json(job_type(), &job);
@@ -93,7 +95,7 @@ bool stream_next(struct stream *stream, event_sink *sink, void *context)
         if (tokens_is_revoked(stream->station->store, stream->caller.name))
             return fg_fail(&stream->outcome, FG_UNAUTHENTICATED, "the stream's login has ended");
     }
-    if (fleet_may_have_job(stream->station->fleet, stream->job))
+    if (fleet_may_have_job(stream->fleet, stream->job))
         return poll_job(stream);
     if (!stream->needs_snapshot && !stream->has_ended)
         outcome = events_read(stream->station->events, &stream->cursor, stream->job,
@@ -130,13 +132,14 @@ bool api_watch_events(struct call *call, struct watch_events_request *request,
     AUTO(job, job);
 
     stream->station = call->station;
+    stream->fleet = call->fleet;
     model_copy(token_type(), &stream->caller, &call->caller);
     stream->checked_ms = monotonic_ms();
     stream->job = FG_STEAL(request->job);
     stream->cursor = request->has_after ? request->after : latest;
     if (!stream->job)
         return true;
-    if (!api_find_job(call->station, stream->job, 0, &job, error))
+    if (!api_find_job(call->station, call->fleet, stream->job, 0, &job, error))
         return error->reason == FG_UNAVAILABLE;
     /* The event that ended the job may lie before the cursor, and would be waited for in vain. */
     stream->needs_snapshot = !request->has_after || state_is_final(job.state);

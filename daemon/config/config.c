@@ -1,10 +1,10 @@
 #include "base/text.h"
+#include "common/names.h"
 #include "config/fleet.h"
 #include "config/ini_file.h"
 #include "config/parts.h"
 #include "config/sockets.h"
 #include "config/values.h"
-#include "support/system.h"
 
 #include <libgen.h>
 #include <strings.h>
@@ -239,4 +239,17 @@ void config_free(struct config *config)
     free(config->mes.ca_file);
     fleet_config_free(&config->fleet);
     *config = (struct config){0};
+}
+
+const struct socket_config *config_socket(const struct config *config, const char *name,
+                                          struct fg_error *error)
+{
+    LIST_EACH(socket, &config->sockets)
+        if (text_equal(socket->name, name))
+            return socket;
+    fg_error_set(error, FG_NOT_FOUND, "there is no socket \"%.70s\"; the sockets are",
+                 text_or(name, ""));
+    LIST_EACH(socket, &config->sockets)
+        fg_error_append(error, " %s", socket->name);
+    return NULL;
 }

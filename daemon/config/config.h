@@ -3,14 +3,14 @@
 
 #include "bus/bus.h"
 #include "bus/gpio.h"
+#include "common/alloc.h"
 #include "parts/part.h"
-#include "support/alloc.h"
 
 #include <sys/socket.h>
 
 #define MAX_SOCKETS 128
 
-/* The first three are those of enum fg_line. From LINE_PRESENT on they are the panel's. */
+/* The first three are those of enum fg_line. From LINE_PRESENT on they are the handler's. */
 enum line {
     LINE_POWER,
     LINE_WP,
@@ -102,6 +102,10 @@ bool config_load(const char *path, struct config *config, struct fg_error *error
 bool config_parse(const char *text, const char *folder, struct config *config,
                   struct fg_error *error);
 void config_free(struct config *config);
+
+/* Returns NULL, with the known names in the error, if there is no such socket. */
+const struct socket_config *config_socket(const struct config *config, const char *name,
+                                          struct fg_error *error);
 
 /* Eight simulated sockets. */
 extern const char config_demo[];

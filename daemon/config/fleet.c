@@ -1,8 +1,8 @@
 #include "config/fleet.h"
 
+#include "common/names.h"
 #include "config/sockets.h"
 #include "config/values.h"
-#include "support/system.h"
 
 #define MAX_REPLICAS 5
 #define DEFAULT_LOST_AFTER_S 30

@@ -1,7 +1,7 @@
 #include "config/ini_file.h"
 
 #include "base/text.h"
-#include "support/alloc.h"
+#include "common/alloc.h"
 
 #include <ctype.h>
 #include <ini.h>

@@ -1,10 +1,10 @@
 #include "config/parts.h"
 
 #include "base/text.h"
+#include "common/alloc.h"
+#include "common/names.h"
 #include "config/ini_file.h"
 #include "config/values.h"
-#include "support/alloc.h"
-#include "support/system.h"
 
 #include <strings.h>
 
@@ -73,7 +73,7 @@ static bool add_erase(struct fg_part *part, const char *text, size_t index, stru
     if (!fg_hex_decode(fields.items[1], &type->opcode, 1, &length, error) || !type->opcode ||
         !strchr("\x20\x52\xD7\xD8", type->opcode))
         return fg_fail(error, FG_INVALID_ARGUMENT, "the opcode must be 20, 52, D7 or D8");
-    type->time = fg_plain_erase_time(type->size);
+    type->time = fg_generic_erase_time(type->size);
     if (fields.count == 2)
         return true;
     if (!parse_count(fields.items[2], 1, 60000, &type->time.typical_us, error) ||
@@ -141,7 +141,7 @@ static bool on_section(void *context, char *section, unsigned line, struct fg_er
 {
     struct loading *loading = context;
     const struct fg_catalog so_far = {loading->parts.items, loading->parts.count};
-    struct fg_part part = fg_part_plain((const uint8_t[3]){0}, 0);
+    struct fg_part part = fg_part_generic((const uint8_t[3]){0}, 0);
     const struct fg_part *known;
     const char *name;
 

@@ -1,8 +1,8 @@
 #include "config/sockets.h"
 
+#include "common/names.h"
 #include "config/values.h"
 #include "sim/sim.h"
-#include "support/system.h"
 
 /* Slow enough for loose wires. */
 #define DEFAULT_CLOCK_HZ (10 * FG_MHZ)

@@ -1,6 +1,8 @@
 /* The fleet's threads. */
-#include "fleet/member.h"
-#include "station/outbox/courier.h"
+#include "common/log.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "fleet/internal.h"
 
 #define POLL_MS 5000
 #define LOOK_AT_ALL_MS 60000
@@ -19,10 +21,15 @@ static const struct {
     [CHORE_REPORTS] = {"fleet reports", reports_round},
 };
 
-static void notice(struct fleet *fleet)
+void fleet_notice(struct fleet *fleet)
 {
-    for (enum chore_id id = CHORE_POOLS; id < CHORE_COUNT; id++)
+    for (enum chore_id id = CHORE_POOLS; fleet && id < CHORE_COUNT; id++)
         bell_ring(&fleet->chores[id].bell);
+}
+
+static void on_event(void *fleet)
+{
+    fleet_notice(fleet);
 }
 
 static void on_news(void *context)
@@ -31,7 +38,7 @@ static void on_news(void *context)
 
     for (enum chore_id id = CHORE_POOLS; id < CHORE_COUNT; id++)
         fleet->chores[id].has_news = true;
-    notice(fleet);
+    fleet_notice(fleet);
 }
 
 static void on_break(void *context)
@@ -97,7 +104,7 @@ static void *toil(void *context)
     return NULL;
 }
 
-bool fleet_open(struct station *station, struct fg_error *error)
+bool fleet_open(struct station *station, struct fleet **opened, struct fg_error *error)
 {
     const struct config *config = station->config;
     struct fleet *fleet;
@@ -115,10 +122,12 @@ bool fleet_open(struct station *station, struct fg_error *error)
         free(fleet);
         return fg_fail_in(error, "[fleet]");
     }
-    station->fleet = fleet;
-    station->fleet_hooks = (struct fleet_hooks){notice, pools_take_block};
-    *LIST_ADD(&station->couriers) = courier_open(
-        station, (struct receiver){FLEET_RECEIVER, records_send, NULL, fleet, LONGEST_BACK_OFF_MS});
+    fleet->block_source = (struct block_source){pools_take_block, fleet};
+    claims_set_block_source(station->supplies.claims, &fleet->block_source);
+    events_set_listener(station->events, on_event, fleet);
+    outbox_add_receiver(station->outbox, (struct receiver){FLEET_RECEIVER, records_send, NULL,
+                                                           fleet, LONGEST_BACK_OFF_MS});
+    *opened = fleet;
     return true;
 }
 

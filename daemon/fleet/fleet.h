@@ -3,12 +3,16 @@
 
 #include "station/station.h"
 
-/* Sets the station's `fleet`, if it is configured to have one. Call it before station_start. */
-bool fleet_open(struct station *station, struct fg_error *error);
-/* These three take NULL too. The stop comes before station_close, and the close after it. */
+struct fleet;
+
+/* `*fleet` stays NULL if the station is in none. Call it before station_start. */
+bool fleet_open(struct station *station, struct fleet **fleet, struct fg_error *error);
+/* These four take NULL too. The stop comes before station_close, and the close after it. */
 bool fleet_start(struct fleet *fleet, struct fg_error *error);
 void fleet_stop(struct fleet *fleet);
 void fleet_close(struct fleet *fleet);
+/* Something has happened that the fleet may have to hear of. It does not block. */
+void fleet_notice(struct fleet *fleet);
 
 void fleet_describe(struct fleet *fleet, struct fleet_info *info);
 bool fleet_locate_serial(struct fleet *fleet, const char *serial,

@@ -1,6 +1,7 @@
 /* An image travels as its file, in numbered chunks under its hash. The last one is short. */
-#include "fleet/member.h"
-#include "station/library.h"
+#include "common/names.h"
+#include "fleet/internal.h"
+#include "library/library.h"
 
 #define CHUNK_BYTES (256 * FG_KIB)
 
@@ -28,8 +29,8 @@ static bool send_file(struct fleet *fleet, const char *id, struct fg_error *erro
     FG_AUTO_CLOSE int fd = -1;
     AUTO(file, file);
 
-    if (!library_export(fleet->station->library, &(struct download_image_request){(char *)id},
-                        &file, &fd, error) ||
+    if (!library_export(fleet->station->supplies.library,
+                        &(struct download_image_request){(char *)id}, &file, &fd, error) ||
         !fg_mapping_open(fd, &mapping, error))
         return false;
     for (size_t at = 0; at <= mapping.length; at += CHUNK_BYTES) {
@@ -47,7 +48,7 @@ bool images_publish(struct fleet *fleet, const char *id, struct packed_image *fi
 {
     AUTO(image, image);
 
-    if (!library_get(fleet->station->library, id, &image, error))
+    if (!library_get(fleet->station->supplies.library, id, &image, error))
         return false;
     *file = (struct packed_image){xstrdup(id), xstrdup(image.name), image.format};
     return send_file(fleet, id, error);
@@ -86,11 +87,11 @@ bool images_fetch(struct fleet *fleet, const struct packed_image *file, bool is_
     AUTO_TEMP_FILE(bytes);
     AUTO(image, image);
 
-    if (library_get(station->library, file->id, &image, error))
+    if (library_get(station->supplies.library, file->id, &image, error))
         return true;
     image = (struct image){NULL, xstrdup(file->name), file->format, .is_read = is_read};
     return name_check(file->id, "an image", error) &&
            temp_file_open(station->store, &bytes, error) &&
            receive_file(fleet, file->id, &bytes, error) &&
-           library_add(station->library, &bytes, &image, error);
+           library_add(station->supplies.library, &bytes, &image, error);
 }

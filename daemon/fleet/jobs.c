@@ -2,11 +2,13 @@
  * A job as its sender sees it. It has up to four subjects: the offer, the one claim that a station
  * or a cancellation wins, the state that the winner reports, and a wish to cancel.
  */
-#include "fleet/member.h"
+#include "common/random.h"
+#include "common/times.h"
+#include "fleet/internal.h"
 #include "image/image.h"
+#include "serials/record.h"
 #include "station/intake.h"
-#include "station/leases/match.h"
-#include "station/serials/record.h"
+#include "station/socket_match.h"
 #include "store/serials.h"
 
 /* The ID of a station's own job is shorter. */
@@ -220,11 +222,12 @@ static bool accept_job(struct fleet *fleet, struct job *job, struct fg_error *er
                        "a job for the fleet takes match, and neither sockets nor lease");
     if (!job->match)
         job->match = NEW(socket_match);
-    if (!intake_job(fleet->station, job, error) || !check_pools(fleet->station, job, error))
+    if (!intake_job(fleet->station->config, &fleet->station->supplies, job, error) ||
+        !check_pools(fleet->station, job, error))
         return false;
     if (!job->match->part)
         job->match->part = xstrdup(job->part);
-    return match_check(fleet->station, &job->match->part, error) &&
+    return match_check(fleet->station->supplies.catalog, &job->match->part, error) &&
            check_takers(fleet, job->match, error);
 }
 

@@ -1,6 +1,7 @@
+#include "common/log.h"
+#include "common/threads.h"
+#include "common/times.h"
 #include "fleet/link.h"
-
-#include "support/system.h"
 
 #include <jansson.h>
 #include <nats/nats.h>

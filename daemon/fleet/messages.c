@@ -1,5 +1,5 @@
 /* Messages of the schema, as JSON on subjects. */
-#include "fleet/member.h"
+#include "fleet/internal.h"
 
 /* A dot would start a new word of the subject, and no name has a tilde. */
 char *subject_of(struct key key)

@@ -1,6 +1,7 @@
 /* Making, resuming and deleting a shared pool. */
-#include "fleet/shared.h"
-#include "station/serials/pools.h"
+#include "common/threads.h"
+#include "fleet/shared_pool.h"
+#include "serials/pools.h"
 
 static bool check_fresh(struct fleet *fleet, const struct serial_pool *pool, struct fg_error *error)
 {
@@ -60,7 +61,7 @@ static bool change(struct fleet *fleet, const char *name,
             return false;
         if (!shared_is_live(&shared.state))
             return request ? fg_fail(error, FG_NOT_FOUND, "the fleet has no pool %s", name)
-                           : pools_delete(fleet->station, name, error);
+                           : pools_delete(fleet->station->store, name, error);
         if (request ? !pool_move_on(shared.state.pool, request, error)
                     : !check_unused(fleet, name, error))
             return false;

@@ -2,8 +2,13 @@
  * Shared pools. A block is won in NATS, and used only once it is on this station's disk. Whatever
  * fails between the two, numbers are lost, and never repeated.
  */
-#include "station/serials/pools.h"
-#include "fleet/shared.h"
+#include "serials/pools.h"
+#include "common/log.h"
+#include "common/names.h"
+#include "common/random.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "fleet/shared_pool.h"
 #include "store/serials.h"
 
 #define KIND "pool"
@@ -148,7 +153,7 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
          !move_on(fleet, &shared, &own, wants_block ? &block : NULL, error)) ||
         !shared_adopt(fleet, &shared.state, block, error))
         return false;
-    fleet->station->blocks_taken += !!block.count;
+    fleet->block_source.blocks_taken += !!block.count;
     return true;
 }
 
@@ -187,8 +192,9 @@ void shared_await_roll_call(const struct fleet *fleet)
     usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
 }
 
-bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_taken)
+bool pools_take_block(void *context, const char *name, uint64_t blocks_taken)
 {
+    struct fleet *fleet = context;
     struct fg_error ignored;
     AUTO(serial_pool, own);
 
@@ -196,10 +202,10 @@ bool pools_take_block(struct fleet *fleet, const char *name, uint64_t blocks_tak
         return false;
     shared_await_roll_call(fleet);
     LOCKED(&fleet->pools_mutex);
-    if (fleet->station->blocks_taken == blocks_taken && fleet->linked_since_ms &&
+    if (fleet->block_source.blocks_taken == blocks_taken && fleet->linked_since_ms &&
         !roll_call_left_ms(fleet))
         shared_meet(fleet, name, true, &ignored);
-    return fleet->station->blocks_taken != blocks_taken;
+    return fleet->block_source.blocks_taken != blocks_taken;
 }
 
 /* Another station's block changes nothing here, and must not cost every station a write. */

@@ -2,8 +2,10 @@
  * Every recipe of a station in a fleet is the fleet's. A change is published against the version
  * that it was made from, so of two that cross, one holds on every station.
  */
-#include "station/recipes/recipes.h"
-#include "fleet/member.h"
+#include "station/recipes.h"
+#include "common/log.h"
+#include "common/names.h"
+#include "fleet/internal.h"
 #include "store/fleet.h"
 #include "store/recipes.h"
 
@@ -78,7 +80,7 @@ static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t ver
     /* What has been saved here since is a new recipe, and follows the deletion. */
     if (!shared->recipe)
         return (!own.revision || is_unpublished ||
-                recipes_delete(fleet->station, shared->name, error)) &&
+                recipes_delete(fleet->station->store, shared->name, error)) &&
                agree(fleet, shared->name, next, error);
     if (is_unpublished && is_in_history(fleet, shared))
         return agree(fleet, shared->name, next, error);
@@ -86,7 +88,7 @@ static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t ver
         if (!images_fetch(fleet, file, false, error))
             return false;
     shared->recipe->revision = shared->revision;
-    if (!recipes_save(fleet->station, shared->recipe, POOLS_MAY_COME_LATER, error))
+    if (!recipes_save(&fleet->station->supplies, shared->recipe, POOLS_MAY_COME_LATER, error))
         return false;
     next.revision = shared->recipe->revision;
     if (is_unpublished && own.revision && own.revision != next.revision)

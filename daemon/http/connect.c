@@ -2,8 +2,8 @@
 #include "http/envelope.h"
 #include "http/exchange.h"
 #include "image/image.h"
+#include "library/library.h"
 #include "model/json.h"
-#include "station/library.h"
 
 #define SERVICE_PATH CONNECT_PREFIX "Programmer/"
 #define STREAM_TYPE "application/connect+json"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "support/alloc.h"
+#include "common/alloc.h"
 
 enum { ENVELOPE_COMPRESSED = 0x01, ENVELOPE_END = 0x02 };
 

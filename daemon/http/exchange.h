@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/api.h"
-#include "model/unpack.h"
+#include "model/json_files.h"
 
 #include <microhttpd.h>
 
@@ -10,7 +10,7 @@ struct exchange {
     struct MHD_Connection *connection;
     const char *verb;
     const char *path;
-    struct gate *gate;
+    struct logins *logins;
     const struct method *method;
     void *request;
     struct call call;
@@ -45,10 +45,10 @@ enum MHD_Result exchange_call(struct exchange *exchange,
                               enum MHD_Result (*send)(struct exchange *exchange, void *response));
 
 /* Counts failed logins by address. */
-struct gate *gate_open(void);
-void gate_close(struct gate *gate);
+struct logins *logins_open(void);
+void logins_close(struct logins *logins);
 /* Sets the call's caller. It refuses what a web page of another site could make a browser send. */
-bool gate_admit(struct exchange *exchange);
+bool login_admit(struct exchange *exchange);
 
 /* Each finds the method or the page, before any of the body has come. */
 bool rest_begin(struct exchange *exchange);

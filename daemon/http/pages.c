@@ -39,7 +39,7 @@ static enum MHD_Result send_health(struct exchange *exchange)
 static enum MHD_Result send_metrics(struct exchange *exchange)
 {
     char *text =
-        gate_admit(exchange) ? api_metrics(exchange->call.station, &exchange->error) : NULL;
+        login_admit(exchange) ? api_metrics(exchange->call.station, &exchange->error) : NULL;
 
     return text
                ? reply_text(exchange, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", text)

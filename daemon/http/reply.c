@@ -1,7 +1,7 @@
 /* Answers: messages, refusals and streams. */
+#include "common/log.h"
 #include "http/exchange.h"
 #include "model/json.h"
-#include "support/system.h"
 
 #include <poll.h>
 #include <sys/resource.h>

@@ -1,7 +1,7 @@
 /* The REST binding: fields come from the path, the query and a JSON body. Streams are SSE. */
 #include "http/exchange.h"
+#include "library/library.h"
 #include "model/json.h"
-#include "station/library.h"
 
 #include <ctype.h>
 

@@ -1,8 +1,10 @@
 #include "http/server.h"
 
 #include "base/text.h"
-#include "http/crowd.h"
+#include "common/log.h"
+#include "common/threads.h"
 #include "http/exchange.h"
+#include "http/limits.h"
 #include "store/access.h"
 
 #include <netinet/in.h>
@@ -15,9 +17,10 @@
 
 struct server {
     struct station *station;
+    struct fleet *fleet;
     struct MHD_Daemon *daemon;
-    struct gate *gate;
-    struct crowd *crowd;
+    struct logins *logins;
+    struct limits *limits;
     int fd;
     char *url;
     char *tls_cert;
@@ -45,7 +48,7 @@ bool exchange_set_method(struct exchange *exchange, const struct method *method)
 {
     exchange->method = method;
     exchange->request = xcalloc(1, method->request()->size);
-    return gate_admit(exchange) && call_authorize(&exchange->call, method, &exchange->error);
+    return login_admit(exchange) && call_authorize(&exchange->call, method, &exchange->error);
 }
 
 enum MHD_Result exchange_call(struct exchange *exchange,
@@ -93,7 +96,7 @@ static enum MHD_Result begin(struct exchange *exchange)
     uint64_t size = strtoull(text_or(exchange_header(exchange, "Content-Length"), "0"), NULL, 10);
 
     /* An answer before the request's end also closes the connection. */
-    if (!crowd_admit(exchange->connection, &exchange->error))
+    if (!limits_admit(exchange->connection, &exchange->error))
         return reply_refusal(exchange);
     exchange->has_failed =
         !route(exchange) || !check_size(exchange, size) ||
@@ -111,7 +114,7 @@ static enum MHD_Result receive(struct exchange *exchange, const char *bytes, siz
     if (exchange->has_failed)
         return exchange->received <= exchange->body_limit + DRAIN_BYTES ? MHD_YES : MHD_NO;
     if (!check_size(exchange, exchange->received) ||
-        !crowd_receive(exchange->connection, length, !exchange->is_body_a_file, &exchange->error))
+        !limits_receive(exchange->connection, length, !exchange->is_body_a_file, &exchange->error))
         exchange->has_failed = true;
     else if (exchange->is_body_a_file)
         exchange->has_failed =
@@ -131,19 +134,19 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 
     if (!exchange) {
         *state = exchange = NEW(exchange);
-        *exchange =
-            (struct exchange){connection,
-                              verb,
-                              path,
-                              server->gate,
-                              .call = {server->station, {-1}, {-1}, .address = peer_of(connection)},
-                              .refuse = reply_refusal};
+        *exchange = (struct exchange){
+            connection,
+            verb,
+            path,
+            server->logins,
+            .call = {server->station, server->fleet, {-1}, {-1}, .address = peer_of(connection)},
+            .refuse = reply_refusal};
         return begin(exchange);
     }
     *length = 0;
     if (count)
         return receive(exchange, bytes, count);
-    crowd_serve(connection);
+    limits_serve(connection);
     return exchange->has_failed ? exchange->refuse(exchange) : exchange->finish(exchange);
 }
 
@@ -152,7 +155,7 @@ static void on_completed(FG_UNUSED void *context, struct MHD_Connection *connect
 {
     struct exchange *exchange = *state;
 
-    crowd_complete(connection);
+    limits_complete(connection);
     if (!exchange)
         return;
     if (exchange->request)
@@ -196,8 +199,8 @@ struct server *server_open(const struct config *config, struct store *store, str
     struct address address = config->listen;
 
     server->fd = -1;
-    server->gate = gate_open();
-    server->crowd = crowd_open(config->client_timeout_s, config->tls_cert);
+    server->logins = logins_open();
+    server->limits = limits_open(config->client_timeout_s, config->tls_cert);
     if (check_logins(config, store, error) &&
         read_pem(config->tls_cert, &server->tls_cert, error) &&
         read_pem(config->tls_key, &server->tls_key, error) &&
@@ -211,7 +214,8 @@ struct server *server_open(const struct config *config, struct store *store, str
     return NULL;
 }
 
-bool server_start(struct server *server, struct station *station, struct fg_error *error)
+bool server_start(struct server *server, struct station *station, struct fleet *fleet,
+                  struct fg_error *error)
 {
     const struct MHD_OptionItem tls[] = {
         {MHD_OPTION_HTTPS_MEM_CERT, 0, server->tls_cert},
@@ -220,13 +224,14 @@ bool server_start(struct server *server, struct station *station, struct fg_erro
         {MHD_OPTION_END}};
 
     server->station = station;
+    server->fleet = fleet;
     server->daemon = MHD_start_daemon(
         MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
             (server->tls_cert ? MHD_USE_TLS : 0),
         0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT,
-        MAX_CONNECTIONS + SPARE_CONNECTIONS, MHD_OPTION_NOTIFY_CONNECTION, crowd_notify,
-        server->crowd, MHD_OPTION_CONNECTION_TIMEOUT, station->config->client_timeout_s,
+        MAX_CONNECTIONS + SPARE_CONNECTIONS, MHD_OPTION_NOTIFY_CONNECTION, limits_notify,
+        server->limits, MHD_OPTION_CONNECTION_TIMEOUT, station->config->client_timeout_s,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY, MHD_OPTION_THREAD_STACK_SIZE,
         (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
         server->tls_cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
@@ -238,7 +243,7 @@ bool server_start(struct server *server, struct station *station, struct fg_erro
 
 void server_tend(struct server *server)
 {
-    crowd_sweep(server->crowd);
+    limits_sweep(server->limits);
 }
 
 void server_close(struct server *server)
@@ -248,8 +253,8 @@ void server_close(struct server *server)
     if (server->daemon)
         MHD_stop_daemon(server->daemon);
     fg_cleanup_close(&server->fd);
-    gate_close(server->gate);
-    crowd_close(server->crowd);
+    logins_close(server->logins);
+    limits_close(server->limits);
     free(server->tls_cert);
     free(server->tls_key);
     free(server->url);

@@ -1,7 +1,8 @@
 #include "base/text.h"
-#include "model/access.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "model/field_access.h"
 #include "model/json.h"
-#include "support/system.h"
 
 #include <jansson.h>
 #include <math.h>

@@ -3,9 +3,9 @@
  * a jansson tree in between took most of a list request's time. jansson still escapes strings.
  */
 #include "base/text.h"
-#include "model/access.h"
+#include "common/times.h"
+#include "model/field_access.h"
 #include "model/json.h"
-#include "support/system.h"
 
 #include <jansson.h>
 #include <nettle/base64.h>

@@ -1,4 +1,4 @@
-#include "model/access.h"
+#include "model/field_access.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "support/alloc.h"
+#include "common/alloc.h"
 
 struct bytes {
     uint8_t *data;

@@ -1,9 +1,11 @@
 #include "serprog/ports.h"
 
+#include "access/audit.h"
+#include "common/log.h"
+#include "common/threads.h"
+#include "common/times.h"
 #include "serprog/protocol.h"
-#include "station/audit.h"
-#include "station/leases/leases.h"
-#include "station/worker.h"
+#include "station/leases.h"
 #include "store/leases.h"
 
 #include <errno.h>
@@ -15,7 +17,10 @@
 #define CHECK_MS 200
 
 struct port {
+    struct leases *leases;
     struct worker *worker;
+    struct live_socket *socket;
+    const atomic_bool *is_stopping;
     int fd;
     pthread_t thread;
     bool has_thread;
@@ -27,18 +32,18 @@ struct ports {
 };
 
 struct connection {
-    struct worker *worker;
+    const struct port *port;
     int fd;
     char *lease; /* its own, or the one that lets it in */
     int64_t checked_ms;
 };
 
-static char *lease_on(struct worker *worker)
+static char *lease_on(const struct live_socket *socket)
 {
-    READING(db, worker->station->store);
+    READING(db, socket->store);
     AUTO(lease, lease);
 
-    db_lease_of_socket(db, worker->config->name, &lease);
+    db_lease_of_socket(db, socket->config->name, &lease);
     return lease.allow_serprog || !lease.ttl_seconds ? FG_STEAL(lease.id) : NULL;
 }
 
@@ -49,15 +54,14 @@ static bool may_go_on(struct connection *connection)
     if (monotonic_ms() - connection->checked_ms < CHECK_MS)
         return true;
     connection->checked_ms = monotonic_ms();
-    lease = lease_on(connection->worker);
-    return !connection->worker->station->is_stopping && lease &&
-           text_equal(lease, connection->lease);
+    lease = lease_on(connection->port->socket);
+    return !*connection->port->is_stopping && lease && text_equal(lease, connection->lease);
 }
 
 static bool move(struct connection *connection, uint8_t *bytes, size_t length, bool is_sending)
 {
     const int64_t deadline_ms =
-        monotonic_ms() + (int64_t)connection->worker->config->serprog_timeout_s * 1000;
+        monotonic_ms() + (int64_t)connection->port->socket->config->serprog_timeout_s * 1000;
 
     while (length && may_go_on(connection) && monotonic_ms() < deadline_ms) {
         ssize_t count = is_sending ? send(connection->fd, bytes, length, MSG_DONTWAIT)
@@ -88,29 +92,29 @@ static void on_bus(struct fg_bus *bus, void *connection)
     serprog_serve(bus, &(struct serprog_link){on_receive, on_send, connection});
 }
 
-static void serve(struct worker *worker, int fd, const struct address *peer)
+static void serve(const struct port *port, int fd, const struct address *peer)
 {
-    struct station *station = worker->station;
-    struct connection connection = {worker, fd};
+    const struct live_socket *socket = port->socket;
+    struct connection connection = {port, fd};
     FG_AUTO_FREE char *host = address_host(peer);
     FG_AUTO_FREE char *holder = xprintf("serprog from %s", host);
     struct fg_error error = {FG_OK};
     AUTO(lease, lease);
-    bool ok = leases_take_for_serprog(station, worker->config->name, holder, &lease, &error);
+    bool ok = leases_take_for_serprog(port->leases, socket->config->name, holder, &lease, &error);
 
-    audit_add(station->store,
-              &(struct audit_entry){.address = host, "Serprog", .result = worker->config->name},
+    audit_add(socket->store,
+              &(struct audit_entry){.address = host, "Serprog", .result = socket->config->name},
               error.reason);
     if (!ok) {
         log_line(LOG_WARNING, "%s is refused: %s", holder, error.message);
         return;
     }
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    connection.lease = lease_on(worker);
-    worker_host(worker, on_bus, &connection);
+    connection.lease = lease_on(socket);
+    worker_host(port->worker, on_bus, &connection);
     free(connection.lease);
-    while (lease.id && !leases_release(station, lease.id, NULL, &error) &&
-           error.reason == FG_STORAGE_ERROR && !station->is_stopping)
+    while (lease.id && !leases_release(port->leases, lease.id, NULL, &error) &&
+           error.reason == FG_STORAGE_ERROR && !*port->is_stopping)
         usleep(CHECK_MS * 1000);
 }
 
@@ -124,7 +128,7 @@ static void *listen_for_clients(void *context)
             accept4(port->fd, (struct sockaddr *)&peer.storage, &peer.length, SOCK_CLOEXEC);
 
         if (fd >= 0)
-            serve(port->worker, fd, &peer);
+            serve(port, fd, &peer);
         else if (!port->is_closing)
             usleep(CHECK_MS * 1000);
     }
@@ -133,16 +137,17 @@ static void *listen_for_clients(void *context)
 
 static bool open_port(struct port *port, struct fg_error *error)
 {
-    struct address address = port->worker->config->serprog;
-    LOCKED(&port->worker->mutex);
+    struct address address = port->socket->config->serprog;
+    FG_AUTO_FREE char *text = NULL;
 
     port->fd = address_listen(&address, error);
     if (port->fd < 0)
-        return fg_fail_in(error, "the serprog port of socket %s", port->worker->config->name);
-    port->worker->serprog = address_format(&address);
+        return fg_fail_in(error, "the serprog port of socket %s", port->socket->config->name);
+    text = address_format(&address);
+    socket_set_serprog(port->socket, text);
     if (!address_is_loopback(&address))
         log_line(LOG_WARNING, "serprog on %s has no login: whoever reaches it can rewrite the chip",
-                 port->worker->serprog);
+                 text);
     port->has_thread = thread_start(&port->thread, "serprog", listen_for_clients, port, error);
     return port->has_thread;
 }
@@ -152,12 +157,13 @@ struct ports *ports_open(struct station *station, struct fg_error *error)
     struct ports *ports = NEW(ports);
 
     LIST_EACH(worker, &station->workers) {
+        struct live_socket *socket = worker_socket(*worker);
         struct port *port;
 
-        if (!(*worker)->config->serprog.length)
+        if (!socket->config->serprog.length)
             continue;
         port = *LIST_ADD(&ports->all) = NEW(port);
-        port->worker = *worker;
+        *port = (struct port){&station->leases, *worker, socket, &station->is_stopping};
         if (!open_port(port, error)) {
             station_stop(station);
             ports_close(ports);

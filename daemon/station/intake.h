@@ -1,16 +1,9 @@
 /* Everything about a job that can be checked without a chip. */
 #pragma once
 
-#include "station/station.h"
+#include "config/config.h"
+#include "unit/step_intake.h"
 
-#define MAX_STEPS 64
-
-/*
- * Refuses a job that cannot be run as it stands. Otherwise it makes the job stand on its own:
- * regions become addresses, each image's format is pinned, and `images` and `summary` are set.
- */
-bool intake_job(struct station *station, struct job *job, struct fg_error *error);
-
-/* Two parts of that: what concerns only the part and the steps, and what permanent steps need. */
-bool intake_steps(struct station *station, struct job *job, struct fg_error *error);
-bool intake_consent(const struct job *job, struct fg_error *error);
+/* Gives the job its recipe's steps, checks its sockets and labels, and accepts its steps. */
+bool intake_job(const struct config *config, const struct supplies *supplies, struct job *job,
+                struct fg_error *error);

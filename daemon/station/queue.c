@@ -1,61 +1,53 @@
 #include "station/queue.h"
 
+#include "common/log.h"
+#include "common/random.h"
+#include "common/times.h"
 #include "station/intake.h"
-#include "station/kept.h"
-#include "station/leases/leases.h"
-#include "station/leases/match.h"
-#include "station/lots/lots.h"
-#include "station/lots/service.h"
-#include "station/outbox/courier.h"
-#include "station/steps/step.h"
-#include "station/worker.h"
+#include "station/leases.h"
+#include "station/socket_match.h"
+#include "station/socket_wear.h"
 #include "store/fleet.h"
 #include "store/images.h"
 #include "store/jobs.h"
+#include "unit/kept_bytes.h"
+#include "unit/step.h"
+#include "unit/unit.h"
 
 #define JOB_ID_BYTES 6
 
-void unit_end(struct unit *unit, const struct fg_error *error)
-{
-    unit->end_time = wall_ms();
-    unit->state = error ? state_of_reason(error->reason) : STATE_PASSED;
-    unit->error = error ? failure_of(error) : NULL;
-}
-
-static void announce_job(struct station *station, struct db *db, const char *id)
+static void announce_job(struct queue *queue, struct db *db, const char *id)
 {
     AUTO(job, job);
 
     if (db_get_job(db, id, &job))
-        events_publish(station->events, &(struct event){.job = &job}, id);
+        events_publish(queue->events, &(struct event){.job = &job}, id);
 }
 
-void queue_announce(struct station *station, struct db *db, const struct unit *unit,
+void queue_announce(struct queue *queue, struct db *db, const struct unit *unit,
                     bool has_job_changed)
 {
-    events_publish(station->events, &(struct event){.unit = (struct unit *)unit}, unit->job);
+    events_publish(queue->events, &(struct event){.unit = (struct unit *)unit}, unit->job);
     if (has_job_changed)
-        announce_job(station, db, unit->job);
+        announce_job(queue, db, unit->job);
     if (unit->lot)
-        lots_announce(station, db, unit->lot, false);
-    LIST_EACH(courier, &station->couriers)
-        courier_wake(*courier);
-    station_tell_fleet(station);
+        lots_announce(queue->lots, db, unit->lot, false);
+    outbox_wake(queue->outbox);
 }
 
-bool queue_settle(struct station *station, struct db *db, struct unit *unit)
+bool queue_settle(struct queue *queue, struct db *db, struct unit *unit)
 {
     uint32_t max_failures = unit->lot ? lots_count(db, unit) : 0;
+    struct fg_error ignored;
 
     kept_explain(db, unit);
-    service_count(station, db, unit, max_failures);
-    LIST_EACH(courier, &station->couriers)
-        if (!unit->dry_run)
-            courier_add(*courier, db, unit);
+    wear_count(config_socket(queue->config, unit->socket, &ignored), db, unit, max_failures);
+    if (!unit->dry_run)
+        outbox_add(queue->outbox, db, unit);
     return db_put_unit(db, unit);
 }
 
-void queue_add(struct station *station, struct db *db, struct job *job)
+void queue_add(struct queue *queue, struct db *db, struct job *job)
 {
     struct fg_error ignored;
 
@@ -69,9 +61,9 @@ void queue_add(struct station *station, struct db *db, struct job *job)
         unit->socket = xstrdup(*name);
         unit->state = STATE_QUEUED;
         unit->job = xstrdup(job->id);
-        unit->simulated = station_worker(station, *name, &ignored)->config->simulate;
+        unit->simulated = config_socket(queue->config, *name, &ignored)->simulate;
         unit->dry_run = job->dry_run;
-        unit->station = xstrdup(station->config->station);
+        unit->station = xstrdup(queue->config->station);
         unit->lot = xstrdup(job->lot);
         unit->recipe = xstrdup(job->recipe);
         unit->recipe_revision = job->recipe_revision;
@@ -95,16 +87,16 @@ static bool find_repeat(struct db *db, struct job *job)
     return db_get_job(db, id, job);
 }
 
-static bool is_repeat(struct station *station, struct job *job)
+static bool is_repeat(struct queue *queue, struct job *job)
 {
-    READING(db, station->store);
+    READING(db, queue->supplies->store);
 
     return find_repeat(db, job);
 }
 
-bool queue_enter(struct station *station, struct job *job, struct fg_error *error)
+bool queue_enter(struct queue *queue, struct job *job, struct fg_error *error)
 {
-    WRITING(db, station->store);
+    WRITING(db, queue->supplies->store);
 
     if (find_repeat(db, job))
         return true;
@@ -117,62 +109,68 @@ bool queue_enter(struct station *station, struct job *job, struct fg_error *erro
     LIST_EACH(name, &job->sockets)
         if (!lots_check_free(db, *name, error) || !leases_check(db, *name, job->lease, error))
             return false;
-    queue_add(station, db, job);
+    queue_add(queue, db, job);
     if (!db_commit(db, error))
         return false;
-    events_publish(station->events, &(struct event){.job = job}, job->id);
+    events_publish(queue->events, &(struct event){.job = job}, job->id);
     LIST_EACH(name, &job->sockets)
-        worker_wake(station_worker(station, *name, error));
+        socket_wake(sockets_find(queue->sockets, *name, error));
     return true;
 }
 
-bool queue_submit(struct station *station, struct job *job, const char *owner,
-                  struct fg_error *error)
+bool queue_submit(struct queue *queue, struct job *job, const char *owner, struct fg_error *error)
 {
     /* A repeat is answered even if its image has since been deleted. */
-    return (job->request_id && is_repeat(station, job)) ||
-           ((!job->match || match_choose(station, job, error)) &&
-            (!job->lease || leases_fill_job(station, job, owner, error)) &&
-            intake_job(station, job, error) && queue_enter(station, job, error));
+    return (job->request_id && is_repeat(queue, job)) ||
+           ((!job->match || match_choose(queue->sockets, queue->supplies->store, job, error)) &&
+            (!job->lease || leases_fill_job(queue->supplies->store, job, owner, error)) &&
+            intake_job(queue->config, queue->supplies, job, error) &&
+            queue_enter(queue, job, error));
 }
 
-static bool is_open(struct station *station, const char *id)
+static bool is_open(struct queue *queue, const char *id)
 {
-    READING(db, station->store);
+    READING(db, queue->supplies->store);
     enum state state = db_job_state(db, id);
 
     return state && !state_is_final(state);
 }
 
-bool queue_get(struct station *station, const char *id, int64_t wait_ms, struct job *job,
+bool queue_get(struct queue *queue, const char *id, int64_t wait_ms, struct job *job,
                struct fg_error *error)
 {
     int64_t deadline_ms = monotonic_ms() + wait_ms;
     uint64_t ended_jobs;
 
     do
-        ended_jobs = events_ended_jobs(station->events);
-    while (wait_ms && is_open(station, id) &&
-           events_await_job_end(station->events, ended_jobs, deadline_ms));
+        ended_jobs = events_ended_jobs(queue->events);
+    while (wait_ms && is_open(queue, id) &&
+           events_await_job_end(queue->events, ended_jobs, deadline_ms));
 
-    READING(db, station->store);
+    READING(db, queue->supplies->store);
     if (!db_found(db, db_get_job(db, id, job), "job", id, error))
         return false;
     LIST_EACH(unit, &job->units) {
         struct fg_error ignored;
-        struct worker *worker =
-            unit->state == STATE_RUNNING ? station_worker(station, unit->socket, &ignored) : NULL;
+        struct live_socket *socket = unit->state == STATE_RUNNING
+                                         ? sockets_find(queue->sockets, unit->socket, &ignored)
+                                         : NULL;
 
-        if (worker)
-            worker_add_progress(worker, unit);
+        if (socket)
+            socket_add_progress(socket, unit);
     }
     return true;
 }
 
-bool queue_cancel(struct station *station, const char *id, struct fg_error *error)
+_Atomic uint64_t *queue_cancelled_unit(struct queue *queue, const struct socket_config *socket)
+{
+    return &queue->cancelled_units[socket - queue->config->sockets.items];
+}
+
+bool queue_cancel(struct queue *queue, const char *id, struct fg_error *error)
 {
     const struct fg_error cause = {FG_CANCELLED, "the job was cancelled before this unit started"};
-    WRITING(db, station->store);
+    WRITING(db, queue->supplies->store);
     AUTO(job, job);
     bool is_ended[MAX_SOCKETS] = {0};
     bool has_job_changed = false;
@@ -181,24 +179,25 @@ bool queue_cancel(struct station *station, const char *id, struct fg_error *erro
         return false;
     LIST_EACH(unit, &job.units) {
         if (unit->state == STATE_RUNNING)
-            station_worker(station, unit->socket, error)->cancelled_unit = unit->number;
+            *queue_cancelled_unit(queue, config_socket(queue->config, unit->socket, error)) =
+                unit->number;
         if (unit->state != STATE_QUEUED)
             continue;
         unit_end(unit, &cause);
-        has_job_changed |= queue_settle(station, db, unit);
+        has_job_changed |= queue_settle(queue, db, unit);
         is_ended[unit - job.units.items] = true;
     }
     if (!db_commit(db, error))
         return false;
     LIST_EACH(unit, &job.units)
         if (is_ended[unit - job.units.items])
-            queue_announce(station, db, unit, false);
+            queue_announce(queue, db, unit, false);
     if (has_job_changed)
-        announce_job(station, db, id);
+        announce_job(queue, db, id);
     return true;
 }
 
-bool queue_start(struct station *station, struct db *db, struct unit *unit, struct fg_error *error)
+bool queue_start(struct queue *queue, struct db *db, struct unit *unit, struct fg_error *error)
 {
     bool has_job_changed;
 
@@ -207,34 +206,34 @@ bool queue_start(struct station *station, struct db *db, struct unit *unit, stru
     has_job_changed = db_put_unit(db, unit);
     if (!db_commit(db, error))
         return false;
-    queue_announce(station, db, unit, has_job_changed);
+    queue_announce(queue, db, unit, has_job_changed);
     return true;
 }
 
-bool queue_take(struct station *station, const char *socket, struct job *job, struct unit *unit,
+bool queue_take(struct queue *queue, const char *socket, struct job *job, struct unit *unit,
                 struct fg_error *error)
 {
-    WRITING(db, station->store);
+    WRITING(db, queue->supplies->store);
 
     if (db_first_queued_unit(db, socket, unit) && db_get_job_without_units(db, unit->job, job))
-        return queue_start(station, db, unit, error);
+        return queue_start(queue, db, unit, error);
     db_check(db, error);
     return false;
 }
 
 /* False, with the cause, if the unit cannot stay open. */
-static bool may_go_on(struct station *station, struct db *db, const struct unit *unit,
+static bool may_go_on(struct queue *queue, struct db *db, const struct unit *unit,
                       struct fg_error *cause)
 {
-    struct worker *worker = station_worker(station, unit->socket, cause);
+    struct live_socket *socket = sockets_find(queue->sockets, unit->socket, cause);
     AUTO(job, job);
 
-    if (worker && unit->state == STATE_RUNNING)
-        worker->was_cut_off = true;
+    if (socket && unit->state == STATE_RUNNING)
+        socket->was_cut_off = true;
     if (unit->state == STATE_RUNNING)
         return fg_fail(cause, FG_INTERRUPTED,
                        "the station stopped while this unit ran: run the job on this chip again");
-    if (!worker)
+    if (!socket)
         return fg_fail(cause, FG_SOCKET_OFFLINE, "the socket is no longer in the configuration");
     if (!db_get_job_without_units(db, unit->job, &job))
         return true;
@@ -247,9 +246,9 @@ static bool may_go_on(struct station *station, struct db *db, const struct unit 
                    "another chip: its permanent steps were not run. Submit the job again");
 }
 
-bool queue_recover(struct station *station, struct fg_error *error)
+bool queue_recover(struct queue *queue, struct fg_error *error)
 {
-    WRITING(db, station->store);
+    WRITING(db, queue->supplies->store);
     AUTO(list_units_response, open);
 
     lots_recover(db);
@@ -258,11 +257,11 @@ bool queue_recover(struct station *station, struct fg_error *error)
     LIST_EACH(unit, &open.units) {
         struct fg_error cause;
 
-        if (!db_check(db, error) || may_go_on(station, db, unit, &cause))
+        if (!db_check(db, error) || may_go_on(queue, db, unit, &cause))
             continue;
         log_line(LOG_WARNING, "job %s on %s: %s", unit->job, unit->socket, cause.message);
         unit_end(unit, &cause);
-        queue_settle(station, db, unit);
+        queue_settle(queue, db, unit);
     }
     return db_commit(db, error);
 }

@@ -1,84 +1,72 @@
 #include "station/station.h"
 
-#include "station/keeper.h"
-#include "station/library.h"
-#include "station/outbox/mes.h"
-#include "station/queue.h"
-#include "station/serials/pools.h"
-#include "station/worker.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "outbox/mes.h"
 
 struct station *station_open(const struct config *config, struct store *store)
 {
     struct station *station = NEW(station);
+    const struct mes_config *mes = &config->mes;
+    const atomic_bool *is_stopping = &station->is_stopping;
+    struct events *events = events_open(store_starts(store));
+    struct library *library = library_open(store);
 
-    station->config = config;
-    station->store = store;
-    station->keeper_bell = BELL_INIT;
-    station->start_time = wall_ms();
-    station->events = events_open(store_starts(station->store));
-    station->library = library_open(station->store);
-    station->claims = claims_open();
-    station->buses = buses_open(station->config, station->store);
-    LIST_EACH(socket, &station->config->sockets)
-        *LIST_ADD(&station->workers) = worker_open(station, socket);
-    if (station->config->mes.url)
-        *LIST_ADD(&station->couriers) = courier_open(station, mes_open(station));
+    *station = (struct station){
+        .config = config,
+        .store = store,
+        .events = events,
+        .outbox = outbox_open(store, is_stopping),
+        .supplies = {&config->catalog, store, library, claims_open()},
+        .lots = {config, &station->supplies, &station->sockets, events},
+        .leases = {store, &station->sockets, is_stopping, BELL_INIT},
+        .start_time = wall_ms(),
+    };
+    station->queue = (struct queue){config, &station->supplies, &station->sockets, &station->lots,
+                                    events, station->outbox};
+    station->timers = (struct timers){
+        &station->leases,
+        {store, library, config->keep_reads_days, config->keep_images_days, is_stopping},
+        is_stopping};
+    sockets_open(&station->sockets, config, store, events);
+    LIST_EACH(socket, &station->sockets)
+        *LIST_ADD(&station->workers) = worker_open(*socket, &station->queue, is_stopping);
+    if (mes->url)
+        outbox_add_receiver(station->outbox,
+                            mes_open(mes->url, mes->secret, mes->ca_file, is_stopping));
     return station;
 }
 
 bool station_start(struct station *station, struct fg_error *error)
 {
-    if (!queue_recover(station, error))
+    if (!queue_recover(&station->queue, error) || !outbox_start(station->outbox, error))
         return false;
-    LIST_EACH(courier, &station->couriers)
-        if (!courier_start(*courier, error))
-            return false;
     LIST_EACH(worker, &station->workers)
         if (!worker_start(*worker, error))
             return false;
-    return keeper_start(station, error);
+    return timers_start(&station->timers, error);
 }
 
 void station_stop(struct station *station)
 {
     station->is_stopping = true;
-    LIST_EACH(worker, &station->workers)
-        worker_wake(*worker);
+    LIST_EACH(socket, &station->sockets)
+        socket_wake(*socket);
     LIST_EACH(worker, &station->workers)
         worker_join(*worker);
-    keeper_join(station);
+    timers_join(&station->timers);
     events_stop(station->events);
 }
 
 void station_close(struct station *station)
 {
-    LIST_EACH(courier, &station->couriers)
-        courier_close(*courier);
-    free(station->couriers.items);
+    outbox_close(station->outbox);
     LIST_EACH(worker, &station->workers)
         worker_close(*worker);
     free(station->workers.items);
-    buses_close(station->buses);
-    claims_close(station->claims);
-    library_close(station->library);
+    sockets_close(&station->sockets);
+    claims_close(station->supplies.claims);
+    library_close(station->supplies.library);
     events_close(station->events);
     free(station);
-}
-
-struct worker *station_worker(struct station *station, const char *name, struct fg_error *error)
-{
-    LIST_EACH(worker, &station->workers)
-        if (text_equal((*worker)->config->name, name))
-            return *worker;
-    fg_error_set(error, FG_NOT_FOUND, "there is no socket \"%.70s\"; the sockets are",
-                 text_or(name, ""));
-    LIST_EACH(socket, &station->config->sockets)
-        fg_error_append(error, " %s", socket->name);
-    return NULL;
-}
-
-void station_tell_fleet(struct station *station)
-{
-    if (station->fleet)
-        station->fleet_hooks.notice(station->fleet);
 }

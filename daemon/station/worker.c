@@ -1,9 +1,10 @@
 #include "station/worker.h"
 
-#include "station/lots/lots.h"
-#include "station/queue.h"
-#include "station/run.h"
-#include "station/signals.h"
+#include "common/log.h"
+#include "common/threads.h"
+#include "socket/lamps.h"
+#include "station/lot_units.h"
+#include "unit/unit.h"
 
 #include <sys/prctl.h>
 
@@ -12,47 +13,41 @@
 /* The default of 50 us would be added to every wait for a page. */
 #define TIMER_SLACK_NS 1000
 
-/* True if that changed what the socket shows. */
-static bool try_to_open(struct worker *worker)
-{
-    struct fg_error error = {FG_OK};
-    bool ok = wiring_open(worker->station->buses, worker->config, &worker->wiring, &error);
-    LOCKED(&worker->mutex);
-    bool is_news =
-        ok ? worker->offline.reason : strcmp(worker->offline.message, error.message) != 0;
+struct guest {
+    void (*run)(struct fg_bus *bus, void *context);
+    void *context;
+    struct bell done;
+};
 
-    worker->offline = ok ? (struct fg_error){FG_OK} : error;
-    worker->lanes = ok ? worker->wiring.bus->lanes : worker->config->lanes;
-    if (is_news)
-        log_line(ok ? LOG_INFO : LOG_WARNING, "socket %s is %s%s", worker->config->name,
-                 ok ? "online" : "offline: ", worker->offline.message);
-    if (ok && worker->lanes < worker->config->lanes)
-        log_line(LOG_WARNING, "socket %s: the controller grants %u of %u lanes",
-                 worker->config->name, worker->lanes, worker->config->lanes);
-    return is_news;
-}
+struct worker {
+    struct live_socket *socket;
+    struct queue *queue;
+    const atomic_bool *is_stopping;
+    struct watch watch;
+    pthread_t thread;
+    bool has_thread;
 
-struct worker *worker_open(struct station *station, const struct socket_config *config)
+    pthread_mutex_t mutex; /* guards the rest */
+    struct guest *guest;   /* that waits or runs */
+    bool has_ended;
+};
+
+struct worker *worker_open(struct live_socket *socket, struct queue *queue,
+                           const atomic_bool *is_stopping)
 {
     struct worker *worker = NEW(worker);
 
-    worker->station = station;
-    worker->config = config;
-    pthread_mutex_init(&worker->mutex, NULL);
-    pthread_mutex_init(&worker->wiring.sim_mutex, NULL);
-    worker->bell = BELL_INIT;
-    try_to_open(worker);
+    *worker = (struct worker){socket,
+                              queue,
+                              is_stopping,
+                              {socket, queue->supplies->catalog},
+                              .mutex = PTHREAD_MUTEX_INITIALIZER};
     return worker;
 }
 
-/* The node or a line may have gone, and come back as a new one. */
-static void go_offline(struct worker *worker, const struct fg_error *cause)
+struct live_socket *worker_socket(const struct worker *worker)
 {
-    log_line(LOG_WARNING, "socket %s: %s", worker->config->name, cause->message);
-    wiring_close(worker->station->buses, &worker->wiring);
-    LOCKED(&worker->mutex);
-    worker->offline = *cause;
-    worker->offline.reason = FG_SOCKET_OFFLINE;
+    return worker->socket;
 }
 
 static void log_unit(const struct unit *unit)
@@ -66,16 +61,16 @@ static void log_unit(const struct unit *unit)
 /* The socket shows the result once it is on disk, and before any client hears of it. */
 static bool record(struct worker *worker, struct unit *unit, struct fg_error *error)
 {
-    WRITING(db, worker->station->store);
-    bool has_job_changed = queue_settle(worker->station, db, unit);
+    WRITING(db, worker->socket->store);
+    bool has_job_changed = queue_settle(worker->queue, db, unit);
 
     if (unit->lot)
-        watch_save(worker, db);
+        watch_save(&worker->watch, db);
     if (!db_commit(db, error))
         return false;
-    worker_show_unit(worker, unit);
-    worker_count(worker, unit);
-    queue_announce(worker->station, db, unit, has_job_changed);
+    socket_show_unit(worker->socket, unit);
+    socket_count(worker->socket, unit);
+    queue_announce(worker->queue, db, unit, has_job_changed);
     return true;
 }
 
@@ -87,9 +82,9 @@ static bool finish(struct worker *worker, struct unit *unit)
         if (!tries)
             log_line(LOG_ERR, "job %s on %s: cannot record the result yet: %s", unit->job,
                      unit->socket, error.message);
-        if (worker->station->is_stopping)
+        if (*worker->is_stopping)
             return false;
-        bell_wait(&worker->bell, RETRY_MS);
+        bell_wait(&worker->socket->bell, RETRY_MS);
     }
     log_unit(unit);
     return true;
@@ -97,24 +92,30 @@ static bool finish(struct worker *worker, struct unit *unit)
 
 static void work_on(struct worker *worker, const struct job *job, struct unit *unit)
 {
+    struct live_socket *socket = worker->socket;
+    struct wiring *wiring = &socket->wiring;
+    const struct stop_flags stop = {queue_cancelled_unit(worker->queue, socket->config),
+                                    worker->is_stopping};
     struct fg_error error;
     uint32_t mark_address;
+    bool has_result;
 
-    if (worker->wiring.bus &&
-        !((unit->lot || watch_catch_up(worker, &error)) && signals_begin(worker, &error)))
-        go_offline(worker, &error);
-    worker_show_unit(worker, unit);
-    mark_address = run_unit(worker, job, unit);
+    if (wiring->bus && !((unit->lot || watch_catch_up(&worker->watch, &error)) &&
+                         lamps_begin(&wiring->lines, &error)))
+        socket_go_offline(socket, &error);
+    socket_show_unit(socket, unit);
+    mark_address = unit_run(unit, job, socket, worker->queue->supplies, stop);
     if (unit->lot)
-        watch_learn(worker, unit, mark_address);
-    if (!signals_show(worker, finish(worker, unit) ? unit : NULL, &error) ||
-        !signals_end(worker, &error)) {
-        go_offline(worker, &error);
+        watch_learn(&worker->watch, unit, mark_address);
+    has_result = finish(worker, unit) && wiring->bus;
+    if (!lamps_show(&wiring->lines, verdict_of(has_result ? unit : NULL), &error) ||
+        !lamps_end(&wiring->lines, &error)) {
+        socket_go_offline(socket, &error);
     } else if (unit_failed_with(unit, FG_BUS_ERROR)) {
-        worker->was_cut_off = true;
-        wiring_close(worker->station->buses, &worker->wiring);
+        socket->was_cut_off = true;
+        wiring_close(wiring);
     }
-    worker_announce(worker);
+    socket_announce(socket);
 }
 
 static struct guest *waiting_guest(struct worker *worker, bool is_last_call)
@@ -128,24 +129,25 @@ static struct guest *waiting_guest(struct worker *worker, bool is_last_call)
 /* What the guest has done to the chip is not known, so no result stands beside it afterwards. */
 static void host(struct worker *worker, struct guest *guest)
 {
-    struct fg_bus *bus = worker->wiring.bus;
+    struct fg_bus *bus = worker->socket->wiring.bus;
+    struct lines *lines = &worker->socket->wiring.lines;
     struct fg_error error;
 
-    if (bus && !worker->station->is_stopping) {
-        bool ok =
-            signals_begin(worker, &error) && fg_bus_set_power(bus, true, FG_POWER_UP_US, &error);
+    if (bus && !*worker->is_stopping) {
+        bool ok = lamps_begin(lines, &error) && fg_bus_set_power(bus, true, FG_POWER_UP_US, &error);
 
-        worker_forget_chip(worker);
+        socket_forget_chip(worker->socket);
         if (ok)
             guest->run(bus, guest->context);
         if (!ok || !fg_bus_set_power(bus, false, FG_POWER_DOWN_US, &error) ||
-            !signals_end(worker, &error))
-            go_offline(worker, &error);
+            !lamps_end(lines, &error))
+            socket_go_offline(worker->socket, &error);
     }
     pthread_mutex_lock(&worker->mutex);
     worker->guest = NULL;
+    socket_set_has_guest(worker->socket, false);
     pthread_mutex_unlock(&worker->mutex);
-    worker_announce(worker);
+    socket_announce(worker->socket);
     bell_ring(&guest->done);
 }
 
@@ -157,10 +159,12 @@ void worker_host(struct worker *worker, void (*run)(struct fg_bus *bus, void *co
 
     pthread_mutex_lock(&worker->mutex);
     is_taken = !worker->has_ended && !worker->guest;
-    if (is_taken)
+    if (is_taken) {
         worker->guest = &guest;
+        socket_set_has_guest(worker->socket, true);
+    }
     pthread_mutex_unlock(&worker->mutex);
-    worker_wake(worker);
+    socket_wake(worker->socket);
     while (is_taken && !bell_wait(&guest.done, IDLE_MS))
         continue;
 }
@@ -172,17 +176,18 @@ static bool await_chip(struct worker *worker, struct job *job, struct unit *unit
     int64_t pause_ms;
     bool is_ready;
 
-    watch_refresh(worker);
+    watch_refresh(&worker->watch);
     do {
-        if (!watch_tick(worker, &is_ready, &error)) {
-            go_offline(worker, &error);
-            worker_announce(worker);
+        if (!watch_tick(&worker->watch, &is_ready, &error)) {
+            socket_go_offline(worker->socket, &error);
+            socket_announce(worker->socket);
             return false;
         }
-        if (is_ready && lots_take(worker, job, unit))
+        if (is_ready && !*worker->is_stopping &&
+            lot_units_take(worker->queue, &worker->watch, job, unit))
             return true;
-        pause_ms = watch_pause_ms(worker);
-    } while (!bell_wait(&worker->bell, pause_ms ? pause_ms : IDLE_MS));
+        pause_ms = watch_pause_ms(&worker->watch);
+    } while (!bell_wait(&worker->socket->bell, pause_ms ? pause_ms : IDLE_MS));
     return false;
 }
 
@@ -192,20 +197,20 @@ static void *work(void *context)
     struct guest *guest;
 
     prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
-    while (!worker->station->is_stopping) {
+    while (!*worker->is_stopping) {
         struct fg_error error = {FG_OK};
         AUTO(job, job);
         AUTO(unit, unit);
 
-        if (!worker->wiring.bus && try_to_open(worker))
-            worker_announce(worker);
+        if (!worker->socket->wiring.bus && socket_try_to_connect(worker->socket))
+            socket_announce(worker->socket);
         if ((guest = waiting_guest(worker, false)))
             host(worker, guest);
-        else if (queue_take(worker->station, worker->config->name, &job, &unit, &error) ||
-                 (worker->wiring.bus && !error.reason && await_chip(worker, &job, &unit)))
+        else if (queue_take(worker->queue, worker->socket->config->name, &job, &unit, &error) ||
+                 (worker->socket->wiring.bus && !error.reason && await_chip(worker, &job, &unit)))
             work_on(worker, &job, &unit);
-        else if (error.reason || !worker->wiring.bus)
-            bell_wait(&worker->bell, RETRY_MS);
+        else if (error.reason || !worker->socket->wiring.bus)
+            bell_wait(&worker->socket->bell, RETRY_MS);
     }
     if ((guest = waiting_guest(worker, true)))
         host(worker, guest);
@@ -214,13 +219,9 @@ static void *work(void *context)
 
 bool worker_start(struct worker *worker, struct fg_error *error)
 {
-    worker->has_thread = thread_start(&worker->thread, worker->config->name, work, worker, error);
+    worker->has_thread =
+        thread_start(&worker->thread, worker->socket->config->name, work, worker, error);
     return worker->has_thread;
-}
-
-void worker_wake(struct worker *worker)
-{
-    bell_ring(&worker->bell);
 }
 
 void worker_join(struct worker *worker)
@@ -232,9 +233,6 @@ void worker_join(struct worker *worker)
 
 void worker_close(struct worker *worker)
 {
-    wiring_close(worker->station->buses, &worker->wiring);
-    worker_show_unit(worker, NULL);
     seat_clear(&worker->watch.seat);
-    free(worker->serprog);
     free(worker);
 }

@@ -1,8 +1,8 @@
 #include "store/backup.h"
 
+#include "common/log.h"
 #include "image/image.h"
 #include "store/sql.h"
-#include "support/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

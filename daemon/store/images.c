@@ -1,7 +1,7 @@
 #include "store/images.h"
 
+#include "common/times.h"
 #include "store/sql.h"
-#include "support/system.h"
 
 void db_put_image(struct db *db, const struct image *image)
 {

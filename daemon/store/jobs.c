@@ -1,7 +1,7 @@
 #include "store/jobs.h"
 
+#include "common/times.h"
 #include "store/sql.h"
-#include "support/system.h"
 
 #define JOB_HEAD                                                                                   \
     "SELECT seq, id, request_id, state, summary, sockets, part, dry_run, passed, failed, "         \

@@ -2,7 +2,7 @@
 #include "fuzz.h"
 #include "http/envelope.h"
 #include "model/json.h"
-#include "model/unpack.h"
+#include "model/json_files.h"
 
 static bool discard(FG_UNUSED void *context, FG_UNUSED size_t index, FG_UNUSED const uint8_t *bytes,
                     FG_UNUSED size_t length, FG_UNUSED struct fg_error *error)

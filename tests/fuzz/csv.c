@@ -1,5 +1,5 @@
-#include "station/serials/csv.h"
 #include "fuzz.h"
+#include "serials/csv_list.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/alloc.h"
+#include "common/alloc.h"
 
 /* NOLINTNEXTLINE(readability-identifier-naming) */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -1,7 +1,7 @@
 /* A counter's format, and a serial's text in each encoding. */
 #include "fuzz.h"
-#include "station/serials/pattern.h"
-#include "station/serials/record.h"
+#include "serials/pattern.h"
+#include "serials/record.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -19,7 +19,7 @@ static bool read_table(void *context, uint32_t address, uint8_t *bytes, uint32_t
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct fg_part part = fg_part_plain((const uint8_t[]){0xEF, 0x40, 0x18}, 0);
+    struct fg_part part = fg_part_generic((const uint8_t[]){0xEF, 0x40, 0x18}, 0);
     struct fg_error error;
     bool has_page_size;
 

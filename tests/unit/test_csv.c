@@ -1,5 +1,5 @@
 #include "check.h"
-#include "station/serials/csv.h"
+#include "serials/csv_list.h"
 
 static char joined[200];
 

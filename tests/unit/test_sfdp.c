@@ -37,7 +37,7 @@ static void start_table(void)
 
 static bool parse(void)
 {
-    part = fg_part_plain((const uint8_t[]){1, 2, 3}, 0);
+    part = fg_part_generic((const uint8_t[]){1, 2, 3}, 0);
     return fg_sfdp_parse(read_words, NULL, &part, &has_page_size, &error);
 }
 

@@ -1,0 +1,189 @@
+/* The commands of the factory line: recipes, lots, and sockets in and out of service. */
+#include "client.h"
+#include "files.h"
+#include "job.h"
+#include "lot_tables.h"
+#include "output.h"
+#include "single_request.h"
+#include "station_tables.h"
+#include "steps.h"
+
+static enum exit_status add_steps(struct cli *cli, json_t *recipe)
+{
+    json_auto_t *steps = NULL;
+    json_auto_t *file = NULL;
+    enum exit_status status;
+
+    if (cli_flag(cli, "steps") == (cli->arguments.count > 1))
+        return cli_fail(EXIT_REFUSED, "give either files to write, or --steps");
+    if (!cli_flag(cli, "steps")) {
+        status = steps_of_files(cli, "write", 1, &steps);
+        json_object_set(recipe, "steps", steps);
+        return status;
+    }
+    for (size_t i = 1; i <= 2; i++)
+        for (const struct option_spec *option = cli->command->options[i]; option->name; option++)
+            if (cli_flag(cli, option->name))
+                return cli_fail(EXIT_REFUSED, "--%s cannot stand beside --steps", option->name);
+    file = read_json_file(cli_value(cli, "steps"));
+    json_object_update_missing(recipe, file);
+    return file ? EXIT_PASSED : EXIT_REFUSED;
+}
+
+static enum exit_status run_recipe_save(struct cli *cli)
+{
+    json_auto_t *recipe = cli_fields(cli, cli->command->options[0]);
+    enum exit_status status = job_add_layout(cli, recipe);
+
+    if (!status)
+        status = add_steps(cli, recipe);
+    return status ? status : run_request_with(cli, recipe);
+}
+
+static enum exit_status run_recipe_import(struct cli *cli)
+{
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+    json_auto_t *answer = NULL;
+    enum exit_status status =
+        upload_file(cli, cli->command->subject, NULL, query, cli->arguments.items[0], &answer);
+
+    return status ? status : print_answer(cli, answer);
+}
+
+static enum exit_status run_lot_export(struct cli *cli)
+{
+    const char *path = cli->arguments.items[1];
+    const char *ending = text_or(strrchr(path, '.'), "");
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+
+    if (!cli_flag(cli, "format") && (strcasecmp(ending, ".json") == 0 || cli_flag(cli, "json")))
+        json_object_set_new(query, "format", json_string("JSON"));
+    return download_file(cli, cli->command->subject, cli->arguments.items[0], query, path);
+}
+
+/* A lot starts before its chips are there, so the recipe's steps stand in for a dry run. */
+static enum exit_status confirm_lot(struct cli *cli, json_t *lot)
+{
+    json_auto_t *query = json_object();
+    REQUEST(request, "GET", "/v1/recipes/%s", cli_value(cli, "recipe"), query);
+    enum exit_status status;
+
+    json_object_set(query, "revision", json_object_get(lot, "recipeRevision"));
+    status = client_send(cli->client, &request);
+    if (status || !flag_at(request.answer, "irreversible"))
+        return status;
+    if (!cli_can_ask())
+        return cli_fail(EXIT_REFUSED, "the recipe cannot be undone: see what it would do with "
+                                      "`flashgang run --dry-run`, and then give "
+                                      "--confirm-irreversible");
+    say(stderr, "Every %s that goes into these sockets gets: %s", text_at(request.answer, "part"),
+        text_at(request.answer, "summary"));
+    json_object_set(lot, "recipeRevision", json_object_get(request.answer, "revision"));
+    json_object_set_new(lot, "confirmIrreversible", json_true());
+    return cli_ask_to_go_on();
+}
+
+static enum exit_status run_lot_start(struct cli *cli)
+{
+    json_auto_t *lot = cli_fields(cli, cli->command->options[0]);
+    enum exit_status status = EXIT_PASSED;
+
+    if (!cli_flag(cli, "recipe") || !cli_flag(cli, "quantity"))
+        return cli_fail(EXIT_REFUSED, "a lot needs --recipe and --quantity");
+    if (cli_flag(cli, "socket") && cli_flag(cli, "all"))
+        return cli_fail(EXIT_REFUSED, "give --socket or --all, not both");
+    if (cli_flag(cli, "socket"))
+        json_object_set_new(lot, "sockets", cli_list(cli, "socket"));
+    if (!cli_flag(cli, "confirm-irreversible"))
+        status = confirm_lot(cli, lot);
+    return status ? status : run_request_with(cli, lot);
+}
+
+static const struct option_spec save_options[] = {
+    {"part", "NAME", "the part that each chip must be", "part"},
+    {"description", "TEXT", "a line for the operator", "description"},
+    {"layout", "FILE", "a flashrom layout file, which names regions"},
+    {"steps", "FILE", "in place of files: JSON with any steps, as for POST /v1/recipes"},
+    {NULL},
+};
+
+static const struct option_spec revision_options[] = {
+    {"revision", "NUMBER", "by default the latest", "revision"},
+    {NULL},
+};
+
+static const struct option_spec import_options[] = {
+    {"name", "NAME", "in place of the one in the file", "name"},
+    {NULL},
+};
+
+static const struct option_spec start_options[] = {
+    {"recipe", "NAME", "what to do to each chip", "recipe"},
+    {"revision", "NUMBER", "by default the latest", "recipeRevision"},
+    {"quantity", "COUNT", "how many chips must pass", "quantity"},
+    {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true},
+    {"all", NULL, "every socket of the station, which is the default"},
+    {"operator", "NAME", "who runs it", "operator"},
+    {"min-yield", "PERCENT", "pause below this yield", "minYieldPercent"},
+    {"yield-after", "COUNT", "judge the yield after so many units; 20 by default", "yieldAfter"},
+    {"max-failures", "COUNT", "in a row, until a socket is out; 5 by default", "maxSocketFailures"},
+    {"confirm-irreversible", NULL, "do not ask before steps that cannot be undone",
+     "confirmIrreversible"},
+    {NULL},
+};
+
+static const struct option_spec lots_options[] = {
+    {"state", "STATE", "RUNNING, PAUSED, COMPLETED or CLOSED", "state"},
+    PAGE_OPTIONS,
+    {NULL},
+};
+
+static const struct option_spec resume_options[] = {
+    {"operator", "NAME", "who runs it from now on", "operator"},
+    {NULL},
+};
+
+static const struct option_spec export_options[] = {
+    {"format", "FORMAT", "CSV or JSON; by default as the name of FILE says", "format"},
+    {NULL},
+};
+
+static const struct option_spec service_options[] = {
+    {"out", NULL, "take it out of service instead", "outOfService"},
+    {"reset-insertions", NULL, "it has been replaced", "resetInsertions"},
+    {NULL},
+};
+
+/* clang-format off */
+const struct command lot_commands[] = {
+    {"recipes", "", "List the recipes", run_request, {NULL}, NULL,
+     "/v1/recipes", "GET", print_recipes},
+    {"recipe save", "NAME [FILE...]", "Save a recipe, or its next revision", run_recipe_save,
+     {save_options, image_options, after_write_options},
+     "The files and options are those of `flashgang write`.\n", "/v1/recipes", "POST", print_recipe},
+    {"recipe show", "NAME", "Show a recipe", run_request, {revision_options}, NULL,
+     "/v1/recipes/%s", "GET", print_recipe},
+    {"recipe export", "NAME FILE", "Save a recipe and its images as one file", run_download,
+     {revision_options}, NULL, "/v1/recipes/%s/file"},
+    {"recipe import", "FILE", "Take such a file in", run_recipe_import, {import_options}, NULL,
+     "/v1/recipeFiles", "POST", print_recipe},
+    {"recipe delete", "NAME", "Delete a recipe", run_request, {NULL}, NULL,
+     "/v1/recipes/%s", "DELETE"},
+    {"lots", "", "List the lots", run_request, {lots_options}, NULL, "/v1/lots", "GET", print_lots},
+    {"lot start", "NAME", "Run a recipe on each chip that goes in", run_lot_start,
+     {start_options}, NULL, "/v1/lots", "POST", print_lot},
+    {"lot show", "NAME", "Show a lot's counts", run_request, {NULL}, NULL,
+     "/v1/lots/%s", "GET", print_lot},
+    {"lot pause", "NAME", "Start no more chips for now", run_request, {NULL}, NULL,
+     "/v1/lots/%s/pause", "POST", print_lot},
+    {"lot resume", "NAME", "Go on with a paused lot", run_request, {resume_options}, NULL,
+     "/v1/lots/%s/resume", "POST", print_lot},
+    {"lot close", "NAME", "End a lot short of its quantity", run_request, {NULL}, NULL,
+     "/v1/lots/%s/close", "POST", print_lot},
+    {"lot export", "NAME FILE", "Save a record of every attempt", run_lot_export,
+     {export_options}, NULL, "/v1/lots/%s/report"},
+    {"service", "SOCKET", "Put a socket back into service", run_request, {service_options}, NULL,
+     "/v1/sockets/%s/service", "POST", print_socket},
+    {NULL},
+};
+/* clang-format on */

@@ -1,0 +1,265 @@
+#include "library/library.h"
+
+#include "common/names.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "store/images.h"
+#include "store/jobs.h"
+
+#include <errno.h>
+#include <fcntl.h>
+
+#define SEND_AGAIN "Upload it again, as with `flashgang image add`"
+#define LISTED_SEGMENTS 256
+/* A line that never rests still has its images checked again this often. */
+#define SHARE_FOR_MS 30000
+
+struct loan {
+    struct fg_image image;
+    struct loan *next;
+    char *id;
+    enum format format;
+    int64_t made_ms;
+    unsigned users;
+    pthread_mutex_t loading;
+};
+
+struct library {
+    struct store *store;
+    pthread_mutex_t mutex;
+    struct loan *loans;
+};
+
+struct library *library_open(struct store *store)
+{
+    struct library *library = NEW(library);
+
+    library->store = store;
+    pthread_mutex_init(&library->mutex, NULL);
+    return library;
+}
+
+void library_close(struct library *library)
+{
+    free(library);
+}
+
+static bool decode(struct library *library, int fd, enum format format, struct fg_image *image,
+                   struct fg_error *error)
+{
+    AUTO_TEMP_FILE(scratch);
+
+    return (format == FORMAT_BIN || temp_file_open(library->store, &scratch, error)) &&
+           fg_image_load(fd, (enum fg_format)format, scratch.fd, image, error);
+}
+
+static void describe(const struct fg_image *loaded, struct image *image)
+{
+    struct fg_checksums sums = fg_image_checksums(loaded);
+
+    image->size = (uint32_t)sums.size;
+    image->sha256 = xstrdup(sums.sha256);
+    image->crc32 = xprintf("%08" PRIx32, sums.crc32);
+    image->byte_sum = xprintf("%08" PRIx32, sums.byte_sum);
+    image->segment_count = (uint32_t)loaded->count;
+    for (size_t i = 0; i < FG_MIN(loaded->count, LISTED_SEGMENTS); i++)
+        *LIST_ADD(&image->segments) =
+            (struct range){loaded->segments[i].start, true, loaded->segments[i].length};
+}
+
+/* Apart from the decoding, so that a large file is never mapped twice at once. */
+static bool identify(int fd, struct image *image, struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
+
+    if (!fg_mapping_open(fd, &file, error))
+        return false;
+    if (!image->format)
+        image->format = (enum format)fg_format_detect(&file, image->name);
+    image->id = xcalloc(FG_SHA256_TEXT, 1);
+    fg_sha256_text(file.bytes, file.length, image->id);
+    image->file_size = (uint32_t)file.length;
+    image->create_time = wall_ms();
+    return true;
+}
+
+static bool examine(struct library *library, int fd, struct image *image, struct fg_error *error)
+{
+    const bool is_detected = !image->format;
+    struct fg_image loaded;
+
+    if (!identify(fd, image, error))
+        return false;
+    if (!decode(library, fd, image->format, &loaded, error)) {
+        if (is_detected && image->file_size && error->reason == FG_BAD_IMAGE)
+            fg_error_append(error,
+                            " (the file was read as %s; if it is a raw binary, give the "
+                            "format BIN)",
+                            format_choices()[image->format]);
+        return fg_fail_in(error, "%s", text_or(image->name, "the image"));
+    }
+    describe(&loaded, image);
+    fg_image_free(&loaded);
+    return true;
+}
+
+bool library_add(struct library *library, struct temp_file *file, struct image *image,
+                 struct fg_error *error)
+{
+    FG_AUTO_FREE char *path = NULL;
+    AUTO(image, known);
+
+    if (!label_check(image->name, "an image's name", error) ||
+        !examine(library, file->fd, image, error) || !temp_file_sync(file, error))
+        return false;
+    path = store_path(library->store, "images/%s", image->id);
+
+    WRITING(db, library->store);
+    if (!temp_file_keep(file, path, error))
+        return false;
+    /* A chip that reads back as an uploaded file leaves that file's record as it is. */
+    if (!(image->is_read && db_get_image(db, image->id, &known) && !known.is_read))
+        db_put_image(db, image);
+    return db_commit(db, error);
+}
+
+bool library_get(struct library *library, const char *id, struct image *image,
+                 struct fg_error *error)
+{
+    READING(db, library->store);
+
+    return db_found(db, db_get_image(db, id, image), "image", id, error);
+}
+
+bool library_delete(struct library *library, const char *id, struct fg_error *error)
+{
+    WRITING(db, library->store);
+    FG_AUTO_FREE char *user = NULL;
+    FG_AUTO_FREE char *path = NULL;
+
+    if (!db_found(db, db_touch_image(db, id), "image", id, error))
+        return false;
+    user = db_user_of(db, id);
+    if (user)
+        return fg_fail(error, FG_IN_USE, "%s still needs the image", user);
+    db_delete_image(db, id);
+    if (!db_commit(db, error))
+        return false;
+    path = store_path(library->store, "images/%s", id);
+    unlink(path);
+    return true;
+}
+
+/* Opens the file, and checks that it still has the bytes that its name promises. */
+static int open_checked(struct library *library, const char *id, struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
+    FG_AUTO_FREE char *path = store_path(library->store, "images/%s", id);
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    char hash[FG_SHA256_TEXT];
+
+    if (fd < 0) {
+        fg_error_set(error, FG_STORAGE_ERROR, "cannot open image %.12s: %s. " SEND_AGAIN, id,
+                     strerror(errno));
+    } else if (fg_mapping_open(fd, &file, error)) {
+        fg_sha256_text(file.bytes, file.length, hash);
+        if (strcmp(hash, id) == 0)
+            return fd;
+        fg_error_set(error, FG_STORAGE_ERROR, "image %.12s is damaged on disk. " SEND_AGAIN, id);
+    }
+    fg_cleanup_close(&fd);
+    return -1;
+}
+
+static struct loan *join_loan(struct library *library, const char *id, enum format format)
+{
+    LOCKED(&library->mutex);
+    struct loan *loan = library->loans;
+
+    while (loan && (strcmp(loan->id, id) != 0 || loan->format != format ||
+                    monotonic_ms() - loan->made_ms > SHARE_FOR_MS))
+        loan = loan->next;
+    if (!loan) {
+        loan = NEW(loan);
+        *loan = (struct loan){.next = library->loans, xstrdup(id), format, monotonic_ms()};
+        pthread_mutex_init(&loan->loading, NULL);
+        library->loans = loan;
+    }
+    loan->users++;
+    return loan;
+}
+
+static bool load(struct library *library, struct loan *loan, struct fg_error *error)
+{
+    LOCKED(&loan->loading);
+    FG_AUTO_CLOSE int fd = loan->image.count ? -1 : open_checked(library, loan->id, error);
+
+    return loan->image.count || (fd >= 0 && decode(library, fd, loan->format, &loan->image, error));
+}
+
+const struct fg_image *library_borrow(struct library *library, const char *id, enum format format,
+                                      struct fg_error *error)
+{
+    struct loan *loan = join_loan(library, id, format);
+
+    if (load(library, loan, error))
+        return &loan->image;
+    library_return(library, &loan->image);
+    return NULL;
+}
+
+void library_return(struct library *library, const struct fg_image *image)
+{
+    LOCKED(&library->mutex);
+    struct loan **link = &library->loans;
+    struct loan *loan;
+
+    while (&(*link)->image != image)
+        link = &(*link)->next;
+    loan = *link;
+    if (--loan->users)
+        return;
+    *link = loan->next;
+    fg_image_free(&loan->image);
+    free(loan->id);
+    free(loan);
+}
+
+static int convert(struct library *library, const struct image *image,
+                   const struct download_image_request *request, struct fg_error *error)
+{
+    const struct fg_image *loaded =
+        library_borrow(library, image->id, request->from ? request->from : image->format, error);
+    FG_AUTO_FCLOSE FILE *out = NULL;
+    AUTO_TEMP_FILE(file);
+    bool ok = loaded && temp_file_open(library->store, &file, error);
+
+    out = ok ? fdopen(dup(file.fd), "wb") : NULL;
+    ok = ok && (out || fg_fail_memory(error)) &&
+         fg_image_save(loaded, (enum fg_format)request->format, request->offset, out, error);
+    if (loaded)
+        library_return(library, loaded);
+    return ok ? dup(file.fd) : -1;
+}
+
+bool library_export(struct library *library, const struct download_image_request *request,
+                    struct file *file, int *fd, struct fg_error *error)
+{
+    AUTO(image, image);
+
+    if (!library_get(library, request->id, &image, error))
+        return false;
+    *fd = request->format ? convert(library, &image, request, error)
+                          : open_checked(library, image.id, error);
+    file->name = xstrdup(text_or(image.name, image.id));
+    if (request->format) {
+        const char *dot = strrchr(file->name, '.');
+
+        text_replace(&file->name,
+                     xprintf("%.*s.%s", dot ? (int)(dot - file->name) : INT16_MAX, file->name,
+                             request->format == FORMAT_BIN   ? "bin"
+                             : request->format == FORMAT_HEX ? "hex"
+                                                             : "srec"));
+    }
+    return *fd >= 0;
+}

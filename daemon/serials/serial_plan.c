@@ -1,0 +1,240 @@
+#include "serials/serial_plan.h"
+
+#include "common/times.h"
+#include "serials/pools.h"
+#include "store/jobs.h"
+#include "store/serials.h"
+
+struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, struct unit *unit,
+                                    const struct fg_part *part, const struct serialize_step *step)
+{
+    struct serial_plan *plan = NEW(serial_plan);
+
+    *plan = (struct serial_plan){store, claims, unit, part, step};
+    if (step->has_address)
+        snprintf(plan->place, sizeof(plan->place), FG_ADDR, step->address);
+    else
+        snprintf(plan->place, sizeof(plan->place), "otp%" PRIu32 "+%" PRIu32,
+                 FG_MAX(step->register_, 1), step->offset);
+    return plan;
+}
+
+void serial_plan_free(struct serial_plan *plan)
+{
+    if (!plan)
+        return;
+    claims_drop(plan->claims, &plan->claimed);
+    list_serials_response_clear(&plan->lines);
+    free(plan->other);
+    free(plan);
+}
+
+static bool assemble(struct serial_plan *plan, struct fg_error *error)
+{
+    struct record_fields fields;
+
+    record_fields_of(plan->step, &fields);
+    return record_assemble(&fields, plan->lines.serials.items, &plan->record, error);
+}
+
+static bool serial_of_socket(const struct serial_plan *plan, const struct record_field *field,
+                             struct serial *line, struct fg_error *error)
+{
+    return serial_of_text(map_find(&field->values, plan->unit->socket), field->encoding,
+                          field->width, line, error);
+}
+
+/* Would this step have given the chip these lines? */
+static bool lines_suit_step(const struct serial_plan *plan)
+{
+    const struct serial *line = plan->lines.serials.items;
+    const struct serial *end = line + plan->lines.serials.count;
+    struct record_fields fields;
+
+    record_fields_of(plan->step, &fields);
+    LIST_EACH(field, &fields) {
+        struct fg_error ignored;
+        AUTO(serial, given);
+
+        if (!field_is_serial(field))
+            continue;
+        if (line == end || (field->pool && !text_equal(field->pool, line->pool)) ||
+            (!field->pool && !(serial_of_socket(plan, field, &given, &ignored) &&
+                               text_equal(given.hex, line->hex))))
+            return false;
+        line++;
+    }
+    return line == end;
+}
+
+static void find_lines(struct serial_plan *plan, struct db *db, const char *held_hex)
+{
+    FG_AUTO_FREE char *record = xstrdup(held_hex);
+
+    if (plan->unit->unique_id) {
+        db_serials_of_chip(db, plan->unit->unique_id, plan->place, &plan->lines);
+        return;
+    }
+    /* The record's length is not known, so each is tried, the longest first. */
+    for (size_t length = strlen(record); length && !plan->lines.serials.count; length -= 2) {
+        record[length] = '\0';
+        db_serials_of_record(db, record, plan->place, &plan->lines);
+    }
+}
+
+bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
+                        struct fg_error *error)
+{
+    FG_AUTO_FREE char *held_hex = xhex(held, length);
+    READING(db, plan->store);
+    const struct serial *first;
+
+    if (plan->unit->unique_id || !fg_bytes_are(held, length, 0xFF))
+        find_lines(plan, db, held_hex);
+    if (!db_check(db, error) || !plan->lines.serials.count)
+        return db_check(db, error);
+    first = &plan->lines.serials.items[0];
+    plan->is_known = lines_suit_step(plan);
+    if (!plan->is_known) {
+        if (strncmp(held_hex, first->record, strlen(first->record)) == 0)
+            plan->other = xstrdup(first->serial);
+        list_serials_response_clear(&plan->lines);
+        return true;
+    }
+    if (!assemble(plan, error))
+        return false;
+    plan->is_on_chip =
+        plan->record.length <= length && memcmp(plan->record.bytes, held, plan->record.length) == 0;
+    return true;
+}
+
+static bool check_unused(struct db *db, const struct serial *line, struct fg_error *error)
+{
+    AUTO(serial, earlier);
+
+    if (!db_get_serial(db, line->hex, &earlier))
+        return db_check(db, error);
+    return fg_fail(error, FG_SERIAL_IN_USE,
+                   "the serial %s was given out by job %s, on socket %s, and is never given twice",
+                   line->serial, earlier.job, earlier.socket);
+}
+
+static void fill_in(const struct serial_plan *plan, struct serial *line)
+{
+    const struct unit *unit = plan->unit;
+
+    line->state = SERIAL_TAKEN;
+    line->unique_id = xstrdup(unit->unique_id);
+    line->part = xstrdup(unit->part);
+    line->job = xstrdup(unit->job);
+    line->socket = xstrdup(unit->socket);
+    LIST_EACH(image, &unit->images)
+        texts_add(&line->images, *image);
+    line->lot = xstrdup(text_or(unit->lot, plan->step->lot));
+    line->place = xstrdup(plan->place);
+    line->record = xstrdup(line->hex);
+    line->take_time = wall_ms();
+}
+
+/* A taken line enters the ledger at once, so that the record's next field cannot draw it too. */
+static bool gather(struct serial_plan *plan, struct db *db, bool is_taken, struct fg_error *error)
+{
+    const char *lot = text_or(plan->unit->lot, plan->step->lot);
+    struct record_fields fields;
+
+    list_serials_response_clear(&plan->lines);
+    record_fields_of(plan->step, &fields);
+    LIST_EACH(field, &fields) {
+        struct serial *line = field_is_serial(field) ? LIST_ADD(&plan->lines.serials) : NULL;
+        uint32_t skip = 0;
+
+        if (!line)
+            continue;
+        if (field->pool && !is_taken) {
+            skip = claims_add(plan->claims, field->pool);
+            texts_add(&plan->claimed, field->pool);
+        }
+        if (field->pool
+                ? !pool_draw(db, field->pool, skip, lot, is_taken, line, error)
+                : !serial_of_socket(plan, field, line, error) || !check_unused(db, line, error))
+            return false;
+        fill_in(plan, line);
+        if (is_taken)
+            db_put_serial(db, line);
+    }
+    return assemble(plan, error);
+}
+
+/* `short_pool` gets the pool that has run out, if that is the trouble. */
+static bool claim(struct serial_plan *plan, char **short_pool, struct fg_error *error)
+{
+    WRITING(db, plan->store);
+
+    if (gather(plan, db, false, error))
+        return true;
+    if (error->reason == FG_POOL_EXHAUSTED)
+        *short_pool = xstrdup(plan->claimed.items[plan->claimed.count - 1]);
+    claims_drop(plan->claims, &plan->claimed);
+    return false;
+}
+
+/* A gang can use a block up faster than the next one comes. */
+bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
+{
+    struct block_source *source = claims_block_source(plan->claims);
+
+    for (;;) {
+        const uint64_t blocks_taken = source ? source->blocks_taken : 0;
+        FG_AUTO_FREE char *pool = NULL;
+
+        if (claim(plan, &pool, error))
+            return true;
+        if (!pool || !source || !source->take(source->context, pool, blocks_taken))
+            return false;
+    }
+}
+
+static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state state)
+{
+    LIST_EACH(line, &plan->lines.serials) {
+        if (state == SERIAL_WRITTEN && line->state != SERIAL_WRITTEN)
+            line->write_time = wall_ms();
+        line->state = state;
+        text_replace(&line->record, xhex(plan->record.bytes, plan->record.length));
+        db_put_serial(db, line);
+    }
+}
+
+bool serial_plan_take(struct serial_plan *plan,
+                      bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
+                      struct fg_error *error)
+{
+    struct unit *unit = plan->unit;
+    bool is_first = !unit->serial;
+    WRITING(db, plan->store);
+    bool ok = (plan->is_known || gather(plan, db, true, error)) && fits(plan, error);
+
+    claims_drop(plan->claims, &plan->claimed);
+    if (!ok)
+        return false;
+    if (!plan->is_on_chip)
+        put_lines(plan, db, SERIAL_TAKEN);
+    if (is_first) {
+        unit->serial = xstrdup(plan->lines.serials.items[0].serial);
+        unit->already_done = plan->is_on_chip;
+    }
+    db_put_unit(db, unit);
+    if (db_commit(db, error))
+        return true;
+    if (is_first)
+        text_replace(&unit->serial, NULL);
+    return false;
+}
+
+bool serial_plan_settle(struct serial_plan *plan, enum serial_state state, struct fg_error *error)
+{
+    WRITING(db, plan->store);
+
+    put_lines(plan, db, state);
+    return db_commit(db, error);
+}

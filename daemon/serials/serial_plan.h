@@ -1,0 +1,40 @@
+/* One serialize step's dealings with the ledger: which serials this chip gets, and their state. */
+#pragma once
+
+#include "parts/part.h"
+#include "serials/claims.h"
+#include "serials/record.h"
+#include "store/store.h"
+
+struct serial_plan {
+    struct store *store;
+    struct claims *claims;
+    struct unit *unit;
+    const struct fg_part *part;
+    const struct serialize_step *step;
+    char place[24];
+    struct list_serials_response lines; /* one for each field that takes a serial */
+    struct record record;
+    struct texts claimed; /* the pool of each claim that it holds */
+    bool is_known;        /* the ledger gave these serials to this chip before */
+    bool is_on_chip;      /* and the chip still holds them */
+    char *other;          /* a serial that the chip has from another pool or job value */
+};
+
+/* Borrows all that it is given. */
+struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, struct unit *unit,
+                                    const struct fg_part *part, const struct serialize_step *step);
+void serial_plan_free(struct serial_plan *plan);
+
+/* Looks for the chip in the ledger. `held` is what the chip has from the record's place on. */
+bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
+                        struct fg_error *error);
+
+/* Claims serials for a chip that is not known. The record is then only like the one it will get. */
+bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error);
+
+/* Settles the record, and puts its serials on disk as TAKEN, if `fits` passes it. */
+bool serial_plan_take(struct serial_plan *plan,
+                      bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
+                      struct fg_error *error);
+bool serial_plan_settle(struct serial_plan *plan, enum serial_state state, struct fg_error *error);

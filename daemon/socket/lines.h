@@ -1,0 +1,44 @@
+/* A socket's lines to the operator or the handler: present and start in; busy, pass and fail out.
+ */
+#pragma once
+
+#include "config/config.h"
+
+#include <stdatomic.h>
+
+/* A level counts once it has held for `hold_ns`. */
+struct debounce {
+    uint64_t hold_ns;
+    uint64_t since_ns;
+    bool raw;
+    bool level;
+};
+
+/* Takes an edge or a reading, in the order of their times. True if `level` has changed. */
+bool debounce_feed(struct debounce *debounce, bool raw, uint64_t time_ns);
+
+/* Only the thread that works the socket uses it, but for lines_sense and lines_is_active. */
+struct lines {
+    const struct socket_config *config;
+    struct fg_gpio *gpios[LINE_COUNT];
+    struct debounce inputs[LINE_COUNT];
+    /* A bit for each line. */
+    atomic_uint active;
+    atomic_uint rose;
+    atomic_uint fell;
+};
+
+/* The outputs are inactive after both. */
+bool lines_open(struct lines *lines, const struct socket_config *config, struct fg_error *error);
+void lines_close(struct lines *lines);
+
+/* Does nothing where the socket lacks the line. */
+bool lines_set(struct lines *lines, enum line line, bool is_active, struct fg_error *error);
+bool lines_is_active(const struct lines *lines, enum line line);
+
+/* Reads the GPIO inputs. */
+bool lines_poll(struct lines *lines, struct fg_error *error);
+/* Gives an input its level: a GPIO's after the debounce, or a simulated one's. */
+void lines_sense(struct lines *lines, enum line line, bool is_active);
+/* Has the input become active, or inactive, since the last such call? */
+bool lines_take_edge(struct lines *lines, enum line line, bool to_active);

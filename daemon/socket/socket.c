@@ -1,0 +1,244 @@
+#include "socket/socket.h"
+
+#include "common/log.h"
+#include "socket/lamps.h"
+#include "socket/simulation.h"
+#include "store/jobs.h"
+#include "store/leases.h"
+#include "store/lots.h"
+
+bool socket_try_to_connect(struct live_socket *socket)
+{
+    struct fg_error error = {FG_OK};
+    bool ok = wiring_open(&socket->wiring, &error);
+    LOCKED(&socket->mutex);
+    bool is_news =
+        ok ? socket->offline.reason : strcmp(socket->offline.message, error.message) != 0;
+
+    socket->offline = ok ? (struct fg_error){FG_OK} : error;
+    socket->lanes = ok ? socket->wiring.bus->lanes : socket->config->lanes;
+    if (is_news)
+        log_line(ok ? LOG_INFO : LOG_WARNING, "socket %s is %s%s", socket->config->name,
+                 ok ? "online" : "offline: ", socket->offline.message);
+    if (ok && socket->lanes < socket->config->lanes)
+        log_line(LOG_WARNING, "socket %s: the controller grants %u of %u lanes",
+                 socket->config->name, socket->lanes, socket->config->lanes);
+    return is_news;
+}
+
+struct live_socket *socket_open(const struct socket_config *config,
+                                const struct fg_catalog *catalog, struct buses *buses,
+                                struct store *store, struct events *events)
+{
+    struct live_socket *socket = NEW(live_socket);
+    struct fg_error ignored;
+
+    *socket = (struct live_socket){
+        config,    config->part ? fg_part_find(catalog, config->part, &ignored)->name : NULL,
+        store,     events,
+        BELL_INIT, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    wiring_init(&socket->wiring, buses, config);
+    socket_try_to_connect(socket);
+    return socket;
+}
+
+void socket_close(struct live_socket *socket)
+{
+    wiring_close(&socket->wiring);
+    socket_show_unit(socket, NULL);
+    free(socket->serprog);
+    free(socket);
+}
+
+/* The node or a line may have gone, and come back as a new one. */
+void socket_go_offline(struct live_socket *socket, const struct fg_error *cause)
+{
+    log_line(LOG_WARNING, "socket %s: %s", socket->config->name, cause->message);
+    wiring_close(&socket->wiring);
+    LOCKED(&socket->mutex);
+    socket->offline = *cause;
+    socket->offline.reason = FG_SOCKET_OFFLINE;
+}
+
+void socket_wake(struct live_socket *socket)
+{
+    bell_ring(&socket->bell);
+}
+
+char *socket_part(struct live_socket *socket, struct db *db)
+{
+    AUTO(seat, seat);
+
+    if (socket->configured_part)
+        return xstrdup(socket->configured_part);
+    if (socket->config->simulate)
+        return simulation_part(&socket->wiring);
+    db_get_seat(db, socket->config->name, &seat);
+    return FG_STEAL(seat.last_part);
+}
+
+void socket_show_unit(struct live_socket *socket, const struct unit *unit)
+{
+    struct unit *copy = model_clone(unit_type(), unit);
+    LOCKED(&socket->mutex);
+
+    if (socket->unit)
+        unit_clear(socket->unit);
+    free(socket->unit);
+    socket->unit = copy;
+}
+
+static bool is_busy(const struct live_socket *socket)
+{
+    return socket->unit && socket->unit->state == STATE_RUNNING;
+}
+
+enum state socket_verdict(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+
+    return verdict_of(socket->unit);
+}
+
+static void describe_seat(struct db *db, struct socket *message)
+{
+    AUTO(lease, lease);
+    AUTO(seat, seat);
+
+    db_lease_of_socket(db, message->name, &lease);
+    message->leased_to = FG_STEAL(lease.holder);
+    db_get_seat(db, message->name, &seat);
+    message->lot = FG_STEAL(seat.lot);
+    message->insertions = seat.insertions;
+    message->failures_in_a_row = seat.failures_in_a_row;
+    message->out_of_service = FG_STEAL(seat.out_of_service);
+}
+
+void socket_describe(struct live_socket *socket, struct db *db, struct socket *message)
+{
+    const struct socket_config *config = socket->config;
+
+    message->name = xstrdup(config->name);
+    message->simulated = config->simulate;
+    message->spidev = xstrdup(config->spidev);
+    message->voltage = config->supply_mv / 1000.0;
+    message->clock_hz = config->clock_hz;
+    LIST_EACH(tag, &config->tags)
+        texts_add(&message->tags, *tag);
+    for (enum line line = 0; line < LINE_COUNT; line++) {
+        if (config->has_line[line])
+            texts_add(&message->lines, line_name(line));
+        if (lines_is_active(&socket->wiring.lines, line))
+            texts_add(&message->signals, line_name(line));
+    }
+    message->wear_limit = config->wear_limit;
+    message->part = socket_part(socket, db);
+    describe_seat(db, message);
+    message->queued = db_count_queued_units(db, config->name);
+    message->simulation = simulation_describe(&socket->wiring);
+
+    LOCKED(&socket->mutex);
+    message->lanes = socket->lanes;
+    message->occupancy = socket->occupancy;
+    message->unit = model_clone(unit_type(), socket->unit);
+    message->state = is_busy(socket) || socket->has_guest ? SOCKET_BUSY : SOCKET_IDLE;
+    message->serprog = xstrdup(socket->serprog);
+    if (socket->offline.reason) {
+        message->state = SOCKET_OFFLINE;
+        message->error = failure_of(&socket->offline);
+    }
+}
+
+bool socket_is_online(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+
+    return !socket->offline.reason;
+}
+
+void socket_count(struct live_socket *socket, const struct unit *unit)
+{
+    LOCKED(&socket->mutex);
+    enum fg_reason reason = FG_REASON_COUNT - 1;
+
+    if (unit->dry_run)
+        return;
+    while (reason != FG_OK && !unit_failed_with(unit, reason))
+        reason--;
+    socket->tally.by_reason[reason]++;
+    socket->tally.seconds += unit->duration_ms / 1000;
+}
+
+struct tally socket_tally(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+
+    return socket->tally;
+}
+
+void socket_announce(struct live_socket *socket)
+{
+    READING(db, socket->store);
+    AUTO(socket, message);
+
+    socket_describe(socket, db, &message);
+    events_publish(socket->events, &(struct event){.socket = &message}, NULL);
+}
+
+void socket_forget_chip(struct live_socket *socket)
+{
+    pthread_mutex_lock(&socket->mutex);
+    if (socket->unit && !is_busy(socket)) {
+        unit_clear(socket->unit);
+        free(FG_STEAL(socket->unit));
+    }
+    pthread_mutex_unlock(&socket->mutex);
+    socket_announce(socket);
+}
+
+void socket_set_occupancy(struct live_socket *socket, enum occupancy occupancy)
+{
+    if (socket->occupancy == occupancy)
+        return;
+    pthread_mutex_lock(&socket->mutex);
+    socket->occupancy = occupancy;
+    pthread_mutex_unlock(&socket->mutex);
+    socket_announce(socket);
+}
+
+void socket_set_has_guest(struct live_socket *socket, bool has_guest)
+{
+    LOCKED(&socket->mutex);
+
+    socket->has_guest = has_guest;
+}
+
+void socket_set_serprog(struct live_socket *socket, const char *address)
+{
+    LOCKED(&socket->mutex);
+
+    text_replace(&socket->serprog, xstrdup(address));
+}
+
+void socket_add_progress(struct live_socket *socket, struct unit *unit)
+{
+    LOCKED(&socket->mutex);
+
+    if (is_busy(socket) && socket->unit->number == unit->number && !unit->progress)
+        unit->progress = model_clone(progress_type(), socket->unit->progress);
+}
+
+void socket_set_progress(struct live_socket *socket, const struct progress *progress)
+{
+    struct progress *copy = model_clone(progress_type(), progress);
+    struct progress *old;
+
+    events_publish(socket->events, &(struct event){.progress = copy}, progress->job);
+    pthread_mutex_lock(&socket->mutex);
+    old = socket->unit->progress;
+    socket->unit->progress = copy;
+    pthread_mutex_unlock(&socket->mutex);
+    if (old)
+        progress_clear(old);
+    free(old);
+}

@@ -1,0 +1,239 @@
+#include "socket/wiring.h"
+
+#include "bus/spidev.h"
+#include "common/random.h"
+#include "common/threads.h"
+#include "sim/sim_bus.h"
+#include "store/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+
+/* All the sockets that one SPI controller clocks, or one simulated wire. */
+struct controller {
+    char *key;
+    pthread_mutex_t mutex;
+    struct fg_wire wire;
+};
+
+struct node {
+    const char *path;
+    struct fg_spidev_node *spidev;
+    unsigned users;
+};
+
+struct buses {
+    const struct config *config;
+    struct store *store;
+    pthread_mutex_t mutex;
+    size_t controller_count;
+    struct controller controllers[MAX_SOCKETS];
+    struct node nodes[MAX_SOCKETS];
+};
+
+struct buses *buses_open(const struct config *config, struct store *store)
+{
+    struct buses *buses = NEW(buses);
+
+    buses->config = config;
+    buses->store = store;
+    pthread_mutex_init(&buses->mutex, NULL);
+    return buses;
+}
+
+void buses_close(struct buses *buses)
+{
+    for (size_t i = 0; buses && i < buses->controller_count; i++)
+        free(buses->controllers[i].key);
+    free(buses);
+}
+
+/* Nodes named spidevB.C with the same B are on one controller, whatever links lead to them. */
+static char *controller_key(const struct socket_config *socket)
+{
+    char *path;
+    char *name;
+
+    if (socket->simulate)
+        return socket->simulate_bus ? xprintf("bus %s", socket->simulate_bus)
+                                    : xprintf("socket %s", socket->name);
+    path = realpath(socket->spidev, NULL);
+    if (!path)
+        path = xstrdup(socket->spidev);
+    name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    if (strncmp(name, "spidev", 6) == 0)
+        name[strcspn(name, ".")] = '\0';
+    return path;
+}
+
+static struct controller *find_controller(struct buses *buses, const struct socket_config *socket)
+{
+    FG_AUTO_FREE char *key = controller_key(socket);
+    struct controller *controller = buses->controllers;
+
+    for (; controller < buses->controllers + buses->controller_count; controller++)
+        if (strcmp(controller->key, key) == 0)
+            return controller;
+    /* Only a link that keeps moving could fill the table. Sharing a guard is always safe. */
+    if (buses->controller_count == FG_COUNT(buses->controllers))
+        return buses->controllers;
+    buses->controller_count++;
+    controller->key = FG_STEAL(key);
+    pthread_mutex_init(&controller->mutex, NULL);
+    return controller;
+}
+
+static void enter(void *mutex)
+{
+    pthread_mutex_lock(mutex);
+}
+
+static void leave(void *mutex)
+{
+    pthread_mutex_unlock(mutex);
+}
+
+static struct fg_guard guard_of(struct buses *buses, const struct socket_config *socket)
+{
+    struct controller *controller = find_controller(buses, socket);
+
+    LIST_EACH(other, &buses->config->sockets) {
+        FG_AUTO_FREE char *key = other->has_line[LINE_CS] ? controller_key(other) : NULL;
+
+        if (text_equal(key, controller->key))
+            return (struct fg_guard){enter, leave, &controller->mutex};
+    }
+    return (struct fg_guard){0};
+}
+
+static struct node *open_node(struct buses *buses, const char *path, struct fg_error *error)
+{
+    struct node *node = buses->nodes;
+    unsigned lanes = 1;
+
+    while (node->path && strcmp(node->path, path) != 0)
+        node++;
+    node->path = path;
+    LIST_EACH(socket, &buses->config->sockets)
+        if (text_equal(socket->spidev, path))
+            lanes = FG_MAX(lanes, socket->lanes);
+    if (!node->spidev)
+        node->spidev = fg_spidev_node_open(path, lanes, error);
+    node->users += node->spidev != NULL;
+    return node->spidev ? node : NULL;
+}
+
+static void close_node(struct wiring *wiring)
+{
+    if (wiring->node && --wiring->node->users == 0)
+        fg_spidev_node_close(FG_STEAL(wiring->node->spidev));
+    wiring->node = NULL;
+}
+
+static bool open_spidev(struct buses *buses, const struct socket_config *socket,
+                        struct wiring *wiring, struct fg_error *error)
+{
+    struct fg_spidev_config config = {socket->clock_hz, socket->supply_mv, socket->lanes,
+                                      socket->lines[LINE_CS]};
+
+    wiring->node = open_node(buses, socket->spidev, error);
+    if (!wiring->node)
+        return false;
+    memcpy(config.lines, socket->lines, sizeof(config.lines));
+    config.guard = guard_of(buses, socket);
+    wiring->bus = fg_spidev_open(wiring->node->spidev, &config, error);
+    if (!wiring->bus)
+        close_node(wiring);
+    return wiring->bus;
+}
+
+/* The chip in the file stays, unless the configuration has changed to another part. */
+static struct fg_sim *open_chip(struct store *store, const struct socket_config *socket,
+                                struct fg_error *error)
+{
+    FG_AUTO_FREE char *folder = store_path(store, "simulated");
+    FG_AUTO_FREE char *path = xprintf("%s/%s.%s", folder, socket->name, socket->simulate);
+    struct fg_sim *sim;
+    uint64_t seed;
+    int fd;
+
+    if (!folder_make(folder, error))
+        return NULL;
+    fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (fd < 0) {
+        fg_error_set(error, FG_STORAGE_ERROR, "cannot open %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    sim = fg_sim_open(fd, error);
+    random_bytes(&seed, sizeof(seed));
+    if (sim && (*fg_sim_part(sim) || fg_sim_insert(sim, socket->simulate, seed, 0, error))) {
+        fg_sim_restart(sim);
+        return sim;
+    }
+    fg_error_prefix(error, "%s", path);
+    fg_sim_close(sim);
+    return NULL;
+}
+
+static bool open_simulated(struct buses *buses, const struct socket_config *socket,
+                           struct wiring *wiring, struct fg_error *error)
+{
+    struct fg_sim_bus_config config = {
+        .sim = open_chip(buses->store, socket, error),
+        .wire = &find_controller(buses, socket)->wire,
+        .clock = fg_real_clock(),
+        .guard = {enter, leave, &wiring->sim_mutex},
+        .clock_hz = socket->clock_hz,
+        .supply_mv = socket->supply_mv,
+        .lanes = socket->lanes,
+    };
+
+    memcpy(config.has_line, socket->has_line, sizeof(config.has_line));
+    wiring->bus = config.sim ? fg_sim_bus_open(&config, error) : NULL;
+    if (!wiring->bus) {
+        fg_sim_close(config.sim);
+        return false;
+    }
+    LOCKED(&wiring->sim_mutex);
+    wiring->sim = config.sim;
+    lines_sense(&wiring->lines, LINE_PRESENT, fg_sim_is_present(wiring->sim));
+    return true;
+}
+
+void wiring_init(struct wiring *wiring, struct buses *buses, const struct socket_config *config)
+{
+    *wiring = (struct wiring){buses, config, .sim_mutex = PTHREAD_MUTEX_INITIALIZER};
+}
+
+bool wiring_open(struct wiring *wiring, struct fg_error *error)
+{
+    const struct socket_config *socket = wiring->config;
+    struct buses *buses = wiring->buses;
+    LOCKED(&buses->mutex);
+
+    if (lines_open(&wiring->lines, socket, error) &&
+        (socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
+        wiring->bus->rail_us = socket->power_delay_ms * 1000;
+        return true;
+    }
+    lines_close(&wiring->lines);
+    error->reason = FG_SOCKET_OFFLINE;
+    return false;
+}
+
+void wiring_close(struct wiring *wiring)
+{
+    struct fg_error ignored;
+
+    if (!wiring->bus)
+        return;
+    if (!fg_bus_set_power(wiring->bus, false, 0, &ignored))
+        fg_bus_set_line(wiring->bus, FG_LINE_POWER, false, &ignored);
+    wiring->bus->close(wiring->bus);
+    wiring->bus = NULL;
+    LOCKED(&wiring->buses->mutex);
+    close_node(wiring);
+    LOCKED(&wiring->sim_mutex);
+    fg_sim_close(FG_STEAL(wiring->sim));
+    lines_close(&wiring->lines);
+}

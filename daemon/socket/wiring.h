@@ -1,0 +1,28 @@
+/* What lies behind a socket: a spidev node and lines, or a simulated chip. */
+#pragma once
+
+#include "sim/sim.h"
+#include "socket/lines.h"
+#include "store/store.h"
+
+#include <pthread.h>
+
+/* What sockets share: spidev nodes, their controllers, and simulated wires. */
+struct buses *buses_open(const struct config *config, struct store *store);
+void buses_close(struct buses *buses);
+
+/* Only the thread that works the socket opens it, closes it and uses `bus`. */
+struct wiring {
+    struct buses *buses;
+    const struct socket_config *config;
+    struct fg_bus *bus; /* NULL while the socket is offline */
+    struct node *node;
+    struct lines lines;
+    pthread_mutex_t sim_mutex; /* any thread may use `sim` while it holds this */
+    struct fg_sim *sim;
+};
+
+void wiring_init(struct wiring *wiring, struct buses *buses, const struct socket_config *config);
+bool wiring_open(struct wiring *wiring, struct fg_error *error);
+/* Takes the power off, where there is a line for it, and makes the outputs inactive. */
+void wiring_close(struct wiring *wiring);

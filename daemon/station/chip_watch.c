@@ -1,0 +1,264 @@
+#include "station/chip_watch.h"
+
+#include "common/times.h"
+#include "socket/lamps.h"
+#include "store/jobs.h"
+#include "store/lots.h"
+
+#define LOOK_MS 100
+#define START_POLL_MS 10
+#define SETTLE_MS 200
+#define STEADY_LOOKS 3
+/* A chip that never reads steadily is run after so many, so that it fails with a reason. */
+#define SHAKY_LOOKS 7
+
+static bool has_line(const struct watch *watch, enum line line)
+{
+    return watch->socket->config->has_line[line];
+}
+
+static void start_over(struct watch *watch)
+{
+    watch->alike = watch->sightings = watch->absences = 0;
+    watch->settled_ms = monotonic_ms() + SETTLE_MS;
+}
+
+void watch_refresh(struct watch *watch)
+{
+    READING(db, watch->socket->store);
+    struct fg_error ignored;
+    const char *part;
+    AUTO(seat, seat);
+    AUTO(lot, lot);
+
+    db_get_seat(db, watch->socket->config->name, &seat);
+    if (seat.lot)
+        db_get_lot(db, seat.lot, &lot);
+    if (!db_check(db, &ignored))
+        return;
+    if (!text_equal(seat.lot, watch->seat.lot))
+        lines_take_edge(&watch->socket->wiring.lines, LINE_START, true);
+    part = seat.held_unit ? seat.held_part : lot.part;
+    watch->part = part ? fg_part_find(watch->catalog, part, &ignored) : NULL;
+    seat_clear(&watch->seat);
+    watch->seat = TAKE(seat);
+}
+
+static bool store_release(struct watch *watch, struct fg_error *error)
+{
+    WRITING(db, watch->socket->store);
+    AUTO(seat, seat);
+
+    db_get_seat(db, watch->socket->config->name, &seat);
+    seat.held_unit = 0;
+    text_replace(&seat.signature, NULL);
+    db_put_seat(db, watch->socket->config->name, &seat);
+    return db_commit(db, error);
+}
+
+/* The result goes first: it must not stand beside another chip, whatever the store does. */
+static bool see_chip_leave(struct watch *watch, struct fg_error *error)
+{
+    struct fg_error ignored;
+    bool ok = lamps_show(&watch->socket->wiring.lines, state_absent, error);
+
+    socket_forget_chip(watch->socket);
+    start_over(watch);
+    if (watch->seat.held_unit && store_release(watch, &ignored))
+        watch_refresh(watch);
+    return ok;
+}
+
+/* After a restart the result is shown again, but a pass only beside a chip that proves its own. */
+static bool meet_held(struct watch *watch, bool is_proven, struct fg_error *error)
+{
+    READING(db, watch->socket->store);
+    AUTO(unit, unit);
+
+    watch->has_met_held = true;
+    if (!db_get_unit(db, watch->seat.held_unit, &unit) ||
+        (unit.state == STATE_PASSED && !is_proven))
+        return true;
+    socket_show_unit(watch->socket, &unit);
+    return lamps_show(&watch->socket->wiring.lines, verdict_of(&unit), error);
+}
+
+static bool is_held_chip(const struct watch *watch)
+{
+    FG_AUTO_FREE char *signature = xhex(watch->last.bytes, watch->last.length);
+
+    return watch->last.sight == FG_SEES_CHIP && text_equal(signature, watch->seat.signature);
+}
+
+static bool judge_held(struct watch *watch, struct fg_error *error)
+{
+    if (watch->last.sight == FG_SEES_CHIP && watch->seat.signature && !is_held_chip(watch))
+        return see_chip_leave(watch, error);
+    if (watch->has_met_held)
+        return true;
+    if (!meet_held(watch, is_held_chip(watch) && watch->last.is_unique, error))
+        return false;
+    socket_announce(watch->socket);
+    return true;
+}
+
+static bool look(struct watch *watch, struct fg_error *error)
+{
+    struct fg_presence now;
+
+    if (!fg_presence_check(watch->socket->wiring.bus, watch->part, watch->seat.mark_address, &now,
+                           error))
+        return false;
+    if (now.sight == FG_SEES_NOISE)
+        return true;
+    if (now.sight != watch->last.sight ||
+        memcmp(now.bytes, watch->last.bytes, sizeof(now.bytes)) != 0)
+        watch->alike = 0;
+    watch->last = now;
+    watch->alike += now.sight == FG_SEES_CHIP && watch->alike < STEADY_LOOKS;
+    if (now.sight == FG_SEES_NOTHING) {
+        watch->sightings = 0;
+        watch->absences += watch->absences < STEADY_LOOKS;
+    } else {
+        watch->absences = 0;
+        watch->sightings += watch->sightings < SHAKY_LOOKS;
+    }
+    return true;
+}
+
+/* For when the chip is known to lie still. */
+static bool look_until_clear(struct watch *watch, struct fg_error *error)
+{
+    watch->last.sight = FG_SEES_NOISE;
+    for (int i = 0; watch->part && i < STEADY_LOOKS && watch->last.sight != FG_SEES_CHIP; i++)
+        if (!look(watch, error))
+            return false;
+    return true;
+}
+
+bool watch_catch_up(struct watch *watch, struct fg_error *error)
+{
+    struct lines *lines = &watch->socket->wiring.lines;
+
+    if (!lines_poll(lines, error))
+        return false;
+    if ((lines_take_edge(lines, LINE_PRESENT, false) ||
+         (has_line(watch, LINE_PRESENT) && !lines_is_active(lines, LINE_PRESENT) &&
+          watch->seat.held_unit)) &&
+        !see_chip_leave(watch, error))
+        return false;
+    if (lines_take_edge(lines, LINE_PRESENT, true))
+        start_over(watch);
+    return true;
+}
+
+static bool by_present_line(struct watch *watch, bool *is_in, struct fg_error *error)
+{
+    *is_in = lines_is_active(&watch->socket->wiring.lines, LINE_PRESENT);
+    return !*is_in || !watch->seat.held_unit || watch->has_met_held ||
+           (look_until_clear(watch, error) && judge_held(watch, error));
+}
+
+static bool by_id(struct watch *watch, bool *is_in, struct fg_error *error)
+{
+    if (!look(watch, error))
+        return false;
+    *is_in = watch->alike == STEADY_LOOKS || watch->sightings == SHAKY_LOOKS;
+    if (!watch->seat.held_unit)
+        return true;
+    if (watch->absences == STEADY_LOOKS && !see_chip_leave(watch, error))
+        return false;
+    if (watch->alike == STEADY_LOOKS && !judge_held(watch, error))
+        return false;
+    *is_in = watch->seat.held_unit;
+    return true;
+}
+
+/* A START on a chip that is known to have run only repeats its result. */
+static bool take_start(struct watch *watch, bool *is_ready, struct fg_error *error)
+{
+    bool is_same = has_line(watch, LINE_PRESENT);
+
+    if (watch->seat.held_unit && !is_same) {
+        if (!look_until_clear(watch, error) || !judge_held(watch, error))
+            return false;
+        is_same = is_held_chip(watch) && watch->last.is_unique;
+    }
+    watch->seems_held = watch->seat.held_unit && is_held_chip(watch);
+    *is_ready = !watch->seat.held_unit || !is_same || !socket_verdict(watch->socket);
+    return *is_ready ||
+           lamps_repeat(&watch->socket->wiring.lines, socket_verdict(watch->socket), error);
+}
+
+static bool is_polled(const struct watch *watch)
+{
+    return watch->part && !has_line(watch, LINE_PRESENT) && !has_line(watch, LINE_START);
+}
+
+bool watch_tick(struct watch *watch, bool *is_ready, struct fg_error *error)
+{
+    const bool can_see = has_line(watch, LINE_PRESENT) || is_polled(watch);
+    bool is_in = true;
+
+    *is_ready = watch->seems_held = false;
+    if (!watch_catch_up(watch, error) ||
+        (has_line(watch, LINE_PRESENT) && !by_present_line(watch, &is_in, error)) ||
+        (is_polled(watch) && !by_id(watch, &is_in, error)))
+        return false;
+    socket_set_occupancy(watch->socket, watch->seat.held_unit ? OCCUPANCY_DONE
+                                        : !can_see            ? occupancy_absent
+                                        : is_in               ? OCCUPANCY_WAITING
+                                                              : OCCUPANCY_EMPTY);
+    if (has_line(watch, LINE_START))
+        return !lines_take_edge(&watch->socket->wiring.lines, LINE_START, true) || !is_in ||
+               !watch->seat.lot || take_start(watch, is_ready, error);
+    *is_ready = can_see && is_in && watch->seat.lot && !watch->seat.held_unit &&
+                monotonic_ms() >= watch->settled_ms;
+    return true;
+}
+
+int64_t watch_pause_ms(const struct watch *watch)
+{
+    if (has_line(watch, LINE_START) && watch->seat.lot)
+        return START_POLL_MS;
+    return watch->part || fg_gpio_is_given(&watch->socket->config->lines[LINE_PRESENT]) ? LOOK_MS
+                                                                                        : 0;
+}
+
+static bool found_all_written(const struct unit *unit)
+{
+    bool writes = false;
+
+    LIST_EACH(step, &unit->steps) {
+        if (step->write && (step->write->pages_programmed || step->write->erases.count))
+            return false;
+        writes |= step->write != NULL;
+    }
+    return writes;
+}
+
+void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address)
+{
+    struct fg_error ignored;
+
+    unit->repeat = watch->seems_held && unit->state == STATE_PASSED && found_all_written(unit);
+    watch->has_met_held = true;
+    watch->seat.mark_address = mark_address;
+    text_replace(&watch->seat.signature, NULL);
+    if (unit->unique_id)
+        watch->seat.signature = xprintf("%s%s", unit->jedec_id, unit->unique_id);
+    else if (watch->socket->wiring.bus && look_until_clear(watch, &ignored) &&
+             watch->last.sight == FG_SEES_CHIP)
+        watch->seat.signature = xhex(watch->last.bytes, watch->last.length);
+    start_over(watch);
+}
+
+void watch_save(struct watch *watch, struct db *db)
+{
+    AUTO(seat, seat);
+
+    db_get_seat(db, watch->socket->config->name, &seat);
+    text_replace(&seat.signature, xstrdup(watch->seat.signature));
+    seat.mark_address = watch->seat.mark_address;
+    db_put_seat(db, watch->socket->config->name, &seat);
+}

@@ -1,0 +1,292 @@
+#include "station/leases.h"
+
+#include "common/log.h"
+#include "common/names.h"
+#include "common/random.h"
+#include "common/threads.h"
+#include "common/times.h"
+#include "station/socket_match.h"
+#include "store/jobs.h"
+#include "store/leases.h"
+
+#define LEASE_ID_BYTES 8
+#define DEFAULT_TTL_S 60
+#define MAX_TTL_S 86400
+#define MAX_WAIT_S 600
+#define POLL_US 50000
+
+static void announce(const struct sockets *sockets, const char *name)
+{
+    struct fg_error ignored;
+    struct live_socket *socket = sockets_find(sockets, name, &ignored);
+
+    if (socket)
+        socket_announce(socket);
+}
+
+static void extend(struct db *db, struct lease *lease, int64_t wait_ms)
+{
+    const int64_t life_ms = wait_ms + (int64_t)lease->ttl_seconds * 1000;
+
+    lease->expire_time = wall_ms() + life_ms;
+    db_put_lease(db, lease);
+    db_set_lease_deadline(db, lease->id, monotonic_ms() + life_ms);
+}
+
+static bool suits(struct live_socket *socket, struct db *db, const struct lease *lease)
+{
+    return (!lease->socket || strcmp(lease->socket, socket->config->name) == 0) &&
+           match_suits(socket, db, lease->part, &lease->tags);
+}
+
+/* `idle` has the sockets that could be given. Its holder may use the socket at once. */
+static bool grant(struct db *db, struct lease *lease, struct live_socket **idle, size_t count)
+{
+    for (struct live_socket **socket = idle; socket < idle + count; socket++) {
+        if (!*socket || !suits(*socket, db, lease))
+            continue;
+        text_replace(&lease->socket, xstrdup(FG_STEAL(*socket)->config->name));
+        lease->state = LEASE_HELD;
+        extend(db, lease, 0);
+        return true;
+    }
+    return false;
+}
+
+/* Gives the sockets that changed. */
+static bool tend(struct leases *leases, struct texts *changed)
+{
+    struct live_socket *idle[MAX_SOCKETS];
+    struct fg_error ignored;
+    WRITING(db, leases->store);
+    AUTO(list_leases_response, lapsed);
+    AUTO(list_leases_response, all);
+    size_t count = 0;
+
+    db_list_leases(db, monotonic_ms(), &lapsed);
+    LIST_EACH(lease, &lapsed.leases) {
+        log_line(LOG_INFO, "the lease of %s has lapsed", lease->holder);
+        db_delete_lease(db, lease->id);
+        if (lease->state == LEASE_HELD)
+            texts_add(changed, lease->socket);
+    }
+    db_list_leases(db, 0, &all);
+    LIST_EACH(socket, leases->sockets)
+        if (all.leases.count && match_is_idle(*socket, db))
+            idle[count++] = *socket;
+    LIST_EACH(lease, &all.leases)
+        if (lease->state == LEASE_WAITING && grant(db, lease, idle, count))
+            texts_add(changed, lease->socket);
+    return !db_commit(db, &ignored) || all.leases.count;
+}
+
+bool leases_tend(struct leases *leases)
+{
+    AUTO_TEXTS changed = {0};
+    bool has_leases = tend(leases, &changed);
+
+    LIST_EACH(socket, &changed)
+        announce(leases->sockets, *socket);
+    return has_leases;
+}
+
+static bool find(struct db *db, const char *id, const char *owner, struct lease *lease,
+                 struct fg_error *error)
+{
+    lease_clear(lease);
+    if (!db_found(db, db_get_lease(db, id, lease), "lease", id, error)) {
+        if (error->reason == FG_NOT_FOUND)
+            fg_error_append(error, ": it may have lapsed");
+        return false;
+    }
+    return !owner || text_equal(owner, lease->owner) ||
+           fg_fail(error, FG_PERMISSION_DENIED, "the lease belongs to another token");
+}
+
+static bool reread(struct leases *leases, const char *id, struct lease *lease,
+                   struct fg_error *error)
+{
+    READING(db, leases->store);
+
+    return find(db, id, NULL, lease, error);
+}
+
+static int64_t wait_ms_of(double wait_s)
+{
+    return (int64_t)(FG_MIN(wait_s, MAX_WAIT_S) * 1000);
+}
+
+static bool await_socket(struct leases *leases, struct lease *lease, double wait_s,
+                         struct fg_error *error)
+{
+    const int64_t deadline_ms = monotonic_ms() + wait_ms_of(wait_s);
+    FG_AUTO_FREE char *id = xstrdup(lease->id);
+
+    leases_tend(leases);
+    bell_ring(&leases->news);
+    while (reread(leases, id, lease, error)) {
+        if (lease->state == LEASE_HELD || *leases->is_stopping || monotonic_ms() >= deadline_ms)
+            return true;
+        usleep(POLL_US);
+    }
+    return false;
+}
+
+static bool check_request(struct leases *leases, struct db *db, struct lease *lease,
+                          struct fg_error *error)
+{
+    bool has_match = false;
+
+    if (!label_check(lease->holder, "holder", error) ||
+        !label_check(lease->request_id, "requestId", error) ||
+        !match_check(&leases->sockets->config->catalog, &lease->part, error) ||
+        (lease->socket && !sockets_find(leases->sockets, lease->socket, error)))
+        return false;
+    if (lease->ttl_seconds > MAX_TTL_S)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "ttlSeconds is at most %d", MAX_TTL_S);
+    LIST_EACH(socket, leases->sockets) {
+        if (!suits(*socket, db, lease))
+            continue;
+        if (socket_is_online(*socket))
+            return true;
+        has_match = true;
+    }
+    if (has_match)
+        return fg_fail(error, FG_SOCKET_OFFLINE, "every socket that matches is offline");
+    return fg_fail(error, FG_NOT_FOUND, "no socket matches%s",
+                   lease->part ? ". A socket's part is known from its configuration, or once a "
+                                 "job has found it"
+                               : "");
+}
+
+static bool add(struct leases *leases, struct lease *lease, double wait_s, struct fg_error *error)
+{
+    WRITING(db, leases->store);
+    AUTO(list_leases_response, all);
+    AUTO(lease, earlier);
+
+    if (db_lease_of_request(db, lease->request_id, &earlier)) {
+        FG_AUTO_FREE char *owner = FG_STEAL(lease->owner);
+
+        return find(db, earlier.id, owner, lease, error);
+    }
+    db_list_leases(db, 0, &all);
+    if (all.leases.count >= MAX_LEASES)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "%d leases are held or wait already", MAX_LEASES);
+    if (!check_request(leases, db, lease, error))
+        return false;
+    lease->id = random_hex(LEASE_ID_BYTES);
+    lease->state = LEASE_WAITING;
+    lease->wait = 0;
+    if (!lease->ttl_seconds)
+        lease->ttl_seconds = DEFAULT_TTL_S;
+    if (!lease->holder)
+        lease->holder = xstrdup(text_or(lease->owner, "a client on this machine"));
+    extend(db, lease, wait_ms_of(wait_s));
+    return db_commit(db, error);
+}
+
+bool leases_create(struct leases *leases, struct lease *lease, struct fg_error *error)
+{
+    const double wait_s = lease->wait;
+
+    return add(leases, lease, wait_s, error) && await_socket(leases, lease, wait_s, error);
+}
+
+static bool renew(struct leases *leases, const char *id, const char *owner, double wait_s,
+                  struct lease *lease, struct fg_error *error)
+{
+    WRITING(db, leases->store);
+
+    if (!find(db, id, owner, lease, error))
+        return false;
+    if (lease->ttl_seconds)
+        extend(db, lease, lease->state == LEASE_WAITING ? wait_ms_of(wait_s) : 0);
+    return db_commit(db, error);
+}
+
+bool leases_renew(struct leases *leases, const char *id, const char *owner, double wait_s,
+                  struct lease *lease, struct fg_error *error)
+{
+    return renew(leases, id, owner, wait_s, lease, error) &&
+           await_socket(leases, lease, wait_s, error);
+}
+
+static bool drop(struct leases *leases, const char *id, const char *owner, struct lease *lease,
+                 struct fg_error *error)
+{
+    WRITING(db, leases->store);
+
+    if (!find(db, id, owner, lease, error))
+        return false;
+    db_delete_lease(db, id);
+    return db_commit(db, error);
+}
+
+bool leases_release(struct leases *leases, const char *id, const char *owner,
+                    struct fg_error *error)
+{
+    AUTO(lease, lease);
+
+    if (!drop(leases, id, owner, &lease, error))
+        return false;
+    announce(leases->sockets, lease.socket);
+    leases_tend(leases);
+    return true;
+}
+
+bool leases_take_for_serprog(struct leases *leases, const char *socket, const char *holder,
+                             struct lease *lease, struct fg_error *error)
+{
+    AUTO(lease, held);
+
+    /* Those who wait go first. */
+    leases_tend(leases);
+    WRITING(db, leases->store);
+    if (db_lease_of_socket(db, socket, &held))
+        return held.allow_serprog || leases_check(db, socket, NULL, error);
+    if (!match_is_idle(sockets_find(leases->sockets, socket, error), db))
+        return fg_fail(error, FG_IN_USE, "socket %s is offline, busy or in a lot", socket);
+    *lease = (struct lease){random_hex(LEASE_ID_BYTES), LEASE_HELD, xstrdup(socket),
+                            .holder = xstrdup(holder)};
+    db_put_lease(db, lease);
+    return db_commit(db, error);
+}
+
+bool leases_fill_job(struct store *store, struct job *job, const char *owner,
+                     struct fg_error *error)
+{
+    READING(db, store);
+    AUTO(lease, lease);
+
+    if (!find(db, job->lease, owner, &lease, error))
+        return false;
+    if (lease.state != LEASE_HELD)
+        return fg_fail(error, FG_IN_USE, "the lease still waits for its socket");
+    if (!job->sockets.count)
+        texts_add(&job->sockets, lease.socket);
+    return true;
+}
+
+bool leases_check(struct db *db, const char *socket, const char *id, struct fg_error *error)
+{
+    AUTO(lease, lease);
+
+    if (!db_lease_of_socket(db, socket, &lease))
+        return !id || fg_fail(error, FG_IN_USE, "the lease does not hold socket %s", socket);
+    return text_equal(lease.id, id) ||
+           fg_fail(error, FG_IN_USE, "socket %s is leased to %s", socket, lease.holder);
+}
+
+void leases_recover(struct db *db)
+{
+    AUTO(list_leases_response, all);
+
+    db_list_leases(db, 0, &all);
+    LIST_EACH(lease, &all.leases) {
+        if (lease->ttl_seconds)
+            extend(db, lease, 0);
+        else
+            db_delete_lease(db, lease->id);
+    }
+}

@@ -1,0 +1,122 @@
+#include "station/lot_report.h"
+
+#include "common/times.h"
+#include "model/json.h"
+#include "store/jobs.h"
+#include "store/lots.h"
+
+/* The store is let go between pieces, so that a long report holds up no other reader. */
+#define PIECE_UNITS 100
+
+/* The byte-order mark makes spreadsheets read UTF-8. */
+static const char csv_head[] =
+    "\xEF\xBB\xBFnumber,station,lot,recipe,recipe_revision,operator,socket,state,repeat,reason,"
+    "message,part,jedec_id,unique_id,serial,images,steps,start_time,end_time,duration_ms,job,"
+    "simulated\r\n";
+
+/* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
+static void put_cell(struct buffer *out, const char *text)
+{
+    const char *start = text_or(text, "") + strspn(text_or(text, ""), " ");
+
+    buffer_printf(out, ",\"%s", *start && strchr("=+-@\t\r\n", *start) ? "'" : "");
+    for (const char *at = text_or(text, ""); *at; at++)
+        buffer_add(out, *at == '"' ? "\"\"" : at, *at == '"' ? 2 : 1);
+    buffer_add(out, "\"", 1);
+}
+
+static void put_time(struct buffer *out, int64_t ms)
+{
+    char text[TIME_TEXT_SIZE] = "";
+
+    if (ms)
+        time_format(ms, text);
+    put_cell(out, text);
+}
+
+static void put_row(struct buffer *out, const struct unit *unit)
+{
+    FG_AUTO_FREE char *images = texts_join(&unit->images, " ");
+    AUTO_BUFFER steps = {0};
+
+    LIST_EACH(step, &unit->steps)
+        buffer_printf(&steps, "%s%s %s %.0f ms", steps.length ? " | " : "", step->step,
+                      state_choices()[step->state], step->duration_ms);
+    buffer_printf(out, "%" PRIu64, unit->number);
+    put_cell(out, unit->station);
+    put_cell(out, unit->lot);
+    put_cell(out, unit->recipe);
+    buffer_printf(out, ",%" PRIu32, unit->recipe_revision);
+    put_cell(out, unit->operator_);
+    put_cell(out, unit->socket);
+    buffer_printf(out, ",%s,%d", state_choices()[unit->state], unit->repeat);
+    put_cell(out, unit->error ? unit->error->reason : NULL);
+    put_cell(out, unit->error ? unit->error->message : NULL);
+    put_cell(out, unit->part);
+    put_cell(out, unit->jedec_id);
+    put_cell(out, unit->unique_id);
+    put_cell(out, unit->serial);
+    put_cell(out, images);
+    put_cell(out, steps.bytes);
+    put_time(out, unit->start_time);
+    put_time(out, unit->end_time);
+    buffer_printf(out, ",%.0f", unit->duration_ms);
+    put_cell(out, unit->job);
+    buffer_printf(out, ",%d\r\n", unit->simulated);
+}
+
+static bool put_head(struct store *store, const struct export_lot_request *request,
+                     struct buffer *out, struct fg_error *error)
+{
+    READING(db, store);
+    FG_AUTO_FREE char *json = NULL;
+    AUTO(lot, lot);
+
+    if (!db_found(db, db_get_lot(db, request->name, &lot), "lot", request->name, error))
+        return false;
+    json = model_to_json(lot_type(), &lot);
+    buffer_printf(out, request->format == REPORT_JSON ? "{\"lot\":%s,\"units\":[" : csv_head, json);
+    return true;
+}
+
+/* Moves `*after` past the units that it adds. */
+static bool put_piece(struct store *store, const struct export_lot_request *request, enum role role,
+                      uint64_t *after, struct buffer *out, struct fg_error *error)
+{
+    READING(db, store);
+    AUTO(list_units_response, piece);
+
+    db_units_of_lot(db, request->name, *after, PIECE_UNITS, &piece);
+    LIST_EACH(unit, &piece.units) {
+        FG_AUTO_FREE char *json =
+            request->format == REPORT_JSON ? model_to_json_for(role, unit_type(), unit) : NULL;
+
+        if (json)
+            buffer_printf(out, "%s\n%s", *after ? "," : "", json);
+        else
+            put_row(out, unit);
+        *after = unit->number;
+    }
+    return db_check(db, error);
+}
+
+bool report_write(struct store *store, const struct export_lot_request *request, enum role role,
+                  struct temp_file *out, struct file *file, struct fg_error *error)
+{
+    const bool is_json = request->format == REPORT_JSON;
+    AUTO_BUFFER text = {0};
+    uint64_t after = 0;
+
+    if (!put_head(store, request, &text, error) || !temp_file_open(store, out, error))
+        return false;
+    while (text.length) {
+        if (!temp_file_write(out, text.bytes, text.length, error))
+            return false;
+        text.length = 0;
+        if (!put_piece(store, request, role, &after, &text, error))
+            return false;
+    }
+    file->name = xprintf("%s.%s", request->name, is_json ? "json" : "csv");
+    file->content_type = xstrdup(is_json ? "application/json" : "text/csv; charset=utf-8");
+    return !is_json || temp_file_write(out, "\n]}\n", 4, error);
+}

@@ -1,0 +1,261 @@
+#include "station/lots.h"
+
+#include "common/names.h"
+#include "common/times.h"
+#include "station/intake.h"
+#include "station/leases.h"
+#include "store/jobs.h"
+#include "store/lots.h"
+
+#include <math.h>
+
+#define DEFAULT_YIELD_AFTER 20
+#define DEFAULT_MAX_SOCKET_FAILURES 5
+#define MS_PER_HOUR 3600000.0
+
+static bool is_open(const struct lot *lot)
+{
+    return lot->state == LOT_RUNNING || lot->state == LOT_PAUSED;
+}
+
+void lots_fill_job(const struct lot *lot, struct job *job)
+{
+    job->recipe = xstrdup(lot->recipe);
+    job->recipe_revision = lot->recipe_revision;
+    job->operator_ = xstrdup(lot->operator_);
+    job->confirm_irreversible = lot->confirm_irreversible;
+    job->lot = xstrdup(lot->name);
+}
+
+static void keep_time(struct lot *lot)
+{
+    int64_t now_ms = wall_ms();
+
+    if (lot->state == LOT_RUNNING && now_ms > lot->update_time)
+        lot->running_ms += (uint64_t)(now_ms - lot->update_time);
+    lot->update_time = now_ms;
+    if (lot->running_ms)
+        lot->units_per_hour = round(lot->passed * MS_PER_HOUR / (double)lot->running_ms);
+}
+
+static void set_state(struct db *db, struct lot *lot, enum lot_state state, char *pause_reason)
+{
+    lot->state = state;
+    text_replace(&lot->pause_reason, pause_reason);
+    if (is_open(lot))
+        return;
+    lot->end_time = lot->update_time;
+    LIST_EACH(socket, &lot->sockets) {
+        AUTO(seat, seat);
+
+        db_get_seat(db, *socket, &seat);
+        text_replace(&seat.lot, NULL);
+        db_put_seat(db, *socket, &seat);
+    }
+}
+
+static bool check_request(const struct config *config, struct lot *lot, struct fg_error *error)
+{
+    if (!name_check(lot->name, "a lot", error))
+        return false;
+    if (!lot->recipe || !lot->quantity)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a lot needs a recipe, and a quantity above 0");
+    if (lot->min_yield_percent > 100)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "minYieldPercent is at most 100");
+    if (!lot->sockets.count)
+        LIST_EACH(socket, &config->sockets)
+            texts_add(&lot->sockets, socket->name);
+    if (!lot->has_yield_after)
+        lot->yield_after = DEFAULT_YIELD_AFTER;
+    if (!lot->has_max_socket_failures)
+        lot->max_socket_failures = DEFAULT_MAX_SOCKET_FAILURES;
+    lot->has_yield_after = lot->has_max_socket_failures = true;
+    return true;
+}
+
+/* A socket is powered to look for chips, so its supply must suit the part from the start. */
+static bool check_recipe(const struct lots *lots, struct lot *lot, struct fg_error *error)
+{
+    AUTO(job, job);
+
+    lots_fill_job(lot, &job);
+    LIST_EACH(socket, &lot->sockets)
+        texts_add(&job.sockets, *socket);
+    if (!intake_job(lots->config, lots->supplies, &job, error))
+        return false;
+    LIST_EACH(socket, &lot->sockets)
+        if (!fg_part_check_supply(fg_part_find(&lots->config->catalog, job.part, error),
+                                  config_socket(lots->config, *socket, error)->supply_mv, error))
+            return fg_fail_in(error, "socket %s", *socket);
+    lot->recipe_revision = job.recipe_revision;
+    lot->part = FG_STEAL(job.part);
+    return true;
+}
+
+static bool join(struct db *db, struct lot *lot, const char *socket, struct fg_error *error)
+{
+    AUTO(seat, seat);
+
+    db_get_seat(db, socket, &seat);
+    if (seat.lot)
+        return fg_fail(error, FG_IN_USE, "socket %s belongs to the lot %s until that is closed",
+                       socket, seat.lot);
+    seat.lot = xstrdup(lot->name);
+    seat.failures_in_a_row = 0;
+    db_put_seat(db, socket, &seat);
+    *LIST_ADD(&lot->by_socket) = (struct socket_count){xstrdup(socket)};
+    return true;
+}
+
+bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *error)
+{
+    AUTO(lot, existing);
+
+    if (!check_request(lots->config, lot, error) || !check_recipe(lots, lot, error))
+        return false;
+
+    WRITING(db, lots->supplies->store);
+    if (db_get_lot(db, lot->name, &existing))
+        return fg_fail(error, FG_ALREADY_EXISTS, "there is a lot \"%s\" already", lot->name);
+    LIST_EACH(socket, &lot->sockets)
+        if (!leases_check(db, *socket, NULL, error) || !join(db, lot, *socket, error))
+            return false;
+    lot->state = LOT_RUNNING;
+    lot->create_time = lot->update_time = wall_ms();
+    db_put_lot(db, lot);
+    if (!db_commit(db, error))
+        return false;
+    lots_announce(lots, db, lot->name, true);
+    return true;
+}
+
+bool lots_change(const struct lots *lots, const char *name, enum lot_state state,
+                 const char *operator_, struct lot *lot, struct fg_error *error)
+{
+    WRITING(db, lots->supplies->store);
+
+    if (!label_check(operator_, "operator", error) ||
+        !db_found(db, db_get_lot(db, name, lot), "lot", name, error))
+        return false;
+    if (!is_open(lot))
+        return state == LOT_CLOSED || fg_fail(error, FG_IN_USE, "the lot %s is %s", name,
+                                              lot->state == LOT_CLOSED ? "closed" : "complete");
+    keep_time(lot);
+    if (operator_)
+        text_replace(&lot->operator_, xstrdup(operator_));
+    if (state == LOT_RUNNING && lot->state == LOT_PAUSED)
+        lot->recent_passed = lot->recent_failed = 0;
+    if (state != lot->state)
+        set_state(db, lot, state, NULL);
+    db_put_lot(db, lot);
+    if (!db_commit(db, error))
+        return false;
+    lots_announce(lots, db, name, true);
+    return true;
+}
+
+static void count_failure(struct lot *lot, const char *reason)
+{
+    lot->failed++;
+    lot->recent_failed++;
+    LIST_EACH(row, &lot->by_reason) {
+        if (text_equal(row->reason, reason)) {
+            row->count++;
+            return;
+        }
+    }
+    *LIST_ADD(&lot->by_reason) = (struct reason_count){xstrdup(reason), 1};
+}
+
+static void count(struct lot *lot, const struct unit *unit)
+{
+    const bool has_passed = unit->state == STATE_PASSED;
+
+    lot->passed += has_passed;
+    lot->recent_passed += has_passed;
+    if (!has_passed)
+        count_failure(lot, unit->error->reason);
+    LIST_EACH(row, &lot->by_socket)
+        if (text_equal(row->socket, unit->socket))
+            ++*(has_passed ? &row->passed : &row->failed);
+    lot->has_yield_percent = true;
+    lot->yield_percent = floor(1000.0 * lot->passed / (lot->passed + lot->failed)) / 10;
+}
+
+/* Why the lot must not go on, or NULL. */
+static char *judge(const struct lot *lot, const struct unit *unit)
+{
+    const uint32_t ended = lot->recent_passed + lot->recent_failed;
+
+    /* Every further chip would fail alike, and through no fault of its own. */
+    if (unit_failed_with(unit, FG_POOL_EXHAUSTED) || unit_failed_with(unit, FG_POOL_HELD) ||
+        unit_failed_with(unit, FG_STORAGE_ERROR))
+        return xstrdup(unit->error->message);
+    if (ended < lot->yield_after || 100.0 * lot->recent_passed >= lot->min_yield_percent * ended)
+        return NULL;
+    return xprintf("%" PRIu32 " of %" PRIu32 " units passed, which is below the yield of %g%%",
+                   lot->recent_passed, ended, lot->min_yield_percent);
+}
+
+uint32_t lots_count(struct db *db, struct unit *unit)
+{
+    char *pause_reason;
+    AUTO(lot, lot);
+
+    if (!db_get_lot(db, unit->lot, &lot))
+        return 0;
+    unit->repeat |= unit->state == STATE_PASSED && db_has_passed_before(db, unit);
+    lot.running--;
+    lot.repeats += unit->repeat;
+    if (!unit->repeat)
+        count(&lot, unit);
+    keep_time(&lot);
+    if (is_open(&lot) && lot.passed >= lot.quantity)
+        set_state(db, &lot, LOT_COMPLETED, NULL);
+    else if (lot.state == LOT_RUNNING && (pause_reason = judge(&lot, unit)))
+        set_state(db, &lot, LOT_PAUSED, pause_reason);
+    db_put_lot(db, &lot);
+    return lot.max_socket_failures;
+}
+
+void lots_announce(const struct lots *lots, struct db *db, const char *name, bool is_new_state)
+{
+    struct fg_error ignored;
+    AUTO(lot, lot);
+
+    if (!db_get_lot(db, name, &lot))
+        return;
+    events_publish(lots->events, &(struct event){.lot = &lot}, NULL);
+    LIST_EACH(each, &lot.sockets) {
+        struct live_socket *socket = sockets_find(lots->sockets, *each, &ignored);
+
+        if (socket && (is_new_state || !is_open(&lot))) {
+            socket_wake(socket);
+            socket_announce(socket);
+        }
+    }
+}
+
+bool lots_check_free(struct db *db, const char *socket, struct fg_error *error)
+{
+    AUTO(seat, seat);
+    AUTO(lot, lot);
+
+    db_get_seat(db, socket, &seat);
+    return !seat.lot || seat.out_of_service || !db_get_lot(db, seat.lot, &lot) ||
+           lot.state != LOT_RUNNING ||
+           fg_fail(error, FG_IN_USE, "socket %s is running the lot %s: pause or close that first",
+                   socket, lot.name);
+}
+
+void lots_recover(struct db *db)
+{
+    struct page page = {INT64_MAX, UINT32_MAX};
+    AUTO(list_lots_response, running);
+
+    db_list_lots(db, LOT_RUNNING, &page, &running);
+    LIST_EACH(lot, &running.lots) {
+        lot->update_time = wall_ms();
+        db_put_lot(db, lot);
+    }
+}

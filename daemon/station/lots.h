@@ -1,0 +1,34 @@
+/* Lots: their states and their counts. */
+#pragma once
+
+#include "socket/sockets.h"
+#include "unit/supplies.h"
+
+struct lots {
+    const struct config *config;
+    const struct supplies *supplies;
+    const struct sockets *sockets;
+    struct events *events;
+};
+
+/* Checks the request, and turns it into the lot that is on disk. */
+bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *error);
+/* Pauses, resumes or closes. Units in flight run to their end. `operator_` may be NULL. */
+bool lots_change(const struct lots *lots, const char *name, enum lot_state state,
+                 const char *operator_, struct lot *lot, struct fg_error *error);
+
+/* What each of its chips is asked for, without a socket or the recipe's steps. */
+void lots_fill_job(const struct lot *lot, struct job *job);
+
+/* Counts a unit that has ended, and may mark it as a repeat. Returns the lot's maxSocketFailures.
+ */
+uint32_t lots_count(struct db *db, struct unit *unit);
+/* After the commit. A change of state, which `is_new_state` may promise, wakes the lot's workers.
+ */
+void lots_announce(const struct lots *lots, struct db *db, const char *name, bool is_new_state);
+
+/* Refuses a job on a socket that a running lot uses. */
+bool lots_check_free(struct db *db, const char *socket, struct fg_error *error);
+
+/* The time that the daemon was down is no part of a lot's. */
+void lots_recover(struct db *db);

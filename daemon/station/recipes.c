@@ -1,0 +1,142 @@
+#include "station/recipes.h"
+
+#include "common/names.h"
+#include "common/times.h"
+#include "model/json.h"
+#include "serials/record.h"
+#include "store/images.h"
+#include "store/lots.h"
+#include "store/recipes.h"
+#include "unit/step.h"
+#include "unit/step_intake.h"
+
+#define SWAP(a, b)                                                                                 \
+    do {                                                                                           \
+        __auto_type swapped = (a);                                                                 \
+        memcpy(&(a), &(b), sizeof(swapped));                                                       \
+        memcpy(&(b), &swapped, sizeof(swapped));                                                   \
+    } while (0)
+
+static void swap_contents(struct recipe *recipe, struct job *job)
+{
+    SWAP(recipe->part, job->part);
+    SWAP(recipe->steps, job->steps);
+    SWAP(recipe->summary, job->summary);
+    SWAP(recipe->images, job->images);
+}
+
+struct recipe recipe_as_request(const struct recipe *recipe)
+{
+    return (struct recipe){recipe->name, .part = recipe->part, recipe->steps,
+                           .description = recipe->description};
+}
+
+static bool check_serials(const struct recipe *recipe, struct fg_error *error)
+{
+    LIST_EACH(step, &recipe->steps) {
+        struct record_fields fields = {0};
+
+        if (step->serialize)
+            record_fields_of(step->serialize, &fields);
+        LIST_EACH(field, &fields)
+            if (field->values.count)
+                return fg_fail(error, FG_INVALID_ARGUMENT,
+                               "a recipe takes its serials from pools: values belong to one job");
+    }
+    return true;
+}
+
+/* Serials are tried for each socket of a job, so a job with none leaves the pools alone. */
+static bool check(const struct supplies *supplies, struct recipe *recipe, enum pools_rule rule,
+                  struct fg_error *error)
+{
+    AUTO(job, job);
+    bool ok;
+
+    if (!name_check(recipe->name, "a recipe", error) ||
+        !label_check(recipe->description, "description", error) || !check_serials(recipe, error))
+        return false;
+    if (!recipe->part)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a recipe must name its part");
+    if (rule == POOLS_MUST_EXIST)
+        texts_add(&job.sockets, "any");
+    job.lot = xstrdup("00");
+    job.layout = FG_STEAL(recipe->layout);
+    swap_contents(recipe, &job);
+    ok = steps_accept(supplies, &job, error);
+    recipe->irreversible = ok && steps_first_permanent(&job);
+    swap_contents(recipe, &job);
+    return ok && (recipe->images.count <= MAX_RECIPE_IMAGES ||
+                  fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d images", MAX_RECIPE_IMAGES));
+}
+
+static char *contents_of(const struct recipe *recipe)
+{
+    const struct recipe request = recipe_as_request(recipe);
+
+    return model_to_json(recipe_type(), &request);
+}
+
+bool recipes_are_alike(const struct recipe *one, const struct recipe *other)
+{
+    FG_AUTO_FREE char *first = contents_of(one);
+    FG_AUTO_FREE char *second = contents_of(other);
+
+    return strcmp(first, second) == 0;
+}
+
+bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum pools_rule rule,
+                  struct fg_error *error)
+{
+    AUTO(recipe, current);
+
+    if (!check(supplies, recipe, rule, error))
+        return false;
+
+    WRITING(db, supplies->store);
+    if (db_get_recipe(db, recipe->name, 0, &current) && recipes_are_alike(&current, recipe) &&
+        current.revision >= recipe->revision) {
+        SWAP(*recipe, current);
+        return true;
+    }
+    LIST_EACH(image, &recipe->images)
+        if (!db_found(db, db_touch_image(db, *image), "image", *image, error))
+            return false;
+    recipe->create_time = wall_ms();
+    db_add_recipe(db, recipe);
+    return db_commit(db, error);
+}
+
+bool recipes_get(struct db *db, const char *name, uint32_t revision, struct recipe *recipe,
+                 struct fg_error *error)
+{
+    if (db_found(db, db_get_recipe(db, name, revision, recipe), "recipe", name, error))
+        return true;
+    if (revision && error->reason == FG_NOT_FOUND)
+        fg_error_append(error, " with the revision %" PRIu32, revision);
+    return false;
+}
+
+bool recipes_delete(struct store *store, const char *name, struct fg_error *error)
+{
+    WRITING(db, store);
+    FG_AUTO_FREE char *lot = db_open_lot_of_recipe(db, name);
+
+    if (lot)
+        return fg_fail(error, FG_IN_USE, "lot %s still needs the recipe", lot);
+    return db_found(db, db_retire_recipe(db, name), "recipe", name, error) && db_commit(db, error);
+}
+
+bool recipes_fill_job(struct db *db, struct job *job, struct fg_error *error)
+{
+    AUTO(recipe, current);
+    AUTO(recipe, recipe);
+
+    /* An old revision may be run, but none of a recipe that has been deleted. */
+    if (!recipes_get(db, job->recipe, 0, &current, error) ||
+        !recipes_get(db, job->recipe, job->recipe_revision, &recipe, error))
+        return false;
+    job->recipe_revision = recipe.revision;
+    swap_contents(&recipe, job);
+    return true;
+}

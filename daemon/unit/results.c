@@ -1,0 +1,91 @@
+#include "unit/results.h"
+
+#include "base/text.h"
+#include "flash/control.h"
+
+void describe_write(const struct fg_part *part, const struct fg_target *target,
+                    const struct fg_write_report *report, struct step_result *result)
+{
+    struct write_result *write = result->write = NEW(write_result);
+    struct buffer words = {0};
+
+    write->bytes = fg_target_bytes(target);
+    write->pages_programmed = report->pages_programmed;
+    write->bytes_kept = report->bytes_kept;
+    write->lifted_protection = report->lifts_protection;
+    write->repaired = report->was_repaired;
+    buffer_printf(&words, "%" PRIu32 " bytes: ", write->bytes);
+    for (size_t i = fg_part_erase_types(part); i--;) {
+        if (!report->erases[i])
+            continue;
+        *LIST_ADD(&write->erases) = (struct erase_count){part->erase[i].size, report->erases[i]};
+        if (part->erase[i].size == part->size)
+            buffer_printf(&words, "chip erase, ");
+        else
+            buffer_printf(&words, "%" PRIu32 " x %" PRIu32 "K erase, ", report->erases[i],
+                          part->erase[i].size / FG_KIB);
+    }
+    if (write->erases.count || write->pages_programmed)
+        buffer_printf(&words, "%s%" PRIu32 " page%s", write->erases.count ? "" : "no erase, ",
+                      write->pages_programmed, write->pages_programmed == 1 ? "" : "s");
+    else
+        buffer_printf(&words, "right already");
+    text_replace(&result->message, words.bytes);
+}
+
+struct protection *describe_protection(const struct fg_protection *state, bool is_frozen)
+{
+    struct protection *protection = NEW(protection);
+
+    DESCRIBE_RANGES(&protection->protected, &state->ranges);
+    DESCRIBE_RANGES(&protection->locked_down, &state->locked_down);
+    protection->frozen = is_frozen;
+    protection->is_vague = state->is_vague;
+    protection->scheme = SCHEME_SECTORS + state->scheme;
+    protection->lock = LOCK_KIND_NONE + state->lock;
+    return protection;
+}
+
+struct status *describe_status(const struct fg_part *part, const struct fg_status *status)
+{
+    struct status *described = NEW(status);
+
+    described->hex = xhex(status->bytes, part->status_registers);
+    for (const struct fg_status_field *field = NULL; (field = fg_status_next_field(part, field));)
+        *LIST_ADD(&described->fields) = (struct status_field){
+            xstrdup(field->name), field->index + 1u, fg_status_field_value(field, status)};
+    return described;
+}
+
+void describe_otp(unsigned number, const struct fg_otp_register *otp, struct step_result *result)
+{
+    char text[FG_MAX_OTP_REGISTER + 1] = "";
+
+    memcpy(text, otp->bytes, otp->size);
+    text[strcspn(text, "\xFF")] = '\0';
+    *LIST_ADD(&result->otp) = (struct otp_register){
+        number, xhex(otp->bytes, otp->size), *text && fg_text_is_plain(text) ? xstrdup(text) : NULL,
+        otp->is_locked};
+}
+
+void describe_part(const struct fg_part *from, struct part *part)
+{
+    *part = (struct part){
+        .name = xstrdup(from->name),
+        .jedec_id = xhex(from->id, sizeof(from->id)),
+        .size = from->size,
+        .min_voltage = from->min_mv / 1000.0,
+        .max_voltage = from->max_mv / 1000.0,
+        .max_clock_hz = from->max_hz,
+        .otp_registers = from->otp.registers,
+        .otp_register_size = from->otp.register_size,
+        .source = SOURCE_DATASHEET + from->source,
+        .aliases = texts_split(from->aliases, " "),
+    };
+    for (uint32_t at = 0; from->sectors[0].count && at < from->size;) {
+        struct fg_range sector = fg_part_sector_at(from, at);
+
+        *LIST_ADD(&part->sectors) = (struct range){sector.start, true, sector.length};
+        at = fg_range_end(sector);
+    }
+}

@@ -1,0 +1,120 @@
+#include "unit/run.h"
+
+#include "flash/read.h"
+#include "unit/kept_bytes.h"
+#include "unit/results.h"
+
+struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error)
+{
+    struct forecast *forecast = &run->forecast;
+
+    if (!forecast->has_protection)
+        forecast->has_protection = fg_protection_read(&run->chip, &forecast->protection, error) &&
+                                   fg_frozen_read(&run->chip, &forecast->is_frozen, error);
+    return forecast->has_protection ? &forecast->protection : NULL;
+}
+
+struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct fg_error *error)
+{
+    struct forecast *forecast = &run->forecast;
+
+    if (!forecast->has_otp[number - 1])
+        forecast->has_otp[number - 1] =
+            fg_otp_read(&run->chip, number, &forecast->otp[number - 1], error);
+    return forecast->has_otp[number - 1] ? &forecast->otp[number - 1] : NULL;
+}
+
+void run_remember(struct run *run, const struct fg_target *target)
+{
+    run->last_write = target;
+    for (const struct fg_segment *segment = target->segments;
+         segment < target->segments + target->count; segment++) {
+        for (uint32_t at = 0, length; segment->data && at < segment->length; at += length) {
+            length = FG_MIN(segment->length - at, FG_PAGE);
+            if (fg_bytes_are(segment->data + at, length, 0xFF))
+                continue;
+            run->data_mark.range = (struct fg_range){segment->start + at, length};
+            memcpy(run->data_mark.bytes, segment->data + at, length);
+            return;
+        }
+    }
+}
+
+static bool has_mark(struct run *run, const struct mark *mark, struct fg_error *error)
+{
+    return !mark->range.length || fg_recognise(&run->chip, mark->range, mark->bytes, error);
+}
+
+bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
+{
+    if (!fg_chip_confirm(&run->chip, error))
+        return false;
+    if (run->chip.unique_id_length)
+        return true;
+    return has_mark(run, &run->serial_mark, error) && has_mark(run, &run->data_mark, error) &&
+           (!is_thorough || !run->last_write ||
+            fg_verify(&run->chip, run->last_write, NULL, error));
+}
+
+static void update_mark(struct mark *mark, const struct fg_target *target)
+{
+    fg_target_overlay(target, mark->range.start, mark->bytes, mark->range.length);
+}
+
+static bool check_clear_of(const struct fg_target *target, const struct fg_ranges *ranges,
+                           const char *what, struct fg_error *error)
+{
+    FG_RANGES_EACH(range, ranges)
+        if (fg_target_touches(target, *range))
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "it would change %s, %s in an earlier step: put it before that one",
+                           fg_ranges_format(&(struct fg_ranges){1, {*range}}).text, what);
+    return true;
+}
+
+static void describe_restored(uint32_t count, struct step_result *result)
+{
+    result->write->bytes_restored = count;
+    if (count)
+        text_replace(&result->message,
+                     xprintf("%s, with %" PRIu32 " bytes restored that an earlier write had erased",
+                             result->message, count));
+}
+
+bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,
+                     struct fg_error *error)
+{
+    struct fg_write_report report;
+    uint32_t restored;
+
+    if (!check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) ||
+        !check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error))
+        return false;
+    /* A write makes the same check itself, which is in time if nothing comes before it. */
+    if (!run->job->dry_run)
+        return run_index(run) == 0 || fg_write_check(&run->chip, target, error);
+    if (!fg_write_plan(&run->chip, target, &report, error))
+        return false;
+    describe_write(&run->chip.part, target, &report, result);
+    result->estimated_ms = (double)report.estimate_us / 1000;
+    if (!kept_count(run->supplies->store, run->unit, &restored, error))
+        return false;
+    describe_restored(restored, result);
+    return true;
+}
+
+bool run_write(struct run *run, const struct fg_target *target, struct step_result *result,
+               struct fg_error *error)
+{
+    struct fg_write_report report;
+    uint32_t restored;
+
+    run->last_write = NULL;
+    if (!kept_write(run->supplies->store, run->unit, &run->chip, target, &report, &restored, error))
+        return false;
+    update_mark(&run->serial_mark, target);
+    update_mark(&run->data_mark, target);
+    describe_write(&run->chip.part, target, &report, result);
+    describe_restored(restored, result);
+    return true;
+}

@@ -1,0 +1,67 @@
+/* What a unit's steps share: the chip, its forecast state, its identity, and writes to it. */
+#pragma once
+
+#include "flash/otp.h"
+#include "flash/protect.h"
+#include "flash/write.h"
+#include "serials/serial_plan.h"
+#include "unit/step_target.h"
+#include "unit/supplies.h"
+
+#define MAX_OTP_REGISTERS 3
+
+/* What the chip will be like after the steps that have been checked so far. */
+struct forecast {
+    bool has_protection;
+    bool is_frozen;
+    struct fg_protection protection;
+    struct fg_ranges locked_down; /* by this job */
+    bool has_otp[MAX_OTP_REGISTERS];
+    struct fg_otp_register otp[MAX_OTP_REGISTERS];
+    bool is_otp_ours[MAX_OTP_REGISTERS][FG_MAX_OTP_REGISTER]; /* bytes that this job names */
+    struct fg_ranges serials;                                 /* in the array */
+};
+
+/* Bytes of the array by which a chip that has no factory ID is known again. */
+struct mark {
+    struct fg_range range;
+    uint8_t bytes[FG_PAGE];
+};
+
+struct run {
+    const struct supplies *supplies;
+    const struct job *job;
+    struct unit *unit;
+    struct fg_chip chip;
+    struct forecast forecast;
+
+    const struct step *step; /* the one in hand */
+    /* What a step's check leaves for its run, by the step's index. */
+    struct step_target **targets;
+    struct serial_plan **serial_plans;
+
+    struct fg_ranges locked_down;       /* by the steps that have run */
+    const struct fg_target *last_write; /* while the chip should still hold all of it */
+    struct mark serial_mark;
+    struct mark data_mark;
+};
+
+static inline size_t run_index(const struct run *run)
+{
+    return (size_t)(run->step - run->job->steps.items);
+}
+
+/* These read the chip on their first call. They return NULL on failure. */
+struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error);
+struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct fg_error *error);
+
+/* Notes a target that the chip was just seen to hold, so that the chip can be known by it. */
+void run_remember(struct run *run, const struct fg_target *target);
+/* Is this still the unit's chip? Before a permanent step no doubt is spared. */
+bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error);
+
+/* Every change of the array goes through these two. */
+bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,
+                     struct fg_error *error);
+bool run_write(struct run *run, const struct fg_target *target, struct step_result *result,
+               struct fg_error *error);

@@ -1,0 +1,67 @@
+#include "unit/step_intake.h"
+
+#include "image/layout.h"
+#include "unit/step.h"
+#include "unit/step_order.h"
+
+static bool accept_each(struct intake *intake, struct job *job, struct fg_error *error)
+{
+    struct buffer *summary = &intake->summary;
+
+    if (!job->steps.count || job->steps.count > MAX_STEPS)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a job needs from 1 to %d steps", MAX_STEPS);
+    LIST_EACH(step, &job->steps) {
+        const struct step_kind *kind = step_kind_of(step);
+
+        if (!kind)
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "steps[%td] is empty: a step is such as {\"identify\": {}}",
+                           step - job->steps.items);
+        buffer_printf(summary, "%s%s", summary->length ? ", " : "", step_name(step).text);
+        if (kind->accept && !kind->accept(intake, step, error))
+            return step_fail_in(job, step, error);
+    }
+    text_replace(&job->summary, FG_STEAL(summary->bytes));
+    return true;
+}
+
+bool refuse_as_invalid(struct fg_error *error)
+{
+    if (error->reason == FG_NOT_FOUND)
+        error->reason = FG_INVALID_ARGUMENT;
+    return false;
+}
+
+bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error)
+{
+    struct intake intake = {supplies, job};
+
+    if (job->part) {
+        intake.part = fg_part_find(supplies->catalog, job->part, error);
+        if (!intake.part)
+            return false;
+        text_replace(&job->part, xstrdup(intake.part->name));
+    }
+    if ((!job->layout || fg_layout_find(job->layout, NULL, NULL, error)) &&
+        accept_each(&intake, job, error) && steps_validate(job, intake.part, error))
+        return true;
+    buffer_free(&intake.summary);
+    return refuse_as_invalid(error);
+}
+
+bool steps_check_consent(const struct job *job, struct fg_error *error)
+{
+    const struct step *step = steps_first_permanent(job);
+
+    if (!step || job->dry_run)
+        return true;
+    if (!job->part)
+        return fg_fail(error, FG_CONFIRMATION_REQUIRED,
+                       "%s cannot be undone, so the job must name its part%s", step_name(step).text,
+                       job->confirm_irreversible ? "" : " and set confirmIrreversible");
+    return job->confirm_irreversible ||
+           fg_fail(error, FG_CONFIRMATION_REQUIRED,
+                   "%s cannot be undone, so the %s needs confirmIrreversible. A dryRun shows "
+                   "what it would do",
+                   step_name(step).text, job->lot ? "lot" : "job");
+}

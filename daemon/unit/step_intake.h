@@ -1,0 +1,18 @@
+/* All that can be checked of a job's part and steps without a chip. */
+#pragma once
+
+#include "unit/supplies.h"
+
+#define MAX_STEPS 64
+
+/*
+ * Refuses steps that cannot be run as they stand. Otherwise it makes the job stand on its own:
+ * regions become addresses, each image's format is pinned, and `images` and `summary` are set.
+ */
+bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error);
+
+/* Refuses a job that lacks what its permanent steps need. */
+bool steps_check_consent(const struct job *job, struct fg_error *error);
+
+/* For a request that names what is missing: that is not the thing that was asked for. False. */
+bool refuse_as_invalid(struct fg_error *error);

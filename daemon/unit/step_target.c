@@ -1,0 +1,157 @@
+#include "unit/step_target.h"
+
+#include "unit/step_ranges.h"
+
+/* No chip is larger, so an address past this is a mapped one. */
+#define ADDRESS_LIMIT (256 * FG_MIB)
+#define MAPPING_ALIGNMENT (16 * FG_MIB)
+
+void step_target_free(struct step_target *self)
+{
+    if (!self)
+        return;
+    LIST_EACH(image, &self->images)
+        library_return(self->library, *image);
+    free(self->images.items);
+    free(self->segments.items);
+    free(self);
+}
+
+static void update_target(struct step_target *self)
+{
+    self->target = (struct fg_target){self->segments.items, self->segments.count};
+}
+
+/* Adds the pieces of a segment that lie in `ranges`. */
+static void add_clipped(struct step_target *self, const struct fg_ranges *ranges, uint64_t start,
+                        uint32_t length, const uint8_t *data)
+{
+    FG_RANGES_EACH(range, ranges) {
+        uint64_t from = FG_MAX(start, range->start);
+        uint64_t to = FG_MIN(start + length, fg_range_end(*range));
+
+        if (from < to)
+            *LIST_ADD(&self->segments) = (struct fg_segment){(uint32_t)from, (uint32_t)(to - from),
+                                                             data ? data + (from - start) : NULL};
+    }
+}
+
+struct step_target *step_target_blank(const struct fg_ranges *ranges)
+{
+    struct step_target *self = NEW(step_target);
+
+    add_clipped(self, ranges, 0, ADDRESS_LIMIT, NULL);
+    update_target(self);
+    return self;
+}
+
+static bool check_fit(const struct placement *placement, const struct fg_image *image,
+                      const struct fg_part *part, struct fg_error *error)
+{
+    const struct fg_segment *last = &image->segments[image->count - 1];
+    const uint32_t lowest = image->segments[0].start;
+    const uint32_t size = part ? part->size : ADDRESS_LIMIT;
+    const uint64_t start = (uint64_t)lowest - placement->base + placement->offset;
+    const uint64_t end = start + (last->start - lowest) + last->length;
+
+    if (end <= size)
+        return true;
+    fg_error_set(error, FG_DOES_NOT_FIT,
+                 "the image, at 0x%06" PRIX64 "-0x%06" PRIX64 ", does not fit %s%s", start, end - 1,
+                 part ? "the " : "any chip", part ? part->name : "");
+    if (part)
+        fg_error_append(error, ", which holds %" PRIu32 " bytes", size);
+    if (!placement->base && lowest >= size)
+        fg_error_append(error, ". If it is linked at a mapped address, give the base 0x%08" PRIX32,
+                        lowest - lowest % FG_MIN(size, MAPPING_ALIGNMENT));
+    return false;
+}
+
+static bool add_image(struct step_target *self, const struct placement *placement,
+                      const struct image_step *step, const struct fg_ranges *ranges,
+                      const struct fg_part *part, struct fg_error *error)
+{
+    const struct fg_image *image =
+        library_borrow(self->library, placement->image, placement->format, error);
+
+    if (!image)
+        return false;
+    *LIST_ADD(&self->images) = image;
+    if (image->segments[0].start < placement->base)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "the image starts at 0x%08" PRIX32 ", below the base 0x%08" PRIX32,
+                       image->segments[0].start, placement->base);
+    /* Ranges may pick the part of a larger image that this chip is to hold. */
+    if ((!step->ranges.count || image->segments[0].start - placement->base >= ADDRESS_LIMIT) &&
+        !check_fit(placement, image, part, error))
+        return false;
+    for (const struct fg_segment *from = image->segments; from < image->segments + image->count;
+         from++)
+        add_clipped(self, ranges, (uint64_t)from->start - placement->base + placement->offset,
+                    from->length, from->data);
+    return true;
+}
+
+static int by_start(const void *a, const void *b)
+{
+    const struct fg_segment *left = a;
+    const struct fg_segment *right = b;
+
+    return (left->start > right->start) - (left->start < right->start);
+}
+
+static bool sort(struct step_target *self, struct fg_error *error)
+{
+    if (!self->segments.count)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "no image has a byte within the ranges");
+    qsort(self->segments.items, self->segments.count, sizeof(struct fg_segment), by_start);
+    LIST_EACH(segment, &self->segments)
+        if (segment > self->segments.items &&
+            segment->start - segment[-1].start < segment[-1].length)
+            return fg_fail(error, FG_INVALID_ARGUMENT, "two images overlap at " FG_ADDR,
+                           segment->start);
+    update_target(self);
+    return true;
+}
+
+static void blank_the_rest(struct step_target *self, const struct fg_ranges *ranges, uint32_t size)
+{
+    FG_AUTO_FREE struct fg_segment *all = xcalloc(2 * self->segments.count + 1, sizeof(*all));
+    struct fg_target filled = fg_target_fill_gaps(&self->target, size, all);
+
+    self->segments.count = 0;
+    for (size_t i = 0; i < filled.count; i++)
+        add_clipped(self, ranges, all[i].start, all[i].length, all[i].data);
+    update_target(self);
+}
+
+static bool place(struct step_target *self, const struct image_step *step,
+                  const struct fg_part *part, struct fg_error *error)
+{
+    const struct placement only = {step->image, step->offset, step->base, step->format};
+    struct fg_ranges ranges;
+
+    if (!ranges_resolve(step->ranges.items, step->ranges.count, part, &ranges, error) ||
+        (step->image && !add_image(self, &only, step, &ranges, part, error)))
+        return false;
+    LIST_EACH(placement, &step->images)
+        if (!add_image(self, placement, step, &ranges, part, error))
+            return fg_fail_in(error, "images[%td]", placement - step->images.items);
+    if (!sort(self, error))
+        return false;
+    if (part && step->rest == REST_ERASE)
+        blank_the_rest(self, &ranges, part->size);
+    return true;
+}
+
+struct step_target *step_target_of_images(struct library *library, const struct image_step *step,
+                                          const struct fg_part *part, struct fg_error *error)
+{
+    struct step_target *self = NEW(step_target);
+
+    self->library = library;
+    if (place(self, step, part, error))
+        return self;
+    step_target_free(self);
+    return NULL;
+}

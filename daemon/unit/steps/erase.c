@@ -1,0 +1,63 @@
+/* erase and blankCheck: a write and a verify of erased bytes. */
+#include "flash/read.h"
+#include "unit/step.h"
+#include "unit/step_target.h"
+
+static struct ranges_step *ranges_step_of(const struct step *step)
+{
+    return step->erase ? step->erase : step->blank_check;
+}
+
+static bool accept_ranges(struct intake *intake, struct step *step, struct fg_error *error)
+{
+    return ranges_accept(intake->job->layout, RANGES_OF(ranges_step_of(step)), error);
+}
+
+static bool check_erase(struct run *run, const struct step *step, struct step_result *plan,
+                        struct fg_error *error)
+{
+    struct fg_ranges ranges;
+
+    if (!ranges_resolve(RANGES_OF(step->erase), &run->chip.part, &ranges, error))
+        return false;
+    run->targets[run_index(run)] = step_target_blank(&ranges);
+    return run_check_write(run, &run->targets[run_index(run)]->target, plan, error);
+}
+
+static bool run_erase(struct run *run, FG_UNUSED const struct step *step,
+                      struct step_result *result, struct fg_error *error)
+{
+    return run_write(run, &run->targets[run_index(run)]->target, result, error);
+}
+
+static bool check_blank_check(struct run *run, const struct step *step, struct step_result *plan,
+                              struct fg_error *error)
+{
+    struct fg_ranges ranges;
+
+    if (!ranges_resolve(RANGES_OF(step->blank_check), &run->chip.part, &ranges, error))
+        return false;
+    FG_RANGES_EACH(range, &ranges)
+        plan->estimated_ms += (double)fg_read_estimate_us(&run->chip, range->length) / 1000;
+    plan->message = xprintf("%s to check", fg_ranges_format(&ranges).text);
+    return true;
+}
+
+static bool run_blank_check(struct run *run, const struct step *step, struct step_result *result,
+                            struct fg_error *error)
+{
+    struct fg_ranges ranges;
+
+    if (!ranges_resolve(RANGES_OF(step->blank_check), &run->chip.part, &ranges, error))
+        return false;
+    FG_RANGES_EACH(range, &ranges)
+        if (!fg_blank_check(&run->chip, *range, error))
+            return false;
+    result->message = xprintf("%s is blank", fg_ranges_format(&ranges).text);
+    return true;
+}
+
+const struct step_kind erase_kind = {
+    .accept = accept_ranges, .check = check_erase, .run = run_erase};
+const struct step_kind blank_check_kind = {
+    .accept = accept_ranges, .check = check_blank_check, .run = run_blank_check};

@@ -1,0 +1,65 @@
+#include "flash/read.h"
+#include "library/library.h"
+#include "unit/step.h"
+
+static bool accept_read(struct intake *intake, struct step *step, struct fg_error *error)
+{
+    struct read_step *self = step->read;
+    struct range range = {self->start, self->has_length, self->length, self->region};
+    bool ok = ranges_accept(intake->job->layout, &range, 1, error);
+
+    *self = (struct read_step){range.start, range.has_length, range.length, range.region};
+    return ok;
+}
+
+static bool resolve(struct run *run, const struct read_step *self, struct fg_range *range,
+                    struct fg_error *error)
+{
+    struct fg_ranges set;
+
+    if (!ranges_resolve(&(struct range){self->start, self->has_length, self->length}, 1,
+                        &run->chip.part, &set, error))
+        return false;
+    *range = set.items[0];
+    return true;
+}
+
+static bool check_read(struct run *run, const struct step *step, struct step_result *plan,
+                       struct fg_error *error)
+{
+    struct fg_range range;
+
+    if (!resolve(run, step->read, &range, error))
+        return false;
+    plan->message = xprintf("%" PRIu32 " bytes to read, twice", range.length);
+    plan->estimated_ms = 2 * (double)fg_read_estimate_us(&run->chip, range.length) / 1000;
+    return true;
+}
+
+static bool to_file(void *file, const uint8_t *bytes, size_t length, struct fg_error *error)
+{
+    return temp_file_write(file, bytes, length, error);
+}
+
+static bool run_read(struct run *run, const struct step *step, struct step_result *result,
+                     struct fg_error *error)
+{
+    AUTO_TEMP_FILE(file);
+    AUTO(image, image);
+    struct fg_range range;
+
+    image.name = xprintf("%s-%s.bin", run->unit->job, run->unit->socket);
+    image.format = FORMAT_BIN;
+    image.is_read = true;
+    if (!resolve(run, step->read, &range, error) ||
+        !temp_file_open(run->supplies->store, &file, error) ||
+        !fg_read(&run->chip, range, to_file, &file, error) ||
+        !library_add(run->supplies->library, &file, &image, error))
+        return false;
+    result->read = NEW(read_result);
+    *result->read = (struct read_result){xstrdup(image.id), range.start, range.length};
+    result->message = xprintf("%" PRIu32 " bytes, CRC-32 %s", range.length, image.crc32);
+    return true;
+}
+
+const struct step_kind read_kind = {.accept = accept_read, .check = check_read, .run = run_read};

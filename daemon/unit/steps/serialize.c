@@ -1,0 +1,174 @@
+/* The serialize step on a chip: in an OTP register, or at an address in the array. */
+#include "flash/read.h"
+#include "serials/serial_plan.h"
+#include "unit/kept_bytes.h"
+#include "unit/step_target.h"
+#include "unit/steps/serialize_intake.h"
+
+#define STORE_ESTIMATE_MS 10
+
+static bool fits(const struct serial_plan *plan, struct fg_error *error)
+{
+    return serialize_check_fit(plan->part, plan->step, &plan->record, error);
+}
+
+static bool check_otp(struct run *run, struct serial_plan *plan, struct step_result *result,
+                      struct fg_error *error)
+{
+    const struct serialize_step *step = plan->step;
+    const unsigned number = FG_MAX(step->register_, 1);
+    struct fg_otp_register *otp = run_foresee_otp(run, number, error);
+    bool *is_ours = run->forecast.is_otp_ours[number - 1];
+    struct fg_otp_write write;
+    bool changes;
+
+    if (!otp ||
+        !serial_plan_recall(plan, otp->bytes + step->offset, otp->size - step->offset, error))
+        return false;
+    if (plan->other)
+        return fg_fail(error, FG_OTP_IN_USE,
+                       "the chip has the serial %s already, which this job did not ask for",
+                       plan->other);
+    for (uint32_t i = 0; !plan->is_known && i < otp->size; i++)
+        if (otp->bytes[i] != 0xFF && !is_ours[i] && (!step->allow_other_data || otp->is_locked))
+            return fg_fail(error, FG_OTP_IN_USE,
+                           "OTP register %u holds data that the ledger does not know: byte %" PRIu32
+                           " is %02X",
+                           number, i, otp->bytes[i]);
+    if (!plan->is_known && !serial_plan_claim(plan, error))
+        return false;
+    write = serialize_otp_write(step, &plan->record);
+    if (!fits(plan, error))
+        return false;
+    /* Bytes that happen to match the serial that was claimed need not match the one it takes. */
+    if (!plan->is_known && !fg_bytes_are(otp->bytes + write.offset, write.length, 0xFF))
+        return fg_fail(error, FG_OTP_IN_USE, "the serial's place in OTP register %u is not blank",
+                       number);
+    memset(is_ours + write.offset, true, write.length);
+    result->estimated_ms = run->chip.part.otp.time.typical_us / 1000.0;
+    return fg_otp_foresee(&run->chip.part, &write, otp, &changes, error);
+}
+
+/* Bytes that an earlier step of the job rewrites are that step's placeholder, not other data. */
+static bool holds_other_data(const struct run *run, const struct mark *held, uint32_t length)
+{
+    for (uint32_t i = 0; i < length; i++) {
+        const struct fg_range byte = {held->range.start + i, 1};
+        bool is_ours = held->bytes[i] == 0xFF;
+
+        for (size_t step = 0; step < run_index(run); step++)
+            is_ours |= run->targets[step] && fg_target_touches(&run->targets[step]->target, byte);
+        if (!is_ours)
+            return true;
+    }
+    return false;
+}
+
+static bool check_array(struct run *run, struct serial_plan *plan, struct step_result *result,
+                        struct fg_error *error)
+{
+    const struct serialize_step *step = plan->step;
+    struct mark held = {{step->address, FG_MIN(FG_PAGE, run->chip.part.size - step->address)}};
+    struct fg_segment segment = {step->address, .data = plan->record.bytes};
+
+    if (!fg_read_bytes(&run->chip, held.range, held.bytes, error) ||
+        !kept_overlay(run->supplies->store, run->unit, held.range, held.bytes, error) ||
+        !serial_plan_recall(plan, held.bytes, held.range.length, error))
+        return false;
+    if (!run->serial_mark.range.length || plan->is_known)
+        run->serial_mark = held;
+    if (plan->other && !step->allow_other_data)
+        return fg_fail(error, FG_SERIAL_IN_USE,
+                       "the chip has the serial %s already, which this job did not ask for",
+                       plan->other);
+    if ((!plan->is_known && !serial_plan_claim(plan, error)) || !fits(plan, error))
+        return false;
+    if (!plan->is_known && !step->allow_other_data &&
+        holds_other_data(run, &held, plan->record.length))
+        return fg_fail(error, FG_NOT_BLANK,
+                       "the serial's place at " FG_ADDR " holds data that the ledger does not know",
+                       step->address);
+    segment.length = plan->record.length;
+    if (!run_check_write(run, &(struct fg_target){&segment, 1}, result, error) ||
+        !fg_write_check(&run->chip, &(struct fg_target){&segment, 1}, error))
+        return false;
+    fg_ranges_add(&run->forecast.serials, (struct fg_range){segment.start, segment.length});
+    return true;
+}
+
+static void describe(const struct serial_plan *plan, struct step_result *result)
+{
+    const struct serialize_step *step = plan->step;
+    const bool is_example = plan->claimed.count;
+    FG_AUTO_FREE char *serials = NULL;
+    FG_AUTO_FREE char *place = NULL;
+
+    LIST_EACH(line, &plan->lines.serials)
+        texts_add(&result->serials, line->serial);
+    serials = texts_join(&result->serials, ", ");
+    result->already_done = plan->is_on_chip;
+    text_replace(&result->message, xprintf("%s%s%s", is_example ? "such as " : "", serials,
+                                           plan->is_on_chip ? ": already done" : ""));
+    if (step->has_address)
+        place = xprintf("the array at " FG_ADDR, step->address);
+    else
+        place = xprintf("OTP register %" PRIu32 "%s", FG_MAX(step->register_, 1),
+                        plan->part->otp.is_one_shot || !step->has_lock || step->lock
+                            ? ", after which it takes no more"
+                            : "");
+    if (!plan->is_on_chip)
+        result->permanent_change =
+            xprintf("Write the %s %s%s into %s", is_example ? "next serial, such as" : "serial",
+                    serials, is_example ? "," : "", place);
+}
+
+static bool check_serialize(struct run *run, const struct step *step, struct step_result *result,
+                            struct fg_error *error)
+{
+    struct serial_plan *plan = serial_plan_new(run->supplies->store, run->supplies->claims,
+                                               run->unit, &run->chip.part, step->serialize);
+
+    run->serial_plans[run_index(run)] = plan;
+    if (!(plan->step->has_address ? check_array : check_otp)(run, plan, result, error))
+        return false;
+    describe(plan, result);
+    result->estimated_ms += STORE_ESTIMATE_MS;
+    return true;
+}
+
+static bool write_record(struct run *run, struct serial_plan *plan, struct step_result *result,
+                         struct fg_error *error)
+{
+    const struct fg_segment segment = {plan->step->address, plan->record.length,
+                                       plan->record.bytes};
+    const struct fg_otp_write write = serialize_otp_write(plan->step, &plan->record);
+    struct fg_otp_register otp;
+    bool changed;
+
+    if (plan->step->has_address)
+        return run_write(run, &(struct fg_target){&segment, 1}, result, error);
+    if (!fg_otp_write(&run->chip, &write, &otp, &changed, error))
+        return false;
+    describe_otp(write.number, &otp, result);
+    return true;
+}
+
+static bool run_serialize(struct run *run, FG_UNUSED const struct step *step,
+                          struct step_result *result, struct fg_error *error)
+{
+    struct serial_plan *plan = run->serial_plans[run_index(run)];
+    struct fg_error later;
+
+    if (!serial_plan_take(plan, fits, error))
+        return false;
+    if (!write_record(run, plan, result, error)) {
+        if (!plan->is_on_chip)
+            serial_plan_settle(plan, SERIAL_VOID, &later);
+        return false;
+    }
+    describe(plan, result);
+    return serial_plan_settle(plan, SERIAL_WRITTEN, error);
+}
+
+const struct step_kind serialize_kind = {
+    true, serialize_accept, NULL, serialize_validate, check_serialize, run_serialize};

@@ -1,0 +1,262 @@
+#include "unit/unit.h"
+
+#include "common/times.h"
+#include "flash/contact.h"
+#include "flash/control.h"
+#include "store/jobs.h"
+#include "unit/kept_bytes.h"
+#include "unit/step.h"
+#include "unit/step_order.h"
+
+#define REPORT_EVERY_MS 250
+
+/* The chip's observer. */
+struct reporter {
+    const struct run *run;
+    struct live_socket *socket;
+    struct stop_flags stop;
+    int64_t reported_ms;
+    unsigned phases; /* that the step in hand has reported */
+};
+
+static double milliseconds(uint64_t ns)
+{
+    uint64_t us = ns / FG_NS_PER_US;
+
+    return (double)us / 1000;
+}
+
+static uint64_t now_ns(void)
+{
+    return fg_clock_now_ns(fg_real_clock());
+}
+
+static void on_progress(void *context, const struct fg_progress *progress)
+{
+    struct reporter *reporter = context;
+    const struct run *run = reporter->run;
+    int64_t now_ms = monotonic_ms();
+    struct name_text name;
+
+    if (!run->step || ((reporter->phases >> progress->phase & 1) &&
+                       now_ms - reporter->reported_ms < REPORT_EVERY_MS))
+        return;
+    reporter->reported_ms = now_ms;
+    reporter->phases |= 1u << progress->phase;
+    name = step_name(run->step);
+    socket_set_progress(reporter->socket, &(struct progress){
+                                              .job = run->unit->job,
+                                              .socket = run->unit->socket,
+                                              .step = name.text,
+                                              .step_index = (uint32_t)run_index(run),
+                                              .phase = PHASE_IDENTIFY + progress->phase,
+                                              .done_bytes = progress->done_bytes,
+                                              .total_bytes = progress->total_bytes,
+                                              .remaining_ms = (uint32_t)(progress->left_us / 1000),
+                                              .part = run->unit->part,
+                                          });
+}
+
+static enum fg_stop should_stop(void *context)
+{
+    const struct reporter *reporter = context;
+
+    if (*reporter->stop.cancelled_unit == reporter->run->unit->number)
+        return FG_STOP_NOW;
+    return *reporter->stop.is_stopping ? FG_STOP_GENTLY : FG_GO_ON;
+}
+
+static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_error *error)
+{
+    static const char *const found[] = {"ASLEEP", "BUSY", "SUSPENDED", "SEQUENTIAL"};
+    const struct fg_catalog *catalog = run->supplies->catalog;
+    const struct fg_part *part =
+        run->job->part ? fg_part_find(catalog, run->job->part, error) : NULL;
+    const struct fg_attach_options options = {catalog,
+                                              part,
+                                              {on_progress, should_stop, reporter},
+                                              run->job->steps.items[0].tune ? FG_TUNE_FROM_HZ : 0};
+    struct fg_chip *chip = &run->chip;
+    struct unit *unit = run->unit;
+    bool ok;
+
+    if (run->job->part && !part)
+        return false;
+    ok = fg_chip_attach(chip, reporter->socket->wiring.bus, &options, error);
+    if (chip->part.name[0]) {
+        unit->part = xstrdup(chip->part.name);
+        unit->size = chip->part.size;
+        unit->part_source = SOURCE_DATASHEET + chip->part.source;
+    }
+    if (chip->part.aliases) {
+        FG_AUTO_FREE char *names = xprintf("%s %s", chip->part.name, chip->part.aliases);
+
+        unit->candidates = texts_split(names, " ");
+    }
+    if (!fg_bytes_float(chip->id, 3))
+        unit->jedec_id = xhex(chip->id, 3);
+    if (ok && chip->unique_id_length)
+        unit->unique_id = xhex(chip->unique_id, chip->unique_id_length);
+    for (size_t bit = 0; bit < FG_COUNT(found); bit++)
+        if (chip->found >> bit & 1)
+            texts_add(&unit->recovered_from, found[bit]);
+    return ok;
+}
+
+/* Lifted protection would else pass for the chip's own. A reset brings back the lasting setting. */
+static bool undo_cut_off_unit(struct fg_chip *chip, bool *was_cut_off, struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+
+    if (*was_cut_off && part->family->has_range_scheme && (part->features & FG_HAS_RESET) &&
+        !fg_reset(chip, error))
+        return false;
+    *was_cut_off = false;
+    return true;
+}
+
+static bool check_contact(struct run *run, struct fg_error *error)
+{
+    LIST_EACH(step, &run->job->steps)
+        if (step->write || step->erase || step_kind_of(step)->is_permanent)
+            return fg_contact_check(&run->chip, error);
+    return true;
+}
+
+/* A lockdown would make the loss permanent. */
+static bool check_restored(struct run *run, struct fg_error *error)
+{
+    uint32_t count = 0;
+
+    LIST_EACH(step, &run->job->steps) {
+        if (step->write || step->erase)
+            break;
+        if (step->lockdown && !kept_count(run->supplies->store, run->unit, &count, error))
+            return false;
+    }
+    return !count || fg_fail(error, FG_BYTES_NOT_RESTORED,
+                             "a write to this chip was cut off, and its kept bytes are not back: "
+                             "write to it before a lockdown");
+}
+
+static bool check_steps(struct run *run, struct fg_error *error)
+{
+    struct unit *unit = run->unit;
+
+    if (!steps_validate(run->job, &run->chip.part, error))
+        return false;
+    LIST_EACH(step, &run->job->steps) {
+        const struct step_kind *kind = step_kind_of(step);
+        AUTO(step_result, plan);
+
+        run->step = step;
+        if (kind->check && !kind->check(run, step, &plan, error))
+            return false;
+        if (!run->job->dry_run)
+            continue;
+        plan.step = xstrdup(step_name(step).text);
+        unit->estimated_ms += plan.estimated_ms;
+        if (plan.permanent_change)
+            texts_add(&unit->permanent_changes, plan.permanent_change);
+        *LIST_ADD(&unit->steps) = TAKE(plan);
+    }
+    return true;
+}
+
+/* If the daemon dies in a permanent step, the record still names the chip and what came before. */
+static bool save(struct run *run, struct fg_error *error)
+{
+    WRITING(db, run->supplies->store);
+
+    db_put_unit(db, run->unit);
+    return db_commit(db, error);
+}
+
+static bool run_step(struct run *run, const struct step *step, struct fg_error *error)
+{
+    const struct step_kind *kind = step_kind_of(step);
+    uint64_t start_ns = now_ns();
+    AUTO(step_result, result);
+    bool ok;
+
+    run->step = step;
+    if ((kind->is_permanent && !save(run, error)) ||
+        !run_confirm_chip(run, kind->is_permanent, error) || !fg_chip_go_on(&run->chip, error))
+        return false;
+    ok = kind->run(run, step, &result, error);
+    result.step = xstrdup(step_name(step).text);
+    result.state = ok ? STATE_PASSED : state_of_reason(error->reason);
+    result.duration_ms = milliseconds(now_ns() - start_ns);
+    if (ok && result.permanent_change)
+        texts_add(&run->unit->permanent_changes, result.permanent_change);
+    *LIST_ADD(&run->unit->steps) = TAKE(result);
+    return ok;
+}
+
+static bool run_on_chip(struct run *run, struct reporter *reporter, struct fg_error *error)
+{
+    if (!meet_chip(run, reporter, error) || !check_contact(run, error) ||
+        !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
+        !check_restored(run, error) || !check_steps(run, error))
+        return false;
+    LIST_EACH(step, &run->job->steps) {
+        reporter->phases = 0;
+        if (!run->job->dry_run && !run_step(run, step, error))
+            return false;
+    }
+    if (!run->step->power_down && !run_confirm_chip(run, false, error))
+        return false;
+    run->step = NULL;
+    return true;
+}
+
+static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
+{
+    struct fg_error later;
+
+    if (!run->chip.bus)
+        return ok;
+    ok = fg_chip_detach(&run->chip, ok ? error : &later) && ok;
+    for (int phase = 0; phase < FG_PHASE_COUNT; phase++)
+        if (run->chip.phase_ns[phase])
+            *LIST_ADD(&run->unit->phases) = (struct phase_time){
+                PHASE_IDENTIFY + phase, milliseconds(run->chip.phase_ns[phase])};
+    return ok;
+}
+
+void unit_end(struct unit *unit, const struct fg_error *error)
+{
+    unit->end_time = wall_ms();
+    unit->state = error ? state_of_reason(error->reason) : STATE_PASSED;
+    unit->error = error ? failure_of(error) : NULL;
+}
+
+uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *socket,
+                  const struct supplies *supplies, struct stop_flags stop)
+{
+    FG_AUTO_FREE struct run *run = NEW(run);
+    uint64_t start_ns = now_ns();
+    struct reporter reporter = {run, socket, stop};
+    struct fg_error error = socket->offline;
+    bool ok;
+
+    run->supplies = supplies;
+    run->job = job;
+    run->unit = unit;
+    run->targets = xcalloc(job->steps.count, sizeof(struct step_target *));
+    run->serial_plans = xcalloc(job->steps.count, sizeof(struct serial_plan *));
+
+    ok = socket->wiring.bus && leave_chip(run, run_on_chip(run, &reporter, &error), &error);
+    unit_end(unit, ok ? NULL : &error);
+    unit->duration_ms = milliseconds(now_ns() - start_ns);
+    if (!ok && run->step)
+        unit->error->step = xstrdup(step_name(run->step).text);
+
+    for (size_t i = 0; i < job->steps.count; i++) {
+        step_target_free(run->targets[i]);
+        serial_plan_free(run->serial_plans[i]);
+    }
+    free(run->targets);
+    free(run->serial_plans);
+    return (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
+}
