@@ -64,8 +64,9 @@ def test_the_daemon_takes_every_option(release, tmp_path):
     options = release.json("names.json")["daemonOptions"]
     values = [option + "=x" for option in options if options[option]]
     # A flag that now wanted a value would swallow --help, and getopt reports the reverse.
+    # The stray word then makes the daemon refuse, where it would have served.
     for words in [values, *([option] for option in options if not options[option])]:
-        done = daemon(*words, "--help")
+        done = daemon(*words, "--help", "stray")
         assert done.stdout and done.stderr == "", words
     assert daemon("--version").stdout.startswith("flashgangd ")
     assert daemon("-h").stdout == done.stdout
