@@ -55,6 +55,7 @@ void sim_read(struct fg_sim *sim, const struct sim_call *call)
 
         length = FG_MIN(call->length - done, run - cell % run);
         fg_sim_peek(sim, cell, call->out + done, length);
+        sim_flicker(sim, cell, call->out + done, length);
         if (stuck_at < length)
             call->out[done + stuck_at] =
                 (call->out[done + stuck_at] & ~faults->stuck_low) | faults->stuck_high;
@@ -82,23 +83,53 @@ static bool may_change(struct fg_sim *sim, const struct sim_call *call, uint32_t
         problem = "which is protected";
     else if (touches(&sim->live->suspended_erase, address, length))
         problem = "whose erase is suspended";
-    if (problem)
+    /* A program of FF changes nothing anywhere, and is how a host asks what is protected. */
+    if (problem && !(call->length && fg_bytes_are(call->in, call->length, 0xFF)))
         sim_violate(sim, "%02Xh at " FG_ADDR ", %s", call->command->opcode, address, problem);
     return !problem;
 }
 
-static void maybe_pull(struct fg_sim *sim, const struct sim_call *call)
+static void maybe_cut(struct fg_sim *sim, const struct sim_call *call)
 {
-    uint32_t *left = &sim->lasting->faults.pull_after_writes;
+    struct fg_sim_faults *faults = &sim->lasting->faults;
+    struct fg_error ignored;
 
-    if (*left && --*left == 0)
+    if (sim_count_down(&faults->dip_after_writes))
+        fg_sim_reinsert(sim, call->now_ns, &ignored);
+    if (sim_count_down(&faults->pull_after_writes))
         fg_sim_pull(sim, call->now_ns);
+}
+
+/* For the work that has just started on these cells. `left` counts how often it still happens. */
+static void maybe_miss_margin(struct fg_sim *sim, uint32_t address, uint32_t length, uint32_t *left)
+{
+    const uint32_t weak_address = sim->lasting->faults.weak_address;
+
+    if (!*left || weak_address - address >= length)
+        return;
+    --*left;
+    sim->live->work.fails = true;
+    fg_sim_weaken(sim, weak_address, 1, false);
+}
+
+static void maybe_disturb(struct fg_sim *sim, uint32_t page)
+{
+    const struct fg_sim_faults *faults = &sim->lasting->faults;
+    const uint32_t victim = cell_of(sim, faults->disturbed_address);
+    uint8_t byte;
+
+    if (faults->disturbing_address == faults->disturbed_address ||
+        faults->disturbing_address - page >= SIM_PAGE)
+        return;
+    fg_sim_peek(sim, victim, &byte, 1);
+    byte &= byte - 1;
+    fg_sim_poke(sim, victim, &byte, 1);
 }
 
 static void program_cells(struct fg_sim *sim, const struct sim_call *call, uint32_t address,
                           uint32_t skip)
 {
-    const struct fg_sim_faults *faults = &sim->lasting->faults;
+    struct fg_sim_faults *faults = &sim->lasting->faults;
     const uint32_t page = cell_of(sim, address) / SIM_PAGE * SIM_PAGE;
     const uint32_t count = call->length - skip;
     const struct sim_times *time = times(sim);
@@ -116,9 +147,11 @@ static void program_cells(struct fg_sim *sim, const struct sim_call *call, uint3
         *cell &= call->in[skip + i];
     }
     fg_sim_poke(sim, page, cells, SIM_PAGE);
+    maybe_miss_margin(sim, cell_of(sim, address), count, &faults->weak_programs);
+    maybe_disturb(sim, page);
     sim->lasting->counts.programs++;
     sim->lasting->counts.overwrites += is_overwrite;
-    maybe_pull(sim, call);
+    maybe_cut(sim, call);
 }
 
 void sim_program(struct fg_sim *sim, const struct sim_call *call)
@@ -163,10 +196,13 @@ void sim_erase(struct fg_sim *sim, const struct sim_call *call)
     sim_start_work(sim, (struct sim_work){SIM_ERASE, cell_of(sim, address), size, fails},
                    call->now_ns, times(sim)->erase_ms[call->command->argument] * UINT64_C(1000));
     memset(erased, 0xFF, sizeof(erased));
-    for (uint32_t done = 0; done < size && !fails; done += sizeof(erased))
+    for (uint32_t done = 0; done < size && !fails; done += sizeof(erased)) {
         fg_sim_poke(sim, cell_of(sim, address + done), erased, sizeof(erased));
+        sim_heal(sim, cell_of(sim, address + done), sizeof(erased));
+    }
+    maybe_miss_margin(sim, cell_of(sim, address), size, &sim->lasting->faults.weak_erases);
     sim->lasting->counts.erases++;
-    maybe_pull(sim, call);
+    maybe_cut(sim, call);
 }
 
 void sim_sleep(struct fg_sim *sim, FG_UNUSED const struct sim_call *call)

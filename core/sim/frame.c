@@ -1,6 +1,9 @@
 /* Decodes a frame, and holds it against the datasheet's rules before its command runs. */
 #include "sim/model.h"
 
+/* No part has a command FFh, so that a host may send it to any. */
+#define END_CONTINUOUS_READ 0xFF
+
 /* Gives the opcode's row even where this model lacks it, since the row's rules still matter. */
 static const struct sim_command *find_command(const struct fg_sim *sim, uint8_t opcode)
 {
@@ -83,6 +86,37 @@ static bool take_write_enable(struct fg_sim *sim, const struct sim_command *comm
     return was_set;
 }
 
+/* On four lanes IO0 carries bits 4 and 0 of each byte, and on two the even bits. */
+static void pass_wires(const struct fg_sim *sim, uint8_t lanes, uint8_t *bytes, uint32_t length)
+{
+    const struct fg_sim_faults *faults = &sim->lasting->faults;
+    const unsigned wires = (1u << lanes) - 1;
+    const unsigned low = (faults->wires_stuck_low & wires) * (0xFF / wires);
+    const unsigned high = (faults->wires_stuck_high & wires) * (0xFF / wires);
+
+    for (uint32_t i = 0; (low | high) && i < length; i++)
+        bytes[i] = (uint8_t)((bytes[i] & ~low) | high);
+}
+
+static void run_command(struct fg_sim *sim, struct sim_call *call)
+{
+    const struct sim_command *command = call->command;
+    struct fg_sim_faults *faults = &sim->lasting->faults;
+    uint8_t page[SIM_PAGE];
+
+    if (command->lanes > 1 && command->run == sim_program && call->length <= SIM_PAGE) {
+        call->in = memcpy(page, call->in, call->length);
+        pass_wires(sim, command->lanes, page, call->length);
+    }
+    command->run(sim, call);
+    call->in = NULL;
+    if (command->lanes > 1)
+        pass_wires(sim, command->lanes, call->out, call->length);
+    if (command->opcode == faults->misread_opcode && call->length &&
+        sim_count_down(&faults->misread_answer))
+        call->out[faults->misread_bit / 8 % call->length] ^= 1u << faults->misread_bit % 8;
+}
+
 static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
 {
     const uint8_t opcode = frame->mosi[0];
@@ -91,6 +125,8 @@ static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
     const char *problem;
     uint32_t header;
 
+    if (opcode == END_CONTINUOUS_READ)
+        return;
     if (!command || !sim_has(sim, command->needs)) {
         if (!command || !(command->rules & SIM_PROBE))
             sim_violate(sim, "%02Xh is not a command of this part", opcode);
@@ -118,7 +154,7 @@ static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
     call.out = frame->miso + header;
     call.length = frame->length - header;
     sim->lasting->counts.wide_frames += command->lanes > 1;
-    command->run(sim, &call);
+    run_command(sim, &call);
     sim->live->last_opcode = opcode;
 }
 
@@ -130,6 +166,16 @@ static void add_noise(struct fg_sim *sim, const struct fg_sim_frame *frame)
 
     if ((steady_hz && frame->clock_hz > steady_hz) || (one_in && sim_random(noise) % one_in == 0))
         frame->miso[sim_random(noise) % frame->length] ^= 1u << sim_random(noise) % 8;
+}
+
+/*
+ * The first six clocks are an address, and the seventh has mode bit 4 on IO0. With the other lines
+ * pulled up, only a 1 there ends the mode. The host gets array bits, whatever it asked for.
+ */
+static void continue_read(struct fg_sim *sim, const struct fg_sim_frame *frame)
+{
+    fg_sim_peek(sim, frame->mosi[0] * SIM_PAGE, frame->miso, frame->length);
+    sim->live->is_in_xip = !(frame->mosi[0] & 0x02);
 }
 
 void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
@@ -145,6 +191,8 @@ void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
         sim_violate(sim, "%02Xh too soon after power-up", frame->mosi[0]);
     } else if (frame->start_ns < live->deaf_until_ns) {
         sim_violate(sim, "%02Xh too soon after a wake-up or reset", frame->mosi[0]);
+    } else if (live->is_in_xip) {
+        continue_read(sim, frame);
     } else {
         sim_settle(sim, frame->start_ns);
         dispatch(sim, frame);

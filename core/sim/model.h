@@ -22,12 +22,25 @@ struct sim_lasting {
     struct fg_sim_counts counts;
 };
 
+#define SIM_WEAK_RUNS 64
+#define SIM_WEAK_STATUS 0x80
+
+/* Cells that may not outlive the power, however they read. Stored too, right after the above. */
+struct sim_margins {
+    struct sim_weak_run {
+        uint32_t start;
+        uint32_t end; /* 0 for a free place */
+        uint32_t flickers;
+    } runs[SIM_WEAK_RUNS];
+    uint8_t registers;
+};
+
 enum sim_work_kind { SIM_NO_WORK, SIM_PROGRAM, SIM_ERASE, SIM_REGISTER };
 
 /* Cells change when work starts, and are spoilt if it is cut short. */
 struct sim_work {
     uint32_t kind;
-    uint32_t address;
+    uint32_t address; /* of a register: its bit in `sim_margins`, if a cut leaves it weak */
     uint32_t length;
     bool fails;
     uint64_t until_ns; /* or the time that is left, while it is suspended */
@@ -54,6 +67,7 @@ struct sim_volatile {
     bool has_erase_failed;
     bool has_last_failed;
     uint8_t block_locks[18];
+    bool is_in_xip;
 };
 
 struct sim_pins {
@@ -66,7 +80,10 @@ struct sim_pins {
 
 struct sim_header {
     union {
-        struct sim_lasting lasting;
+        struct {
+            struct sim_lasting lasting;
+            struct sim_margins margins;
+        };
         uint8_t first_half[2048];
     };
     struct sim_pins pins;
@@ -124,6 +141,7 @@ enum sim_option {
     SIM_HAS_ULTRA_DEEP = 1 << 10,
     SIM_HAS_STATUS_2 = 1 << 11,
     SIM_HAS_BLOCK_LOCKS = 1 << 12,
+    SIM_HAS_XIP = 1 << 24,
 };
 
 struct sim_command {
@@ -150,6 +168,8 @@ struct sim_family {
     /* May a program or erase of this block go ahead? */
     bool (*is_open)(const struct fg_sim *sim, uint32_t address, uint32_t length);
     bool (*is_quad_enabled)(const struct fg_sim *sim);
+    /* Sets the volatile bits that a host needs for continuous reads. */
+    void (*enable_xip)(struct fg_sim *sim);
 };
 
 struct sim_model {
@@ -192,13 +212,26 @@ static inline bool sim_is_wp_low(const struct fg_sim *sim)
     return sim->pins->is_wp_low || sim->lasting->faults.is_wp_tied_low;
 }
 
+/* True when a fault's count reaches 0 from above. */
+static inline bool sim_count_down(uint32_t *left)
+{
+    return *left && --*left == 0;
+}
+
 static inline bool sim_is_busy(const struct fg_sim *sim)
 {
     return sim->live->work.kind != SIM_NO_WORK;
 }
 
-/* work.c: time. */
+/* margins.c. */
+void sim_heal(struct fg_sim *sim, uint32_t address, uint32_t length);
+/* Changes bytes that have been read from `address` on. */
+void sim_flicker(struct fg_sim *sim, uint32_t address, uint8_t *bytes, uint32_t length);
+
+/* program_erase.c: time. */
 void sim_start_work(struct fg_sim *sim, struct sim_work work, uint64_t now_ns, uint64_t time_us);
+/* For an OTP register or the status registers, by its bit. */
+void sim_start_register_write(struct fg_sim *sim, uint8_t bit, uint64_t now_ns, uint64_t time_us);
 void sim_settle(struct fg_sim *sim, uint64_t now_ns);
 /* Spoils whatever is running or suspended. */
 void sim_cut_work(struct fg_sim *sim);

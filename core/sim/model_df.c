@@ -141,7 +141,7 @@ static void program_otp(struct fg_sim *sim, const struct sim_call *call)
     lasting->is_otp_used = true;
     for (uint32_t i = 0; i < call->length; i++)
         lasting->otp[(call->address + i) % OTP_USER] = call->in[i];
-    sim_start_work(sim, (struct sim_work){SIM_REGISTER}, call->now_ns, OTP_US);
+    sim_start_register_write(sim, 1, call->now_ns, OTP_US);
 }
 
 static void read_otp(struct fg_sim *sim, const struct sim_call *call)

@@ -2,7 +2,7 @@
 #include "sim/model.h"
 
 enum { SR1, SR2, SR3, SR4, SR5, REGISTERS };
-enum { SRP0 = 0x80, SRP1 = 0x01, QE = 0x02, CMPRT = 0x40, WPS = 0x04, PDM = 0x80 };
+enum { SRP0 = 0x80, SRP1 = 0x01, QE = 0x02, CMPRT = 0x40, WPS = 0x04, PDM = 0x80, XIP = 0x08 };
 enum { SRLOCK = 0x80, TERE = 0x02 };
 
 #define SIZE 0x80000u
@@ -52,7 +52,8 @@ static bool is_open(const struct fg_sim *sim, uint32_t address, uint32_t length)
                                        {0, 4, 8, 16, 32, 32, 512, 512}};
     const uint8_t *status = sim->live->status;
     uint32_t chosen = kib[status[SR1] >> 6 & 1][status[SR1] >> 2 & 7] * FG_KIB;
-    bool touches_chosen = status[SR1] & 0x20 ? address < chosen : address + length > SIZE - chosen;
+    bool is_bottom = (status[SR1] >> 5 & 1) != sim->lasting->faults.is_tb_inverted;
+    bool touches_chosen = is_bottom ? address < chosen : address + length > SIZE - chosen;
 
     if (status[SR3] & WPS)
         return !(sim->live->protected_sectors & locks_of(address, length));
@@ -64,6 +65,20 @@ static bool is_open(const struct fg_sim *sim, uint32_t address, uint32_t length)
 static bool is_quad_enabled(const struct fg_sim *sim)
 {
     return sim->live->status[SR2] & QE;
+}
+
+static void enable_xip(struct fg_sim *sim)
+{
+    sim->live->status[SR2] |= QE;
+    sim->live->status[SR4] |= XIP;
+}
+
+/* Table 5-8: each of these clears PE, and may set it. False if the new value will not last. */
+static bool start_status_write(struct fg_sim *sim, const struct sim_call *call)
+{
+    sim->live->has_program_failed = false;
+    sim_start_register_write(sim, SIM_WEAK_STATUS, call->now_ns, STATUS_US);
+    return !sim->lasting->faults.drops_status;
 }
 
 static bool is_otp_locked(const struct fg_sim *sim, unsigned number)
@@ -114,6 +129,7 @@ static void write_registers(struct fg_sim *sim, const struct sim_call *call, uns
     struct sim_volatile *live = sim->live;
     bool is_volatile = live->is_volatile_write;
     bool is_enabled = is_volatile || live->wel;
+    bool is_lasting;
 
     live->wel = live->is_volatile_write = false;
     if (!is_enabled || first >= REGISTERS || call->length > most || (live->status[SR2] & SRP1)) {
@@ -122,15 +138,15 @@ static void write_registers(struct fg_sim *sim, const struct sim_call *call, uns
     }
     if ((live->status[SR1] & SRP0) && sim_is_wp_low(sim) && !is_quad_enabled(sim))
         return;
+    live->has_program_failed = false;
+    is_lasting = !is_volatile && start_status_write(sim, call);
     for (unsigned index = first; index < first + call->length; index++) {
         uint8_t value = call->in[index - first] & writable[index];
 
         live->status[index] = (live->status[index] & ~writable[index]) | value;
-        if (!is_volatile)
+        if (is_lasting)
             sim->lasting->status[index] = (sim->lasting->status[index] & ~writable[index]) | value;
     }
-    if (!is_volatile)
-        sim_start_work(sim, (struct sim_work){SIM_REGISTER}, call->now_ns, STATUS_US);
 }
 
 static void write_status(struct fg_sim *sim, const struct sim_call *call)
@@ -147,9 +163,9 @@ static void lock_status(struct fg_sim *sim, const struct sim_call *call)
 {
     if (!sim_is_confirmed(sim, call, "\x4D\x67"))
         return;
-    sim->lasting->status[SR5] |= SRLOCK;
+    if (start_status_write(sim, call))
+        sim->lasting->status[SR5] |= SRLOCK;
     sim->live->status[SR5] |= SRLOCK;
-    sim_start_work(sim, (struct sim_work){SIM_REGISTER}, call->now_ns, STATUS_US);
 }
 
 static void set_locks(struct fg_sim *sim, const struct sim_call *call)
@@ -182,7 +198,8 @@ static void program_otp(struct fg_sim *sim, const struct sim_call *call)
     }
     for (uint32_t i = 0; i < call->length; i++)
         sim->lasting->otp[number * OTP_REGISTER + offset + i] &= call->in[i];
-    sim_start_work(sim, (struct sim_work){SIM_REGISTER}, call->now_ns, OTP_US);
+    sim->live->has_program_failed = false;
+    sim_start_register_write(sim, 1u << (number - 1), call->now_ns, OTP_US);
 }
 
 static void read_otp(struct fg_sim *sim, const struct sim_call *call)
@@ -281,7 +298,8 @@ static const struct sim_command commands[] = {
     {0},
 };
 
-static const struct sim_family family = {commands, manufacture, power_up, is_open, is_quad_enabled};
+static const struct sim_family family = {commands, manufacture,     power_up,
+                                         is_open,  is_quad_enabled, enable_xip};
 static const struct sim_times low_voltage_times = {22, 3600, {70, 500, 1000, 8000}};
 
 const struct sim_model sim_models_ff[] = {
@@ -297,7 +315,7 @@ const struct sim_model sim_models_ff[] = {
         .slow_read_hz = 50000000,
         .select_after_us = 260,
         .wake_us = 35,
-        .options = SIM_HAS_SUSPEND | SIM_HAS_SEQUENTIAL | SIM_HAS_ULTRA_DEEP,
+        .options = SIM_HAS_SUSPEND | SIM_HAS_SEQUENTIAL | SIM_HAS_ULTRA_DEEP | SIM_HAS_XIP,
         .times = {22, 3000, {60, 450, 900, 7500}},
         .low_voltage_times = &low_voltage_times,
     },

@@ -20,6 +20,17 @@ void sim_start_work(struct fg_sim *sim, struct sim_work work, uint64_t now_ns, u
         live->work.until_ns = FOR_EVER;
 }
 
+void sim_start_register_write(struct fg_sim *sim, uint8_t bit, uint64_t now_ns, uint64_t time_us)
+{
+    const bool is_weak = sim_count_down(&sim->lasting->faults.weak_register_write);
+    uint8_t *weak = &sim->header->margins.registers;
+
+    /* A status write replaces its cells, and nothing replaces an OTP register's. */
+    *weak = (*weak & ~(bit & SIM_WEAK_STATUS)) | (is_weak ? bit : 0);
+    sim_start_work(sim, (struct sim_work){SIM_REGISTER, bit & ~SIM_WEAK_STATUS, .fails = is_weak},
+                   now_ns, time_us);
+}
+
 void sim_settle(struct fg_sim *sim, uint64_t now_ns)
 {
     struct sim_volatile *live = sim->live;
@@ -37,9 +48,13 @@ void sim_settle(struct fg_sim *sim, uint64_t now_ns)
 /* Some bits that were to fall are still high, and some that were to rise are still low. */
 static void spoil(struct fg_sim *sim, struct sim_work *work)
 {
+    const enum fg_sim_cut leaves = sim->lasting->faults.cut_leaves;
     uint8_t cells[SIM_PAGE];
 
-    for (uint32_t done = 0; done < work->length; done += SIM_PAGE) {
+    if (work->kind == SIM_REGISTER)
+        sim->header->margins.registers |= work->address;
+    fg_sim_weaken(sim, work->address, work->length, leaves == FG_SIM_CUT_FLICKERING);
+    for (uint32_t done = 0; leaves == FG_SIM_CUT_SPOILT && done < work->length; done += SIM_PAGE) {
         fg_sim_peek(sim, work->address + done, cells, SIM_PAGE);
         for (size_t i = 0; i < SIM_PAGE; i++) {
             uint8_t bits = (uint8_t)sim_random(&sim->pins->noise);

@@ -13,7 +13,9 @@
 
 _Static_assert(sizeof(struct sim_header) <= ARRAY_AT, "the header must end before the array");
 _Static_assert(sizeof(struct fg_sim_faults) == 128 && sizeof(struct fg_sim_counts) == 256 &&
-                   sizeof(struct sim_lasting) == 960,
+                   sizeof(struct sim_lasting) == 960 &&
+                   offsetof(struct sim_header, margins) == 960 &&
+                   offsetof(struct sim_header, pins) == 2048,
                "the stored layout must not change");
 
 static const struct sim_model *const model_lists[] = {sim_models_df, sim_models_ff,
@@ -184,6 +186,7 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
         return false;
     fg_sim_pull(sim, now_ns);
     *lasting = (struct sim_lasting){MAGIC, VERSION, .floats_low = lasting->floats_low};
+    sim->header->margins = (struct sim_margins){0};
     memset(erased, 0xFF, sizeof(erased));
     for (uint32_t at = 0; at < model->size; at += sizeof(erased))
         if (pwrite(sim->fd, erased, sizeof(erased), ARRAY_AT + at) != (ssize_t)sizeof(erased))
@@ -217,7 +220,8 @@ bool fg_sim_check_mood(const char *part, enum fg_sim_mood mood, struct fg_error 
 {
     static const unsigned needs[] = {[FG_SIM_ULTRA_DEEP] = SIM_HAS_ULTRA_DEEP,
                                      [FG_SIM_SUSPENDED] = SIM_HAS_SUSPEND,
-                                     [FG_SIM_SEQUENTIAL] = SIM_HAS_SEQUENTIAL};
+                                     [FG_SIM_SEQUENTIAL] = SIM_HAS_SEQUENTIAL,
+                                     [FG_SIM_XIP] = SIM_HAS_XIP};
     const struct sim_model *model = find_model(part, error);
 
     return model && (!(needs[mood] & ~model->options) ||
@@ -237,6 +241,9 @@ bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
     live->is_asleep = mood == FG_SIM_ASLEEP || mood == FG_SIM_ULTRA_DEEP;
     live->is_ultra_deep = mood == FG_SIM_ULTRA_DEEP;
     live->is_sequential = live->wel = mood == FG_SIM_SEQUENTIAL;
+    live->is_in_xip = mood == FG_SIM_XIP;
+    if (mood == FG_SIM_XIP)
+        sim->model->family->enable_xip(sim);
     if (mood == FG_SIM_BUSY)
         live->work = (struct sim_work){SIM_ERASE, .until_ns = now_ns + work_ns};
     if (mood == FG_SIM_SUSPENDED)

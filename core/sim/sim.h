@@ -6,6 +6,10 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/ranges.h"
+
+/* How the cells read after their program or erase was cut short. They are weak in any case. */
+enum fg_sim_cut { FG_SIM_CUT_SPOILT, FG_SIM_CUT_AS_IF_DONE, FG_SIM_CUT_FLICKERING };
 
 /* Stored in the chip's file: a new field takes the place of reserved bytes, and 0 means none. */
 struct fg_sim_faults {
@@ -18,12 +22,27 @@ struct fg_sim_faults {
     bool is_wp_tied_low;
     bool has_short_id; /* the fourth ID byte reads 00 */
     bool is_otp_used_up;
-    uint32_t pull_after_writes;  /* leaves the socket during this program or erase from now */
-    uint32_t dead_address_lines; /* address bits that the array ignores */
-    uint32_t time_percent;       /* of the typical busy times */
-    uint32_t flip_one_read_in;   /* a poor contact: so often, an answer has one wrong bit */
-    uint32_t steady_up_to_hz;    /* long wires: above this clock, every answer has one */
-    uint8_t reserved[96];
+    uint32_t pull_after_writes;   /* leaves the socket during this program or erase from now */
+    uint32_t dead_address_lines;  /* address bits that the array ignores */
+    uint32_t time_percent;        /* of the typical busy times */
+    uint32_t flip_one_read_in;    /* a poor contact: so often, an answer has one wrong bit */
+    uint32_t steady_up_to_hz;     /* long wires: above this clock, every answer has one */
+    uint32_t weak_address;        /* a byte that reads right, but misses the chip's own margin */
+    uint32_t weak_programs;       /* for so many programs of it, each of which is flagged */
+    uint32_t weak_erases;         /* likewise */
+    uint32_t dip_after_writes;    /* the supply dips during this program or erase from now */
+    uint32_t disturbing_address;  /* each program of this page clears a bit... */
+    uint32_t disturbed_address;   /* ...in this byte, unless the two addresses are equal */
+    uint32_t weak_register_write; /* this OTP program or lasting status write from now is flagged */
+    uint32_t misread_answer;      /* this answer from now, to that command, has one wrong bit */
+    uint8_t misread_opcode;
+    uint8_t misread_bit;     /* counted from bit 0 of the first byte, modulo the answer's length */
+    uint8_t cut_leaves;      /* enum fg_sim_cut */
+    uint8_t wires_stuck_low; /* in transfers on two or four lanes: a bit for each of IO0 to IO3 */
+    uint8_t wires_stuck_high;
+    bool is_tb_inverted; /* TB=1 is the top */
+    bool drops_status;   /* a lasting status write reaches only the volatile copy */
+    uint8_t reserved[57];
 };
 
 /* Since the chip was made. Stored like the faults. */
@@ -47,6 +66,7 @@ enum fg_sim_mood {
     FG_SIM_BUSY,
     FG_SIM_SUSPENDED,
     FG_SIM_SEQUENTIAL,
+    FG_SIM_XIP,
 };
 
 /* One chip-select period. */
@@ -104,3 +124,10 @@ void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame);
 /* The cells themselves, past every command and fault. */
 void fg_sim_peek(const struct fg_sim *sim, uint32_t address, uint8_t *bytes, uint32_t length);
 void fg_sim_poke(struct fg_sim *sim, uint32_t address, const uint8_t *bytes, uint32_t length);
+
+/* The first run of weak cells that ends after `address`, or one of length 0. No read shows them. */
+struct fg_range fg_sim_next_weak(const struct fg_sim *sim, uint32_t address);
+/* Bit n is set if the user's OTP register n + 1 is weak, and bit 7 if the status registers are. */
+uint8_t fg_sim_weak_registers(const struct fg_sim *sim);
+/* Makes cells weak until they are erased. */
+void fg_sim_weaken(struct fg_sim *sim, uint32_t address, uint32_t length, bool flickers);

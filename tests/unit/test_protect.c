@@ -15,12 +15,11 @@ static struct fg_protection state;
 static bool takes_program(uint32_t address)
 {
     char command[32];
-    uint32_t before = rig.counts->violations;
+    uint32_t before = rig.counts->programs;
 
     snprintf(command, sizeof(command), "02 %06X FF", address);
     rig_command(command);
-    rig.allowed_violations += rig.counts->violations - before;
-    return rig.counts->violations == before;
+    return rig.counts->programs > before;
 }
 
 static void check_chip_protects(const struct fg_ranges *ranges)
