@@ -33,7 +33,7 @@ static bool attach(struct flashgang *flash, const char *spidev,
            (flash->node = fg_spidev_node_open(spidev, 1, cause)) &&
            (flash->bus = fg_spidev_open(flash->node, config, cause)) &&
            fg_chip_attach(&flash->chip, flash->bus, &options, cause) &&
-           fg_contact_check(&flash->chip, cause);
+           fg_contact_check(&flash->chip, true, cause);
 }
 
 struct flashgang *flashgang_open(const char *spidev, uint32_t clock_hz, uint16_t supply_mv,

@@ -161,6 +161,11 @@ static const struct option_spec range_options[] = {
     {NULL},
 };
 
+static const struct option_spec erase_options[] = {
+    {"force-erase", NULL, FORCE_ERASE_HELP, "forceErase"},
+    {NULL},
+};
+
 static const struct option_spec read_options[] = {
     {"offset", "ADDRESS", "the first address", "start"},
     {"length", "BYTES", "by default up to the end of the chip", "length"},
@@ -231,7 +236,7 @@ static const struct option_spec power_down_options[] = {
 /* clang-format off */
 const struct command chip_commands[] = {
     {"write", "FILE...", "Write files, keep all other bytes, and read back", run_images,
-     {image_options, after_write_options, job_options, confirm_options}, FILES_HELP, "write"},
+     {image_options, write_options, job_options, confirm_options}, FILES_HELP, "write"},
     {"verify", "FILE...", "Compare chips with files", run_images,
      {image_options, job_options}, FILES_HELP, "verify"},
     {"read", "FILE", "Save what chips hold", run_read, {read_options, job_options},
@@ -239,7 +244,7 @@ const struct command chip_commands[] = {
     {"identify", "", "Show each chip's part, status, protection and OTP", run_step,
      {NULL, job_options}, NULL, "identify"},
     {"erase", "", "Blank chips, or ranges of them", run_step,
-     {range_options, job_options}, WHOLE_HELP, "erase"},
+     {erase_options, range_options, job_options}, WHOLE_HELP, "erase"},
     {"blank-check", "", "Check that chips or ranges are blank", run_step,
      {range_options, job_options}, WHOLE_HELP, "blankCheck"},
     {"protect", "", "Protect ranges, in a way that can be undone", run_step,

@@ -139,6 +139,10 @@ void print_job(const json_t *job, FILE *file)
         return;
     }
     print_units(units, file);
+    JSON_EACH(unit, units)
+        JSON_EACH(warning, json_object_get(unit.value, "warnings"))
+            say(file, "Warning on %s: %s.", text_at(unit.value, "socket"),
+                text_or(json_string_value(warning.value), ""));
     say(file, "%.0f of %zu %s%s. Job %s%s%s%s.", number_at(job, "passed"), json_array_size(units),
         is_dry_run ? "would run" : "passed",
         !simulated                            ? ""

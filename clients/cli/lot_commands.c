@@ -159,7 +159,7 @@ const struct command lot_commands[] = {
     {"recipes", "", "List the recipes", run_request, {NULL}, NULL,
      "/v1/recipes", "GET", print_recipes},
     {"recipe save", "NAME [FILE...]", "Save a recipe, or its next revision", run_recipe_save,
-     {save_options, image_options, after_write_options},
+     {save_options, image_options, write_options},
      "The files and options are those of `flashgang write`.\n", "/v1/recipes", "POST", print_recipe},
     {"recipe show", "NAME", "Show a recipe", run_request, {revision_options}, NULL,
      "/v1/recipes/%s", "GET", print_recipe},

@@ -135,7 +135,7 @@ static const struct option_spec serials_options[] = {
 static const struct option_spec insert_options[] = {
     {"part", "NAME", "by default the one in the configuration", "part"},
     {"same", NULL, "put back the last chip, in place of a new one", "same"},
-    {"state", "STATE", "ASLEEP, ULTRA_DEEP, BUSY, SUSPENDED or SEQUENTIAL", "state"},
+    {"state", "STATE", "ASLEEP, ULTRA_DEEP, BUSY, SUSPENDED, SEQUENTIAL or XIP", "state"},
     {NULL},
 };
 
@@ -156,6 +156,23 @@ static const struct option_spec fault_options[] = {
     {"time-percent", "NUMBER", "its busy times, in percent of the typical", "timePercent"},
     {"poor-contact", "NUMBER", "one answer in so many has a wrong bit", "flipOneReadIn"},
     {"steady-up-to", "HZ", "above this clock, answers have wrong bits", "steadyUpToHz"},
+    {"weak-at", "ADDRESS", "a byte that reads right, but misses the margin", "weakAddress"},
+    {"weak-programs", "COUNT", "so many programs of it are flagged", "weakPrograms"},
+    {"weak-erases", "COUNT", "so many erases of it are", "weakErases"},
+    {"dip-after", "WRITES", "the supply dips in this program or erase from now", "dipAfterWrites"},
+    {"cut-leaves", "HOW", "cells that were cut short: SPOILT, AS_IF_DONE or FLICKERING",
+     "cutLeaves"},
+    {"flickers", NULL, "every block flickers until it is erased", "flickers"},
+    {"disturbing", "ADDRESS", "each program of this page clears a bit...", "disturbingAddress"},
+    {"disturbed", "ADDRESS", "...in this byte", "disturbedAddress"},
+    {"wires-low", "MASK", "data wires that stay low on two or four lanes", "wiresStuckLow"},
+    {"wires-high", "MASK", "data wires that stay high", "wiresStuckHigh"},
+    {"misread", "OPCODE", "one answer to this command has a wrong bit", "misreadCommand"},
+    {"misread-answer", "NUMBER", "which one, from now", "misreadAnswer"},
+    {"weak-register", "WRITES", "this OTP or status write from now is flagged",
+     "weakRegisterWrite"},
+    {"drops-status", NULL, "a lasting status write lasts only until a reset", "dropsStatus"},
+    {"tb-inverted", NULL, "the AT25FF041A's TB bit works the other way round", "tbInverted"},
     {NULL},
 };
 

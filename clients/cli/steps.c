@@ -15,7 +15,8 @@ const struct option_spec image_options[] = {
     {NULL},
 };
 
-const struct option_spec after_write_options[] = {
+const struct option_spec write_options[] = {
+    {"force-erase", NULL, FORCE_ERASE_HELP},
     {"serialize", "POOL", "then write the pool's next serial into the OTP, for good"},
     {"protect", "RANGE", "then protect this range or region", .may_repeat = true},
     {"lockdown", "RANGE", "then lock this range or region down, for good", .may_repeat = true},
@@ -131,6 +132,8 @@ enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first,
     *steps = json_pack("[{so}]", kind, step);
     if (cli_flag(cli, "erase-rest"))
         json_object_set_new(step, "rest", json_string("ERASE"));
+    if (cli_flag(cli, "force-erase"))
+        json_object_set_new(step, "forceErase", json_true());
     if (cli_flag(cli, "serialize"))
         json_array_append_new(*steps, json_pack("{s{so}}", "serialize", "pool",
                                                 json_of_text(cli_value(cli, "serialize"))));

@@ -12,5 +12,7 @@ json_t *step_of_options(const struct cli *cli);
 /* A write or verify of the files among the arguments, from `first` on, and what follows it. */
 enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps);
 
+#define FORCE_ERASE_HELP "erase each block first, however it reads: for salvaged chips"
+
 extern const struct option_spec image_options[];
-extern const struct option_spec after_write_options[];
+extern const struct option_spec write_options[];

@@ -47,7 +47,8 @@
     X(UNIMPLEMENTED)                                                                               \
     X(UNAUTHENTICATED)                                                                             \
     X(POOL_HELD)                                                                                   \
-    X(BYTES_NOT_RESTORED)
+    X(BYTES_NOT_RESTORED)                                                                          \
+    X(IN_DOUBT)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,

@@ -50,6 +50,8 @@ struct fg_bus {
     uint32_t rail_us;  /* for the supply to rise or to fall, on top of the chip's own delays */
     uint16_t supply_mv;
     uint8_t lanes;
+    bool splits_messages; /* other work may come between the operations of one transfer */
+    const _Atomic unsigned *chips_in_work; /* on the same wires, this one included; or NULL */
     bool has_line[FG_LINE_COUNT];
     bool is_asserted[FG_LINE_COUNT];
 };
@@ -65,6 +67,11 @@ bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg
 
 /* Writes the opcode, address and dummy bytes, and returns their count. */
 size_t fg_op_header(const struct fg_op *op, uint8_t header[FG_OP_MAX_HEADER]);
+
+static inline bool fg_bus_is_shared(const struct fg_bus *bus)
+{
+    return bus->chips_in_work && *bus->chips_in_work > 1;
+}
 
 static inline uint32_t fg_op_clock_hz(const struct fg_op *op, uint32_t clock_hz)
 {

@@ -269,6 +269,7 @@ struct fg_bus *fg_spidev_open(struct fg_spidev_node *node, const struct fg_spide
         .max_rx = FG_MIN((node->bufsiz - DMA_ALIGNMENT) / 256 * 256, FG_OP_MAX_RX),
         .supply_mv = config->supply_mv,
         .lanes = FG_MIN(config->lanes, node->lanes),
+        .splits_messages = fg_gpio_is_given(&config->select),
     };
     if (claim_lines(self, config, error))
         return &self->bus;

@@ -6,12 +6,12 @@
  */
 #include "flash/writer.h"
 
-struct crosscheck {
+struct aliasing {
     struct fg_writer *writer;
     struct fg_samples samples;
 };
 
-static bool flush(struct crosscheck *check, struct fg_error *error)
+static bool flush(struct aliasing *check, struct fg_error *error)
 {
     struct fg_samples *samples = &check->samples;
 
@@ -33,7 +33,7 @@ static bool flush(struct crosscheck *check, struct fg_error *error)
     return true;
 }
 
-static bool look_at(struct crosscheck *check, uint32_t address, struct fg_error *error)
+static bool look_at(struct aliasing *check, uint32_t address, struct fg_error *error)
 {
     check->samples.addresses[check->samples.count++] = address - address % FG_SAMPLE_LENGTH;
     return check->samples.count < FG_SAMPLE_BATCH || flush(check, error);
@@ -53,13 +53,13 @@ static size_t find_contrast(const struct fg_target *target, uint32_t a, uint32_t
     return fg_bytes_differ_at(over_a, over_b, FG_PAGE);
 }
 
-static bool is_target(const struct crosscheck *check, uint32_t address)
+static bool is_target(const struct aliasing *check, uint32_t address)
 {
     return *fg_writer_flags(check->writer, address) & FG_PAGE_TARGET;
 }
 
 /* Looks at two pages if they make a telling pair, and then sets `is_done`. */
-static bool try_pair(struct crosscheck *check, uint32_t a, uint32_t b, bool *is_done,
+static bool try_pair(struct aliasing *check, uint32_t a, uint32_t b, bool *is_done,
                      struct fg_error *error)
 {
     uint32_t at = (uint32_t)find_contrast(check->writer->target, a, b);
@@ -68,7 +68,7 @@ static bool try_pair(struct crosscheck *check, uint32_t a, uint32_t b, bool *is_
     return !*is_done || (look_at(check, a + at, error) && look_at(check, b + at, error));
 }
 
-static bool check_address_line(struct crosscheck *check, uint32_t line, struct fg_error *error)
+static bool check_address_line(struct aliasing *check, uint32_t line, struct fg_error *error)
 {
     bool is_done = false;
 
@@ -79,7 +79,7 @@ static bool check_address_line(struct crosscheck *check, uint32_t line, struct f
     return true;
 }
 
-static bool check_die_size(struct crosscheck *check, uint32_t die, struct fg_error *error)
+static bool check_die_size(struct aliasing *check, uint32_t die, struct fg_error *error)
 {
     const uint32_t size = check->writer->chip->part.size;
     bool is_done = false;
@@ -98,10 +98,10 @@ static bool check_die_size(struct crosscheck *check, uint32_t die, struct fg_err
     return true;
 }
 
-bool fg_crosscheck(struct fg_writer *writer, struct fg_error *error)
+bool fg_aliasing_check(struct fg_writer *writer, struct fg_error *error)
 {
     const uint32_t size = writer->chip->part.size;
-    struct crosscheck check = {.writer = writer};
+    struct aliasing check = {.writer = writer};
 
     fg_chip_enter(writer->chip, FG_PHASE_VERIFY);
     for (uint32_t distance = FG_PAGE; distance < size; distance *= 2)

@@ -1,5 +1,7 @@
 #include "flash/array.h"
 
+#include "parts/witness.h"
+
 #define AT(part, at) .address_bytes = fg_part_address_bytes(part), .address = (at)
 
 static bool wants_quad(const struct fg_chip *chip)
@@ -9,7 +11,7 @@ static bool wants_quad(const struct fg_chip *chip)
 
 bool fg_array_begin(struct fg_chip *chip, struct fg_error *error)
 {
-    chip->is_quad_doubted = chip->part.source != FG_SOURCE_DATASHEET;
+    chip->wide_proof.length = 0;
     return !wants_quad(chip) ||
            chip->part.family->allow_quad(chip, true, &chip->is_quad, &chip->is_quad_ours, error);
 }
@@ -35,9 +37,7 @@ static bool end_quad(struct fg_chip *chip, bool *is_left_on, struct fg_error *er
     was_lost = chip->is_quad_ours ? !is_on && !changed : !is_on || changed;
     if (was_lost && is_on && !family->allow_quad(chip, false, &is_on, &changed, error))
         return false;
-    return !was_lost ||
-           fg_fail(error, FG_CHIP_REMOVED,
-                   "the chip lost its settings on the way: its power or contact failed");
+    return !was_lost || fg_fail_dip(error);
 }
 
 static bool put_back(struct fg_chip *chip, struct fg_error *error)
@@ -54,50 +54,59 @@ static bool put_back(struct fg_chip *chip, struct fg_error *error)
            fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found");
 }
 
-bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error)
+static uint8_t most_lanes(const struct fg_chip *chip)
 {
-    struct fg_error later;
+    if (chip->has_bad_wire || chip->is_narrow)
+        return 1;
+    if (chip->is_quad)
+        return 4;
+    return chip->bus->lanes >= 2 && chip->part.dual_read.opcode ? 2 : 1;
+}
 
-    if ((chip->is_abort_ours || chip->is_quad) && (ok || fg_chip_answers(chip)))
-        ok = put_back(chip, ok ? error : &later) && ok;
-    chip->is_quad = chip->is_quad_ours = chip->can_abort = chip->is_abort_ours = false;
-    return ok;
+static uint8_t proved_lanes(const struct fg_chip *chip)
+{
+    return chip->wide_proof.length ? most_lanes(chip) : 1;
+}
+
+static struct fg_op read_op(const struct fg_chip *chip, uint8_t lanes, uint32_t address,
+                            uint8_t *bytes, uint32_t length)
+{
+    const struct fg_part *part = &chip->part;
+    const struct fg_read_mode *mode = lanes == 4                                 ? &part->quad_read
+                                      : lanes == 2                               ? &part->dual_read
+                                      : chip->clock_hz <= part->slow_read.max_hz ? &part->slow_read
+                                                                                 : &part->fast_read;
+
+    return FG_OP(mode->opcode, AT(part, address), .dummy_bytes = mode->dummy_bytes, .lanes = lanes,
+                 .max_hz = mode->max_hz, FG_IN(bytes, length));
 }
 
 struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint8_t *bytes,
                               uint32_t length)
 {
-    const struct fg_part *part = &chip->part;
-    const struct fg_read_mode *mode = &part->fast_read;
-    uint8_t lanes = 1;
+    return read_op(chip, proved_lanes(chip), address, bytes, length);
+}
 
-    if (chip->is_quad) {
-        mode = &part->quad_read;
-        lanes = 4;
-    } else if (chip->bus->lanes >= 2 && part->dual_read.opcode) {
-        mode = &part->dual_read;
-        lanes = 2;
-    } else if (chip->clock_hz <= part->slow_read.max_hz) {
-        mode = &part->slow_read;
+static struct fg_op program_op(const struct fg_chip *chip, uint8_t lanes, uint32_t address,
+                               const uint8_t *bytes, uint32_t length)
+{
+    struct fg_op op = FG_OP(chip->part.program ? chip->part.program : FG_OP_PAGE_PROGRAM,
+                            AT(&chip->part, address), .lanes = 1, FG_OUT(bytes, length));
+
+    if (lanes == 4 && chip->part.quad_program) {
+        op.opcode = chip->part.quad_program;
+        op.lanes = 4;
+    } else if (lanes >= 2 && chip->part.dual_program) {
+        op.opcode = chip->part.dual_program;
+        op.lanes = 2;
     }
-    return FG_OP(mode->opcode, AT(part, address), .dummy_bytes = mode->dummy_bytes, .lanes = lanes,
-                 .max_hz = mode->max_hz, FG_IN(bytes, length));
+    return op;
 }
 
 struct fg_op fg_array_program_op(const struct fg_chip *chip, uint32_t address, const uint8_t *bytes,
                                  uint32_t length)
 {
-    struct fg_op op = FG_OP(chip->part.program ? chip->part.program : FG_OP_PAGE_PROGRAM,
-                            AT(&chip->part, address), .lanes = 1, FG_OUT(bytes, length));
-
-    if (chip->is_quad && chip->part.quad_program) {
-        op.opcode = chip->part.quad_program;
-        op.lanes = 4;
-    } else if (chip->bus->lanes >= 2 && chip->part.dual_program) {
-        op.opcode = chip->part.dual_program;
-        op.lanes = 2;
-    }
-    return op;
+    return program_op(chip, proved_lanes(chip), address, bytes, length);
 }
 
 struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase_type *type,
@@ -107,31 +116,110 @@ struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase
                                          : FG_OP(type->opcode, AT(&chip->part, address));
 }
 
-static bool read_once(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
-                      struct fg_error *error)
+static bool read_on(struct fg_chip *chip, uint8_t lanes, struct fg_range range, uint8_t *bytes,
+                    struct fg_error *error)
 {
+    const uint32_t first = FG_MIN(range.length, fg_array_read_reach(range.start));
     uint8_t id[3];
-    const struct fg_op ops[] = {fg_array_read_op(chip, address, bytes, length),
+    const struct fg_op ops[] = {read_op(chip, lanes, range.start, bytes, first),
                                 fg_chip_presence_op(id)};
 
-    return fg_chip_run(chip, ops, FG_COUNT(ops), error) && fg_chip_check_presence(chip, id, error);
+    return fg_chip_run(chip, ops, FG_COUNT(ops), error) &&
+           fg_chip_check_presence(chip, id, error) &&
+           (first == range.length ||
+            read_on(chip, lanes, (struct fg_range){range.start + first, range.length - first},
+                    bytes + first, error));
 }
 
-/* A chip that ignores quad reads looks blank, so fewer lanes vouch for it until it shows data. */
+/* Each wire must be high while each other one is low, which shows a stuck one and a bridged pair.
+ */
+bool fg_array_could_prove(const struct fg_chip *chip, const uint8_t *bytes, uint32_t length)
+{
+    const unsigned lanes = most_lanes(chip);
+    const unsigned all = (1u << lanes) - 1;
+    unsigned low_beside[4] = {1, 2, 4, 8};
+    unsigned symbols = 0;
+
+    if (lanes == 1 || chip->wide_proof.length)
+        return false;
+    for (uint32_t i = 0; i < length; i++)
+        for (unsigned shift = 0; shift < 8; shift += lanes)
+            symbols |= 1u << (bytes[i] >> shift & all);
+    for (unsigned wire = 0; wire < lanes; wire++) {
+        for (unsigned symbol = 0; symbol <= all; symbol++)
+            if ((symbols >> symbol & 1) && (symbol >> wire & 1))
+                low_beside[wire] |= ~symbol & all;
+        if (low_beside[wire] != all)
+            return false;
+    }
+    return true;
+}
+
+enum trial { LANES_AGREE, LANES_DIFFER, DATA_FLICKER };
+
+/* `narrow` was read on one lane. It takes a second difference on steady data to blame a wire. */
+static bool try_wide(struct fg_chip *chip, struct fg_range range, const uint8_t *narrow,
+                     enum trial *trial, struct fg_error *error)
+{
+    const uint8_t lanes[] = {most_lanes(chip), 1, most_lanes(chip)};
+    uint8_t bytes[FG_OP_MAX_RX];
+
+    *trial = LANES_DIFFER;
+    for (size_t i = 0; i < FG_COUNT(lanes) && *trial == LANES_DIFFER; i++) {
+        if (!read_on(chip, lanes[i], range, bytes, error))
+            return false;
+        if ((memcmp(bytes, narrow, range.length) == 0) == (lanes[i] > 1))
+            *trial = lanes[i] > 1 ? LANES_AGREE : DATA_FLICKER;
+    }
+    return true;
+}
+
 bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
                    struct fg_error *error)
 {
-    bool ok = read_once(chip, address, bytes, length, error);
+    const struct fg_range range = {address, length};
+    enum trial trial;
 
-    if (!ok || !chip->is_quad || !chip->is_quad_doubted)
-        return ok;
-    chip->is_quad_doubted = fg_bytes_float(bytes, length);
-    if (!chip->is_quad_doubted)
+    if (!read_on(chip, proved_lanes(chip), range, bytes, error))
+        return false;
+    if (!fg_array_could_prove(chip, bytes, length))
         return true;
-    chip->is_quad = false;
-    ok = read_once(chip, address, bytes, length, error);
-    chip->is_quad = true;
-    return ok;
+    if (!try_wide(chip, range, bytes, &trial, error))
+        return false;
+    chip->has_bad_wire = trial == LANES_DIFFER;
+    if (trial == LANES_AGREE)
+        chip->wide_proof = range;
+    return true;
+}
+
+/* A wire that failed on the way has spoilt every read since. */
+static bool prove_again(struct fg_chip *chip, struct fg_error *error)
+{
+    uint8_t bytes[FG_OP_MAX_RX];
+    enum trial trial;
+
+    return proved_lanes(chip) == 1 ||
+           (read_on(chip, 1, chip->wide_proof, bytes, error) &&
+            try_wide(chip, chip->wide_proof, bytes, &trial, error) &&
+            (trial == LANES_AGREE || fg_fail(error, FG_UNSTEADY_READ,
+                                             "reads on %d lanes no longer agree with those on one: "
+                                             "check the socket's data wires, or set lanes = 1",
+                                             most_lanes(chip))));
+}
+
+bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error)
+{
+    struct fg_error wires = {FG_OK};
+    struct fg_error later;
+    const bool are_wires_good = !ok || prove_again(chip, &wires);
+
+    if ((chip->is_abort_ours || chip->is_quad) && (ok || fg_chip_answers(chip)))
+        ok = put_back(chip, ok ? error : &later) && ok;
+    chip->is_quad = chip->is_quad_ours = chip->can_abort = chip->is_abort_ours = false;
+    chip->wide_proof.length = 0;
+    if (ok && !are_wires_good)
+        *error = wires;
+    return ok && are_wires_good;
 }
 
 bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
@@ -158,12 +246,12 @@ static uint64_t wire_ns(const struct fg_chip *chip, struct fg_op op)
 
 uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length)
 {
-    return wire_ns(chip, fg_array_read_op(chip, 0, NULL, length));
+    return wire_ns(chip, read_op(chip, most_lanes(chip), 0, NULL, length));
 }
 
 uint64_t fg_array_page_ns(const struct fg_chip *chip)
 {
-    return wire_ns(chip, fg_array_program_op(chip, 0, NULL, FG_PAGE)) +
+    return wire_ns(chip, program_op(chip, most_lanes(chip), 0, NULL, FG_PAGE)) +
            chip->part.page_time.typical_us * FG_NS_PER_US *
                (chip->part.page_size ? FG_PAGE / chip->part.page_size : 1);
 }

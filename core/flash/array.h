@@ -1,4 +1,7 @@
-/* The array's commands, on as many lanes as the socket and the chip allow. For flash/ alone. */
+/*
+ * The array's commands. For flash/ alone. They use one lane until more have been proved, since a
+ * stuck wire spoils every wide read alike.
+ */
 #pragma once
 
 #include "parts/family.h"
@@ -7,7 +10,8 @@
 bool fg_array_begin(struct fg_chip *chip, struct fg_error *error);
 bool fg_array_allow_abort(struct fg_chip *chip, struct fg_error *error);
 
-/* Puts back what those two changed. Passes `ok` on, and keeps an earlier error. */
+/* Proves the wide lanes once more, and puts back what those two changed. Passes `ok` on, and keeps
+ * an earlier error. */
 bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error);
 
 struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint8_t *bytes,
@@ -21,11 +25,20 @@ struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase
 bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
                    struct fg_error *error);
 
-/* The same, twice, for bytes that nothing else can vouch for. */
+/* Would a read of these bytes prove lanes that are not in use yet? */
+bool fg_array_could_prove(const struct fg_chip *chip, const uint8_t *bytes, uint32_t length);
+
+/* How far one read command may go. On a part of several dies it would wrap within one. */
+static inline uint32_t fg_array_read_reach(uint32_t address)
+{
+    return 16 * FG_MIB - address % (16 * FG_MIB);
+}
+
+/* As fg_array_read, twice, for bytes that nothing else can vouch for. */
 bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
                           struct fg_error *error);
 
-/* Wire time, for plans and estimates. */
+/* Wire time on the most lanes, for plans and estimates. */
 uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length);
 uint64_t fg_array_page_ns(const struct fg_chip *chip);
 

@@ -13,39 +13,51 @@ struct round {
     uint8_t data[CHECK_PLACES][CHECK_BYTES];
 };
 
-static bool read_round(struct fg_chip *chip, struct round *round, struct fg_error *error)
+static bool read_round(struct fg_chip *chip, bool reads_data, struct round *round,
+                       struct fg_error *error)
 {
+    const uint32_t stride = chip->part.size / CHECK_PLACES;
     struct fg_op ops[2 * CHECK_PLACES];
+    size_t count = 0;
 
     for (uint32_t i = 0; i < CHECK_PLACES; i++) {
-        ops[2 * i] =
-            fg_array_read_op(chip, chip->part.size / CHECK_PLACES * i, round->data[i], CHECK_BYTES);
-        ops[2 * i + 1] = fg_chip_presence_op(round->ids[i]);
+        const struct fg_range place = {stride * i, stride};
+        const struct fg_range doubt = fg_doubts_find(&chip->doubts, place);
+        const uint32_t at = doubt.start == place.start ? fg_range_end(doubt) : place.start;
+
+        if (reads_data && at < fg_range_end(place))
+            ops[count++] = fg_array_read_op(chip, at, round->data[i], CHECK_BYTES);
+        ops[count++] = fg_chip_presence_op(round->ids[i]);
     }
-    return fg_chip_run(chip, ops, FG_COUNT(ops), error);
+    return fg_chip_run(chip, ops, count, error);
 }
 
-bool fg_contact_check(struct fg_chip *chip, struct fg_error *error)
+bool fg_contact_check(struct fg_chip *chip, bool reads_data, struct fg_error *error)
 {
-    struct round first;
-    struct round next;
+    struct round first = {0};
+    struct round next = {0};
+    bool is_id_steady = true;
+    bool is_data_steady = true;
 
-    if (!read_round(chip, &first, error))
+    if (!read_round(chip, reads_data, &first, error))
         return false;
     for (size_t i = 0; i < CHECK_PLACES; i++)
         memcpy(first.ids[i], chip->id, 3);
     for (int count = 1; count < CHECK_ROUNDS; count++) {
-        if (!read_round(chip, &next, error))
+        if (!read_round(chip, reads_data, &next, error))
             return false;
         if (fg_bytes_float(next.ids[0], sizeof(next.ids[0])))
             return fg_chip_check_presence(chip, next.ids[0], error);
-        if (memcmp(&first, &next, sizeof(next)) != 0)
-            return fg_fail(error, FG_UNSTEADY_READ,
-                           "poor contact: reads at %g MHz do not agree. Reseat the chip, clean the "
-                           "socket, or lower clock_hz",
-                           chip->clock_hz / 1e6);
+        is_id_steady &= memcmp(first.ids, next.ids, sizeof(next.ids)) == 0;
+        is_data_steady &= memcmp(first.data, next.data, sizeof(next.data)) == 0;
     }
-    return true;
+    return (is_id_steady && is_data_steady) ||
+           fg_fail(error, FG_UNSTEADY_READ,
+                   "poor contact: reads at %g MHz do not agree. Reseat the chip, clean the "
+                   "socket, or lower clock_hz%s",
+                   chip->clock_hz / 1e6,
+                   is_id_steady ? ". If the chip is salvaged, its cells may flicker: use forceErase"
+                                : "");
 }
 
 /* Leaves `address` at the last place looked at, if the chip is blank there too. */

@@ -3,8 +3,11 @@
 
 #include "parts/chip.h"
 
-/* Many reads of the ID and of data at the working clock, which must all agree. */
-bool fg_contact_check(struct fg_chip *chip, struct fg_error *error);
+/*
+ * Many reads at the working clock, which must all agree: of the ID, and with `reads_data` of blocks
+ * that are not in doubt.
+ */
+bool fg_contact_check(struct fg_chip *chip, bool reads_data, struct fg_error *error);
 
 struct fg_tuning {
     uint32_t steady_hz;

@@ -142,14 +142,15 @@ bool fg_power_down_foresee(const struct fg_part *part, bool is_ultra_deep,
 
 bool fg_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_error *error)
 {
-    uint8_t id[3];
+    uint8_t ids[2][3];
+    const struct fg_op ops[] = {fg_chip_presence_op(ids[0]), fg_chip_presence_op(ids[1])};
 
     if (!fg_power_down_validate(&chip->part, is_ultra_deep, error) ||
         !fg_chip_confirm(chip, error) || !chip->part.family->power_down(chip, is_ultra_deep, error))
         return false;
     fg_chip_sleep_us(chip, POWER_DOWN_US);
-    return fg_chip_op(chip, fg_chip_presence_op(id), error) &&
-           (memcmp(id, chip->id, sizeof(id)) != 0 ||
+    return fg_chip_run(chip, ops, FG_COUNT(ops), error) &&
+           ((memcmp(ids[0], chip->id, 3) != 0 && memcmp(ids[1], chip->id, 3) != 0) ||
             fg_fail(error, FG_NOT_APPLIED, "the chip still answers after a power-down"));
 }
 

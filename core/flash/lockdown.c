@@ -4,8 +4,24 @@
 static bool read_state(struct fg_chip *chip, struct fg_protection *state, bool *is_frozen,
                        struct fg_error *error)
 {
-    return chip->part.family->read_protection(chip, state, error) &&
-           chip->part.family->read_frozen(chip, is_frozen, error);
+    return chip->part.family->read_frozen(chip, is_frozen, error) &&
+           chip->part.family->read_protection(chip, state, error);
+}
+
+static bool confirm_done(struct fg_chip *chip, const struct fg_protection *state,
+                         struct fg_error *error)
+{
+    return !chip->part.family->confirm_lasting ||
+           chip->part.family->confirm_lasting(chip, state, error);
+}
+
+static bool check_no_doubt(const struct fg_chip *chip, const struct fg_ranges *ranges,
+                           struct fg_error *error)
+{
+    FG_RANGES_EACH(range, ranges)
+        if (!fg_doubts_check(&chip->doubts, *range, error))
+            return false;
+    return true;
 }
 
 bool fg_frozen_read(struct fg_chip *chip, bool *is_frozen, struct fg_error *error)
@@ -73,16 +89,18 @@ static bool lock_down(struct fg_chip *chip, const struct fg_ranges *ranges,
     after = *state;
     if (!fg_lockdown_foresee(&chip->part, ranges, is_frozen, &after, error))
         return false;
-    return fg_ranges_cover_all(&state->locked_down, ranges) ||
-           (chip->part.family->lock_down(chip, state, ranges, error) &&
-            chip->part.family->read_protection(chip, state, error));
+    if (fg_ranges_cover_all(&state->locked_down, ranges))
+        return confirm_done(chip, state, error);
+    return chip->part.family->lock_down(chip, state, ranges, error) &&
+           chip->part.family->read_protection(chip, state, error);
 }
 
 bool fg_lockdown(struct fg_chip *chip, const struct fg_ranges *ranges, struct fg_protection *state,
                  struct fg_error *error)
 {
     fg_chip_enter(chip, FG_PHASE_PROTECT);
-    return fg_lockdown_validate(&chip->part, ranges, error) && fg_chip_confirm(chip, error) &&
+    return fg_lockdown_validate(&chip->part, ranges, error) &&
+           check_no_doubt(chip, ranges, error) && fg_chip_confirm(chip, error) &&
            fg_chip_conclude(chip, lock_down(chip, ranges, state, error), error);
 }
 
@@ -126,7 +144,7 @@ static bool freeze(struct fg_chip *chip, const struct fg_ranges *pending,
         return fg_fail(error, FG_NOT_APPLIED, "%s is not locked down, so nothing was frozen",
                        fg_ranges_format(pending).text);
     if (is_frozen)
-        return true;
+        return confirm_done(chip, state, error);
     return chip->part.family->freeze(chip, state, &after.locked_down, error) &&
            read_state(chip, state, &is_frozen, error) &&
            (is_frozen || fg_fail(error, FG_NOT_APPLIED, "the chip did not freeze"));

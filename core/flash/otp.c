@@ -1,6 +1,7 @@
 #include "flash/otp.h"
 
 #include "flash/array.h"
+#include "parts/one_time.h"
 
 /* Any programmed bit in the last byte locks a register that is not one-shot. */
 #define LOCK_BYTE 0x00
@@ -25,6 +26,11 @@ static uint32_t address_of(const struct fg_part *part, unsigned number)
     return part->otp.user_at + (number - 1) * part->otp.register_size;
 }
 
+static uint8_t bit_of(unsigned number)
+{
+    return (uint8_t)(1u << (number - 1));
+}
+
 static bool read_register(struct fg_chip *chip, unsigned number, struct fg_otp_register *otp,
                           struct fg_error *error)
 {
@@ -36,6 +42,8 @@ static bool read_register(struct fg_chip *chip, unsigned number, struct fg_otp_r
             chip, fg_otp_read_op(part, address_of(part, number), otp->bytes, otp->size), error))
         return false;
     otp->is_locked = !fg_bytes_are(otp->bytes, otp->size, 0xFF);
+    /* A program that has left no trace is made good by the next, or shows in its read-back. */
+    otp->is_in_doubt = otp->is_locked && (chip->doubts.registers & bit_of(number));
     if (part->otp.is_one_shot)
         return true;
     if (!part->family->read_status(chip, &status, error))
@@ -87,6 +95,11 @@ bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write
 
     if (!fg_otp_validate(part, write, error))
         return false;
+    if (otp->is_in_doubt)
+        return fg_fail(error, FG_IN_DOUBT,
+                       "OTP register %u is in doubt, however it reads: its program was cut short "
+                       "or flagged. Replace the chip",
+                       write->number);
     if (write->length)
         memcpy(after.bytes + write->offset, write->bytes, write->length);
     if (!part->otp.is_one_shot && write->lock && !otp->is_locked && *last == 0xFF)
@@ -119,12 +132,11 @@ static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_r
         if (bytes[i] != 0xFF)
             end = i + 1;
     }
-    return fg_chip_permanent_op(chip,
-                                FG_OP_ADDR(FG_OP_PROGRAM_OTP,
-                                           address_of(&chip->part, number) + first,
-                                           FG_OUT(bytes + first, end - first)),
-                                error) &&
-           fg_wait(chip, (struct fg_wait){"OTP program", .time = chip->part.otp.time}, error);
+    return fg_program_one_time(chip, bit_of(number),
+                               FG_OP_ADDR(FG_OP_PROGRAM_OTP,
+                                          address_of(&chip->part, number) + first,
+                                          FG_OUT(bytes + first, end - first)),
+                               (struct fg_wait){"OTP program", .time = chip->part.otp.time}, error);
 }
 
 static bool write_register(struct fg_chip *chip, const struct fg_otp_write *write,
@@ -137,6 +149,7 @@ static bool write_register(struct fg_chip *chip, const struct fg_otp_write *writ
     wanted = *otp;
     if (!fg_otp_foresee(&chip->part, write, &wanted, changed, error))
         return false;
+    chip->doubts.registers &= ~bit_of(write->number);
     if (*changed && (!program(chip, write->number, otp, &wanted, error) ||
                      !read_register(chip, write->number, otp, error)))
         return false;

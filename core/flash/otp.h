@@ -8,6 +8,7 @@ struct fg_otp_register {
     uint32_t size;
     /* A one-shot register counts as locked once it shows data. It can be used up without any. */
     bool is_locked;
+    bool is_in_doubt;
 };
 
 struct fg_otp_write {

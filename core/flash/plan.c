@@ -8,29 +8,31 @@ struct choice {
     uint64_t best_ns;
     uint64_t refill_ns; /* of programming and extra reading, if the whole block is erased */
     uint32_t kept_pages;
+    bool is_spared; /* no larger erase may take it along */
 };
 
 static struct choice weigh_pages(const struct fg_plan_input *input, uint32_t start, uint32_t size)
 {
     struct choice choice = {0};
-    bool is_dirty = false;
+    uint16_t any = 0;
 
     for (uint32_t page = start / FG_PAGE; page < (start + size) / FG_PAGE; page++) {
-        uint8_t flags = input->pages[page];
+        uint16_t flags = input->pages[page];
 
-        is_dirty |= (flags & FG_PAGE_DIRTY) != 0;
+        any |= flags;
         if (flags & FG_PAGE_PROGRAM)
             choice.best_ns += input->program_ns;
         if (flags & FG_PAGE_DATA)
             choice.refill_ns += input->program_ns;
-        /* A kept page is read twice before the erase and once after it. */
+        /* A kept page is read twice before the erase and once after it, at the least. */
         if (!(flags & FG_PAGE_TARGET))
             choice.refill_ns += 3 * input->read_ns;
-        else if ((flags & FG_PAGE_KNOWN) && !(flags & (FG_PAGE_PROGRAM | FG_PAGE_DIRTY)))
-            choice.refill_ns += input->read_ns;
         choice.kept_pages += (flags & (FG_PAGE_DATA | FG_PAGE_TARGET)) == FG_PAGE_DATA;
     }
-    if (is_dirty)
+    choice.is_spared =
+        !(any & FG_PAGE_TARGET) &&
+        (input->doubts_all || fg_doubts_touch(input->doubts, (struct fg_range){start, size}));
+    if (any & FG_PAGE_DIRTY)
         choice.best_ns = IMPOSSIBLE;
     return choice;
 }
@@ -51,11 +53,12 @@ static struct choice choose(const struct fg_plan_input *input, uint8_t *erases, 
         choice.best_ns += inner.best_ns;
         choice.refill_ns += inner.refill_ns;
         choice.kept_pages += inner.kept_pages;
+        choice.is_spared |= inner.is_spared;
     }
 
     /* A tie goes to the smaller blocks, which put fewer bytes at stake. */
     erase_ns = types[level].time.typical_us * UINT64_C(1000) + choice.refill_ns;
-    if (erase_ns < choice.best_ns && !fg_ranges_overlap(input->fixed, block) &&
+    if (erase_ns < choice.best_ns && !choice.is_spared && !fg_ranges_overlap(input->fixed, block) &&
         (level == 0 || choice.kept_pages <= MAX_KEPT_PAGES)) {
         memset(erases + start / types[0].size, 0, block.length / types[0].size);
         erases[start / types[0].size] = (uint8_t)(level + 1);

@@ -1,6 +1,7 @@
 /* The erase planner: a pure function from what is known of each page to the cheapest erases. */
 #pragma once
 
+#include "parts/doubts.h"
 #include "parts/part.h"
 
 enum fg_page_flag {
@@ -12,14 +13,19 @@ enum fg_page_flag {
     FG_PAGE_DIRTY = 1 << 5,      /* cannot become right without an erase */
     FG_PAGE_ERASED = 1 << 6,     /* by this write */
     FG_PAGE_UNVERIFIED = 1 << 7, /* waits for its read-back */
+    FG_PAGE_GUESSED_BLANK = 1 << 8,
+    FG_PAGE_SUMMED = 1 << 9, /* has bytes outside the target, whose checksum is kept */
 };
 
 struct fg_plan_input {
     const struct fg_part *part;
-    const uint8_t *pages;          /* flags for each FG_PAGE bytes of the chip */
+    const uint16_t *pages;         /* flags for each FG_PAGE bytes of the chip */
     const struct fg_ranges *fixed; /* no erase may touch these */
     uint64_t program_ns;           /* of one page */
     uint64_t read_ns;
+    /* What a block in doubt holds cannot be kept, so it is erased only for the target's sake. */
+    const struct fg_doubts *doubts;
+    bool doubts_all;
 };
 
 /*

@@ -115,7 +115,8 @@ static bool protect(struct fg_chip *chip, const struct fg_protect_request *reque
     if (!fg_protect_foresee(chip, request, &wanted, error))
         return false;
     if (state->is_stuck && is_same_setting(state, &wanted))
-        return true;
+        return !family->confirm_lasting || !fg_protect_is_lasting(request, state) ||
+               family->confirm_lasting(chip, state, error);
     if (!family->protect(chip, state, &wanted, request->is_volatile, error) ||
         !family->read_protection(chip, state, error))
         return false;

@@ -55,5 +55,5 @@ bool fg_freeze_foresee(const struct fg_part *part, const struct fg_ranges *pendi
 bool fg_freeze(struct fg_chip *chip, const struct fg_ranges *pending, struct fg_protection *state,
                struct fg_error *error);
 
-/* On some parts this sets a volatile bit and clears it again. */
+/* On some parts this sets a volatile bit and clears it again, and on others it may reset. */
 bool fg_frozen_read(struct fg_chip *chip, bool *is_frozen, struct fg_error *error);

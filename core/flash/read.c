@@ -128,7 +128,11 @@ bool fg_verify(struct fg_chip *chip, const struct fg_target *target,
         return false;
     fg_chip_enter(chip, FG_PHASE_VERIFY);
     ok = fg_array_begin(chip, error) && compare_target(chip, target, differences, error);
-    return fg_chip_conclude(chip, fg_array_end(chip, ok, error), error);
+    ok = fg_chip_conclude(chip, fg_array_end(chip, ok, error), error);
+    for (const struct fg_segment *each = target->segments;
+         ok && each < target->segments + target->count; each++)
+        ok = fg_doubts_check(&chip->doubts, (struct fg_range){each->start, each->length}, error);
+    return ok;
 }
 
 bool fg_blank_check(struct fg_chip *chip, struct fg_range range, struct fg_error *error)

@@ -22,7 +22,7 @@ struct fg_differences {
     struct fg_ranges ranges;
 };
 
-/* Stops at the first difference if `differences` is NULL. */
+/* Stops at the first difference if `differences` is NULL. A block in doubt passes neither. */
 bool fg_verify(struct fg_chip *chip, const struct fg_target *target,
                struct fg_differences *differences, struct fg_error *error);
 bool fg_blank_check(struct fg_chip *chip, struct fg_range range, struct fg_error *error);

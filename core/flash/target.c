@@ -85,3 +85,47 @@ struct fg_target fg_target_fill_gaps(const struct fg_target *target, uint32_t si
     }
     return (struct fg_target){out, count};
 }
+
+static struct fg_target combine(const struct fg_target *under, const struct fg_target *over,
+                                bool keeps_over, struct fg_segment *out)
+{
+    size_t count = 0;
+    size_t next = 0;
+    uint32_t at = 0;
+
+    for (size_t i = 0; i < under->count; i++) {
+        const struct fg_segment *old = &under->segments[i];
+        const uint32_t end = (uint32_t)end_of(old);
+
+        for (at = FG_MAX(at, old->start); at < end;) {
+            const uint32_t stop =
+                next < over->count ? FG_MIN(over->segments[next].start, end) : end;
+
+            if (stop > at) {
+                out[count++] = (struct fg_segment){
+                    at, stop - at, old->data ? old->data + (at - old->start) : NULL};
+                at = stop;
+                continue;
+            }
+            if (keeps_over)
+                out[count++] = over->segments[next];
+            at = FG_MAX(at, (uint32_t)end_of(&over->segments[next]));
+            next++;
+        }
+    }
+    while (keeps_over && next < over->count)
+        out[count++] = over->segments[next++];
+    return (struct fg_target){out, count, over->forces_erase};
+}
+
+struct fg_target fg_target_minus(const struct fg_target *under, const struct fg_target *over,
+                                 struct fg_segment *out)
+{
+    return combine(under, over, false, out);
+}
+
+struct fg_target fg_target_merge(const struct fg_target *under, const struct fg_target *over,
+                                 struct fg_segment *out)
+{
+    return combine(under, over, true, out);
+}

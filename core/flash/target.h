@@ -12,6 +12,7 @@ struct fg_segment {
 struct fg_target {
     const struct fg_segment *segments;
     size_t count;
+    bool forces_erase; /* a write erases every block that it touches, whatever that reads as */
 };
 
 /* Copies the target's bytes over `buffer`, which stands for `address` on. Returns their count. */
@@ -25,3 +26,12 @@ bool fg_target_check_fit(const struct fg_target *target, const struct fg_part *p
 /* Adds erased segments so that all `size` bytes are covered. `out` needs 2 * count + 1 places. */
 struct fg_target fg_target_fill_gaps(const struct fg_target *target, uint32_t size,
                                      struct fg_segment *out);
+
+/*
+ * The bytes of `under` that `over` does not have: alone, or together with those of `over`. The
+ * segments of `under` need only be sorted. `out` needs under->count + 2 * over->count places.
+ */
+struct fg_target fg_target_minus(const struct fg_target *under, const struct fg_target *over,
+                                 struct fg_segment *out);
+struct fg_target fg_target_merge(const struct fg_target *under, const struct fg_target *over,
+                                 struct fg_segment *out);

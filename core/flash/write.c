@@ -1,10 +1,11 @@
 #include "flash/protect.h"
-#include "flash/read.h"
 #include "flash/writer.h"
+#include "parts/witness.h"
 
 static void release(struct fg_writer *writer)
 {
     free(writer->pages);
+    free(writer->sums);
     free(writer->erases);
     free(writer->kept);
 }
@@ -17,9 +18,10 @@ static bool prepare(struct fg_writer *writer, struct fg_error *error)
 
     writer->block = chip->part.erase[0].size;
     writer->total_bytes = fg_target_bytes(writer->target);
-    writer->pages = calloc(chip->part.size / FG_PAGE, 1);
+    writer->pages = calloc(chip->part.size / FG_PAGE, sizeof(*writer->pages));
+    writer->sums = calloc(chip->part.size / FG_PAGE, sizeof(*writer->sums));
     writer->erases = calloc(chip->part.size / writer->block, 1);
-    if (!writer->pages || !writer->erases)
+    if (!writer->pages || !writer->sums || !writer->erases)
         return fg_fail_memory(error);
     fg_chip_enter(chip, FG_PHASE_SURVEY);
     if (!chip->part.family->read_protection(chip, &writer->found, error))
@@ -30,9 +32,8 @@ static bool prepare(struct fg_writer *writer, struct fg_error *error)
 
 static bool survey(struct fg_writer *writer, bool may_guess, struct fg_error *error)
 {
-    fg_chip_enter(writer->chip, FG_PHASE_SURVEY);
-    writer->done_bytes = 0;
-    return fg_survey_fixed(writer, error) && fg_survey_and_plan(writer, may_guess, error);
+    return fg_survey_fixed(writer, error) && fg_survey(writer, may_guess, error) &&
+           fg_survey_plan(writer, error);
 }
 
 /* Adds the plan's work to `report`, and returns the sectors that it changes. */
@@ -42,13 +43,14 @@ static struct fg_ranges tally(struct fg_writer *writer, struct fg_write_report *
     struct fg_ranges sectors = {0};
     struct fg_range extent;
 
+    writer->at_worst = writer->settled = chip->doubts;
     for (uint32_t start = 0; start < chip->part.size; start = fg_range_end(extent)) {
         const struct fg_erase_type *type = fg_writer_erase(writer, start);
         uint32_t pages = 0;
 
         extent = fg_writer_extent(writer, start);
         for (uint32_t at = start; at < fg_range_end(extent); at += FG_PAGE) {
-            uint8_t flags = *fg_writer_flags(writer, at);
+            uint16_t flags = *fg_writer_flags(writer, at);
 
             pages += (flags & (type ? FG_PAGE_DATA : FG_PAGE_PROGRAM)) != 0;
             if (type && (flags & (FG_PAGE_DATA | FG_PAGE_TARGET)) == FG_PAGE_DATA)
@@ -56,40 +58,113 @@ static struct fg_ranges tally(struct fg_writer *writer, struct fg_write_report *
         }
         if (type)
             report->erases[type - chip->part.erase]++;
-        if (type || pages)
+        if (type || pages) {
             fg_ranges_add(&sectors, fg_part_sectors_around(&chip->part, extent));
+            fg_doubts_set(&writer->at_worst, extent, true);
+        }
         report->pages_programmed += pages;
-        writer->planned_ns += fg_array_read_ns(chip, pages * FG_PAGE);
     }
+    writer->planned_ns += fg_array_read_ns(chip, writer->total_bytes);
     report->estimate_us = writer->planned_ns / FG_NS_PER_US;
     return sectors;
 }
 
-static bool needs_lift(const struct fg_writer *writer, const struct fg_ranges *sectors)
+static bool is_in_the_way(const struct fg_protection *protection, const struct fg_ranges *sectors)
 {
     FG_RANGES_EACH(range, sectors)
-        if (fg_ranges_overlap(&writer->found.ranges, *range))
+        if (fg_ranges_overlap(&protection->ranges, *range))
             return true;
     return false;
 }
 
-static bool run_pass(struct fg_writer *writer, bool may_guess, struct fg_error *error)
+/* Gives the protection that results, which a dip of the supply would undo. */
+static bool open_sectors(struct fg_writer *writer, const struct fg_ranges *sectors,
+                         struct fg_protection *opened, struct fg_error *error)
 {
     struct fg_chip *chip = writer->chip;
-    struct fg_write_report planned = {0};
-    struct fg_ranges sectors;
 
-    if (!survey(writer, may_guess, error))
-        return false;
-    sectors = tally(writer, &planned);
-    writer->report->estimate_us += planned.estimate_us;
-    if (needs_lift(writer, &sectors)) {
-        fg_chip_enter(chip, FG_PHASE_PROTECT);
+    fg_chip_enter(chip, FG_PHASE_PROTECT);
+    if (is_in_the_way(&writer->found, sectors)) {
         writer->report->lifts_protection = true;
-        if (!chip->part.family->lift(chip, &writer->found, &sectors, error))
+        if (!chip->part.family->lift(chip, &writer->found, sectors, error))
             return false;
     }
-    return fg_program_plan(writer, error) && (!sectors.count || fg_crosscheck(writer, error));
+    /* Vague protection may stay, where other blocks are locked for good. */
+    return chip->part.family->read_protection(chip, opened, error) &&
+           (opened->is_vague || !is_in_the_way(opened, sectors) || fg_fail_dip(error));
+}
+
+static bool has_kept_power(struct fg_writer *writer, const struct fg_protection *opened,
+                           struct fg_error *error)
+{
+    struct fg_chip *chip = writer->chip;
+    struct fg_protection now;
+
+    return fg_witness_clear(chip, &writer->witness, fg_witness_check(chip, &writer->witness, error),
+                            error) &&
+           chip->part.family->read_protection(chip, &now, error) && fg_chip_confirm(chip, error) &&
+           ((fg_ranges_equal(&now.ranges, &opened->ranges) &&
+             memcmp(now.lock_register, opened->lock_register, sizeof(now.lock_register)) == 0) ||
+            fg_fail_dip(error));
+}
+
+/* What the chip has finished counts only once it is known to have had its power all along. */
+static bool change_array(struct fg_writer *writer, const struct fg_ranges *sectors,
+                         struct fg_error *error)
+{
+    struct fg_chip *chip = writer->chip;
+    struct fg_protection opened;
+    struct fg_error cause;
+    bool ok;
+
+    if (!fg_kept_journal(writer, (struct fg_range){0, chip->part.size}, error) ||
+        !open_sectors(writer, sectors, &opened, error))
+        return false;
+    writer->report->has_changed = true;
+    ok = fg_witness_set(chip, &writer->witness, error) && fg_program_plan(writer, error);
+    if (!ok && !fg_chip_answers(chip))
+        return false;
+    if (has_kept_power(writer, &opened, &cause)) {
+        chip->doubts = writer->settled;
+        return ok;
+    }
+    if (ok || (error->reason == FG_VERIFY_MISMATCH && cause.reason == FG_CHIP_REMOVED))
+        *error = cause;
+    return false;
+}
+
+static bool run_plan(struct fg_writer *writer, struct fg_error *error)
+{
+    struct fg_write_report planned = {0};
+    const struct fg_ranges sectors = tally(writer, &planned);
+
+    writer->report->estimate_us += planned.estimate_us;
+    writer->report->has_trailed &= !sectors.count;
+    writer->has_guessed_wrong = false;
+    writer->verify_at = 0;
+    for (uint32_t at = 0; sectors.count && at < writer->chip->part.size; at += FG_PAGE)
+        if (*fg_writer_flags(writer, at) & FG_PAGE_TARGET)
+            *fg_writer_flags(writer, at) |= FG_PAGE_UNVERIFIED;
+    return (!sectors.count || change_array(writer, &sectors, error)) &&
+           fg_read_back_rest(writer, error);
+}
+
+/* The read-back has left every page of the target known, so there is nothing more to guess. */
+static bool plan_again(struct fg_writer *writer, struct fg_error *error)
+{
+    fg_chip_enter(writer->chip, FG_PHASE_SURVEY);
+    for (uint32_t at = 0; at < writer->chip->part.size; at += FG_PAGE)
+        if (!(*fg_writer_flags(writer, at) & FG_PAGE_TARGET))
+            *fg_writer_flags(writer, at) &= FG_PAGE_SUMMED;
+    return fg_survey_plan(writer, error);
+}
+
+static bool write_target(struct fg_writer *writer, struct fg_error *error)
+{
+    return survey(writer, true, error) && run_plan(writer, error) &&
+           (!writer->has_guessed_wrong || (plan_again(writer, error) && run_plan(writer, error))) &&
+           fg_kept_check(writer, error) &&
+           (!writer->report->has_trailed || fg_aliasing_check(writer, error));
 }
 
 static bool restore_protection(struct fg_writer *writer, bool ok, struct fg_error *error)
@@ -121,17 +196,10 @@ bool fg_write(struct fg_chip *chip, const struct fg_target *target, struct fg_wr
     *report = (struct fg_write_report){0};
     if (!fg_target_check_fit(target, &chip->part, error))
         return false;
-    ok = prepare(&writer, error) && fg_array_begin(chip, error) && run_pass(&writer, true, error);
-    if (!ok && writer.has_guessed_wrong) {
-        report->was_repaired = true;
-        ok = fg_chip_confirm(chip, error) && run_pass(&writer, false, error);
-    }
+    ok = prepare(&writer, error) && fg_array_begin(chip, error) && write_target(&writer, error);
     ok = restore_protection(&writer, fg_array_end(chip, ok, error), error);
     if (!fg_chip_conclude(chip, ok, error))
         return false;
-    /* A fault can look like a wrong guess, so a repair is followed by a whole second read. */
-    if (report->was_repaired)
-        return fg_verify(chip, target, NULL, error);
     fg_chip_enter(chip, FG_PHASE_VERIFY);
     fg_chip_report(chip, writer.total_bytes, writer.total_bytes, 0);
     return true;
@@ -148,9 +216,7 @@ bool fg_write_plan(struct fg_chip *chip, const struct fg_target *target,
         !fg_chip_conclude(chip, prepare(&writer, error) && survey(&writer, false, error), error))
         return false;
     sectors = tally(&writer, report);
-    report->lifts_protection = needs_lift(&writer, &sectors);
-    report->estimate_us =
-        FG_MAX(report->estimate_us, fg_read_estimate_us(chip, writer.total_bytes));
+    report->lifts_protection = is_in_the_way(&writer.found, &sectors);
     return true;
 }
 

@@ -9,11 +9,17 @@ struct fg_write_report {
     uint32_t pages_programmed;
     uint32_t bytes_kept; /* outside the target, erased and put back */
     bool was_repaired;   /* a block that sampled as blank was not */
+    bool was_flagged;    /* the chip flagged a block, which was erased and written again */
+    bool has_changed;
+    bool has_trailed; /* some bytes were read back before the last program */
     bool lifts_protection;
     uint64_t estimate_us;
 };
 
-/* On success every byte of the target has been read back from this chip. */
+/*
+ * On success every byte of the target has been read back from this chip, and none is in doubt.
+ * After a failure too, the chip's `doubts` are up to date.
+ */
 bool fg_write(struct fg_chip *chip, const struct fg_target *target, struct fg_write_report *report,
               struct fg_error *error);
 

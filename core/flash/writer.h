@@ -1,4 +1,5 @@
-/* The state of one write, shared by its stages: survey, kept_bytes, program, aliasing and write. */
+/* The state of one write, shared by its stages: survey, kept_bytes, program, read_back and
+ * aliasing. */
 #pragma once
 
 #include "flash/array.h"
@@ -17,12 +18,21 @@ struct fg_writer {
     struct fg_protection found;
     struct fg_ranges fixed; /* cannot be changed from this socket */
 
-    uint8_t *pages;  /* enum fg_page_flag */
+    uint16_t *pages; /* enum fg_page_flag */
+    uint32_t *sums;  /* of each page that is FG_PAGE_SUMMED */
     uint8_t *erases; /* as fg_plan gives them */
     uint32_t block;  /* the smallest erase */
     bool has_guessed_wrong;
 
-    /* Of the erase in hand: its pages that have bytes outside the target, in order. */
+    struct fg_witness witness;
+    struct fg_doubts at_worst; /* if the plan is cut short anywhere */
+    struct fg_doubts settled;  /* as things stand, if the chip proves to have kept its power */
+
+    /* Of the extent in hand. */
+    bool has_begun;
+    bool is_spoilt;        /* work on it was flagged, or has not been seen to end */
+    bool has_met_old_data; /* which explains the flag */
+    /* Its pages that have bytes outside the target, in order. */
     struct fg_kept_page *kept;
     size_t kept_count;
 
@@ -34,7 +44,7 @@ struct fg_writer {
     uint64_t started_ns;
 };
 
-static inline uint8_t *fg_writer_flags(const struct fg_writer *writer, uint32_t address)
+static inline uint16_t *fg_writer_flags(const struct fg_writer *writer, uint32_t address)
 {
     return &writer->pages[address / FG_PAGE];
 }
@@ -56,22 +66,42 @@ static inline struct fg_range fg_writer_extent(const struct fg_writer *writer, u
     return (struct fg_range){address, type ? type->size : writer->block};
 }
 
-/* Starts the flags afresh, and fails if the target would change a byte that is fixed. */
+/* Sets the flags up, and fails if the target would change a byte that is fixed. */
 bool fg_survey_fixed(struct fg_writer *writer, struct fg_error *error);
+/* Then learns what the chip holds, from samples where `may_guess` allows. */
+bool fg_survey(struct fg_writer *writer, bool may_guess, struct fg_error *error);
+/* Gives a page its flags by what it was just read as. */
+void fg_survey_classify(struct fg_writer *writer, uint32_t address, const uint8_t *actual);
+/* Makes the plan, from a survey or from the read-back of an earlier plan. */
+bool fg_survey_plan(struct fg_writer *writer, struct fg_error *error);
 
-/* Learns what the chip holds, from samples where `may_guess` allows, and makes the plan. */
-bool fg_survey_and_plan(struct fg_writer *writer, bool may_guess, struct fg_error *error);
-
-/* Reads all that the plan's erases must put back, and gives it to the chip's journal. */
-bool fg_kept_journal(struct fg_writer *writer, struct fg_error *error);
+/* Reads all that the planned erases in a range must put back, and commits the chip's journal. */
+bool fg_kept_journal(struct fg_writer *writer, struct fg_range range, struct fg_error *error);
 /* After that, and before one erase: sets `kept` to its pages that are not blank. */
 bool fg_kept_hold(struct fg_writer *writer, struct fg_range extent, struct fg_error *error);
+/* What an erased or blank page is to hold. */
+void fg_kept_render(const struct fg_writer *writer, uint32_t address, uint8_t *bytes);
+/* Reads back the pages of `kept`, and lets them go. */
+bool fg_kept_release(struct fg_writer *writer, struct fg_error *error);
+/* After the last program: is all that was kept still as it was? */
+bool fg_kept_check(struct fg_writer *writer, struct fg_error *error);
 
-/* Erases, programs and reads back. A mismatch that a guess explains sets `has_guessed_wrong`. */
+/* Erases and programs. A flagged extent is erased and programmed once more. */
 bool fg_program_plan(struct fg_writer *writer, struct fg_error *error);
 
+/* The pages that may be read back before the page at `address` is programmed. Mostly none. */
+struct fg_range fg_read_back_trailing(struct fg_writer *writer, uint32_t address, uint32_t most);
+/* A mismatch that a guess explains is no failure: it sets `has_guessed_wrong`. */
+bool fg_read_back_check(struct fg_writer *writer, struct fg_range range, const uint8_t *actual,
+                        struct fg_error *error);
+/* Reads and checks every page that still waits. */
+bool fg_read_back_rest(struct fg_writer *writer, struct fg_error *error);
+/* Old data can only add zeros to what was programmed over it. A missing zero is a fault. */
+bool fg_read_back_shows_old_data(const struct fg_writer *writer, uint32_t address,
+                                 const uint8_t *actual);
+
 /* Looks for damage that a later erase or program did to bytes that were read back before it. */
-bool fg_crosscheck(struct fg_writer *writer, struct fg_error *error);
+bool fg_aliasing_check(struct fg_writer *writer, struct fg_error *error);
 
 /* Short reads at scattered addresses, many to a message. */
 #define FG_SAMPLE_LENGTH 16

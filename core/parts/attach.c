@@ -7,6 +7,7 @@
 #define LONGEST_BUSY_US 40000000u
 
 #define BUSY_POLL_US 2000
+#define SUSPECT_XIP_US 1000000
 #define SUSPEND_DEPTH 2
 #define RESUME_US 50
 
@@ -17,26 +18,45 @@ static uint32_t longest_busy_us(const struct fg_part *part)
     return last && last->size == part->size ? last->time.max_us : LONGEST_BUSY_US;
 }
 
+/*
+ * In XiP a chip takes every opcode for an address, and answers with array bits. Sixteen clocks
+ * with IO0 high spoil the mode bits on every width, and mean nothing to a chip that is not in it.
+ */
+static bool end_xip(struct fg_chip *chip, struct fg_error *error)
+{
+    chip->found |= FG_FOUND_XIP;
+    return fg_chip_op(chip, FG_OP(FG_OP_END_CONTINUOUS_READ, .dummy_bytes = 1), error);
+}
+
 /* Every part answers 05h while it is busy. FF may be an empty socket, and is not waited for. */
 static bool await_idle(struct fg_chip *chip, const struct fg_part *expected, uint8_t *status,
                        struct fg_error *error)
 {
-    uint64_t limit_us = longest_busy_us(expected);
-    uint64_t deadline_ns = fg_chip_now_ns(chip) + limit_us * FG_NS_PER_US;
+    const uint64_t limit_us = longest_busy_us(expected);
+    const uint64_t start_ns = fg_chip_now_ns(chip);
 
     for (;;) {
-        bool is_late = fg_chip_now_ns(chip) > deadline_ns;
+        const uint64_t waited_us = (fg_chip_now_ns(chip) - start_ns) / FG_NS_PER_US;
+        uint8_t bytes[5];
 
-        if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, 1)), error))
+        if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, sizeof(bytes))), error))
             return false;
+        *status = bytes[0];
         if (!(*status & FG_STATUS_BUSY) || *status == 0xFF)
             return true;
-        if (is_late)
+        if (waited_us > limit_us)
             return fg_fail(error, FG_BUSY_TIMEOUT,
                            "the chip was busy when met, and still is after %g s: replace it",
                            (double)limit_us / 1e6);
         if (!fg_chip_go_on(chip, error))
             return false;
+        /* A status repeats after one byte or two, and array bits do so only by chance. */
+        if (!(chip->found & FG_FOUND_XIP) &&
+            ((bytes[0] != bytes[2] && bytes[2] != bytes[4]) || waited_us > SUSPECT_XIP_US)) {
+            if (!end_xip(chip, error))
+                return false;
+            continue;
+        }
         chip->found |= FG_FOUND_BUSY;
         fg_chip_sleep_us(chip, BUSY_POLL_US);
     }
@@ -82,6 +102,41 @@ static bool wake(struct fg_chip *chip, const struct fg_part *expected, struct fg
                        "seating and power",
                        chip->id[0], chip->id[1], chip->id[2]);
     chip->found |= FG_FOUND_ASLEEP;
+    return true;
+}
+
+static bool identify(struct fg_chip *chip, const struct fg_attach_options *options,
+                     struct fg_error *error)
+{
+    if (!wake(chip, options->expected, error))
+        return false;
+    /* Where the socket does not switch the power, the chip may have gone in just now. */
+    if (!chip->bus->has_line[FG_LINE_POWER])
+        chip->writable_at_ns = fg_chip_now_ns(chip) + FG_POWER_UP_US * FG_NS_PER_US;
+    return fg_chip_recognise(chip, options, error);
+}
+
+static bool may_be_in_xip(enum fg_reason reason)
+{
+    return reason == FG_NO_CHIP || reason == FG_UNSTEADY_READ || reason == FG_UNKNOWN_PART;
+}
+
+/* Before any command that would clear them: the error flag, and the bits that XiP needs. */
+static bool note_state(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_family *family = chip->part.family;
+    struct fg_status status;
+    struct fg_poll poll;
+
+    if (!family->poll(chip, FG_WORK_PROGRAM, &poll, error) ||
+        !family->read_status(chip, &status, error))
+        return false;
+    chip->was_flagged = poll.has_failed;
+    if (!family->allows_xip || !family->allows_xip(&status))
+        chip->found &= ~(unsigned)FG_FOUND_XIP;
+    /* Array bits can look like any of the other states. */
+    if (chip->found & FG_FOUND_XIP)
+        chip->found = FG_FOUND_XIP;
     return true;
 }
 
@@ -132,13 +187,15 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
         .phase_since_ns = fg_clock_now_ns(bus->clock),
     };
     if ((expected && !fg_part_check_supply(expected, bus->supply_mv, error)) ||
-        !fg_bus_set_power(bus, true, FG_POWER_UP_US, error) || !wake(chip, expected, error) ||
-        !fg_chip_recognise(chip, options, error))
+        !fg_bus_set_power(bus, true, FG_POWER_UP_US, error))
+        return false;
+    if (!identify(chip, options, error) &&
+        !(may_be_in_xip(error->reason) && end_xip(chip, error) && identify(chip, options, error)))
         return false;
     if (expected && strcmp(expected->name, chip->part.name) != 0)
         return fg_fail(error, FG_WRONG_PART, "the job is for the %s, but this chip is the %s",
                        expected->name, chip->part.name);
-    if (!fg_part_check_supply(&chip->part, bus->supply_mv, error) ||
+    if (!fg_part_check_supply(&chip->part, bus->supply_mv, error) || !note_state(chip, error) ||
         !fg_chip_finish_suspended(chip, &was_suspended, error) || !read_unique_id(chip, error))
         return false;
     if (was_suspended)

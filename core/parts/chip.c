@@ -5,6 +5,12 @@
 bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
                  struct fg_error *error)
 {
+    for (size_t i = 0; chip->writable_at_ns && i < count; i++) {
+        if (ops[i].opcode != FG_OP_WRITE_ENABLE && ops[i].opcode != FG_OP_VOLATILE_WRITE_ENABLE)
+            continue;
+        chip->bus->clock->sleep_until(chip->bus->clock, chip->writable_at_ns);
+        chip->writable_at_ns = 0;
+    }
     return chip->bus->transfer(chip->bus, ops, count, chip->clock_hz, error);
 }
 
@@ -41,10 +47,14 @@ bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error 
     ops[1].rx = again;
     if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
-    return memcmp(op.rx, again, op.length) == 0 ||
-           fg_fail(error, FG_UNSTEADY_READ,
+    return memcmp(op.rx, again, op.length) == 0 || fg_fail_unsteady(op.opcode, error);
+}
+
+bool fg_fail_unsteady(uint8_t opcode, struct fg_error *error)
+{
+    return fg_fail(error, FG_UNSTEADY_READ,
                    "two reads with command %02Xh differ: reseat the chip, or lower clock_hz",
-                   op.opcode);
+                   opcode);
 }
 
 struct fg_op fg_chip_presence_op(uint8_t answer[3])
@@ -81,6 +91,21 @@ bool fg_chip_confirm(struct fg_chip *chip, struct fg_error *error)
     return memcmp(unique_id, chip->unique_id, chip->unique_id_length) == 0 ||
            fg_fail(error, FG_CHIP_CHANGED,
                    "the chip's factory ID changed: it was swapped, or its contact is poor");
+}
+
+/* A chip that has kept its power still shows the flag of a program whose end nobody saw. */
+void fg_chip_recall(struct fg_chip *chip, const struct fg_doubts *doubts)
+{
+    chip->doubts = *doubts;
+    if (chip->was_flagged)
+        chip->doubts.registers |= doubts->unseen;
+    chip->doubts.unseen = 0;
+}
+
+bool fg_chip_commit(struct fg_chip *chip, const struct fg_doubts *doubts, struct fg_error *error)
+{
+    return !chip->journal.commit || (fg_chip_confirm(chip, error) &&
+                                     chip->journal.commit(chip->journal.context, doubts, error));
 }
 
 /* A busy chip does not answer 9Fh. A status of FF is an empty socket's, and is asked anyway. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bus/bus.h"
+#include "parts/doubts.h"
 #include "parts/part.h"
 
 enum fg_phase {
@@ -37,13 +38,14 @@ struct fg_observer {
 };
 
 /*
- * Before its first erase a write adds every byte that it will erase and not replace, in order of
- * address, and then commits. If either hook fails, nothing is erased. Both may be NULL.
+ * What must outlive a crash. Before its first erase or program, a write adds every byte that it
+ * will erase and not replace, in order of address. Then it commits, with all that would be in doubt
+ * if it never ended. If either hook fails, nothing is changed. Both may be NULL.
  */
 struct fg_journal {
     bool (*add)(void *context, uint32_t address, const uint8_t *bytes, uint32_t length,
                 struct fg_error *error);
-    bool (*commit)(void *context, struct fg_error *error);
+    bool (*commit)(void *context, const struct fg_doubts *doubts, struct fg_error *error);
     void *context;
 };
 
@@ -53,6 +55,7 @@ enum fg_found {
     FG_FOUND_BUSY = 1 << 1,
     FG_FOUND_SUSPENDED = 1 << 2,
     FG_FOUND_SEQUENTIAL = 1 << 3,
+    FG_FOUND_XIP = 1 << 4,
 };
 
 /* Any member may be zero. */
@@ -73,11 +76,19 @@ struct fg_chip {
     uint8_t unique_id[FG_MAX_OTP_REGISTER];
     size_t unique_id_length; /* 0 if the chip has none */
     unsigned found;
+    bool was_flagged;        /* its error flag was up when it was met */
+    uint64_t writable_at_ns; /* or 0, once that has passed */
+
+    struct fg_doubts doubts; /* for the caller to keep until it meets this chip again */
+    unsigned flags_raised;   /* on programs and erases, since the attach */
+
+    struct fg_range wide_proof; /* read alike on one lane and on several. Until then, one is used */
+    bool has_bad_wire;          /* those two reads differed */
+    bool is_narrow;             /* one lane for now, whatever has been proved */
 
     bool is_addressing_ours; /* we changed its address mode, and must change it back */
     bool is_quad;            /* the chip takes quad commands just now */
     bool is_quad_ours;       /* we set its QE bit, and must clear it */
-    bool is_quad_doubted;    /* no quad read has shown data yet, and the way to QE may be wrong */
     bool is_abort_ours;      /* likewise the bit that allows an abort */
     bool can_abort;
 
@@ -98,6 +109,11 @@ struct fg_chip {
 bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
                     const struct fg_attach_options *options, struct fg_error *error);
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error);
+
+/* Right after the attach: takes up the doubts that were last kept or committed for this chip. */
+void fg_chip_recall(struct fg_chip *chip, const struct fg_doubts *doubts);
+/* Gives them to the journal, once the chip is known to be the one that was attached. */
+bool fg_chip_commit(struct fg_chip *chip, const struct fg_doubts *doubts, struct fg_error *error);
 
 /* Is this still the chip that was attached? */
 bool fg_chip_confirm(struct fg_chip *chip, struct fg_error *error);
@@ -131,6 +147,7 @@ bool fg_chip_permanent_op(struct fg_chip *chip, struct fg_op op, struct fg_error
 
 /* Runs a read twice, and fails unless both agree. */
 bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+bool fg_fail_unsteady(uint8_t opcode, struct fg_error *error);
 
 /* Charges the time since the last call to the phase that ends here. */
 void fg_chip_enter(struct fg_chip *chip, enum fg_phase phase);

@@ -4,6 +4,7 @@
 #include "parts/opcodes.h"
 #include "parts/wait.h"
 
+/* From two reads in one message. It counts as busy unless both say ready, and agree. */
 struct fg_poll {
     bool is_busy;
     bool has_failed;
@@ -12,6 +13,14 @@ struct fg_poll {
 
 struct fg_status {
     uint8_t bytes[FG_MAX_STATUS_REGISTERS];
+};
+
+/* Volatile status bits that differ from what the chip powers up with, so that a dip shows. */
+struct fg_witness {
+    struct fg_status mask; /* none, where the chip has no such bit */
+    struct fg_status value;
+    struct fg_status found; /* before they were set */
+    bool is_ours;           /* they must be put back */
 };
 
 struct fg_status_field {
@@ -64,13 +73,22 @@ struct fg_family {
     bool has_range_scheme;
     /* Lockdown is then a protected range, which only a freeze makes permanent. */
     bool locks_down_by_freeze;
+    /* An OTP program clears the error flag. Elsewhere one that is up may be an earlier command's.
+     */
+    bool otp_clears_flag;
 
     bool (*poll)(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
                  struct fg_error *error);
     bool (*read_status)(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
     bool (*is_suspended)(const struct fg_part *part, const struct fg_status *status);
+    bool (*allows_xip)(const struct fg_status *status); /* may be NULL */
     /* Undoes what an interrupted job may have left behind. May be NULL. */
     bool (*tidy)(struct fg_chip *chip, const struct fg_status *status, struct fg_error *error);
+
+    /* Both may be NULL. A chip that refuses leaves the witness empty. */
+    bool (*set_witness)(struct fg_chip *chip, struct fg_witness *witness, struct fg_error *error);
+    bool (*clear_witness)(struct fg_chip *chip, const struct fg_witness *witness,
+                          struct fg_error *error);
 
     /* Enters or leaves the mode that the part's addresses need. May be NULL. */
     bool (*set_addressing)(struct fg_chip *chip, bool on, struct fg_error *error);
@@ -92,6 +110,9 @@ struct fg_family {
                        struct fg_error *error);
     bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
                     const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+    /* For protection that was found in place, and is to count as lasting. May be NULL. */
+    bool (*confirm_lasting)(struct fg_chip *chip, const struct fg_protection *found,
+                            struct fg_error *error);
     /* Sets `scheme` from `status`, and in the range scheme also `ranges` and `leaky`. */
     void (*decode_range)(const struct fg_part *part, struct fg_protection *protection);
     /* Row `index` of the range scheme, and whether it holds against every erase. */
@@ -140,6 +161,13 @@ bool fg_locks_restore(struct fg_chip *chip, const struct fg_protection *found,
 
 /* Resumes whatever is suspended, and waits for its end. */
 bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct fg_error *error);
+
+static inline struct fg_poll fg_poll_of_two(struct fg_poll first, struct fg_poll second)
+{
+    return (struct fg_poll){first.is_busy || second.is_busy ||
+                                first.has_failed != second.has_failed,
+                            second.has_failed, first.is_floating && second.is_floating};
+}
 
 static inline struct fg_op fg_otp_read_op(const struct fg_part *part, uint32_t at, uint8_t *bytes,
                                           uint32_t length)

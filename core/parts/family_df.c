@@ -10,7 +10,7 @@ enum {
     DF_FREEZE_ADDRESS = 0x55AA40,
 };
 
-enum { SR1_WPP = 1 << 4, SR1_EPE = 1 << 5, SR1_SPRL = 1 << 7 };
+enum { SR1_SWP = 3 << 2, SR1_WPP = 1 << 4, SR1_EPE = 1 << 5, SR1_SPRL = 1 << 7 };
 enum { SR2_ES = 1 << 1, SR2_PS = 1 << 2, SR2_SLE = 1 << 3, SR2_RSTE = 1 << 4 };
 
 /* Written to bits 5 to 2 of byte 1: all ones protect the chip, all zeros open it, others do not. */
@@ -27,7 +27,7 @@ static const struct fg_status_field status_fields[] = {
     {"SPM", 0, 1 << 6, false, FG_HAS_SEQUENTIAL},
     {"EPE", 0, SR1_EPE},
     {"WPP", 0, SR1_WPP},
-    {"SWP", 0, 3 << 2},
+    {"SWP", 0, SR1_SWP},
     {"WEL", 0, FG_STATUS_WEL},
     {"BSY", 0, FG_STATUS_BUSY},
     {"RSTE", 1, SR2_RSTE, true, FG_HAS_RESET},
@@ -37,14 +37,21 @@ static const struct fg_status_field status_fields[] = {
     {NULL},
 };
 
+static struct fg_poll poll_of(uint8_t status)
+{
+    return (struct fg_poll){status & FG_STATUS_BUSY, status & SR1_EPE, status == 0xFF};
+}
+
 static bool df_poll(struct fg_chip *chip, FG_UNUSED enum fg_work work, struct fg_poll *poll,
                     struct fg_error *error)
 {
-    uint8_t status;
+    uint8_t status[2];
+    const struct fg_op ops[] = {FG_OP(FG_OP_READ_STATUS, FG_IN(status, 1)),
+                                FG_OP(FG_OP_READ_STATUS, FG_IN(status + 1, 1))};
 
-    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(&status, 1)), error))
+    if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
-    *poll = (struct fg_poll){status & FG_STATUS_BUSY, status & SR1_EPE, status == 0xFF};
+    *poll = fg_poll_of_two(poll_of(status[0]), poll_of(status[1]));
     return true;
 }
 
@@ -118,6 +125,37 @@ static bool clear_sle(struct fg_chip *chip, bool ok, struct fg_error *error)
 static bool df_tidy(struct fg_chip *chip, const struct fg_status *status, struct fg_error *error)
 {
     return !(status->bytes[1] & SR2_SLE) || clear_sle(chip, true, error);
+}
+
+/* Every part of the family powers up with SPRL clear and all its sectors protected. */
+static bool is_as_powered_up(const struct fg_status *status)
+{
+    return (status->bytes[0] & (SR1_SPRL | SR1_SWP)) == SR1_SWP;
+}
+
+static bool df_set_witness(struct fg_chip *chip, struct fg_witness *witness, struct fg_error *error)
+{
+    const struct fg_range first = fg_part_sector_at(&chip->part, 0);
+    const struct fg_ranges rest = fg_ranges_of(first.length, chip->part.size - first.length);
+
+    if (!df_read_status(chip, &witness->value, error))
+        return false;
+    if (is_as_powered_up(&witness->value)) {
+        witness->is_ours = true;
+        if (!fg_sectors_protect(chip, &rest, error) ||
+            !df_read_status(chip, &witness->value, error))
+            return false;
+    }
+    witness->mask.bytes[0] = is_as_powered_up(&witness->value) ? 0 : SR1_SPRL | SR1_SWP;
+    return true;
+}
+
+static bool df_clear_witness(struct fg_chip *chip, FG_UNUSED const struct fg_witness *witness,
+                             struct fg_error *error)
+{
+    const struct fg_ranges all = fg_ranges_of(0, chip->part.size);
+
+    return fg_sectors_protect(chip, &all, error);
 }
 
 static bool df_check_status_write(FG_UNUSED const struct fg_part *part,
@@ -366,6 +404,8 @@ const struct fg_family fg_family_df = {
     .read_status = df_read_status,
     .is_suspended = df_is_suspended,
     .tidy = df_tidy,
+    .set_witness = df_set_witness,
+    .clear_witness = df_clear_witness,
     .check_status_write = df_check_status_write,
     .write_status = df_write_status,
     .read_protection = df_read_protection,

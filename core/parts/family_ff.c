@@ -4,7 +4,6 @@
 enum {
     FF_WRITE_STATUS_3 = 0x11,
     FF_WRITE_STATUS_2 = 0x31,
-    FF_VOLATILE_WRITE_ENABLE = 0x50,
     FF_READ_STATUS_AT = 0x65,
     FF_ENABLE_RESET = 0x66,
     FF_WRITE_STATUS_AT = 0x71,
@@ -13,9 +12,18 @@ enum {
     FF_TERMINATE = 0xF0,
 };
 
-enum { SR2_SL = 7 << 3, SR2_SUSP = 1 << 7, SR4_EE = 1 << 4, SR4_PE = 1 << 5, SR4_PDM = 1 << 7 };
+enum {
+    SR2_SL = 7 << 3,
+    SR2_SUSP = 1 << 7,
+    SR4_XIP = 1 << 3,
+    SR4_EE = 1 << 4,
+    SR4_PE = 1 << 5,
+    SR4_PDM = 1 << 7
+};
 
-enum { SR3_DRV = 3 << 5, SR5_DC = 7 << 4, SR5_MOST_DC = 4 << 4 };
+enum { SR3_DRV = 3 << 5, SR5_DWA = 1 << 0, SR5_DC = 7 << 4, SR5_MOST_DC = 4 << 4 };
+
+#define WITNESS_BITS (FF_SR5_TERE | SR5_DWA)
 
 #define RESET_US 260
 #define TERMINATE_US 50
@@ -39,18 +47,18 @@ static const struct fg_status_field status_fields[] = {
     {"SPM", FF_SR4, 1 << 6},
     {"PE", FF_SR4, SR4_PE},
     {"EE", FF_SR4, SR4_EE},
-    {"XIP", FF_SR4, 1 << 3, true},
+    {"XIP", FF_SR4, SR4_XIP, true},
     {"BWS", FF_SR4, 7},
     {"SRLOCK", FF_SR5, FF_SR5_SRLOCK},
     {"DC", FF_SR5, SR5_DC, true},
     {"ES", FF_SR5, 1 << 3},
     {"PS", FF_SR5, 1 << 2},
     {"TERE", FF_SR5, FF_SR5_TERE, true},
-    {"DWA", FF_SR5, 1 << 0, true},
+    {"DWA", FF_SR5, SR5_DWA, true},
     {NULL},
 };
 
-static uint8_t writable_bits(unsigned index)
+uint8_t fg_ff_writable_bits(unsigned index)
 {
     uint8_t mask = 0;
 
@@ -66,17 +74,24 @@ static struct fg_op read_status_op(uint8_t *bytes, uint32_t count)
                  FG_IN(bytes, count));
 }
 
+/* Each error bit stays until the next command of its own kind. */
+static struct fg_poll poll_of(const uint8_t status[FF_SR4 + 1], enum fg_work work)
+{
+    return (struct fg_poll){status[FF_SR1] & FG_STATUS_BUSY,
+                            status[FF_SR4] & (work == FG_WORK_ERASE ? SR4_EE : SR4_PE),
+                            fg_bytes_are(status, FF_SR4 + 1, 0xFF)};
+}
+
 static bool ff_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
                     struct fg_error *error)
 {
-    uint8_t status[FF_SR4 + 1];
+    uint8_t status[2][FF_SR4 + 1];
+    const struct fg_op ops[] = {read_status_op(status[0], sizeof(status[0])),
+                                read_status_op(status[1], sizeof(status[1]))};
 
-    if (!fg_chip_op(chip, read_status_op(status, sizeof(status)), error))
+    if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
-    /* Each error bit stays until the next command of its own kind. */
-    *poll = (struct fg_poll){status[FF_SR1] & FG_STATUS_BUSY,
-                             status[FF_SR4] & (work == FG_WORK_ERASE ? SR4_EE : SR4_PE),
-                             fg_bytes_are(status, sizeof(status), 0xFF)};
+    *poll = fg_poll_of_two(poll_of(status[0], work), poll_of(status[1], work));
     return true;
 }
 
@@ -93,6 +108,11 @@ static bool ff_is_suspended(FG_UNUSED const struct fg_part *part, const struct f
     return status->bytes[FF_SR2] & SR2_SUSP;
 }
 
+static bool ff_allows_xip(const struct fg_status *status)
+{
+    return (status->bytes[FF_SR2] & FF_SR2_QE) && (status->bytes[FF_SR4] & SR4_XIP);
+}
+
 enum fg_lock fg_ff_lock(const struct fg_status *status)
 {
     bool srp0 = status->bytes[FF_SR1] & FF_SR1_SRP0;
@@ -104,31 +124,43 @@ enum fg_lock fg_ff_lock(const struct fg_status *status)
     return srp0 && !(status->bytes[FF_SR2] & FF_SR2_QE) ? FG_LOCK_HARDWARE : FG_LOCK_NONE;
 }
 
+/* A lasting setting must not land on a chip that has just taken this one's place. */
+bool fg_ff_send_lasting(struct fg_chip *chip, struct fg_op op, struct fg_error *error)
+{
+    if (!fg_chip_permanent_op(chip, op, error))
+        return false;
+    chip->doubts.registers |= FG_DOUBT_STATUS;
+    if (!fg_wait(chip, FF_STATUS_WAIT(FG_WORK_PROGRAM), error))
+        return false;
+    chip->doubts.registers &= ~FG_DOUBT_STATUS;
+    return true;
+}
+
 /* `status` is the state before the write on the way in, and after it on the way out. */
 static bool send_status(struct fg_chip *chip, const struct fg_status_write *write,
                         struct fg_status *status, struct fg_error *error)
 {
     static const uint8_t direct[] = {FG_OP_WRITE_STATUS, FF_WRITE_STATUS_2, FF_WRITE_STATUS_3};
     uint8_t value = ((status->bytes[write->index] & ~write->mask) | (write->value & write->mask)) &
-                    writable_bits(write->index);
+                    fg_ff_writable_bits(write->index);
     struct fg_op ops[] = {
-        FG_OP(write->is_volatile ? FF_VOLATILE_WRITE_ENABLE : FG_OP_WRITE_ENABLE),
+        FG_OP(write->is_volatile ? FG_OP_VOLATILE_WRITE_ENABLE : FG_OP_WRITE_ENABLE),
         write->index < FG_COUNT(direct) ? FG_OP(direct[write->index], FG_OUT(&value, 1))
                                         : FG_OP(FF_WRITE_STATUS_AT, .address_bytes = 1,
                                                 .address = write->index + 1u, FG_OUT(&value, 1)),
     };
 
     ops[0].max_hz = ops[1].max_hz = FG_CAREFUL_HZ;
-    /* A lasting setting must not land on a chip that has just taken this one's place. */
-    return (write->is_volatile ? fg_chip_run(chip, ops, FG_COUNT(ops), error)
-                               : fg_chip_permanent_op(chip, ops[1], error)) &&
-           fg_wait(chip, FF_STATUS_WAIT, error) && fg_ff_read_status(chip, status, error);
+    return (write->is_volatile ? fg_chip_run(chip, ops, FG_COUNT(ops), error) &&
+                                     fg_wait(chip, FF_STATUS_WAIT(FG_WORK_OTHER), error)
+                               : fg_ff_send_lasting(chip, ops[1], error)) &&
+           fg_ff_read_status(chip, status, error);
 }
 
 bool fg_ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,
                         struct fg_error *error)
 {
-    uint8_t mask = write->mask & writable_bits(write->index);
+    uint8_t mask = write->mask & fg_ff_writable_bits(write->index);
     struct fg_status status;
 
     if (!fg_ff_read_status(chip, &status, error))
@@ -165,6 +197,57 @@ bool fg_ff_try_bit(struct fg_chip *chip, uint8_t index, uint8_t bit, bool on, bo
     *is_on = status.bytes[index] & bit;
     *changed = *is_on != was_on;
     return true;
+}
+
+/* SRP0 holds the registers only while WP is low. */
+static bool send_with_wp_high(struct fg_chip *chip, const struct fg_status_write *write,
+                              struct fg_status *status, struct fg_error *error)
+{
+    const bool was_asserted = chip->bus->is_asserted[FG_LINE_WP];
+    struct fg_error later;
+    bool ok = fg_bus_set_line(chip->bus, FG_LINE_WP, false, error) &&
+              send_status(chip, write, status, error);
+
+    return fg_bus_set_line(chip->bus, FG_LINE_WP, was_asserted, ok ? error : &later) && ok;
+}
+
+/*
+ * The lasting copy cannot be read, so two bits that do no harm change: TERE is set, and DWA, which
+ * only E7h heeds, is turned over. A software lock, which ends with the power, serves as it is.
+ */
+static bool ff_set_witness(struct fg_chip *chip, struct fg_witness *witness, struct fg_error *error)
+{
+    struct fg_status_write write = {FF_SR5, WITNESS_BITS, 0, true};
+    enum fg_lock lock;
+
+    if (!fg_ff_read_status(chip, &witness->found, error))
+        return false;
+    witness->value = witness->found;
+    lock = fg_ff_lock(&witness->found);
+    if (lock == FG_LOCK_SOFTWARE)
+        witness->mask.bytes[FF_SR2] = FF_SR2_SRP1;
+    if (lock == FG_LOCK_SOFTWARE || lock == FG_LOCK_PERMANENT)
+        return true;
+    write.value = FF_SR5_TERE | (~witness->found.bytes[FF_SR5] & SR5_DWA);
+    witness->is_ours = true;
+    if (!send_with_wp_high(chip, &write, &witness->value, error))
+        return false;
+    witness->is_ours = (witness->value.bytes[FF_SR5] ^ witness->found.bytes[FF_SR5]) & WITNESS_BITS;
+    witness->mask.bytes[FF_SR5] = witness->is_ours ? WITNESS_BITS : 0;
+    return true;
+}
+
+static bool ff_clear_witness(struct fg_chip *chip, const struct fg_witness *witness,
+                             struct fg_error *error)
+{
+    const struct fg_status_write write = {FF_SR5, WITNESS_BITS, witness->found.bytes[FF_SR5], true};
+    struct fg_status status;
+
+    chip->can_abort = false;
+    return fg_ff_read_status(chip, &status, error) &&
+           send_with_wp_high(chip, &write, &status, error) &&
+           (!((status.bytes[FF_SR5] ^ write.value) & WITNESS_BITS) ||
+            fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found"));
 }
 
 static bool ff_check_status_write(FG_UNUSED const struct fg_part *part,
@@ -205,16 +288,6 @@ static bool ff_write_status(struct fg_chip *chip, const struct fg_status_write *
     return fg_bus_set_line(chip->bus, FG_LINE_WP, was_asserted, ok ? error : &later) && ok;
 }
 
-static bool ff_read_frozen(struct fg_chip *chip, bool *is_frozen, struct fg_error *error)
-{
-    struct fg_status status;
-
-    if (!fg_ff_read_status(chip, &status, error))
-        return false;
-    *is_frozen = fg_ff_lock(&status) == FG_LOCK_PERMANENT;
-    return true;
-}
-
 static unsigned ff_otp_locks(const struct fg_status *status)
 {
     return (status->bytes[FF_SR2] & SR2_SL) >> 3;
@@ -242,14 +315,19 @@ static bool ff_abort(struct fg_chip *chip, struct fg_error *error)
     return true;
 }
 
+/* What is read after it is taken for the lasting copy, so WEL has to show that it took place. */
 bool fg_ff_reset(struct fg_chip *chip, struct fg_error *error)
 {
-    const struct fg_op ops[] = {FG_OP(FF_ENABLE_RESET), FG_OP(FF_RESET)};
+    const struct fg_op ops[] = {FG_OP(FG_OP_WRITE_ENABLE), FG_OP(FF_ENABLE_RESET), FG_OP(FF_RESET)};
+    struct fg_status status;
 
     if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
     fg_chip_sleep_us(chip, RESET_US);
-    return true;
+    return fg_ff_read_status(chip, &status, error) &&
+           (!(status.bytes[FF_SR1] & FG_STATUS_WEL) ||
+            (fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error) &&
+             fg_fail(error, FG_NOT_APPLIED, "the chip did not take the reset")));
 }
 
 /* B9h alone means ultra-deep on this family, unless PDM is set. */
@@ -274,9 +352,13 @@ const struct fg_family fg_family_ff = {
     .has_sector_scheme = true,
     .has_range_scheme = true,
     .locks_down_by_freeze = true,
+    .otp_clears_flag = true,
     .poll = ff_poll,
     .read_status = fg_ff_read_status,
     .is_suspended = ff_is_suspended,
+    .allows_xip = ff_allows_xip,
+    .set_witness = ff_set_witness,
+    .clear_witness = ff_clear_witness,
     .check_status_write = ff_check_status_write,
     .write_status = ff_write_status,
     .read_protection = fg_ff_read_protection,
@@ -284,9 +366,10 @@ const struct fg_family fg_family_ff = {
     .restore = fg_ff_restore,
     .check_lock = fg_ff_check_lock,
     .protect = fg_ff_protect,
+    .confirm_lasting = fg_ff_confirm_lasting,
     .decode_range = fg_ff_decode_range,
     .range_row = fg_ff_range_row,
-    .read_frozen = ff_read_frozen,
+    .read_frozen = fg_ff_read_frozen,
     .lock_down = fg_ff_lock_down,
     .freeze = fg_ff_freeze,
     .otp_locks = ff_otp_locks,

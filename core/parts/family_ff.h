@@ -18,15 +18,20 @@ enum {
     FF_SR5_SRLOCK = 1 << 7,
 };
 
-#define FF_STATUS_WAIT ((struct fg_wait){"status write", .time = {13000, 37000}})
+/* Table 5-8: a lasting write may set PE, as a program does. */
+#define FF_STATUS_WAIT(work) ((struct fg_wait){"status write", work, {13000, 37000}})
 
+uint8_t fg_ff_writable_bits(unsigned index);
 bool fg_ff_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
 
 /* Changes the masked bits, and fails unless they read back. */
 bool fg_ff_write_status(struct fg_chip *chip, const struct fg_status_write *write,
                         struct fg_error *error);
 
-/* The same for the non-volatile copy, whose other bits stay its own. */
+/* Sends a write of the non-volatile copy, and fails if the chip flags it. */
+bool fg_ff_send_lasting(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+
+/* As fg_ff_write_status for the non-volatile copy, whose other bits stay its own. */
 bool fg_ff_write_lasting(struct fg_chip *chip, const struct fg_status_write *write,
                          struct fg_error *error);
 
@@ -46,6 +51,9 @@ bool fg_ff_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
                       struct fg_error *error);
 bool fg_ff_protect(struct fg_chip *chip, const struct fg_protection *found,
                    const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+bool fg_ff_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
+                           struct fg_error *error);
+bool fg_ff_read_frozen(struct fg_chip *chip, bool *is_frozen, struct fg_error *error);
 bool fg_ff_range_row(const struct fg_part *part, unsigned index, struct fg_range *range,
                      bool *is_tight);
 bool fg_ff_lock_down(struct fg_chip *chip, const struct fg_protection *found,

@@ -1,5 +1,7 @@
 /* AT25FF protection: a range chosen by status bits or block locks, and the status register lock. */
 #include "parts/family_ff.h"
+#include "parts/one_time.h"
+#include "parts/probe.h"
 
 enum { FF_LOCK_STATUS = 0x6F };
 
@@ -117,20 +119,46 @@ static bool reapply(struct fg_chip *chip, const struct fg_protection *before,
     return before->scheme == FG_SCHEME_RANGE || fg_sectors_protect(chip, &before->ranges, error);
 }
 
+/* Passes `ok` on, and keeps an earlier error. */
+static bool put_back(struct fg_chip *chip, const struct fg_protection *before, bool ok,
+                     struct fg_error *error)
+{
+    struct fg_error later;
+
+    return (ok || fg_chip_answers(chip)) && reapply(chip, before, ok ? error : &later) && ok;
+}
+
+static bool outlives_reset(struct fg_chip *chip, const struct fg_status_write *write,
+                           struct fg_error *error)
+{
+    const uint8_t mask = write->mask & fg_ff_writable_bits(write->index);
+    struct fg_status lasting;
+
+    return fg_ff_reset(chip, error) && fg_ff_read_status(chip, &lasting, error) &&
+           (!((lasting.bytes[write->index] ^ write->value) & mask) ||
+            fg_fail(error, FG_NOT_APPLIED,
+                    "status register %d did not keep %02X, and reads %02X after a reset: replace "
+                    "the chip",
+                    write->index + 1, write->value & mask, lasting.bytes[write->index] & mask));
+}
+
 /* A write sets a whole register in both copies, and only a reset shows the non-volatile one. */
 bool fg_ff_write_lasting(struct fg_chip *chip, const struct fg_status_write *write,
                          struct fg_error *error)
 {
     struct fg_protection before;
     uint8_t *byte = &before.status.bytes[write->index];
+    bool ok;
 
-    if (!fg_ff_read_protection(chip, &before, error) || !fg_ff_reset(chip, error) ||
-        !fg_ff_write_status(chip, write, error))
+    if (!fg_ff_read_protection(chip, &before, error))
         return false;
-    *byte = (*byte & ~write->mask) | (write->value & write->mask);
+    ok = fg_ff_reset(chip, error) && fg_ff_write_status(chip, write, error) &&
+         outlives_reset(chip, write, error);
+    if (ok)
+        *byte = (*byte & ~write->mask) | (write->value & write->mask);
     if (!(before.status.bytes[FF_SR3] & FF_SR3_WPS))
         before.scheme = FG_SCHEME_RANGE;
-    return reapply(chip, &before, error);
+    return put_back(chip, &before, ok, error);
 }
 
 static bool write_bits(struct fg_chip *chip, uint8_t index, uint8_t mask, uint8_t value,
@@ -224,6 +252,7 @@ bool fg_ff_protect(struct fg_chip *chip, const struct fg_protection *found,
         return row_of_ranges(&chip->part, &wanted->ranges, &row, error) && unlock(chip, error) &&
                write_bits(chip, FF_SR3, FF_SR3_WPS, 0, is_volatile, error) &&
                write_row(chip, row, srp0, is_volatile, error) &&
+               fg_probe_protected(chip, &wanted->ranges, error) &&
                relock(chip, wanted->lock, is_wp_asserted, error);
     /* A lasting WPS would make the chip power up with every block locked, so it is volatile. */
     if ((found->scheme != FG_SCHEME_SECTORS || !is_same_lock) &&
@@ -242,10 +271,42 @@ static bool check_lasting(struct fg_chip *chip, const struct fg_ranges *ranges,
         return false;
     if (lasting->scheme == FG_SCHEME_SECTORS)
         lasting->ranges.count = 0;
-    return fg_ranges_equal(&lasting->ranges, ranges) ||
-           fg_fail(error, FG_NOT_APPLIED,
-                   "after a reset the status bits protect %s, but the lockdown is for %s",
-                   fg_ranges_format(&lasting->ranges).text, fg_ranges_format(ranges).text);
+    if (!fg_ranges_equal(&lasting->ranges, ranges))
+        return fg_fail(error, FG_NOT_APPLIED,
+                       "after a reset the status bits protect %s, but the step is for %s",
+                       fg_ranges_format(&lasting->ranges).text, fg_ranges_format(ranges).text);
+    return fg_probe_protected(chip, ranges, error);
+}
+
+bool fg_ff_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
+                           struct fg_error *error)
+{
+    struct fg_protection lasting;
+
+    if (chip->doubts.registers & FG_DOUBT_STATUS)
+        return fg_fail(error, FG_IN_DOUBT,
+                       "the last lasting write of the status registers was cut short or flagged, "
+                       "and they are locked against another: replace the chip");
+    return found->scheme != FG_SCHEME_RANGE ||
+           put_back(chip, found, check_lasting(chip, &found->ranges, &lasting, error), error);
+}
+
+/* The volatile copy can look frozen by itself, after a freeze that did not last. */
+bool fg_ff_read_frozen(struct fg_chip *chip, bool *is_frozen, struct fg_error *error)
+{
+    struct fg_protection before;
+    struct fg_status status;
+
+    if (!fg_ff_read_status(chip, &status, error))
+        return false;
+    *is_frozen = fg_ff_lock(&status) == FG_LOCK_PERMANENT;
+    if (!*is_frozen)
+        return true;
+    if (!fg_ff_read_protection(chip, &before, error) || !fg_ff_reset(chip, error) ||
+        !fg_ff_read_status(chip, &status, error))
+        return false;
+    *is_frozen = fg_ff_lock(&status) == FG_LOCK_PERMANENT;
+    return !*is_frozen || reapply(chip, &before, error);
 }
 
 bool fg_ff_lock_down(struct fg_chip *chip, FG_UNUSED const struct fg_protection *found,
@@ -276,15 +337,15 @@ bool fg_ff_freeze(struct fg_chip *chip, FG_UNUSED const struct fg_protection *fo
     /* Either SRP bit may lock out a write of the other, so one command carries both. */
     both[0] = (lasting.status.bytes[FF_SR1] & SR1_RANGE) | FF_SR1_SRP0;
     both[1] = (lasting.status.bytes[FF_SR2] & (FF_SR2_CMPRT | FF_SR2_QE)) | FF_SR2_SRP1;
-    if (!fg_chip_permanent_op(chip, FG_OP(FG_OP_WRITE_STATUS, FG_OUT(both, 2)), error) ||
-        !fg_wait(chip, FF_STATUS_WAIT, error) || !fg_ff_read_status(chip, &status, error))
+    if (!fg_ff_send_lasting(chip, FG_OP(FG_OP_WRITE_STATUS, FG_OUT(both, 2)), error) ||
+        !fg_ff_read_status(chip, &status, error))
         return false;
     if (row_of_status(&status) != row_of_status(&lasting.status) ||
         !(status.bytes[FF_SR1] & FF_SR1_SRP0) || !(status.bytes[FF_SR2] & FF_SR2_SRP1))
         return fg_fail(error, FG_NOT_APPLIED,
                        "the status registers read %02X %02X after a write of %02X %02X",
                        status.bytes[FF_SR1], status.bytes[FF_SR2], both[0], both[1]);
-    return fg_chip_permanent_op(chip, FG_OP(FF_LOCK_STATUS, FG_OUT(key, 2)), error) &&
-           fg_wait(chip, FF_STATUS_WAIT, error) &&
+    return fg_program_one_time(chip, FG_DOUBT_STATUS, FG_OP(FF_LOCK_STATUS, FG_OUT(key, 2)),
+                               FF_STATUS_WAIT(FG_WORK_PROGRAM), error) &&
            check_lasting(chip, locked_down, &lasting, error);
 }

@@ -9,6 +9,7 @@ enum {
     FG_OP_WRITE_DISABLE = 0x04,
     FG_OP_READ_STATUS = 0x05,
     FG_OP_WRITE_ENABLE = 0x06,
+    FG_OP_VOLATILE_WRITE_ENABLE = 0x50,
     FG_OP_PROGRAM_OTP = 0x9B,
     FG_OP_READ_ID = 0x9F,
     FG_OP_WAKE = 0xAB,
@@ -16,6 +17,7 @@ enum {
     FG_OP_SUSPEND = 0xB0,
     FG_OP_POWER_DOWN = 0xB9,
     FG_OP_RESUME = 0xD0,
+    FG_OP_END_CONTINUOUS_READ = 0xFF,
 };
 
 enum {

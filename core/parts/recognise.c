@@ -28,7 +28,9 @@ static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp
     const uint8_t byte_2_bits = 0x18;
     uint8_t bytes[FG_MAX_OTP_REGISTER];
 
-    *has_it = chip->id[3] == 0x01;
+    if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_ID, FG_IN(bytes, 4)), error))
+        return false;
+    *has_it = bytes[3] == 0x01;
     if (*has_it)
         return true;
     if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(bytes, 2)), error))

@@ -7,8 +7,8 @@ enum { PROTECT_SECTOR = 0x36, UNPROTECT_SECTOR = 0x39 };
     for (struct fg_range sector = fg_part_sector_at(part, 0); (sector).length;                     \
          (sector) = fg_part_sector_at(part, fg_range_end(sector)))
 
-bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set,
-                     struct fg_error *error)
+static bool read_once(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set,
+                      struct fg_error *error)
 {
     struct fg_op ops[FG_MAX_SECTORS];
     uint8_t bits[FG_MAX_SECTORS] = {0};
@@ -26,6 +26,15 @@ bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set
         if (bits[i] & 1)
             fg_ranges_add(set, fg_part_sector_at(&chip->part, ops[i].address));
     return true;
+}
+
+bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set,
+                     struct fg_error *error)
+{
+    struct fg_ranges again;
+
+    return read_once(chip, opcode, set, error) && read_once(chip, opcode, &again, error) &&
+           (fg_ranges_equal(set, &again) || fg_fail_unsteady(opcode, error));
 }
 
 /* A chip ignores these commands while it is locked, so only the read-back tells. */

@@ -1,6 +1,6 @@
 #include "parts/wait.h"
 
-#include "parts/family.h"
+#include "parts/witness.h"
 
 #define MIN_POLL_NS (20 * FG_NS_PER_US)
 #define MAX_POLL_NS (5 * FG_NS_PER_MS)
@@ -47,7 +47,9 @@ static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, u
             return false;
         if (!poll.is_busy)
             return check_outcome(wait, &poll, error);
-        if (poll.is_floating && !fg_chip_confirm(chip, error))
+        /* A chip that was silent in the middle of its work, and is back, has been without power. */
+        if (poll.is_floating &&
+            (!fg_chip_confirm(chip, error) || (wait->work && !fg_fail_dip(error))))
             return false;
         if (elapsed_ns > limit_ns(wait->time))
             return time_out(chip, wait, error);

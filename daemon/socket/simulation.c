@@ -4,6 +4,7 @@
 #include "common/threads.h"
 
 #define MAX_TIME_PERCENT 100000
+#define ALL_WIRES 15
 
 static uint64_t now_ns(void)
 {
@@ -30,6 +31,11 @@ static bool convert_faults(const struct faults *faults, struct fg_sim_faults *ou
         return fg_fail(error, FG_INVALID_ARGUMENT, "a stuck bit is bit 0 to 7, with value 0 or 1");
     if (faults->time_percent > MAX_TIME_PERCENT)
         return fg_fail(error, FG_INVALID_ARGUMENT, "timePercent is at most %d", MAX_TIME_PERCENT);
+    if ((faults->wires_stuck_low | faults->wires_stuck_high) > ALL_WIRES)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a mask of stuck wires is from 0 to %d",
+                       ALL_WIRES);
+    if (faults->misread_command > UINT8_MAX)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "misreadCommand is an opcode, from 0 to 0xFF");
     *out = (struct fg_sim_faults){
         .fails_program = faults->program_error,
         .fails_erase = faults->erase_error,
@@ -41,12 +47,34 @@ static bool convert_faults(const struct faults *faults, struct fg_sim_faults *ou
         .time_percent = faults->time_percent,
         .flip_one_read_in = faults->flip_one_read_in,
         .steady_up_to_hz = faults->steady_up_to_hz,
+        .weak_address = faults->weak_address,
+        .weak_programs = faults->weak_programs,
+        .weak_erases = faults->weak_erases,
+        .dip_after_writes = faults->dip_after_writes,
+        .disturbing_address = faults->disturbing_address,
+        .disturbed_address = faults->disturbed_address,
+        .misread_answer = faults->misread_answer,
+        .weak_register_write = faults->weak_register_write,
+        .drops_status = faults->drops_status,
+        .cut_leaves = faults->cut_leaves ? faults->cut_leaves - CUT_SPOILT : FG_SIM_CUT_SPOILT,
+        .wires_stuck_low = (uint8_t)faults->wires_stuck_low,
+        .wires_stuck_high = (uint8_t)faults->wires_stuck_high,
+        .misread_opcode = (uint8_t)faults->misread_command,
+        .is_tb_inverted = faults->tb_inverted,
     };
     if (stuck) {
         out->stuck_address = stuck->address;
         *(stuck->value ? &out->stuck_high : &out->stuck_low) = (uint8_t)(1u << stuck->bit);
     }
     return true;
+}
+
+static void apply_faults(struct fg_sim *sim, const struct faults *faults,
+                         const struct fg_sim_faults *converted)
+{
+    *fg_sim_faults(sim) = *converted;
+    if (faults && faults->flickers)
+        fg_sim_weaken(sim, 0, fg_sim_size(sim), true);
 }
 
 static struct faults *describe_faults(const struct fg_sim_faults *from)
@@ -64,6 +92,20 @@ static struct faults *describe_faults(const struct fg_sim_faults *from)
         .time_percent = from->time_percent,
         .flip_one_read_in = from->flip_one_read_in,
         .steady_up_to_hz = from->steady_up_to_hz,
+        .weak_address = from->weak_address,
+        .weak_programs = from->weak_programs,
+        .weak_erases = from->weak_erases,
+        .dip_after_writes = from->dip_after_writes,
+        .disturbing_address = from->disturbing_address,
+        .disturbed_address = from->disturbed_address,
+        .misread_answer = from->misread_answer,
+        .weak_register_write = from->weak_register_write,
+        .drops_status = from->drops_status,
+        .cut_leaves = from->cut_leaves ? CUT_SPOILT + from->cut_leaves : cut_absent,
+        .wires_stuck_low = from->wires_stuck_low,
+        .wires_stuck_high = from->wires_stuck_high,
+        .misread_command = from->misread_opcode,
+        .tb_inverted = from->is_tb_inverted,
     };
     if (from->stuck_low | from->stuck_high) {
         faults->stuck_bit = NEW(stuck_bit);
@@ -95,7 +137,7 @@ bool simulation_insert(struct wiring *wiring, const struct insert_chip_request *
                         : fg_sim_insert(sim, part, seed, now_ns(), error)))
         return false;
     if (request->faults)
-        *fg_sim_faults(sim) = faults;
+        apply_faults(sim, request->faults, &faults);
     lines_sense(&wiring->lines, LINE_PRESENT, false);
     lines_sense(&wiring->lines, LINE_PRESENT, true);
     return fg_sim_set_mood(sim, mood, now_ns(), error);
@@ -121,7 +163,7 @@ bool simulation_set_faults(struct wiring *wiring, const struct faults *faults,
 
     if (!check_simulated(wiring, error) || !convert_faults(faults, &converted, error))
         return false;
-    *fg_sim_faults(wiring->sim) = converted;
+    apply_faults(wiring->sim, faults, &converted);
     return true;
 }
 
@@ -173,5 +215,7 @@ struct simulation *simulation_describe(struct wiring *wiring)
             .erases = counts->erases,
             .permanent_commands = counts->permanent_commands,
         };
+    for (struct fg_range run = {0}; sim && (run = fg_sim_next_weak(sim, fg_range_end(run))).length;)
+        *LIST_ADD(&simulation->weak) = (struct range){run.start, true, run.length};
     return simulation;
 }

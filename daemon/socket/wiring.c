@@ -14,6 +14,7 @@ struct controller {
     char *key;
     pthread_mutex_t mutex;
     struct fg_wire wire;
+    _Atomic unsigned chips_in_work;
 };
 
 struct node {
@@ -214,11 +215,21 @@ bool wiring_open(struct wiring *wiring, struct fg_error *error)
     if (lines_open(&wiring->lines, socket, error) &&
         (socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
         wiring->bus->rail_us = socket->power_delay_ms * 1000;
+        wiring->controller = find_controller(buses, socket);
+        wiring->bus->chips_in_work = &wiring->controller->chips_in_work;
         return true;
     }
     lines_close(&wiring->lines);
     error->reason = FG_SOCKET_OFFLINE;
     return false;
+}
+
+void wiring_set_in_work(struct wiring *wiring, bool is_in_work)
+{
+    if (is_in_work)
+        wiring->controller->chips_in_work++;
+    else
+        wiring->controller->chips_in_work--;
 }
 
 void wiring_close(struct wiring *wiring)

@@ -17,6 +17,7 @@ struct wiring {
     const struct socket_config *config;
     struct fg_bus *bus; /* NULL while the socket is offline */
     struct node *node;
+    struct controller *controller;
     struct lines lines;
     pthread_mutex_t sim_mutex; /* any thread may use `sim` while it holds this */
     struct fg_sim *sim;
@@ -24,5 +25,7 @@ struct wiring {
 
 void wiring_init(struct wiring *wiring, struct buses *buses, const struct socket_config *config);
 bool wiring_open(struct wiring *wiring, struct fg_error *error);
+/* Around a unit, while the socket is online. A chip that is alone on its bus is read back last. */
+void wiring_set_in_work(struct wiring *wiring, bool is_in_work);
 /* Takes the power off, where there is a line for it, and makes the outputs inactive. */
 void wiring_close(struct wiring *wiring);

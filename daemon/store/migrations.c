@@ -65,6 +65,8 @@ static const char *const migrations[] = {
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY, actor TEXT, record TEXT NOT NULL);"
     "CREATE TABLE leases (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, request_id TEXT UNIQUE,"
     "  held_socket TEXT UNIQUE, deadline_ms INTEGER, record TEXT NOT NULL);",
+
+    "CREATE TABLE doubts (chip TEXT PRIMARY KEY, record TEXT NOT NULL) WITHOUT ROWID;",
 };
 
 static void check_pages(struct db *db)

@@ -13,6 +13,7 @@ struct db {
     pthread_mutex_t mutex;
     atomic_bool has_commit_failed;
     bool has_failed;
+    bool is_unsynced;
     bool has_met_damage;
     struct fg_error error;
     LIST_OF(sqlite3_stmt *) prepared;

@@ -146,6 +146,20 @@ struct db *db_begin(struct store *store, bool is_writing)
     struct db *db = is_writing ? &store->writer : &store->reader;
 
     pthread_mutex_lock(&db->mutex);
+    if (db->is_unsynced)
+        db_run(db, "PRAGMA synchronous = FULL");
+    db->is_unsynced &= db->has_failed;
     SQL(db, is_writing ? "BEGIN IMMEDIATE" : "BEGIN");
+    return db;
+}
+
+struct db *db_begin_unsynced(struct store *store)
+{
+    struct db *db = &store->writer;
+
+    pthread_mutex_lock(&db->mutex);
+    db->is_unsynced = true;
+    db_run(db, "PRAGMA synchronous = NORMAL");
+    SQL(db, "BEGIN IMMEDIATE");
     return db;
 }

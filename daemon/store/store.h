@@ -31,7 +31,12 @@ bool store_is_well(const struct store *store);
 #define WRITING(db, store)                                                                         \
     __attribute__((cleanup(db_release))) struct db *db = db_begin(store, true)
 
+/* As WRITING, but its commit outlives only the process, until the next one that is synced. */
+#define WRITING_UNSYNCED(db, store)                                                                \
+    __attribute__((cleanup(db_release))) struct db *db = db_begin_unsynced(store)
+
 struct db *db_begin(struct store *store, bool is_writing);
+struct db *db_begin_unsynced(struct store *store);
 void db_release(struct db **db);
 bool db_check(struct db *db, struct fg_error *error);
 /* On success the changes are on disk. Reads may follow. */

@@ -3,92 +3,72 @@
 #include "common/times.h"
 #include "flash/read.h"
 #include "image/image.h"
-#include "store/kept.h"
 
 /* So much is held in memory between two commits. */
 #define BATCH_PIECES 64
 
 struct journal {
     struct store *store;
+    struct doubt_record *doubts;
     struct fg_chip *chip;
     struct kept_bytes entry;
     struct pieces batch;
     bool is_on_disk;
 };
 
-/* A target with kept bytes in its gaps. */
-struct merger {
-    struct pieces pieces;
-    LIST_OF(struct fg_segment) segments;
-    struct fg_target target;
-};
-
-static void merger_free(struct merger *merger)
+void kept_target_free(struct kept_target *merged)
 {
-    pieces_free(&merger->pieces);
-    free(merger->segments.items);
+    pieces_free(&merged->pieces);
+    free(merged->segments);
 }
 
-#define AUTO_MERGER(name) __attribute__((cleanup(merger_free))) struct merger name = {0}
+#define AUTO_MERGER(name) __attribute__((cleanup(kept_target_free))) struct kept_target name = {0}
 
 static char *id_of(const struct unit *unit)
 {
     return xprintf("%s-%s", unit->job, unit->socket);
 }
 
-/* Pieces are sorted, and may overlap each other and the target. */
-static void merge(struct merger *merger, const struct fg_target *target)
-{
-    static const uint8_t blank[MAX_PIECE_BYTES] = {[0 ... MAX_PIECE_BYTES - 1] = 0xFF};
-    size_t next = 0;
-    uint32_t at = 0;
-
-    LIST_EACH(piece, &merger->pieces) {
-        const uint32_t end = piece->start + piece->length;
-
-        for (at = FG_MAX(at, piece->start); at < end;) {
-            const uint32_t stop = next < target->count ? target->segments[next].start : end;
-            struct fg_segment *segment = LIST_ADD(&merger->segments);
-
-            *segment = stop <= at ? target->segments[next++]
-                                  : (struct fg_segment){at, FG_MIN(stop, end) - at,
-                                                        (piece->bytes ? piece->bytes : blank) +
-                                                            (at - piece->start)};
-            at = FG_MAX(at, segment->start + segment->length);
-        }
-    }
-    while (merger->pieces.count && next < target->count)
-        *LIST_ADD(&merger->segments) = target->segments[next++];
-    merger->target = merger->pieces.count
-                         ? (struct fg_target){merger->segments.items, merger->segments.count}
-                         : *target;
-}
-
 static bool load(struct store *store, const char *id, const char *unique_id,
-                 const struct fg_target *target, struct merger *merger, struct fg_error *error)
+                 const struct fg_target *target, struct kept_target *merged, struct fg_error *error)
 {
     READING(db, store);
+    FG_AUTO_FREE struct fg_segment *kept = NULL;
 
-    db_get_pieces(db, id, unique_id, &merger->pieces);
-    merge(merger, target);
+    db_get_pieces(db, id, unique_id, &merged->pieces);
+    kept = xcalloc(merged->pieces.count, sizeof(*kept));
+    LIST_EACH(piece, &merged->pieces)
+        kept[piece - merged->pieces.items] =
+            (struct fg_segment){piece->start, piece->length, piece->bytes};
+    merged->segments = xcalloc(merged->pieces.count + 2 * target->count, sizeof(*kept));
+    merged->target =
+        fg_target_merge(&(struct fg_target){kept, merged->pieces.count}, target, merged->segments);
+    merged->restored_bytes = fg_target_bytes(&merged->target) - fg_target_bytes(target);
     return db_check(db, error);
 }
 
-static bool commit(void *context, struct fg_error *error)
+bool kept_target_load(struct store *store, const struct unit *unit, const struct fg_target *target,
+                      struct kept_target *merged, struct fg_error *error)
+{
+    return load(store, NULL, unit->unique_id, target, merged, error);
+}
+
+static bool commit(void *context, const struct fg_doubts *doubts, struct fg_error *error)
 {
     struct journal *journal = context;
+    const bool has_bytes = journal->batch.count;
 
-    if (!journal->batch.count)
-        return true;
     LIST_EACH(piece, &journal->batch)
         if (piece->bytes && fg_bytes_are(piece->bytes, piece->length, 0xFF))
             free(FG_STEAL(piece->bytes));
     WRITING(db, journal->store);
-    db_put_kept(db, &journal->entry, &journal->batch);
+    if (has_bytes)
+        db_put_kept(db, &journal->entry, &journal->batch);
     pieces_free(&journal->batch);
-    if (!db_commit(db, error))
-        return fg_fail_in(error, "saving the bytes that the erase would take");
-    journal->is_on_disk = true;
+    if (!doubts_commit(journal->doubts, db, doubts, error))
+        return fg_fail_in(error, has_bytes ? "saving the bytes that the erase would take"
+                                           : "noting the blocks that the write would change");
+    journal->is_on_disk |= has_bytes;
     return true;
 }
 
@@ -102,7 +82,7 @@ static bool add(void *context, uint32_t address, const uint8_t *bytes, uint32_t 
     if (!piece || piece->start + piece->length != address ||
         piece->length + length > MAX_PIECE_BYTES) {
         if (batch->count == BATCH_PIECES &&
-            !(fg_chip_confirm(journal->chip, error) && commit(journal, error)))
+            !fg_chip_commit(journal->chip, &journal->chip->doubts, error))
             return false;
         piece = LIST_ADD(batch);
         piece->start = address;
@@ -141,30 +121,31 @@ static bool forget(struct store *store, const char *id, const char *unique_id,
     return db_commit(db, error);
 }
 
-bool kept_write(struct store *store, const struct unit *unit, struct fg_chip *chip,
-                const struct fg_target *target, struct fg_write_report *report, uint32_t *restored,
+bool kept_write(struct doubt_record *doubts, const struct unit *unit, struct fg_chip *chip,
+                const struct kept_target *merged, struct fg_write_report *report,
                 struct fg_error *error)
 {
     FG_AUTO_FREE char *id = id_of(unit);
+    struct store *store = doubts->store;
     struct journal journal = {
-        store, chip, {id, unit->job, unit->socket, unit->part, unit->unique_id, 0, wall_ms()}};
+        store,
+        doubts,
+        chip,
+        {id, unit->job, unit->socket, unit->part, unit->unique_id, 0, wall_ms()}};
+    const struct fg_journal outer = chip->journal;
     struct fg_error later;
-    AUTO_MERGER(merger);
     bool ok;
 
-    if (!load(store, NULL, unit->unique_id, target, &merger, error))
-        return false;
-    *restored = fg_target_bytes(&merger.target) - fg_target_bytes(target);
     chip->journal = (struct fg_journal){add, commit, &journal};
-    ok = fg_write(chip, &merger.target, report, error);
-    chip->journal = (struct fg_journal){0};
+    ok = fg_write(chip, &merged->target, report, error);
+    chip->journal = outer;
     pieces_free(&journal.batch);
     if (ok)
-        return !(journal.is_on_disk || merger.pieces.count) ||
+        return !(journal.is_on_disk || merged->pieces.count) ||
                forget(store, id, unit->unique_id, error);
     if (journal.is_on_disk && are_on_chip(&journal, error->reason))
         forget(store, id, NULL, &later);
-    if (*restored)
+    if (merged->restored_bytes)
         fg_error_append(error, ". It was also restoring an earlier write's kept bytes");
     return false;
 }
@@ -211,10 +192,10 @@ bool kept_export(struct store *store, const char *id, struct temp_file *out, str
 
     if (!load(store, id, NULL, &(struct fg_target){0}, &merger, error))
         return false;
-    if (!merger.segments.count)
+    if (!merger.target.count)
         return fg_fail(error, FG_NOT_FOUND, "there are no kept bytes \"%.80s\"", text_or(id, ""));
     return temp_file_open(store, out, error) &&
            ((file = fdopen(dup(out->fd), "wb")) || fg_fail_memory(error)) &&
-           fg_image_save(&(struct fg_image){merger.segments.items, merger.segments.count},
-                         FG_FORMAT_HEX, 0, file, error);
+           fg_image_save(&(struct fg_image){merger.segments, merger.target.count}, FG_FORMAT_HEX, 0,
+                         file, error);
 }

@@ -3,10 +3,25 @@
 
 #include "flash/write.h"
 #include "store/files.h"
+#include "store/kept.h"
+#include "unit/doubts.h"
 
-/* A unit's write. It also restores what earlier writes to this chip left out, and counts that. */
-bool kept_write(struct store *store, const struct unit *unit, struct fg_chip *chip,
-                const struct fg_target *target, struct fg_write_report *report, uint32_t *restored,
+/* A target with kept bytes in its gaps. */
+struct kept_target {
+    struct pieces pieces;
+    struct fg_segment *segments;
+    struct fg_target target;
+    uint32_t restored_bytes;
+};
+
+/* Adds what earlier writes to the unit's chip left out. Free the result either way. */
+bool kept_target_load(struct store *store, const struct unit *unit, const struct fg_target *target,
+                      struct kept_target *merged, struct fg_error *error);
+void kept_target_free(struct kept_target *merged);
+
+/* A unit's write. One commit takes the bytes that it keeps, and the blocks that it will change. */
+bool kept_write(struct doubt_record *doubts, const struct unit *unit, struct fg_chip *chip,
+                const struct kept_target *merged, struct fg_write_report *report,
                 struct fg_error *error);
 
 /* How many bytes the next write to the unit's chip would have to restore, at most. */

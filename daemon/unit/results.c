@@ -14,6 +14,7 @@ void describe_write(const struct fg_part *part, const struct fg_target *target,
     write->bytes_kept = report->bytes_kept;
     write->lifted_protection = report->lifts_protection;
     write->repaired = report->was_repaired;
+    write->flagged = report->was_flagged;
     buffer_printf(&words, "%" PRIu32 " bytes: ", write->bytes);
     for (size_t i = fg_part_erase_types(part); i--;) {
         if (!report->erases[i])
@@ -30,6 +31,8 @@ void describe_write(const struct fg_part *part, const struct fg_target *target,
                       write->pages_programmed, write->pages_programmed == 1 ? "" : "s");
     else
         buffer_printf(&words, "right already");
+    if (write->flagged)
+        buffer_printf(&words, ". The chip flagged a block, which was erased and written again");
     text_replace(&result->message, words.bytes);
 }
 

@@ -1,7 +1,6 @@
 #include "unit/run.h"
 
 #include "flash/read.h"
-#include "unit/kept_bytes.h"
 #include "unit/results.h"
 
 struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error)
@@ -9,8 +8,8 @@ struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *e
     struct forecast *forecast = &run->forecast;
 
     if (!forecast->has_protection)
-        forecast->has_protection = fg_protection_read(&run->chip, &forecast->protection, error) &&
-                                   fg_frozen_read(&run->chip, &forecast->is_frozen, error);
+        forecast->has_protection = fg_frozen_read(&run->chip, &forecast->is_frozen, error) &&
+                                   fg_protection_read(&run->chip, &forecast->protection, error);
     return forecast->has_protection ? &forecast->protection : NULL;
 }
 
@@ -26,7 +25,6 @@ struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct
 
 void run_remember(struct run *run, const struct fg_target *target)
 {
-    run->last_write = target;
     for (const struct fg_segment *segment = target->segments;
          segment < target->segments + target->count; segment++) {
         for (uint32_t at = 0, length; segment->data && at < segment->length; at += length) {
@@ -50,10 +48,31 @@ bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
     if (!fg_chip_confirm(&run->chip, error))
         return false;
     if (run->chip.unique_id_length)
-        return true;
+        return !is_thorough || fg_written_confirm(&run->written, &run->chip, error);
     return has_mark(run, &run->serial_mark, error) && has_mark(run, &run->data_mark, error) &&
-           (!is_thorough || !run->last_write ||
-            fg_verify(&run->chip, run->last_write, NULL, error));
+           (!is_thorough || fg_written_confirm_all(&run->written, &run->chip, error));
+}
+
+static bool is_erased_earlier(const struct run *run, struct fg_range block)
+{
+    for (size_t i = 0; i < run_index(run); i++)
+        if (step_changes_array(&run->job->steps.items[i]) &&
+            fg_target_touches(&run->targets[i]->target, block))
+            return true;
+    return false;
+}
+
+bool run_foresee_doubts(const struct run *run, const struct fg_ranges *ranges,
+                        struct fg_error *error)
+{
+    const uint32_t size = run->chip.part.erase[0].size;
+
+    FG_RANGES_EACH(range, ranges)
+        for (struct fg_range block = {range->start, size}; block.start < fg_range_end(*range);
+             block.start += size)
+            if (!is_erased_earlier(run, block) && !fg_doubts_check(&run->chip.doubts, block, error))
+                return false;
+    return true;
 }
 
 static void update_mark(struct mark *mark, const struct fg_target *target)
@@ -106,15 +125,16 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
 bool run_write(struct run *run, const struct fg_target *target, struct step_result *result,
                struct fg_error *error)
 {
+    struct kept_target *merged = LIST_ADD(&run->kept_targets);
     struct fg_write_report report;
-    uint32_t restored;
 
-    run->last_write = NULL;
-    if (!kept_write(run->supplies->store, run->unit, &run->chip, target, &report, &restored, error))
+    if (!kept_target_load(run->supplies->store, run->unit, target, merged, error) ||
+        !kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error) ||
+        !fg_written_add(&run->written, &merged->target, &report, error))
         return false;
     update_mark(&run->serial_mark, target);
     update_mark(&run->data_mark, target);
     describe_write(&run->chip.part, target, &report, result);
-    describe_restored(restored, result);
+    describe_restored(merged->restored_bytes, result);
     return true;
 }

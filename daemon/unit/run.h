@@ -3,8 +3,9 @@
 
 #include "flash/otp.h"
 #include "flash/protect.h"
-#include "flash/write.h"
+#include "flash/written.h"
 #include "serials/serial_plan.h"
+#include "unit/kept_bytes.h"
 #include "unit/step_target.h"
 #include "unit/supplies.h"
 
@@ -33,6 +34,7 @@ struct run {
     const struct job *job;
     struct unit *unit;
     struct fg_chip chip;
+    struct doubt_record doubts;
     struct forecast forecast;
 
     const struct step *step; /* the one in hand */
@@ -40,11 +42,18 @@ struct run {
     struct step_target **targets;
     struct serial_plan **serial_plans;
 
-    struct fg_ranges locked_down;       /* by the steps that have run */
-    const struct fg_target *last_write; /* while the chip should still hold all of it */
+    struct fg_ranges locked_down; /* by the steps that have run */
+    struct fg_written written;
+    LIST_OF(struct kept_target) kept_targets; /* whose bytes that borrows */
+    bool has_contact;                         /* the array has been seen to read steadily */
     struct mark serial_mark;
     struct mark data_mark;
 };
+
+static inline bool step_changes_array(const struct step *step)
+{
+    return step->write || step->erase;
+}
 
 static inline size_t run_index(const struct run *run)
 {
@@ -57,8 +66,12 @@ struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct
 
 /* Notes a target that the chip was just seen to hold, so that the chip can be known by it. */
 void run_remember(struct run *run, const struct fg_target *target);
-/* Is this still the unit's chip? Before a permanent step no doubt is spared. */
+/* Is this still the unit's chip? Before a permanent step it must also hold all that was written. */
 bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error);
+
+/* Fails if a block in the ranges is in doubt, and no earlier step of the job will erase it. */
+bool run_foresee_doubts(const struct run *run, const struct fg_ranges *ranges,
+                        struct fg_error *error);
 
 /* Every change of the array goes through these two. */
 bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,

@@ -36,12 +36,13 @@ static void add_clipped(struct step_target *self, const struct fg_ranges *ranges
     }
 }
 
-struct step_target *step_target_blank(const struct fg_ranges *ranges)
+struct step_target *step_target_blank(const struct fg_ranges *ranges, bool forces_erase)
 {
     struct step_target *self = NEW(step_target);
 
     add_clipped(self, ranges, 0, ADDRESS_LIMIT, NULL);
     update_target(self);
+    self->target.forces_erase = forces_erase;
     return self;
 }
 
@@ -150,8 +151,10 @@ struct step_target *step_target_of_images(struct library *library, const struct 
     struct step_target *self = NEW(step_target);
 
     self->library = library;
-    if (place(self, step, part, error))
+    if (place(self, step, part, error)) {
+        self->target.forces_erase = step->force_erase;
         return self;
+    }
     step_target_free(self);
     return NULL;
 }

@@ -68,7 +68,7 @@ static enum fg_stop should_stop(void *context)
 
 static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_error *error)
 {
-    static const char *const found[] = {"ASLEEP", "BUSY", "SUSPENDED", "SEQUENTIAL"};
+    static const char *const found[] = {"ASLEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"};
     const struct fg_catalog *catalog = run->supplies->catalog;
     const struct fg_part *part =
         run->job->part ? fg_part_find(catalog, run->job->part, error) : NULL;
@@ -100,7 +100,7 @@ static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_erro
     for (size_t bit = 0; bit < FG_COUNT(found); bit++)
         if (chip->found >> bit & 1)
             texts_add(&unit->recovered_from, found[bit]);
-    return ok;
+    return ok && doubts_open(&run->doubts, run->supplies->store, unit, chip, error);
 }
 
 /* Lifted protection would else pass for the chip's own. A reset brings back the lasting setting. */
@@ -115,11 +115,26 @@ static bool undo_cut_off_unit(struct fg_chip *chip, bool *was_cut_off, struct fg
     return true;
 }
 
+/* A step with forceErase needs only the ID to read steadily, since it believes no cell. */
+static bool check_contact_for(struct run *run, const struct step *step, struct fg_error *error)
+{
+    if (run->has_contact)
+        return true;
+    run->has_contact =
+        !(step->write && step->write->force_erase) && !(step->erase && step->erase->force_erase);
+    return fg_contact_check(&run->chip, run->has_contact, error);
+}
+
+static bool needs_contact(const struct step *step)
+{
+    return step_changes_array(step) || step_kind_of(step)->is_permanent;
+}
+
 static bool check_contact(struct run *run, struct fg_error *error)
 {
     LIST_EACH(step, &run->job->steps)
-        if (step->write || step->erase || step_kind_of(step)->is_permanent)
-            return fg_contact_check(&run->chip, error);
+        if (needs_contact(step))
+            return check_contact_for(run, step, error);
     return true;
 }
 
@@ -129,7 +144,7 @@ static bool check_restored(struct run *run, struct fg_error *error)
     uint32_t count = 0;
 
     LIST_EACH(step, &run->job->steps) {
-        if (step->write || step->erase)
+        if (step_changes_array(step))
             break;
         if (step->lockdown && !kept_count(run->supplies->store, run->unit, &count, error))
             return false;
@@ -169,7 +184,7 @@ static bool save(struct run *run, struct fg_error *error)
     WRITING(db, run->supplies->store);
 
     db_put_unit(db, run->unit);
-    return db_commit(db, error);
+    return doubts_commit(&run->doubts, db, &run->chip.doubts, error);
 }
 
 static bool run_step(struct run *run, const struct step *step, struct fg_error *error)
@@ -180,10 +195,13 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
     bool ok;
 
     run->step = step;
-    if ((kind->is_permanent && !save(run, error)) ||
+    if ((needs_contact(step) && !check_contact_for(run, step, error)) ||
+        (step->power_down && !fg_written_conclude(&run->written, &run->chip, error)) ||
+        (kind->is_permanent && !save(run, error)) ||
         !run_confirm_chip(run, kind->is_permanent, error) || !fg_chip_go_on(&run->chip, error))
         return false;
     ok = kind->run(run, step, &result, error);
+    doubts_update(&run->doubts, &run->chip.doubts);
     result.step = xstrdup(step_name(step).text);
     result.state = ok ? STATE_PASSED : state_of_reason(error->reason);
     result.duration_ms = milliseconds(now_ns() - start_ns);
@@ -204,7 +222,8 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct fg_er
         if (!run->job->dry_run && !run_step(run, step, error))
             return false;
     }
-    if (!run->step->power_down && !run_confirm_chip(run, false, error))
+    if (!run->step->power_down && !(run_confirm_chip(run, false, error) &&
+                                    fg_written_conclude(&run->written, &run->chip, error)))
         return false;
     run->step = NULL;
     return true;
@@ -217,11 +236,31 @@ static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
     if (!run->chip.bus)
         return ok;
     ok = fg_chip_detach(&run->chip, ok ? error : &later) && ok;
+    doubts_describe(&run->chip.doubts, run->unit);
+    if (run->chip.has_bad_wire)
+        texts_add(&run->unit->warnings,
+                  "reads on several lanes differ from those on one, so one lane was used: check "
+                  "the socket's data wires, or set lanes = 1");
     for (int phase = 0; phase < FG_PHASE_COUNT; phase++)
         if (run->chip.phase_ns[phase])
             *LIST_ADD(&run->unit->phases) = (struct phase_time){
                 PHASE_IDENTIFY + phase, milliseconds(run->chip.phase_ns[phase])};
     return ok;
+}
+
+static void release(struct run *run)
+{
+    for (size_t i = 0; i < run->job->steps.count; i++) {
+        step_target_free(run->targets[i]);
+        serial_plan_free(run->serial_plans[i]);
+    }
+    free(run->targets);
+    free(run->serial_plans);
+    LIST_EACH(merged, &run->kept_targets)
+        kept_target_free(merged);
+    free(run->kept_targets.items);
+    fg_written_free(&run->written);
+    doubts_close(&run->doubts);
 }
 
 void unit_end(struct unit *unit, const struct fg_error *error)
@@ -238,7 +277,7 @@ uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *
     uint64_t start_ns = now_ns();
     struct reporter reporter = {run, socket, stop};
     struct fg_error error = socket->offline;
-    bool ok;
+    bool ok = socket->wiring.bus;
 
     run->supplies = supplies;
     run->job = job;
@@ -246,17 +285,16 @@ uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *
     run->targets = xcalloc(job->steps.count, sizeof(struct step_target *));
     run->serial_plans = xcalloc(job->steps.count, sizeof(struct serial_plan *));
 
-    ok = socket->wiring.bus && leave_chip(run, run_on_chip(run, &reporter, &error), &error);
+    if (ok) {
+        wiring_set_in_work(&socket->wiring, true);
+        ok = leave_chip(run, run_on_chip(run, &reporter, &error), &error);
+        wiring_set_in_work(&socket->wiring, false);
+    }
     unit_end(unit, ok ? NULL : &error);
     unit->duration_ms = milliseconds(now_ns() - start_ns);
     if (!ok && run->step)
         unit->error->step = xstrdup(step_name(run->step).text);
 
-    for (size_t i = 0; i < job->steps.count; i++) {
-        step_target_free(run->targets[i]);
-        serial_plan_free(run->serial_plans[i]);
-    }
-    free(run->targets);
-    free(run->serial_plans);
+    release(run);
     return (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
 }

@@ -17,6 +17,7 @@ KIB = 1024
 MIB = 1024 * KIB
 ARRAY_AT = 4096
 OTP_AT = 64
+SPOILT, AS_IF_DONE, FLICKERING = range(3)
 
 
 class Faults(c.Structure):
@@ -24,7 +25,15 @@ class Faults(c.Structure):
         "stuck_low", "stuck_high", "fails_program", "fails_erase", "stays_busy", "is_wp_tied_low",
         "has_short_id", "is_otp_used_up")] + [(name, c.c_uint32) for name in (
             "pull_after_writes", "dead_address_lines", "time_percent", "flip_one_read_in",
-            "steady_up_to_hz")]
+            "steady_up_to_hz", "weak_address", "weak_programs", "weak_erases", "dip_after_writes",
+            "disturbing_address", "disturbed_address", "weak_register_write", "misread_answer")] + [
+        (name, c.c_uint8) for name in (
+            "misread_opcode", "misread_bit", "cut_leaves", "wires_stuck_low", "wires_stuck_high",
+            "is_tb_inverted", "drops_status")]
+
+
+class Range(c.Structure):
+    _fields_ = [("start", c.c_uint32), ("length", c.c_uint32)]
 
 
 class Counts(c.Structure):
@@ -53,6 +62,7 @@ def library():
     sim = c.CDLL(str(SHIM))
     sim.fg_sim_open.restype = c.c_void_p
     sim.fg_sim_faults.restype = c.POINTER(Faults)
+    sim.fg_sim_next_weak.restype = Range
     sim.fg_sim_counts.restype = c.POINTER(Counts)
     for name in ("insert", "reinsert", "set_mood", "has_power", "is_present"):
         getattr(sim, "fg_sim_" + name).restype = c.c_bool
@@ -106,7 +116,7 @@ class Chip:
         assert library().fg_sim_reinsert(self.sim, now(), self.error)
 
     def set_mood(self, mood):
-        moods = ["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL"]
+        moods = ["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"]
         assert library().fg_sim_set_mood(self.sim, moods.index(mood), now(), self.error)
 
     @property
@@ -126,6 +136,13 @@ class Chip:
 
     def poke(self, data, start=0):
         library().fg_sim_poke(self.sim, start, bytes(data), len(data))
+
+    def weaken(self, start, length, flickers=False):
+        library().fg_sim_weaken(self.sim, start, length, flickers)
+
+    @property
+    def has_weak_cells(self):
+        return library().fg_sim_next_weak(self.sim, 0).length > 0
 
     def otp(self, register=1):
         if self.part == FF041A:

@@ -25,6 +25,7 @@ static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, 
 
 void rig_start(const char *part, struct rig_options options)
 {
+    static const _Atomic unsigned gang = 8;
     static uint64_t chips_made;
     struct fg_sim_bus_config config = {
         .wire = &rig.wire,
@@ -44,6 +45,7 @@ void rig_start(const char *part, struct rig_options options)
     rig.faults = fg_sim_faults(rig.sim);
     rig.counts = fg_sim_counts(rig.sim);
     CHECK_OK(rig.bus = fg_sim_bus_open(&config, &error));
+    rig.bus->chips_in_work = options.is_in_gang ? &gang : NULL;
     real_transfer = rig.bus->transfer;
     rig.bus->transfer = transfer;
     CHECK_OK(fg_sim_insert(rig.sim, part, ++chips_made, rig_now_ns(), &error));

@@ -24,6 +24,7 @@ struct rig_options {
     uint8_t lanes;
     bool has_power;
     bool has_wp;
+    bool is_in_gang; /* other chips are at work on its bus */
 };
 
 struct rig {

@@ -61,6 +61,7 @@ TEST(a_chip_that_stays_busy_fails_at_the_datasheets_deadline)
 
         RIG(part);
         rig.faults->stays_busy = true;
+        rig.clock.now_ns += FG_POWER_UP_US * FG_NS_PER_US;
         start_ns = rig_now_ns();
         CHECK_FAILS(rig_write_random(0, 0x1000), FG_BUSY_TIMEOUT, "page program");
         CHECK(rig_now_ns() - start_ns > rig.chip.part.page_time.max_us * FG_NS_PER_US);
@@ -98,8 +99,8 @@ TEST(an_empty_socket_is_never_blank)
 TEST(a_chip_whose_addresses_alias_never_passes)
 {
     for (uint32_t line = 1; line < 0x40000; line *= 2) {
-        for (int kind = 0; kind < 4; kind++) {
-            RIG(DF021);
+        for (int kind = 0; kind < 8; kind++) {
+            RIG(DF021, .is_in_gang = kind & 4);
             check_context("line 0x%X, kind %d", line, kind);
             if (kind & 1)
                 rig_scribble(0, rig.size);
@@ -112,13 +113,19 @@ TEST(a_chip_whose_addresses_alias_never_passes)
 
 TEST(an_alias_is_caught_when_the_later_half_only_clears_bits)
 {
-    RIG(DF081A);
-    rig.faults->dead_address_lines = 0x80000;
-    random_fill(rig.image, 0x80000);
-    memcpy(rig.image + 0x80000, rig.image, 0x80000);
-    rig.image[0x12345] = 0xF7;
-    rig.image[0x92345] = 0x07;
-    CHECK_FAILS(rig_write(0, rig.size), FG_VERIFY_MISMATCH, "0x012345: expected F7, read 07");
+    for (int is_in_gang = 0; is_in_gang < 2; is_in_gang++) {
+        RIG(DF081A, .is_in_gang = is_in_gang);
+        rig.faults->dead_address_lines = 0x80000;
+        random_fill(rig.image, 0x80000);
+        memcpy(rig.image + 0x80000, rig.image, 0x80000);
+        rig.image[0x12345] = 0xF7;
+        rig.image[0x92345] = 0x07;
+        /* Alone, the first read-back takes it for old data, and the repair spoils the other half.
+         */
+        CHECK_FAILS(rig_write(0, rig.size), FG_VERIFY_MISMATCH,
+                    is_in_gang ? "0x012345: expected F7, read 07"
+                               : "0x092345: expected 07, read F7");
+    }
 }
 
 TEST(an_image_that_does_not_fit_changes_nothing)

@@ -31,6 +31,7 @@ const WORDS = {
   POOL_EXHAUSTED: ["No serials left", ENGINEER],
   POOL_HELD: ["Serials are on hold", ENGINEER],
   BYTES_NOT_RESTORED: ["Chip is half written", ASIDE],
+  IN_DOUBT: ["Chip may not hold its data", ASIDE],
   DOES_NOT_FIT: ["Image does not fit", REEL],
   CANCELLED: ["Cancelled", "The chip is not finished. Run it again."],
   INTERRUPTED: ["Station stopped", "Take the chip out, and run it again."],

@@ -13,6 +13,9 @@ const FAULTS = {
   "Never finishes": { staysBusy: true },
   "Poor contact": { flipOneReadIn: 8 },
   "Pulled while writing": { pullAfterWrites: 20 },
+  "A weak cell": { weakAddress: 0, weakPrograms: 1 },
+  "Power dips while writing": { dipAfterWrites: 1, cutLeaves: "AS_IF_DONE" },
+  "Cells flicker": { flickers: true },
   "OTP used up": { otpUsedUp: true },
 };
 // Long enough for a lot to see an empty socket.

@@ -123,6 +123,8 @@ class Unit(TypedDict, total=False):
     operator: str
     repeat: bool
     keptBytes: str
+    inDoubt: list[Range]
+    warnings: list[str]
 
 
 class StepResult(TypedDict, total=False):
@@ -153,6 +155,7 @@ class WriteResult(TypedDict, total=False):
     liftedProtection: bool
     repaired: bool
     bytesRestored: int
+    flagged: bool
 
 
 class EraseCount(TypedDict, total=False):
@@ -243,6 +246,7 @@ class Simulation(TypedDict, total=False):
     programs: int
     erases: int
     permanentCommands: int
+    weak: list[Range]
 
 
 class Faults(TypedDict, total=False):
@@ -258,6 +262,21 @@ class Faults(TypedDict, total=False):
     timePercent: int
     flipOneReadIn: int
     steadyUpToHz: int
+    weakAddress: int
+    weakPrograms: int
+    weakErases: int
+    dipAfterWrites: int
+    cutLeaves: Literal["SPOILT", "AS_IF_DONE", "FLICKERING"]
+    flickers: bool
+    disturbingAddress: int
+    disturbedAddress: int
+    wiresStuckLow: int
+    wiresStuckHigh: int
+    misreadCommand: int
+    misreadAnswer: int
+    weakRegisterWrite: int
+    dropsStatus: bool
+    tbInverted: bool
 
 
 class StuckBit(TypedDict, total=False):
@@ -331,6 +350,7 @@ class ImageStep(TypedDict, total=False):
     images: list[Placement]
     ranges: list[Range]
     rest: Literal["KEEP", "ERASE"]
+    forceErase: bool
 
 
 class Placement(TypedDict, total=False):
@@ -352,6 +372,7 @@ class ReadStep(TypedDict, total=False):
 class RangesStep(TypedDict, total=False):
     """A step on some addresses."""
     ranges: list[Range]
+    forceErase: bool
 
 
 class ProtectStep(TypedDict, total=False):

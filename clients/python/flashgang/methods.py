@@ -69,8 +69,8 @@ class Methods(Transport):
         part: str | None = None,
         same: bool | None = None,
         faults: m.Faults | None = None,
-        state: Literal["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL"] | None
-        = None,
+        state: Literal["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"]
+        | None = None,
     ) -> m.Socket:
         """Puts a chip into a simulated socket. Role: OPERATOR."""
         answer: m.Socket = self._call(

@@ -10,6 +10,8 @@ static struct ranges_step *ranges_step_of(const struct step *step)
 
 static bool accept_ranges(struct intake *intake, struct step *step, struct fg_error *error)
 {
+    if (step->blank_check && step->blank_check->force_erase)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
     return ranges_accept(intake->job->layout, RANGES_OF(ranges_step_of(step)), error);
 }
 
@@ -20,7 +22,7 @@ static bool check_erase(struct run *run, const struct step *step, struct step_re
 
     if (!ranges_resolve(RANGES_OF(step->erase), &run->chip.part, &ranges, error))
         return false;
-    run->targets[run_index(run)] = step_target_blank(&ranges);
+    run->targets[run_index(run)] = step_target_blank(&ranges, step->erase->force_erase);
     return run_check_write(run, &run->targets[run_index(run)]->target, plan, error);
 }
 
@@ -51,7 +53,11 @@ static bool run_blank_check(struct run *run, const struct step *step, struct ste
     if (!ranges_resolve(RANGES_OF(step->blank_check), &run->chip.part, &ranges, error))
         return false;
     FG_RANGES_EACH(range, &ranges)
-        if (!fg_blank_check(&run->chip, *range, error))
+        if (!fg_blank_check(&run->chip, *range, error) ||
+            !fg_written_add(
+                &run->written,
+                &(struct fg_target){&(struct fg_segment){range->start, range->length}, 1}, NULL,
+                error))
             return false;
     result->message = xprintf("%s is blank", fg_ranges_format(&ranges).text);
     return true;

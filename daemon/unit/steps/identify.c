@@ -10,8 +10,8 @@ static bool run_identify(struct run *run, FG_UNUSED const struct step *step,
     bool is_frozen;
 
     fg_chip_enter(chip, FG_PHASE_IDENTIFY);
-    if (!fg_status_read(chip, &status, error) || !fg_protection_read(chip, &protection, error) ||
-        !fg_frozen_read(chip, &is_frozen, error))
+    if (!fg_frozen_read(chip, &is_frozen, error) || !fg_status_read(chip, &status, error) ||
+        !fg_protection_read(chip, &protection, error))
         return false;
     result->status = describe_status(&chip->part, &status);
     result->protection = describe_protection(&protection, is_frozen);

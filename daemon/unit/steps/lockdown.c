@@ -17,6 +17,8 @@ static double estimate_ms(const struct run *run)
 /* Nothing is left to a default here: a slip must not lock the whole chip. */
 static bool accept_lockdown(struct intake *intake, struct step *step, struct fg_error *error)
 {
+    if (step->lockdown->force_erase)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
     if (!step->lockdown->ranges.count)
         return fg_fail(error, FG_INVALID_ARGUMENT, "it must name its ranges");
     if (!ranges_accept(intake->job->layout, RANGES_OF(step->lockdown), error))
@@ -56,7 +58,8 @@ static bool check_lockdown(struct run *run, const struct step *step, struct step
     struct fg_protection *state = run_foresee_protection(run, error);
     struct fg_ranges ranges;
 
-    if (!state || !ranges_resolve(RANGES_OF(step->lockdown), &run->chip.part, &ranges, error))
+    if (!state || !ranges_resolve(RANGES_OF(step->lockdown), &run->chip.part, &ranges, error) ||
+        !run_foresee_doubts(run, &ranges, error))
         return false;
     describe_lockdown(&ranges, &state->locked_down, plan);
     plan->estimated_ms = estimate_ms(run);

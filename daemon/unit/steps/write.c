@@ -61,6 +61,8 @@ static bool accept_images(struct intake *intake, struct step *step, struct fg_er
     if (self->images.count && (self->image || self->offset || self->base || self->format))
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "beside images, give image, offset, base and format inside each of them");
+    if (self->force_erase && !step->write)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
     if (self->images.count > MAX_IMAGES)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d images", MAX_IMAGES);
     if ((!self->images.count && !accept_image(intake, self->image, &self->format, error)) ||
@@ -125,7 +127,7 @@ static bool run_verify(struct run *run, FG_UNUSED const struct step *step,
     if (fg_verify(&run->chip, target, &differences, error)) {
         result->message = xprintf("%" PRIu32 " bytes match", fg_target_bytes(target));
         run_remember(run, target);
-        return true;
+        return fg_written_add(&run->written, target, NULL, error);
     }
     if (error->reason == FG_VERIFY_MISMATCH) {
         result->differences = NEW(differences);

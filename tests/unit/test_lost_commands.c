@@ -23,10 +23,14 @@ TEST(a_chip_that_loses_qe_in_a_power_dip_is_not_blank)
         RIG(FF041A, .lanes = 4);
         if (is_qe_found)
             CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){1, 2, 2, true}, &error));
+        rig_scribble(0, 0x1000);
         rig_scribble(0x20000, 0x1000);
+        memcpy(rig.image, rig.expected, 0x1000);
         quad_reads = 0;
         rig.meddle = dip_at_third_quad_read;
-        CHECK_FAILS(fg_blank_check(&rig.chip, (struct fg_range){0, rig.size}, &error),
+        CHECK_FAILS(fg_verify(&rig.chip,
+                              &(struct fg_target){&(struct fg_segment){0, rig.size, rig.image}, 1},
+                              NULL, &error),
                     FG_CHIP_REMOVED, "lost its settings");
         CHECK_TEXT(rig_send("35", 1), "00");
     }

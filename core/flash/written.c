@@ -1,0 +1,69 @@
+#include "flash/written.h"
+
+#include "flash/read.h"
+
+typedef __typeof__(fg_target_merge) combination;
+
+static void clear(struct fg_target *target)
+{
+    free((void *)target->segments);
+    *target = (struct fg_target){0};
+}
+
+static bool replace(struct fg_target *result, combination *combine, const struct fg_target *under,
+                    const struct fg_target *over, struct fg_error *error)
+{
+    struct fg_segment *out = calloc(under->count + 2 * over->count + 1, sizeof(*out));
+    struct fg_target combined;
+
+    if (!out)
+        return fg_fail_memory(error);
+    combined = combine(under, over, out);
+    clear(result);
+    *result = combined;
+    return true;
+}
+
+bool fg_written_add(struct fg_written *written, const struct fg_target *target,
+                    const struct fg_write_report *report, struct fg_error *error)
+{
+    const struct fg_target *unread =
+        report && report->has_changed ? &written->all : &written->unread;
+
+    written->count++;
+    return replace(&written->unread,
+                   report && report->has_trailed ? fg_target_merge : fg_target_minus, unread,
+                   target, error) &&
+           replace(&written->all, fg_target_merge, &written->all, target, error);
+}
+
+bool fg_written_confirm(struct fg_written *written, struct fg_chip *chip, struct fg_error *error)
+{
+    if (written->unread.count && !fg_verify(chip, &written->unread, NULL, error)) {
+        if (error->reason == FG_VERIFY_MISMATCH)
+            fg_error_append(error, ". It read right earlier in the job: a later program has "
+                                   "disturbed it, or the chip is smaller than its ID says");
+        return false;
+    }
+    clear(&written->unread);
+    return true;
+}
+
+bool fg_written_confirm_all(struct fg_written *written, struct fg_chip *chip,
+                            struct fg_error *error)
+{
+    return replace(&written->unread, fg_target_merge, &written->all, &(struct fg_target){0},
+                   error) &&
+           fg_written_confirm(written, chip, error);
+}
+
+bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struct fg_error *error)
+{
+    return written->count < 2 || fg_written_confirm(written, chip, error);
+}
+
+void fg_written_free(struct fg_written *written)
+{
+    clear(&written->all);
+    clear(&written->unread);
+}

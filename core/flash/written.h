@@ -1,0 +1,25 @@
+/* All that a job has written or verified so far, with later bytes in place of earlier ones. */
+#pragma once
+
+#include "flash/write.h"
+
+/* All zeros is an empty one. It borrows the bytes of every target that it is given. */
+struct fg_written {
+    struct fg_target all;
+    struct fg_target unread; /* since the latest erase or program, which may have disturbed them */
+    unsigned count;
+};
+
+/* After a write that passed, or with no `report` after a verify that did. */
+bool fg_written_add(struct fg_written *written, const struct fg_target *target,
+                    const struct fg_write_report *report, struct fg_error *error);
+
+/* Before a permanent step: reads back what is unread. */
+bool fg_written_confirm(struct fg_written *written, struct fg_chip *chip, struct fg_error *error);
+/* The same for all of it, by which a chip that has no factory ID is known again. */
+bool fg_written_confirm_all(struct fg_written *written, struct fg_chip *chip,
+                            struct fg_error *error);
+/* At the end of a job: fg_written_confirm, unless one write was all that it did to the array. */
+bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struct fg_error *error);
+
+void fg_written_free(struct fg_written *written);

@@ -1,0 +1,93 @@
+#include "unit/doubts.h"
+
+#include "store/doubts.h"
+#include "unit/results.h"
+
+bool doubts_commit(struct doubt_record *record, struct db *db, const struct fg_doubts *doubts,
+                   struct fg_error *error)
+{
+    AUTO(doubts, stored);
+
+    stored.registers = doubts->registers;
+    stored.unseen = doubts->unseen;
+    FG_DOUBTS_EACH(run, doubts, FG_DOUBT_REACH)
+        *LIST_ADD(&stored.blocks) = (struct range){run.start, true, run.length};
+    db_put_doubts(db, record->chip, &stored);
+    if (!db_commit(db, error))
+        return false;
+    record->on_disk = *doubts;
+    return true;
+}
+
+static bool commit(void *context, const struct fg_doubts *doubts, struct fg_error *error)
+{
+    struct doubt_record *record = context;
+    WRITING(db, record->store);
+
+    return doubts_commit(record, db, doubts, error);
+}
+
+static bool load(struct doubt_record *record, struct fg_error *error)
+{
+    READING(db, record->store);
+    AUTO(doubts, stored);
+
+    db_get_doubts(db, record->chip, &stored);
+    record->on_disk =
+        (struct fg_doubts){.registers = (uint8_t)stored.registers, (uint8_t)stored.unseen};
+    LIST_EACH(run, &stored.blocks)
+        fg_doubts_set(&record->on_disk, (struct fg_range){run->start, run->length}, true);
+    return db_check(db, error);
+}
+
+bool doubts_open(struct doubt_record *record, struct store *store, const struct unit *unit,
+                 struct fg_chip *chip, struct fg_error *error)
+{
+    record->store = store;
+    record->chip =
+        unit->unique_id ? xstrdup(unit->unique_id) : xprintf("%s in %s", unit->part, unit->socket);
+    if (!load(record, error))
+        return false;
+    fg_chip_recall(chip, &record->on_disk);
+    chip->journal = (struct fg_journal){NULL, commit, record};
+    doubts_update(record, &chip->doubts);
+    return true;
+}
+
+void doubts_close(struct doubt_record *record)
+{
+    text_replace(&record->chip, NULL);
+}
+
+void doubts_update(struct doubt_record *record, const struct fg_doubts *doubts)
+{
+    struct fg_error ignored;
+
+    if (memcmp(doubts, &record->on_disk, sizeof(*doubts)) == 0)
+        return;
+    WRITING_UNSYNCED(db, record->store);
+    doubts_commit(record, db, doubts, &ignored);
+}
+
+void doubts_describe(const struct fg_doubts *doubts, struct unit *unit)
+{
+    struct fg_ranges blocks = {0};
+
+    /* With no room left, the last range takes in the rest. */
+    FG_DOUBTS_EACH(run, doubts, unit->size)
+        if (!fg_ranges_add(&blocks, run))
+            blocks.items[FG_MAX_RANGES - 1].length =
+                fg_range_end(run) - blocks.items[FG_MAX_RANGES - 1].start;
+    DESCRIBE_RANGES(&unit->in_doubt, &blocks);
+    if (blocks.count)
+        *LIST_ADD(&unit->warnings) =
+            xprintf("%s is in doubt until a write or an erase has erased it again%s",
+                    fg_ranges_format(&blocks).text,
+                    unit->unique_id ? ""
+                                    : ". The chip has no factory ID, so only this socket knows: "
+                                      "elsewhere, or after another chip, use forceErase");
+    if (doubts->registers)
+        *LIST_ADD(&unit->warnings) =
+            xprintf("a program of %s was cut short or flagged",
+                    doubts->registers & ~FG_DOUBT_STATUS ? "the OTP" : "the status registers");
+}
