@@ -27,6 +27,8 @@ static const char *find_obstacle(const struct fg_sim *sim, unsigned rules)
         return rules & SIM_IF_ASLEEP ? NULL : "asleep";
     if (sim_is_busy(sim))
         return rules & SIM_IF_BUSY ? NULL : "busy";
+    if (live->flag_reads_due)
+        return rules & SIM_IF_BUSY ? NULL : "waiting for its flag status to be read";
     if (live->suspended_program.kind && !(rules & SIM_IF_PROGRAM_SUSPENDED))
         return "in a program suspend";
     if (live->suspended_erase.kind && !(rules & SIM_IF_ERASE_SUSPENDED))

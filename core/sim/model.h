@@ -68,6 +68,9 @@ struct sim_volatile {
     bool has_last_failed;
     uint8_t block_locks[18];
     bool is_in_xip;
+    uint8_t flag_reads_due; /* reads of 70h that must say ready before work counts as ended */
+    uint8_t error_flags;
+    uint8_t active_die;
 };
 
 struct sim_pins {
@@ -141,7 +144,11 @@ enum sim_option {
     SIM_HAS_ULTRA_DEEP = 1 << 10,
     SIM_HAS_STATUS_2 = 1 << 11,
     SIM_HAS_BLOCK_LOCKS = 1 << 12,
-    SIM_HAS_XIP = 1 << 24,
+    SIM_WRITES_STATUS_2_APART = 1 << 13, /* by 31h, and 01h takes one byte only */
+    SIM_HAS_SUPPLY_TABLE = 1 << 14,
+    SIM_HAS_FLAG_STATUS = 1 << 15, /* and two dies */
+    SIM_HAS_DIE_SELECT = 1 << 16,  /* likewise */
+    SIM_HAS_XIP = 1 << 17,
 };
 
 struct sim_command {
