@@ -1,3 +1,4 @@
+#include "parts/makers.h"
 #include "parts/tables.h"
 
 #include <strings.h>
@@ -27,18 +28,19 @@ static bool has_alias(const struct fg_part *part, const char *name)
 const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
                                    struct fg_error *error)
 {
+    const struct fg_part *by_name = NULL;
     const struct fg_part *by_alias = NULL;
     const struct fg_part *part;
     int similar = 0;
 
     for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
         if (strcasecmp(part->name, name) == 0)
-            return part;
+            by_name = part;
         if (has_alias(part, name))
             by_alias = part;
     }
-    if (by_alias)
-        return by_alias;
+    if (by_name || by_alias)
+        return by_name ? by_name : by_alias;
     fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"", name);
     for (size_t i = 0; (part = fg_part_at(catalog, i)); i++)
         if (strncasecmp(part->name, name, 4) == 0)
@@ -58,6 +60,14 @@ struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size)
 
     snprintf(part.name, sizeof(part.name), "SFDP-%02X%02X%02X", id[0], id[1], id[2]);
     return part;
+}
+
+bool fg_part_has_large_sectors(const struct fg_part *part)
+{
+    const uint8_t type = part->id[1];
+
+    return (part->id[0] == FG_MAKER_SPANSION && (type == 0x02 || type == 0x20)) ||
+           (part->id[0] == FG_MAKER_CYPRESS && (type == 0x2A || type == 0x2B));
 }
 
 size_t fg_part_erase_types(const struct fg_part *part)

@@ -115,6 +115,7 @@ struct fg_part {
     uint8_t program;    /* if not 02h, else 0 */
     enum fg_addressing addressing;
     enum fg_quad_enable quad_enable;
+    uint8_t selectable_dies;     /* if C2h chooses whose status 05h shows, else 0 */
     bool exits_by_bank_register; /* from the 4-byte mode, since it has no E9h */
     bool has_volatile_status;    /* through 50h */
     bool prefers_sfdp;           /* the geometry here is for a chip that has no SFDP */
@@ -129,7 +130,7 @@ struct fg_catalog {
 /* NULL past the last. */
 const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index);
 
-/* By its name or an alias, in any case. Returns NULL if there is no such part. */
+/* By its name or an alias, in any case, and the catalog's before a built-in one. Else NULL. */
 const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
                                    struct fg_error *error);
 
@@ -141,6 +142,9 @@ static inline uint8_t fg_part_address_bytes(const struct fg_part *part)
 {
     return part->addressing == FG_ADDRESS_3 ? 3 : 4;
 }
+
+/* Spansion's FL-P, FL-S, FS-S and Semper parts, where only a few sectors take the 4 KiB erase. */
+bool fg_part_has_large_sectors(const struct fg_part *part);
 
 size_t fg_part_erase_types(const struct fg_part *part);
 struct fg_range fg_part_sector_at(const struct fg_part *part, uint32_t address);

@@ -44,45 +44,6 @@ static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp
     return true;
 }
 
-static void drop(struct candidates *candidates, size_t index)
-{
-    memmove(&candidates->items[index], &candidates->items[index + 1],
-            (--candidates->count - index) * sizeof(candidates->items[0]));
-}
-
-/* Leaves `*row` NULL for an ID that no row has. The built-in rows come first. */
-static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *options,
-                       const struct fg_part **row, struct fg_error *error)
-{
-    struct candidates candidates = {0};
-    const struct fg_part *part;
-    bool has_otp;
-
-    for (size_t i = 0; (part = fg_part_at(options->catalog, i)); i++)
-        if (memcmp(part->id, chip->id, 3) == 0 && candidates.count < MAX_CANDIDATES)
-            candidates.items[candidates.count++] = part;
-    if (candidates.count > 1 && candidates.items[1]->source != FG_SOURCE_USER) {
-        if (!has_factory_otp(chip, candidates.items[0], &has_otp, error))
-            return false;
-        drop(&candidates, has_otp ? 1 : 0);
-    }
-    *row = candidates.items[0];
-    for (size_t i = 0; i < candidates.count; i++)
-        if (candidates.items[i] == options->expected)
-            return *row = options->expected, true;
-    /* A user's description says more than a built-in name does. */
-    if (candidates.count > 1 && candidates.items[0]->source == FG_SOURCE_SFDP)
-        drop(&candidates, 0);
-    *row = candidates.items[0];
-    if (candidates.count <= 1)
-        return true;
-    fg_error_set(error, FG_AMBIGUOUS_PART, "the ID %02X %02X %02X fits several parts: name one of",
-                 chip->id[0], chip->id[1], chip->id[2]);
-    for (size_t i = 0; i < candidates.count; i++)
-        fg_error_append(error, "%s %s", i ? "," : "", candidates.items[i]->name);
-    return false;
-}
-
 static bool read_sfdp(void *context, uint32_t address, uint8_t *bytes, uint32_t length,
                       struct fg_error *error)
 {
@@ -104,6 +65,76 @@ static bool find_sfdp(struct sfdp_source *source, bool *has_it, struct fg_error 
     source->address_bytes += memcmp(bytes + 1, FG_SFDP_SIGNATURE, 4) == 0;
     *has_it = source->address_bytes == 4 || memcmp(bytes, FG_SFDP_SIGNATURE, 4) == 0;
     return true;
+}
+
+/*
+ * Of two rows that differ in their supply. The chip's SFDP decides if it names one. Otherwise the
+ * chip is taken to be in the right socket, as any chip with an unknown supply is.
+ */
+static bool has_supply_of(struct fg_chip *chip, const struct fg_part *row, bool *has_it,
+                          struct fg_error *error)
+{
+    struct sfdp_source source = {chip, 3};
+    struct fg_part part = fg_part_generic(chip->id, 0);
+    bool has_sfdp;
+    bool has_page_size;
+
+    if (!find_sfdp(&source, &has_sfdp, error) ||
+        (has_sfdp && !fg_sfdp_parse(read_sfdp, &source, &part, &has_page_size, error) &&
+         error->reason != FG_UNKNOWN_PART))
+        return false;
+    if (!part.min_mv)
+        part.min_mv = part.max_mv = chip->bus->supply_mv;
+    *has_it = part.min_mv <= row->max_mv && row->min_mv <= part.max_mv;
+    return true;
+}
+
+/* Two built-in rows with one ID differ in their supply, or else in that the first has OTP. */
+static bool is_first_of_pair(struct fg_chip *chip, const struct fg_part *first,
+                             const struct fg_part *second, bool *is_first, struct fg_error *error)
+{
+    return first->max_mv < second->min_mv || second->max_mv < first->min_mv
+               ? has_supply_of(chip, first, is_first, error)
+               : has_factory_otp(chip, first, is_first, error);
+}
+
+static void drop(struct candidates *candidates, size_t index)
+{
+    memmove(&candidates->items[index], &candidates->items[index + 1],
+            (--candidates->count - index) * sizeof(candidates->items[0]));
+}
+
+/* Leaves `*row` NULL for an ID that no row has. The built-in rows come first. */
+static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *options,
+                       const struct fg_part **row, struct fg_error *error)
+{
+    struct candidates candidates = {0};
+    const struct fg_part *part;
+    bool is_first;
+
+    for (size_t i = 0; (part = fg_part_at(options->catalog, i)); i++)
+        if (memcmp(part->id, chip->id, 3) == 0 && candidates.count < MAX_CANDIDATES)
+            candidates.items[candidates.count++] = part;
+    if (candidates.count > 1 && candidates.items[1]->source != FG_SOURCE_USER) {
+        if (!is_first_of_pair(chip, candidates.items[0], candidates.items[1], &is_first, error))
+            return false;
+        drop(&candidates, is_first ? 1 : 0);
+    }
+    *row = candidates.items[0];
+    for (size_t i = 0; i < candidates.count; i++)
+        if (candidates.items[i] == options->expected)
+            return *row = options->expected, true;
+    /* A user's description says more than a built-in name does. */
+    if (candidates.count > 1 && candidates.items[0]->source == FG_SOURCE_SFDP)
+        drop(&candidates, 0);
+    *row = candidates.items[0];
+    if (candidates.count <= 1)
+        return true;
+    fg_error_set(error, FG_AMBIGUOUS_PART, "the ID %02X %02X %02X fits several parts: name one of",
+                 chip->id[0], chip->id[1], chip->id[2]);
+    for (size_t i = 0; i < candidates.count; i++)
+        fg_error_append(error, "%s %s", i ? "," : "", candidates.items[i]->name);
+    return false;
 }
 
 static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
@@ -133,6 +164,23 @@ static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
     return true;
 }
 
+/*
+ * A smaller erase than the chip's sector would be ignored in most places, or take bytes that nobody
+ * has kept. From 16 MiB on, a fifth ID byte of 00 means sectors of 256 KiB.
+ */
+static bool check_described_erase(const struct fg_chip *chip, const struct fg_part *row,
+                                  struct fg_error *error)
+{
+    const uint32_t sector = (row->size >= 16 * FG_MIB && chip->id[4] == 0x00 ? 256 : 64) * FG_KIB;
+    const bool tells_sector = chip->id[3] == 0x4D || chip->id[3] == 0x03;
+
+    return !fg_part_has_large_sectors(row) || !tells_sector || row->erase[0].size >= sector ||
+           fg_fail(error, FG_UNKNOWN_PART,
+                   "this chip has no smaller erase that works everywhere: describe the %s with "
+                   "erase = %" PRIu32 "K:D8",
+                   row->name, sector / FG_KIB);
+}
+
 bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *options,
                        struct fg_error *error)
 {
@@ -155,6 +203,8 @@ bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *opt
             "the chip has the ID %02X %02X %02X %02X %02X and no SFDP, so it is no known "
             "part: describe it in the parts file",
             chip->id[0], chip->id[1], chip->id[2], chip->id[3], chip->id[4]);
+    if (!check_described_erase(chip, row, error))
+        return false;
     chip->part = *row;
     if (row->source == FG_SOURCE_SFDP)
         chip->part.source = FG_SOURCE_INFERRED;

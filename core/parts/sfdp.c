@@ -1,6 +1,14 @@
 #include "parts/sfdp.h"
 
-enum { BASIC_TABLE = 0xFF00, SECTOR_MAP_TABLE = 0xFF81, FOUR_BYTE_TABLE = 0xFF84 };
+#include "parts/family.h"
+#include "parts/makers.h"
+
+enum {
+    BASIC_TABLE = 0xFF00,
+    SECTOR_MAP_TABLE = 0xFF81,
+    FOUR_BYTE_TABLE = 0xFF84,
+    MACRONIX_TABLE = 0xFF00 | FG_MAKER_MACRONIX,
+};
 
 #define MAX_HEADERS 32
 #define MAX_WORDS 32
@@ -11,6 +19,8 @@ enum { BASIC_TABLE = 0xFF00, SECTOR_MAP_TABLE = 0xFF81, FOUR_BYTE_TABLE = 0xFF84
 #define REACH_OF_3_BYTES (16 * FG_MIB)
 /* Larger parts are often several dies, each of which needs its own command. */
 #define LARGEST_CHIP_ERASE (32 * FG_MIB)
+#define WINBOND_DIE (64 * FG_MIB)
+#define REVISION_F 10
 
 /* The standard numbers words from 1. */
 struct table {
@@ -23,6 +33,7 @@ struct tables {
     struct table basic;
     struct table sector_map;
     struct table four_byte;
+    struct table macronix;
 };
 
 static uint32_t bits(const struct table *table, unsigned word, unsigned high, unsigned low)
@@ -76,6 +87,7 @@ static bool read_tables(fg_sfdp_read *read, void *context, struct tables *tables
         struct table *table = id == BASIC_TABLE        ? &tables->basic
                               : id == SECTOR_MAP_TABLE ? &tables->sector_map
                               : id == FOUR_BYTE_TABLE  ? &tables->four_byte
+                              : id == MACRONIX_TABLE   ? &tables->macronix
                                                        : NULL;
 
         if (table && !read_table(read, context, headers[i], table, error))
@@ -94,6 +106,30 @@ static bool parse_size(const struct table *basic, struct fg_part *part, struct f
            fail_bad(error, "its size is not a power of two from 32 KiB to 256 MiB");
 }
 
+/* Four decimal digits, or 0 if they are none. */
+static uint16_t millivolts(uint32_t digits)
+{
+    uint16_t mv = 0;
+
+    for (int shift = 12; shift >= 0; shift -= 4) {
+        if ((digits >> shift & 15) > 9)
+            return 0;
+        mv = (uint16_t)(mv * 10 + (digits >> shift & 15));
+    }
+    return mv;
+}
+
+static void parse_supply(const struct table *macronix, struct fg_part *part)
+{
+    const uint16_t min_mv = millivolts(bits(macronix, 1, 31, 16));
+    const uint16_t max_mv = millivolts(bits(macronix, 1, 15, 0));
+
+    if (part->id[0] == FG_MAKER_MACRONIX && min_mv && min_mv < max_mv) {
+        part->min_mv = min_mv;
+        part->max_mv = max_mv;
+    }
+}
+
 /* The table's maximum is doubled, since real parts have been seen to pass it. */
 static struct fg_timing timing(uint64_t typical_us, uint32_t multiplier)
 {
@@ -103,19 +139,67 @@ static struct fg_timing timing(uint64_t typical_us, uint32_t multiplier)
                               (uint32_t)FG_MIN(max_us, UINT32_MAX)};
 }
 
-/* Gives a bit for each erase type that works everywhere in the chip. */
-static bool parse_sector_map(const struct table *map, unsigned *usable, struct fg_error *error)
+/* The size is 1 for a type that the chip lacks. */
+static struct fg_erase_type erase_type(const struct table *basic, unsigned index)
 {
-    unsigned regions = bits(map, 1, 23, 16) + 1;
+    uint32_t field = bits(basic, 8 + index / 2, index % 2 * 16 + 15, index % 2 * 16);
 
-    *usable = 0xF;
-    if (!map->length)
-        return true;
-    if (!bit(map, 1, 1) || regions >= map->length)
+    return (struct fg_erase_type){1u << FG_MIN(field & 0xFF, 31), (uint8_t)(field >> 8)};
+}
+
+/* An erase stops at the edge of its region, so each region must take it in whole blocks. */
+static bool parse_sector_map(const struct tables *tables, const struct fg_part *part,
+                             unsigned *usable, struct fg_error *error)
+{
+    const struct table *map = &tables->sector_map;
+    const unsigned regions = bits(map, 1, 23, 16) + 1;
+    const bool is_only_map = bits(map, 1, 1, 0) == 3;
+    uint64_t covered = 0;
+
+    if (!is_only_map || regions >= map->length)
         return fail_bad(error, "its sectors depend on how it is configured");
-    for (unsigned region = 0; region < regions; region++)
-        *usable &= bits(map, 2 + region, 3, 0);
+    for (unsigned word = 2; word < 2 + regions; word++) {
+        uint64_t size = (bits(map, word, 31, 8) + UINT64_C(1)) * 256;
+
+        for (unsigned i = 0; i < ERASE_TYPES; i++)
+            if (!bit(map, word, i) || size % erase_type(&tables->basic, i).size)
+                *usable &= ~(1u << i);
+        covered += size;
+    }
+    return covered == part->size || fail_bad(error, "its sector map does not cover the chip");
+}
+
+/* With no map the sectors should be even. These are the signs that they are not. */
+static bool do_without_map(const struct table *basic, const struct fg_part *part, unsigned *usable,
+                           struct fg_error *error)
+{
+    const bool lacks_even_4k = bits(basic, 1, 1, 0) == 3 || fg_part_has_large_sectors(part);
+
+    for (unsigned i = 0; i < ERASE_TYPES; i++) {
+        const struct fg_erase_type type = erase_type(basic, i);
+
+        if (type.size == SMALLEST_ERASE && lacks_even_4k)
+            return fail_bad(error, "its sectors are uneven, and it has no map of them");
+        /* An SST26's D8h takes 8, 32 or 64 KiB, by the address. */
+        if (type.size > SMALLEST_ERASE && fg_locks_are_used(part))
+            *usable &= ~(1u << i);
+        for (unsigned k = 0; k < ERASE_TYPES; k++) {
+            const struct fg_erase_type other = erase_type(basic, k);
+
+            if (other.size > 1 && other.size != type.size && other.opcode == type.opcode)
+                *usable &= ~(1u << i);
+        }
+    }
     return true;
+}
+
+/* Gives a bit for each erase type that takes a block of its size everywhere in the chip. */
+static bool find_usable_erases(const struct tables *tables, const struct fg_part *part,
+                               unsigned *usable, struct fg_error *error)
+{
+    *usable = (1u << ERASE_TYPES) - 1;
+    return tables->sector_map.length ? parse_sector_map(tables, part, usable, error)
+                                     : do_without_map(&tables->basic, part, usable, error);
 }
 
 /* Keeps the list in order of size, with one type of each. */
@@ -141,9 +225,8 @@ static void parse_erases(const struct table *basic, const struct table *four_byt
 
     memset(part->erase, 0, sizeof(part->erase));
     for (unsigned i = 0; i < ERASE_TYPES; i++) {
-        uint32_t field = bits(basic, 8 + i / 2, i % 2 * 16 + 15, i % 2 * 16);
         uint32_t time = bits(basic, 10, 10 + 7 * i, 4 + 7 * i);
-        struct fg_erase_type type = {1u << FG_MIN(field & 0xFF, 31), (uint8_t)(field >> 8)};
+        struct fg_erase_type type = erase_type(basic, i);
 
         if (!(usable >> i & 1) || type.size < SMALLEST_ERASE || type.size > LARGEST_ERASE ||
             type.size >= part->size || (four_byte && !bit(four_byte, 1, 9 + i)))
@@ -239,6 +322,9 @@ static void parse_later_words(const struct table *basic, struct fg_part *part)
     if (basic->length >= 15 && bits(basic, 15, 22, 20) < 7)
         part->quad_enable = FG_QE_NONE + bits(basic, 15, 22, 20);
     part->has_volatile_status = basic->length >= 16 && bits(basic, 16, 3, 2);
+    /* No table tells of the dies. The later parts with these IDs need no selecting. */
+    if (part->id[0] == FG_MAKER_WINBOND && part->size > WINBOND_DIE && basic->revision < REVISION_F)
+        part->selectable_dies = (uint8_t)(part->size / WINBOND_DIE);
 }
 
 bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
@@ -248,8 +334,10 @@ bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool
     const struct table *basic = &tables.basic;
     unsigned usable;
 
-    if (!read_tables(read, context, &tables, error) || !parse_size(basic, part, error) ||
-        !parse_sector_map(&tables.sector_map, &usable, error))
+    if (!read_tables(read, context, &tables, error))
+        return false;
+    parse_supply(&tables.macronix, part);
+    if (!parse_size(basic, part, error) || !find_usable_erases(&tables, part, &usable, error))
         return false;
     parse_erases(basic, NULL, usable, part);
     if (!part->erase[0].size)

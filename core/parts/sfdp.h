@@ -11,7 +11,8 @@ typedef bool fg_sfdp_read(void *context, uint32_t address, uint8_t *bytes, uint3
 
 /*
  * Sets the geometry, commands and times of a part that starts as fg_part_generic gives it. The
- * first revision has no page size: `has_page_size` is then false, and the size a safe one.
+ * first revision has no page size: `has_page_size` is then false, and the size a safe one. Only
+ * Macronix's own table gives a supply, which is set even if the rest is then refused.
  */
 bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
                    struct fg_error *error);

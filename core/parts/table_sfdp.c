@@ -37,6 +37,7 @@ static const struct fg_part parts[] = {
     ROW("MX25L51245G", "MX66L51235F", 0xC2, 0x20, 0x1A, 64, V33),
     ROW("MX66L1G45G", NULL, 0xC2, 0x20, 0x1B, 128, V33),
     ROW("MX25U6435F", "MX25U6435E", 0xC2, 0x25, 0x37, 8, V18),
+    ROW("MX25L6439E", NULL, 0xC2, 0x25, 0x37, 8, V33),
     ROW("MX25U12835F", NULL, 0xC2, 0x25, 0x38, 16, V18),
     ROW("MX25U25635F", NULL, 0xC2, 0x25, 0x39, 32, V18),
     ROW("MX25R6435F", NULL, 0xC2, 0x28, 0x17, 8, WIDE),

@@ -151,6 +151,9 @@ static bool on_section(void *context, char *section, unsigned line, struct fg_er
     if (!name_check(name, "a part", error))
         return false;
     known = fg_part_find(&so_far, name, error);
+    /* A release may add such names, and a file that had one first must still load. */
+    if (known && known->source == FG_SOURCE_SFDP)
+        known = NULL;
     if (strlen(name) >= sizeof(part.name) || (known && strcasecmp(known->name, name) == 0))
         return fg_fail(error, FG_INVALID_ARGUMENT, "the name %s is taken, or longer than %zu bytes",
                        name, sizeof(part.name) - 1);

@@ -35,11 +35,27 @@ static void start_table(void)
     BASIC(15) = 3 << 20;
 }
 
-static bool parse(void)
+static bool parse_as(uint8_t maker, uint8_t type, uint8_t capacity)
 {
-    part = fg_part_generic((const uint8_t[]){1, 2, 3}, 0);
+    part = fg_part_generic((const uint8_t[]){maker, type, capacity}, 0);
     return fg_sfdp_parse(read_words, NULL, &part, &has_page_size, &error);
 }
+
+static bool parse(void)
+{
+    return parse_as(0x5A, 2, 3);
+}
+
+static void add_table(uint32_t header, const uint32_t *table, uint32_t count)
+{
+    words[1] |= 1 << 16;
+    words[4] = count << 24 | header;
+    words[5] = 0xFF000080;
+    memcpy(&words[32], table, count * sizeof(*table));
+}
+
+#define SECTOR_MAP 0x010081
+#define REGION(size, types) (((size) / 256 - 1) << 8 | (types))
 
 TEST(the_basic_table_gives_size_page_erases_times_reads_and_qe)
 {
@@ -88,13 +104,69 @@ TEST(each_way_to_four_byte_addresses_is_read)
 TEST(a_sector_map_leaves_only_the_erases_that_work_everywhere)
 {
     start_table();
-    words[1] |= 1 << 16;
-    memcpy(&words[4], (uint32_t[]){0x03010081, 0xFF000080}, 8);
-    memcpy(&words[32], (uint32_t[]){0x00010003, 0x0000FF02, 0x007EFF03}, 12);
+    add_table(SECTOR_MAP, (uint32_t[]){0x00010003, 0x0000FF02, 0x007EFF03}, 3);
     CHECK_OK(parse());
     CHECK(part.erase[0].size == 4096 && part.erase[1].size == part.size);
     words[32] = 0x00006500;
     CHECK_FAILS(parse(), FG_UNKNOWN_PART, "depend on how it is configured");
+}
+
+TEST(an_erase_that_a_region_cuts_short_is_not_used)
+{
+    start_table();
+    add_table(SECTOR_MAP,
+              (uint32_t[]){0x00020003, REGION(0x8000, 3), REGION(0x8000, 1), REGION(0x7F0000, 1)},
+              4);
+    CHECK_FAILS(parse(), FG_UNKNOWN_PART, "no erase of 4 to 256 KiB that works everywhere");
+    memcpy(&words[33], (uint32_t[]){REGION(0x10000, 3), REGION(0x10000, 3), REGION(0x7E0000, 1)},
+           12);
+    CHECK_OK(parse_as(0x01, 0x20, 0x18));
+    CHECK_EQUAL(part.erase[0].size, 64 * FG_KIB);
+}
+
+TEST(a_sector_map_must_be_the_only_one_and_cover_the_chip)
+{
+    start_table();
+    add_table(SECTOR_MAP, (uint32_t[]){0x00000003, REGION(0x400000, 3)}, 2);
+    CHECK_FAILS(parse(), FG_UNKNOWN_PART, "does not cover");
+    add_table(SECTOR_MAP, (uint32_t[]){2, REGION(0x800000, 3), 0x103, REGION(0x800000, 1)}, 4);
+    CHECK_FAILS(parse(), FG_UNKNOWN_PART, "depend on how it is configured");
+}
+
+TEST(parameter_sectors_with_no_map_are_refused)
+{
+    start_table();
+    CHECK_FAILS(parse_as(0x01, 0x20, 0x18), FG_UNKNOWN_PART, "sectors are uneven");
+    CHECK_OK(parse_as(0x01, 0x60, 0x17));
+    BASIC(1) |= 3;
+    CHECK_FAILS(parse(), FG_UNKNOWN_PART, "sectors are uneven");
+    BASIC(8) = 0x0000D812;
+    BASIC(9) = 0;
+    CHECK_OK(parse_as(0x01, 0x02, 0x20));
+    CHECK_EQUAL(part.erase[0].size, 256 * FG_KIB);
+}
+
+TEST(an_opcode_whose_block_size_depends_on_the_address_is_not_used)
+{
+    start_table();
+    CHECK_OK(parse_as(0xBF, 0x26, 0x43));
+    CHECK(part.erase[0].size == 4096 && part.erase[1].size == part.size);
+    BASIC(9) = 0xD80FD80D;
+    CHECK_OK(parse());
+    CHECK(part.erase[0].size == 4096 && part.erase[1].size == part.size);
+}
+
+TEST(a_macronix_table_gives_the_supply_if_it_makes_sense)
+{
+    start_table();
+    add_table(0x0100C2, (uint32_t[]){0x16502000}, 1);
+    CHECK_OK(parse_as(0xC2, 0x25, 0x36));
+    CHECK(part.min_mv == 1650 && part.max_mv == 2000);
+    for (size_t i = 0; i < 3; i++) {
+        words[32] = (const uint32_t[]){0xFFFFFFFF, 0, 0x36002700}[i];
+        CHECK_OK(parse_as(0xC2, 0x25, 0x36));
+        CHECK(part.min_mv == 0 && part.max_mv == UINT16_MAX);
+    }
 }
 
 TEST(a_senseless_table_is_refused)
