@@ -1,19 +1,21 @@
 #include "serprog/protocol.h"
 
-enum { WRITE_STATUS = 0x01, WRITE_STATUS_2 = 0x31 };
+enum { WRITE_STATUS = 0x01, WRITE_STATUS_3 = 0x11, WRITE_STATUS_2 = 0x31, READ_BLOCK_LOCK = 0x3D };
 
 /*
- * In the second status byte: SRP1, which with SRP0 locks for good; the OTP lock bits; and, at
- * bit 3, the AT25DF's SLE and Macronix's one-time TB.
+ * In the second status byte: SRP1, which with SRP0 locks for good, and the OTP lock bits 2 to 5.
+ * The AT25DF's SLE, Macronix's one-time TB and Spansion's one-time layout bits are among those.
  */
-#define ONE_WAY_BITS 0x39
+#define ONE_WAY_BITS_2 0x3D
+/* In the third: the GD25Q256C's OTP lock bits. */
+#define ONE_WAY_BITS_3 0x13
 
 /* clang-format off */
 static const uint8_t harmless[] = {
     0x9F, 0x90, 0xAB, 0x5A, 0x4B, 0x77, 0x48,             /* IDs, SFDP and OTP reads */
     0x03, 0x0B, 0x1B, 0x13, 0x0C,                         /* reads */
-    0x05, 0x35, 0x15, 0x65, 0x70, 0x2B, 0x3C, 0x3D,       /* status and protection reads */
-    0x06, 0x04, 0x50, 0x11, 0x36, 0x39, 0x7E, 0x98,       /* write enables, and open protection */
+    0x05, 0x35, 0x15, 0x65, 0x70, 0x2B, 0x3C,             /* status and protection reads */
+    0x06, 0x04, 0x50, 0x36, 0x39, 0x7E, 0x98,             /* write enables, and open protection */
     0x02, 0x12, 0xAD, 0xAF,                               /* programs */
     0x20, 0x21, 0x52, 0x5C, 0xD7, 0xD8, 0xDC, 0x60, 0xC7, /* erases */
     0xB7, 0xE9, 0xC5, 0xC8, 0x16, 0x17,                   /* address modes */
@@ -26,8 +28,13 @@ bool serprog_allows(const uint8_t *command, size_t length)
     if (!length)
         return false;
     if (command[0] == WRITE_STATUS)
-        return length == 2 || (length == 3 && !(command[2] & ONE_WAY_BITS));
+        return length == 2 || (length == 3 && !(command[2] & ONE_WAY_BITS_2));
     if (command[0] == WRITE_STATUS_2)
-        return length == 2 && !(command[1] & ONE_WAY_BITS);
+        return length == 2 && !(command[1] & ONE_WAY_BITS_2);
+    if (command[0] == WRITE_STATUS_3)
+        return length == 2 && !(command[1] & ONE_WAY_BITS_3);
+    /* On DataFlash these two "addresses" begin a lockdown, and a one-time change of page size. */
+    if (command[0] == READ_BLOCK_LOCK)
+        return length < 3 || command[1] != 0x2A || (command[2] != 0x7F && command[2] != 0x80);
     return memchr(harmless, command[0], sizeof(harmless));
 }

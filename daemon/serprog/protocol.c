@@ -69,7 +69,7 @@ static bool make_op(const uint8_t *command, uint32_t length, uint32_t read_lengt
 
 static bool operate(struct session *session)
 {
-    uint8_t command[MAX_COMMAND];
+    uint8_t command[MAX_COMMAND] = {0};
     uint8_t reply[1 + FG_OP_MAX_RX] = {ACK};
     uint32_t length;
     uint32_t read_length;

@@ -12,5 +12,5 @@ struct serprog_link {
 
 void serprog_serve(struct fg_bus *bus, const struct serprog_link *link);
 
-/* Only commands that are known to change nothing for good, on any part, pass. */
+/* Only commands that are known to change nothing for good pass. The part is not known here. */
 bool serprog_allows(const uint8_t *command, size_t length);

@@ -1,0 +1,32 @@
+#include "base/text.h"
+#include "rig.h"
+#include "serprog/protocol.h"
+
+static bool allows(const char *hex)
+{
+    uint8_t command[8];
+    size_t length;
+
+    check_context("%s", hex);
+    CHECK_OK(fg_hex_decode(hex, command, sizeof(command), &length, &error));
+    return serprog_allows(command, length);
+}
+
+TEST(serprog_passes_no_one_time_bit_of_the_second_or_third_status_byte)
+{
+    FOR_PARTS(command, "31 01", "31 04", "31 08", "31 10", "31 20", "01 00 04", "01 00 00 00",
+              "31 00 00", "11 01", "11 02", "11 10", "11 00 00", "11")
+        CHECK(!allows(command));
+}
+
+TEST(serprog_passes_no_dataflash_lockdown_as_a_read_of_a_block_lock)
+{
+    CHECK(!allows("3D 2A 7F 30 000000") && !allows("3D 2A 80 A6"));
+    CHECK(allows("3D 2A 00 00"));
+}
+
+TEST(serprog_passes_protection_qe_and_drive_strength)
+{
+    FOR_PARTS(command, "01 FC", "01 1C 42", "31 42", "11 E4")
+        CHECK(allows(command));
+}
