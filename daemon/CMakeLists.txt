@@ -20,12 +20,6 @@ target_link_libraries(daemon PUBLIC common PkgConfig::DAEMON_LIBS m
                       PRIVATE $<${has_nats}:PkgConfig::NATS>)
 target_compile_definitions(daemon PRIVATE FLASHGANG_HAS_NATS=${has_nats})
 
-pkg_check_modules(SYSTEMD IMPORTED_TARGET libsystemd)
-if(SYSTEMD_FOUND)
-  target_compile_definitions(daemon PRIVATE FLASHGANG_HAS_SYSTEMD)
-  target_link_libraries(daemon PRIVATE PkgConfig::SYSTEMD)
-endif()
-
 add_executable(flashgangd main.c)
 target_link_libraries(flashgangd PRIVATE daemon)
 install(TARGETS flashgangd)

@@ -82,6 +82,8 @@ static int run(const option_values options)
         return backup_restore(options[RESTORE], config.state_dir, &error)
                    ? puts("Restored. Its pools are held until `flashgang pool resume`.") < 0
                    : fail(EXIT_FAILURE, &error);
+    if (!options[CREATE_TOKEN])
+        serve_quiet_outputs(&config);
     store = store_open(config.state_dir, &error);
     ok = store && (options[CREATE_TOKEN] ? create_token(store, options[CREATE_TOKEN], &error)
                                          : serve(&config, store, &error));

@@ -3,17 +3,12 @@
 #include "common/log.h"
 #include "fleet/fleet.h"
 #include "http/server.h"
+#include "notify.h"
 #include "serprog/ports.h"
 
 #include <malloc.h>
 #include <signal.h>
 #include <sys/resource.h>
-
-#ifdef FLASHGANG_HAS_SYSTEMD
-#include <systemd/sd-daemon.h>
-#else
-#define sd_notify(is_last, state) ((void)0)
-#endif
 
 #define WANTED_DESCRIPTORS 4096
 
@@ -34,6 +29,18 @@ void serve_prepare(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
+/* BUSY goes last, since a handler then reads the result and moves the chip. */
+void serve_quiet_outputs(const struct config *config)
+{
+    static const enum line outputs[] = {LINE_PASS, LINE_FAIL, LINE_POWER, LINE_BUSY};
+    struct fg_error ignored;
+
+    LIST_EACH(socket, &config->sockets)
+        for (size_t i = 0; i < FG_COUNT(outputs); i++)
+            if (fg_gpio_is_given(&socket->lines[outputs[i]]))
+                fg_gpio_close(fg_gpio_open(&socket->lines[outputs[i]], false, &ignored));
+}
+
 /* Every worker and every request needs these two, so a daemon that hangs does not get past them. */
 static void pass_the_store(struct store *store)
 {
@@ -46,13 +53,13 @@ static void pass_the_store(struct store *store)
 
 static void attend(struct server *server, struct store *store, const sigset_t *signals)
 {
-    sd_notify(0, "READY=1");
+    notify_systemd("READY=1");
     while (sigtimedwait(signals, NULL, &(struct timespec){1}) < 0) {
         server_tend(server);
         pass_the_store(store);
-        sd_notify(0, "WATCHDOG=1");
+        notify_systemd("WATCHDOG=1");
     }
-    sd_notify(0, "STOPPING=1");
+    notify_systemd("STOPPING=1");
 }
 
 bool serve(const struct config *config, struct store *store, struct fg_error *error)

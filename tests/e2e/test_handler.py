@@ -74,7 +74,8 @@ def test_each_line_has_its_polarity(station):
         station.sections["socket a1"][f"{line}_gpio"] += f" active-{polarity}"
     handler.start()
     station.wait_until(SOCKET, signals=["present", "pass"])
-    assert handler.outputs() == ["busy=1", "pass=1", "fail=0", "busy=0", "pass=0", "busy=1"]
+    assert handler.outputs() == ["pass=1", "fail=0", "busy=1", "busy=1", "pass=1", "fail=0",
+                                 "busy=0", "pass=0", "busy=1"]
 
 
 def test_a_glitch_is_no_start_and_a_bouncing_button_is_one(station):
@@ -108,7 +109,7 @@ def test_a_second_start_on_the_same_chip_gives_its_result_but_no_count(station, 
 def test_a_dry_run_shows_neither_pass_nor_fail(station):
     handler = Handler(station)
     station.start().passes({"erase": {}}, dryRun=True)
-    wait_for(lambda: handler.outputs()[3:] == ["busy=1", "busy=0"])
+    wait_for(lambda: handler.outputs()[6:] == ["busy=1", "busy=0"])
 
 
 def test_a_missing_line_takes_only_its_socket_offline(station):
