@@ -23,6 +23,7 @@ add_executable(write_text ../examples/write_text.c)
 target_include_directories(write_text PRIVATE ../core/include)
 target_link_libraries(write_text PRIVATE libflashgang sanitizers)
 
+add_subdirectory(cells)
 add_subdirectory(fuzz)
 
 # So that the code of a build without libnats is checked too.

@@ -12,7 +12,7 @@ enum {
     WRITE_EXTENDED_ADDRESS = 0xC5,
     EXIT_4_BYTE = 0xE9,
 };
-enum { SR2_CMP = 1 << 6 };
+enum { SR1_SEC = 1 << 6, SR2_CMP = 1 << 6 };
 
 static const struct fg_status_field status_fields[] = {
     {"SRP", 0, FG_SR1_SRP},
@@ -96,12 +96,24 @@ static bool generic_restore(struct fg_chip *chip, const struct fg_protection *fo
                                           : put_protection(chip, found, found->status, error);
 }
 
+/* None where the part has no QE bit, or its place is not known. */
+static struct fg_status quad_bit(const struct fg_part *part)
+{
+    const enum fg_quad_enable method = fg_generic_quad_enable(part);
+
+    if (method <= FG_QE_NONE)
+        return (struct fg_status){0};
+    if (method == FG_QE_SR1_BIT6)
+        return (struct fg_status){{1 << 6}};
+    return (struct fg_status){{0, method == FG_QE_SR2_BIT7 ? 1 << 7 : 1 << 1}};
+}
+
 static bool generic_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
                                struct fg_error *error)
 {
     const enum fg_quad_enable method = fg_generic_quad_enable(&chip->part);
     const int index = method != FG_QE_SR1_BIT6;
-    struct fg_status mask = {0};
+    const struct fg_status mask = quad_bit(&chip->part);
     struct fg_status before;
     bool is_done;
 
@@ -109,9 +121,6 @@ static bool generic_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool 
     *changed = false;
     if (method <= FG_QE_NONE)
         return true;
-    mask.bytes[index] = method == FG_QE_SR1_BIT6   ? 1 << 6
-                        : method == FG_QE_SR2_BIT7 ? 1 << 7
-                                                   : 1 << 1;
     if (!fg_generic_read_status(chip, &before, error))
         return false;
     if (before.bytes[index] == 0xFF)
@@ -121,6 +130,46 @@ static bool generic_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool 
     *is_on = is_done == on;
     *changed = *is_on != ((before.bytes[index] & mask.bytes[index]) != 0);
     return true;
+}
+
+/*
+ * Only a part that has a volatile status can have one. It is QE, or where that is set already, the
+ * bit above BP and TB, which protects nothing by itself on the parts that have CMP.
+ */
+static bool generic_set_witness(struct fg_chip *chip, struct fg_witness *witness,
+                                struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    const struct fg_status quad = quad_bit(part);
+    const uint8_t *found = witness->found.bytes;
+    struct fg_status mask = quad;
+    bool is_done;
+
+    if (!part->has_volatile_status || fg_generic_has_flags(part) || fg_locks_are_used(part))
+        return true;
+    if (!fg_generic_read_status(chip, &witness->found, error))
+        return false;
+    if (found[1] == 0xFF)
+        return true;
+    if (!chip->is_quad_ours && (found[1] & quad.bytes[1]) && has_cmp(part))
+        mask.bytes[0] = SR1_SEC;
+    witness->value = witness->mask = mask;
+    witness->is_ours = true;
+    if (!fg_generic_put_bits(chip, mask, mask, &is_done, error))
+        return false;
+    if (!is_done)
+        *witness = (struct fg_witness){0};
+    return true;
+}
+
+static bool generic_clear_witness(struct fg_chip *chip, const struct fg_witness *witness,
+                                  struct fg_error *error)
+{
+    bool is_done;
+
+    return fg_generic_put_bits(chip, witness->mask, witness->found, &is_done, error) &&
+           (is_done ||
+            fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found"));
 }
 
 /* No standard bit shows the mode that a chip was in, so it is left in the one boot ROMs expect. */
@@ -149,6 +198,8 @@ const struct fg_family fg_family_generic = {
     .read_status = fg_generic_read_status,
     .is_suspended = generic_is_suspended,
     .tidy = fg_generic_tidy,
+    .set_witness = generic_set_witness,
+    .clear_witness = generic_clear_witness,
     .set_addressing = generic_set_addressing,
     .read_protection = generic_read_protection,
     .lift = generic_lift,

@@ -8,7 +8,6 @@ enum {
     READ_STATUS_2 = 0x35,
     WRITE_STATUS_2_ALTERNATE = 0x3E,
     READ_STATUS_2_ALTERNATE = 0x3F,
-    VOLATILE_WRITE_ENABLE = 0x50,
 };
 enum { SR1_STATE = FG_STATUS_BUSY | FG_STATUS_WEL, SR2_SRP1 = 1 << 0 };
 
@@ -63,7 +62,8 @@ static bool send(struct fg_chip *chip, uint8_t opcode, const uint8_t *bytes, uin
 {
     const bool is_volatile = chip->part.has_volatile_status && !fg_generic_has_flags(&chip->part);
     const struct fg_op ops[] = {
-        FG_OP(is_volatile ? VOLATILE_WRITE_ENABLE : FG_OP_WRITE_ENABLE, .max_hz = FG_CAREFUL_HZ),
+        FG_OP(is_volatile ? FG_OP_VOLATILE_WRITE_ENABLE : FG_OP_WRITE_ENABLE,
+              .max_hz = FG_CAREFUL_HZ),
         FG_OP(opcode, FG_OUT(bytes, length), .max_hz = FG_CAREFUL_HZ)};
 
     return fg_chip_confirm(chip, error) && fg_chip_run(chip, ops, FG_COUNT(ops), error) &&

@@ -222,8 +222,8 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct fg_er
         if (!run->job->dry_run && !run_step(run, step, error))
             return false;
     }
-    if (!run->step->power_down && !(run_confirm_chip(run, false, error) &&
-                                    fg_written_conclude(&run->written, &run->chip, error)))
+    if (!run->step->power_down && !(fg_written_conclude(&run->written, &run->chip, error) &&
+                                    run_confirm_chip(run, false, error)))
         return false;
     run->step = NULL;
     return true;

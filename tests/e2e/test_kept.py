@@ -57,6 +57,8 @@ def test_no_lockdown_runs_until_they_are_back_or_given_up(station):
     assert reasons(station.run(lockdown, part=DF081A, **CONFIRMED)) == ["BYTES_NOT_RESTORED"]
     assert chip.counts.permanent_commands == 0
     station.cli("kept", "delete", unit["keptBytes"])
+    assert reasons(station.run(lockdown, part=DF081A, **CONFIRMED)) == ["IN_DOUBT"]
+    station.passes({"erase": span(4 * KIB, 4 * KIB)})
     station.passes(lockdown, part=DF081A, **CONFIRMED)
 
 

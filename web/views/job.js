@@ -5,7 +5,7 @@ import { duration, phrase, sentence, time } from "../lib/format.js";
 import { listen, live, may, poll, watch } from "../lib/live.js";
 import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
 import { readButtons } from "./hex.js";
-import { failureNote } from "./socket.js";
+import { failureNote, warningNotes } from "./socket.js";
 import { tile } from "./tiles.js";
 
 const FLEET_POLL_MS = 1000;
@@ -26,12 +26,13 @@ function unitDetails(unit, isHere) {
   );
   return h(
     "details",
-    { open: Boolean(unit.error || read) },
+    { open: Boolean(unit.error || unit.warnings || read) },
     summary,
     h(
       "div",
       "stack",
       unit.error && failureNote(unit.error),
+      ...warningNotes(unit),
       differencesOf(unit),
       facts([
         ["Socket", isHere ? linkTo("sockets", unit.socket) : unit.socket],

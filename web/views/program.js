@@ -55,7 +55,13 @@ function stepsOf(values, image) {
   const steps = [
     action === "verify"
       ? { verify: placed }
-      : { write: { ...placed, rest: action === "erase" ? "ERASE" : "KEEP" } },
+      : {
+          write: {
+            ...placed,
+            rest: action === "erase" ? "ERASE" : "KEEP",
+            forceErase: values.has("forceErase"),
+          },
+        },
   ];
   if (values.has("serialize")) {
     const address = values.text("address")
@@ -108,6 +114,7 @@ function stepFields(pools) {
   ];
   return [
     field("With the file", select("action", actions)),
+    h("div", "option", checkbox("forceErase", "Salvaged chips: erase even what reads as blank")),
     h("div", "option", checkbox("serialize", permanent("Serialize")), serial),
     h("div", "option", checkbox("protect", "Protect"), range("protect", undefined)),
     h("div", "option", checkbox("lockdown", permanent("Lock down")), range("lockdown", "64K")),

@@ -18,6 +18,10 @@ export function failureNote(error) {
   return note("bad", h("strong", "", `${what}. `), advice, h("p", "", sentence(error.message)));
 }
 
+/** @param {Api.Unit} unit */
+export const warningNotes = ({ warnings = [] }) =>
+  warnings.map((warning) => note("heed", sentence(warning)));
+
 /** @param {Api.Status} status */
 function statusCard({ hex = "", fields = [] }) {
   const registers = (hex.match(/../g) ?? []).map((byte, index) =>
@@ -93,7 +97,13 @@ function chipCards(unit, parts, run) {
     ["Last job", [linkTo("jobs", unit.job), ` at ${time(unit.endTime)}`]],
   ]);
   return [
-    card("Chip", unit.error && failureNote(unit.error), differencesOf(unit), chip),
+    card(
+      "Chip",
+      unit.error && failureNote(unit.error),
+      ...warningNotes(unit),
+      differencesOf(unit),
+      chip,
+    ),
     protection &&
       sectorCard(
         parts.find(({ name }) => name === unit.part),
