@@ -7,12 +7,37 @@ add_test(NAME unit COMMAND unit-tests)
 
 # It carries its own simulator, built without sanitizers, so that any program can load it.
 file(GLOB shim_sources CONFIGURE_DEPENDS shim/*.c ../core/sim/*.c)
-list(FILTER shim_sources EXCLUDE REGEX "sim_bus\\.c$")
-add_library(shim MODULE ${shim_sources} ../core/base/error.c ../core/bus/clock.c)
-target_include_directories(shim PRIVATE ../core)
-target_link_libraries(shim PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
-target_link_options(shim PRIVATE -Wl,-Bsymbolic)
-set_target_properties(shim PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+list(FILTER shim_sources EXCLUDE REGEX "/(sim_bus|gpiod[12])\\.c$")
+add_library(shim-model OBJECT ${shim_sources} ../core/base/error.c ../core/bus/clock.c)
+target_include_directories(shim-model PUBLIC ../core)
+target_link_libraries(shim-model PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
+set_target_properties(shim-model PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# The two versions of libgpiod share names, so a shim has the face of just one.
+function(add_shim name face gpiod_include)
+  add_library(${name} SHARED shim/${face})
+  target_include_directories(${name} SYSTEM PUBLIC ${gpiod_include})
+  target_link_libraries(${name} PRIVATE shim-model)
+  target_link_options(${name} PRIVATE -Wl,-Bsymbolic)
+  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+endfunction()
+
+set(FLASHGANG_GPIOD2_INCLUDE "" CACHE PATH "Where libgpiod 2's gpiod.h is, on a system with 1.x")
+if(GPIOD_VERSION VERSION_LESS 2)
+  add_shim(shim gpiod1.c "${GPIOD_INCLUDE_DIRS}")
+  set(gpiod2_include ${FLASHGANG_GPIOD2_INCLUDE})
+else()
+  add_shim(shim gpiod2.c "${GPIOD_INCLUDE_DIRS}")
+  set(gpiod2_include ${GPIOD_INCLUDEDIR})
+endif()
+
+# The daemon on libgpiod 2, whatever the system has. Its own gpio_v2.o keeps the linker from taking
+# the core's back end, and the shim stands in for the library.
+if(gpiod2_include)
+  add_shim(shim-gpiod2 gpiod2.c ${gpiod2_include})
+  add_executable(flashgangd-gpiod2 ../daemon/main.c ../core/bus/gpio_v2.c)
+  target_link_libraries(flashgangd-gpiod2 PRIVATE daemon core shim-gpiod2)
+endif()
 
 # A daemon that takes every read-back for right, to show that the fault campaign can fail.
 add_executable(flashgangd-blind ../daemon/main.c faults/blind.c)

@@ -2,6 +2,7 @@ import pytest
 
 pytest.register_assert_rewrite("stations", "chips", "fleets")
 
+from chips import BIN  # noqa: E402
 from fleets import Fleet  # noqa: E402
 from stations import Station  # noqa: E402
 
@@ -22,6 +23,14 @@ def station(tmp_path):
         assert station.allows_violations or not found
     finally:
         station.close()
+
+
+@pytest.fixture(params=["system", "gpiod2"])
+def each_libgpiod(request, station):
+    """For a test with GPIO lines: it runs on the system's libgpiod, and again on libgpiod 2."""
+    if request.param == "gpiod2":
+        station.daemon = BIN / "flashgangd-gpiod2"
+        station.env["LD_PRELOAD"] = str(BIN / "libshim-gpiod2.so")
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 """The lines to an operator or a handler, through libgpiod and on simulated sockets."""
+import fcntl
 import struct
 import time
 
@@ -53,6 +54,7 @@ class Handler:
         return self.news("busy=0")
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_the_result_is_valid_and_the_power_off_before_busy_falls(station):
     handler = Handler(station, "present", "power").start()
     assert not handler.chip.has_power
@@ -68,6 +70,7 @@ def test_the_result_is_valid_and_the_power_off_before_busy_falls(station):
     assert handler.news() == ["fail=0", "pass=0", "busy=0"]
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_each_line_has_its_polarity(station):
     handler = Handler(station, "present")
     for line, polarity in [("present", "high"), ("pass", "low"), ("busy", "low")]:
@@ -78,6 +81,7 @@ def test_each_line_has_its_polarity(station):
                                  "busy=0", "pass=0", "busy=1"]
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_glitch_is_no_start_and_a_bouncing_button_is_one(station):
     handler = Handler(station, "start", "power", part=AT26, debounce_ms=200).start()
     handler.drive("start", (0, 1), (1, 400))
@@ -87,12 +91,14 @@ def test_a_glitch_is_no_start_and_a_bouncing_button_is_one(station):
     assert station.get(LOT)["passed"] == 1
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_short_pulse_from_a_handler_is_caught_by_its_edges(station):
     handler = Handler(station, "start", debounce_ms=0).start()
     assert handler.cycle((0, 0.05), (1, 200)) == ["busy=1", "pass=1", "busy=0"]
 
 
 @pytest.mark.parametrize("part", [DF081A, AT26])
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_second_start_on_the_same_chip_gives_its_result_but_no_count(station, part):
     handler = Handler(station, "start", part=part).start()
     handler.cycle()
@@ -106,18 +112,35 @@ def test_a_second_start_on_the_same_chip_gives_its_result_but_no_count(station, 
     assert (lot["passed"], lot["byReason"]) == (2, [{"reason": "NO_CHIP", "count": 1}])
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_dry_run_shows_neither_pass_nor_fail(station):
     handler = Handler(station)
     station.start().passes({"erase": {}}, dryRun=True)
     wait_for(lambda: handler.outputs()[6:] == ["busy=1", "busy=0"])
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_missing_line_takes_only_its_socket_offline(station):
     station.add(pass_gpio="NO_SUCH_LINE")
     station.add()
     sockets = station.start().get("/v1/sockets")["sockets"]
     assert [socket["state"] for socket in sockets] == ["OFFLINE", "IDLE"]
     assert "NO_SUCH_LINE" in sockets[0]["error"]["message"]
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_a_line_in_use_takes_its_socket_offline_until_it_is_free(station):
+    with open(Handler(station, "start").lines["start"]) as holder:
+        fcntl.flock(holder, fcntl.LOCK_EX)
+        assert "it is in use" in station.start().get(SOCKET)["error"]["message"]
+    station.wait_until(SOCKET, state="IDLE")
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_an_input_without_an_interrupt_is_polled(station):
+    handler = Handler(station, "start")
+    handler.lines["start"].with_suffix(".polled").touch()
+    assert handler.start().cycle() == ["busy=1", "pass=1", "busy=0"]
 
 
 def test_a_simulated_socket_has_the_same_lines(station):

@@ -25,6 +25,7 @@ def test_a_protect_step_says_whether_it_outlives_power_off(station, part):
     assert (state_of(station)["protection"]["protected"] == FIRST["ranges"]) == (part == FF041A)
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_boot_sectors_block_locks_and_the_hardware_lock(station):
     at26, ff = station.add(AT26), station.add(FF041A)
     wp = station.wire("a1", "wp").with_suffix(".level")

@@ -128,6 +128,7 @@ def test_wide_lanes_are_used_as_far_as_the_controller_grants_them(station, grant
     assert chips[1].send("35", 1) == "00"
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_sockets_with_a_gpio_chip_select_share_a_node_beside_a_native_one(station):
     shared = Chip(station.folder / "spidev0.0")
     for name in ("a1", "a2", "a3"):
@@ -143,6 +144,7 @@ def test_sockets_with_a_gpio_chip_select_share_a_node_beside_a_native_one(statio
     shared.close()
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_power_is_on_only_during_a_unit_and_never_for_a_named_part_that_it_would_harm(station):
     chip = station.add()
     for line in ("power", "wp", "hold"):
@@ -157,13 +159,18 @@ def test_power_is_on_only_during_a_unit_and_never_for_a_named_part_that_it_would
     assert station.control.messages == messages
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_line_may_go_by_name(station):
     chip = station.add(power_gpio="SOCKET1_PWR")
-    station.file("SOCKET1_PWR", f"power 0 {chip.path}")
+    station.wire("a1", "wp")
+    (station.folder / "gpiochip1").mkdir()
+    station.file("gpiochip1/7", f"power 0 {chip.path}")
+    (station.folder / "gpiochip1/SOCKET1_PWR").symlink_to("7")
     station.start().passes({"identify": {}})
     assert not chip.has_power
 
 
+@pytest.mark.usefixtures("each_libgpiod")
 def test_a_missing_or_busy_node_or_line_takes_only_its_socket_offline(station):
     station.add()
     missing, busy = station.add(), station.add()

@@ -1,11 +1,11 @@
 /*
- * Preloaded into a program, this puts simulated chips behind spidev's ioctls and libgpiod 1.x. All
- * its state is in the folder that SHIM_DIR names:
+ * Preloaded into a program, this puts simulated chips behind spidev's ioctls and libgpiod. All its
+ * state is in the folder that SHIM_DIR names:
  *
  *   spidevB.C     a simulated socket's file, which a program opens as the node
  *   wireB         the time on bus B, shared by every process
  *   control       struct control, which a test changes while the program runs
- *   gpiochipN/M   line M: a word for what it is wired to, and that socket's file
+ *   gpiochipN/    GPIO lines, as line.h describes them
  *   swapped       the file of a socket just before `swap_in` took its chip
  */
 #pragma once
