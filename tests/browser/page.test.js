@@ -10,6 +10,7 @@ import {
   scenario,
   sees,
   tile,
+  until,
   visit,
 } from "./rig.js";
 
@@ -30,6 +31,10 @@ scenario(
   async (page, station) => {
     await visit(page, station, "");
     await press(page, "Faulty: s2");
+    await until(async () => {
+      const { simulation } = await station.call("GetSocket", { name: "s2" });
+      return simulation.present && simulation.faults?.programError;
+    });
     await page.getByRole("link", { name: "Program" }).click();
     await choose(page, "broken.hex", Buffer.from(":0100000041FF\n:00000001FF\n"));
     await sees(page, /line 1.*checksum/);
@@ -174,6 +179,7 @@ scenario("the library makes and deletes pools and recipes", 1, async (page, stat
   await page.getByLabel("Serialize").check();
   await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
   await press(page, "Save as a recipe");
+  await page.getByRole("dialog").waitFor();
   await scan(page, "router");
   await sees(page, "Saved router, revision 1");
   await visit(page, station, "library/recipes");

@@ -6,6 +6,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
@@ -136,14 +137,32 @@ export function scenario(name, sockets, body, more) {
   });
 }
 
+export async function until(condition) {
+  const deadline = performance.now() + PATIENCE_MS;
+  while (!(await condition())) {
+    assert(performance.now() < deadline, `gave up waiting for ${condition}`);
+    await sleep(20);
+  }
+}
+
 export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
 export const sees = (scope, text) =>
   scope.getByText(text).filter({ visible: true }).first().waitFor();
 export const tile = (page, name) =>
   page.getByRole("article", { name: `Socket ${name}`, exact: true });
 
+/** Until the page has heard of a new hash it shows the old view, whose heading must not count. */
+async function changeHash(url) {
+  const before = location.href;
+  location.href = url;
+  if (location.href === before) return;
+  await new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
+}
+
 export async function visit(page, station, hash) {
-  await page.goto(`${station.url}/#/${hash}`);
+  const url = `${station.url}/#/${hash}`;
+  if (page.url().startsWith(`${station.url}/`)) await page.evaluate(changeHash, url);
+  else await page.goto(url);
   await page.waitForFunction(() => document.querySelector("main h1"));
 }
 

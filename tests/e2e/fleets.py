@@ -132,14 +132,6 @@ def in_step(station):
     return station
 
 
-def patiently(station, verb, path, body=None):
-    """NATS is unavailable whenever it elects a leader, which a busy machine can make it do."""
-    def attempt():
-        status, answer = station.request(verb, path, body)
-        return status != 503 and (status, answer)
-    return wait_for(attempt, f"the fleet to answer {path}")
-
-
 def restore(station):
     """From its backup saved.db. It must be stopped."""
     shutil.rmtree(station.folder / "state")
@@ -149,8 +141,8 @@ def restore(station):
 
 
 def share_pool(stations, **fields):
-    status, answer = patiently(stations[0], "POST", "/v1/serialPools",
-                               {"name": "sn", "format": "FG-{n:06}", "shared": True, **fields})
+    status, answer = stations[0].patiently(
+        "POST", "/v1/serialPools", {"name": "sn", "format": "FG-{n:06}", "shared": True, **fields})
     assert status == 200 or answer["code"] == "already_exists", answer
     for station in stations:
         wait_for(lambda: in_blocks(station), f"{station.name} to take a block")

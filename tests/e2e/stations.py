@@ -9,6 +9,8 @@ import time
 from chips import BIN, DF081A, DL161, SHIM, Chip, open_control
 
 PATIENCE_S = int(os.environ.get("FLASHGANG_PATIENCE_S", 120))
+# Keys of a socket on which a write of 1 MiB takes minutes, and so never ends within a test.
+CRAWLING = {"clock_hz": 100000}
 CONFIRMED = {"confirmIrreversible": True}
 
 
@@ -22,6 +24,14 @@ def wait_for(condition, what="the condition"):
 
 def reasons(job):
     return [unit.get("error", {}).get("reason", unit["state"]) for unit in job["units"]]
+
+
+def await_job_event(events, job):
+    """Skips the events of other things, which may come at any time."""
+    for _, name, data in events:
+        if name == "job" and data["job"]["id"] == job:
+            return
+    raise AssertionError(f"the stream ended without a word of job {job}")
 
 
 def span(start, length):
@@ -133,8 +143,18 @@ class Station:
         assert status == 200, answer
         return answer
 
+    def patiently(self, verb, path, body=None):
+        """NATS is unavailable whenever it elects a leader, which a busy machine can make it do."""
+        def attempt():
+            status, answer = self.request(verb, path, body)
+            return status != 503 and (status, answer)
+        return wait_for(attempt, f"the fleet to answer {path}")
+
     def get(self, path):
-        return self.call("GET", path)
+        ask = self.patiently if "fleet" in self.sections else self.request
+        status, answer = ask("GET", path)
+        assert status == 200, answer
+        return answer
 
     def post(self, path, body=None):
         return self.call("POST", path, body)
@@ -214,6 +234,10 @@ class Station:
             answer = self.get(path)
             return all(answer.get(key) == value for key, value in fields.items()) and answer
         return wait_for(has_them, f"{path} to have {fields}")
+
+    def await_rest(self, socket):
+        """A job's end can be read a moment before its socket shows it."""
+        return self.wait_until(f"/v1/sockets/{socket}", state="IDLE")
 
     def file(self, name, data):
         path = self.folder / name

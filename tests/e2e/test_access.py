@@ -4,7 +4,7 @@ import struct
 import subprocess
 
 from chips import BIN, DF081A
-from stations import CONFIRMED, reasons
+from stations import CONFIRMED, await_job_event, reasons
 
 ROLES = ["VIEWER", "OPERATOR", "ENGINEER"]
 # Stated here apart from the method table, so that a slip in that table fails.
@@ -108,8 +108,9 @@ def test_a_revoked_token_loses_its_stream_and_the_log_names_who_asked(station):
     station.refuse({"erase": {}})
     station.token = tokens["ENGINEER"]
     job = station.run({"identify": {}})["id"]
+    await_job_event(events, job)
     station.cli("token", "revoke", "viewer")
-    assert list(events)
+    list(events)  # which returns only if the stream ends
     assert [(entry["actor"], entry["method"], entry["outcome"], entry.get("result"))
             for entry in station.cli_json("audit")["entries"][:3]] == [
         ("engineer", "RevokeToken", "OK", "viewer"), ("engineer", "CreateJob", "OK", job),

@@ -94,6 +94,7 @@ def test_chips_are_put_in_pulled_and_given_faults_through_the_api(station):
     station.simulate(DF081A).start()
     step = station.write(b"\x5a" * 600)
     first = station.passes(step)[0]
+    station.await_rest("s1")
     assert "unit" not in station.cli_json("sim", "pull", "s1", "--floats-low")
     assert "00 00 00" in station.run(step)["units"][0]["error"]["message"]
     station.cli("sim", "insert", "s1", "--same", "--state", "asleep")

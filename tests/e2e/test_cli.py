@@ -9,12 +9,12 @@ import xml.etree.ElementTree
 
 import pytest
 
-from chips import BIN, DF081A, KIB, MIB, ROOT, random_bytes
-from stations import wait_for
+from chips import BIN, DF081A, MIB, ROOT, random_bytes
+from stations import CRAWLING, wait_for
 
 
-def on_terminal(station, *arguments, typed=""):
-    """The exit status, and all that the terminal showed."""
+def on_terminal(station, *arguments, typed="", watch=lambda shown: None):
+    """The exit status, and all that the terminal showed. `watch` sees that grow."""
     ours, theirs = pty.openpty()
     process = station.spawn(*arguments, stdin=theirs, stdout=theirs, stderr=theirs)
     os.close(theirs)
@@ -23,6 +23,7 @@ def on_terminal(station, *arguments, typed=""):
     try:
         while chunk := os.read(ours, 4096):
             shown += chunk
+            watch(shown.decode(errors="replace"))
     except OSError:
         pass
     os.close(ours)
@@ -64,13 +65,18 @@ def test_every_command_has_help_without_a_daemon():
 
 
 def test_progress_bars_are_drawn_only_on_a_terminal(station):
-    for _ in range(2):
-        station.add(speed=100)
-    file = station.start().file("fw.bin", random_bytes(512 * KIB))
-    status, shown = on_terminal(station, "write", file, "--all")
-    assert status == 0
-    for socket in ("a1", "a2"):
-        assert re.search(socket + r" \[#*-*\] +\d+% program +\d+ KiB +[\d.]+ s left", shown)
+    def has_bars(shown):
+        return all(re.search(socket + r" \[#*-*\] +\d+% program +\d+ KiB +[\d.]+ s left", shown)
+                   for socket in ("a1", "a2"))
+
+    def hurry_once_seen(shown):
+        for chip in chips if has_bars(shown) else ():
+            chip.faults.time_percent = 5
+
+    chips = [station.add(speed=250) for _ in range(2)]
+    file = station.start().file("fw.bin", random_bytes(MIB))
+    status, shown = on_terminal(station, "write", file, "--all", watch=hurry_once_seen)
+    assert status == 0 and has_bars(shown)
     out, err = station.spawn("verify", file, "--all").communicate()
     assert "\033" not in out and err == ""
 
@@ -116,7 +122,7 @@ def test_an_image_that_the_station_has_is_not_sent_again(station):
 
 
 def start_slow_write(station, *options):
-    chip = station.add(speed=250, clock_hz=100000)
+    chip = station.add(speed=250, **CRAWLING)
     process = station.start().spawn("write", station.file("fw.bin", random_bytes(MIB)), *options)
     wait_for(lambda: chip.counts.programs)
     return process
@@ -129,10 +135,14 @@ def test_ctrl_c_cancels_the_job(station):
 
 
 def test_a_timeout_cancels_the_job_and_junit_records_it(station):
-    station.add(speed=250, clock_hz=100000)
+    station.add(speed=250, **CRAWLING)
     station.add().pull()
     file = station.start().file("a<b>.bin", random_bytes(MIB))
-    station.cli("write", file, "--all", "--timeout", "3", "--junit", "out.xml", status=1)
+    # On a busy machine the time may be up before the empty socket has had its turn.
+    for seconds in (3, 12, 48):
+        if "NO_CHIP" in station.cli("write", file, "--all", "--timeout", seconds, "--junit",
+                                    "out.xml", status=1):
+            break
     suite = xml.etree.ElementTree.parse(station.folder / "out.xml").find("testsuite")
     assert (suite.get("name"), suite.get("tests")) == ("write a<b>.bin", "2")
     assert suite.find("testcase[@name='a1']/error").get("type") == "CANCELLED"

@@ -2,8 +2,8 @@
 import http.client
 
 from chips import DF081A
-from fleets import (STREAMS, has_sent_all, in_blocks, in_step, patiently, restore, serialize,
-                    share_pool, submit_serials)
+from fleets import (STREAMS, has_sent_all, in_blocks, in_step, restore, serialize, share_pool,
+                    submit_serials)
 from stations import CONFIRMED, reasons, wait_for
 
 POOL = "/v1/serialPools/sn"
@@ -222,6 +222,6 @@ def test_a_deleted_pool_goes_everywhere_and_cannot_start_over(fleet):
     assert "shared pool" in first.refusal("/v1/serialPools", {"name": "own", "blockSize": 5})
     second.cli("pool", "delete", "sn")
     first.wait_until("/v1/serialPools", serialPools=[])
-    status, answer = patiently(first, "POST", "/v1/serialPools",
-                               {"name": "sn", "format": "FG-0{n:05}", "shared": True})
+    status, answer = first.patiently("POST", "/v1/serialPools",
+                                     {"name": "sn", "format": "FG-0{n:05}", "shared": True})
     assert status == 400 and "at least 201" in answer["message"]

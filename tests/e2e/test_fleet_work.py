@@ -7,14 +7,14 @@ import subprocess
 import pytest
 
 from chips import BIN, DF021, DF081A, KIB, random_bytes
-from fleets import in_step, patiently, restore, share_pool
+from fleets import in_step, restore, share_pool
 from stations import CONFIRMED, reasons, wait_for
 
 FIRMWARE = random_bytes(600 * KIB)
 
 
 def send(station, *steps, **fields):
-    status, job = patiently(station, "POST", "/v1/jobs", {"fleet": True, "steps": steps, **fields})
+    status, job = station.patiently("POST", "/v1/jobs", {"fleet": True, "steps": steps, **fields})
     assert status == 200, job
     return job["id"]
 
@@ -113,7 +113,7 @@ def test_a_full_stream_of_images_holds_up_no_job(fleet):
     taker.recipe(taker.write(FIRMWARE))
     for step in ({"read": {"length": 4096}}, {"identify": {}}):
         assert end_of(sender, send(sender, step, match={"tags": ["t"]}))["state"] == "PASSED"
-    assert "no room" in str(taker.get("/v1/fleet")["problems"])
+    wait_for(lambda: "no room" in str(taker.get("/v1/fleet").get("problems")))
 
 
 def test_an_image_that_fails_its_hash_is_never_taken(fleet):
@@ -171,7 +171,7 @@ def test_a_job_waits_for_free_sockets_and_can_be_cancelled_on_either_side_of_tha
     sender, taker = fleet.join(), fleet.join(tags="t")
     knows_parts(sender, taker)
     taker.chips["a1"].faults.time_percent = 100
-    lease = taker.post("/v1/leases", {"socket": "a1", "holder": "me", "wait": 60})["id"]
+    lease = taker.post("/v1/leases", {"socket": "a1", "ttlSeconds": 3600, "wait": 60})["id"]
     first, second = [send(sender, *long_steps(sender), match={"tags": ["t"]}) for _ in range(2)]
     assert sender.post(f"/v1/jobs/{first}/cancel")["state"] == "CANCELLED"
     assert sender.get(f"/v1/jobs/{second}")["state"] == "QUEUED"
@@ -241,7 +241,8 @@ def test_the_list_shows_sockets_yield_and_a_name_that_two_stations_use(fleet):
     first, second = fleet.join(), fleet.join(2, lost_after_s=3)
     second.chips["a2"].pull()
     second.run({"identify": {}})
-    wait_for(lambda: first.get("/v1/fleet")["stations"][1].get("yieldPercent") == 50)
+    wait_for(lambda: [each.get("yieldPercent") for each in first.get("/v1/fleet")["stations"]] == [
+        None, 50])
     seen = first.cli_json("fleet")["stations"][1]
     assert [socket["name"] for socket in seen["sockets"]] == ["a1", "a2"] and seen["heardTime"]
     assert "50.0% of 2" in first.cli("fleet")

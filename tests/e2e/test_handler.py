@@ -22,6 +22,10 @@ class Handler:
     def start(self):
         self.station.start().recipe(self.station.write(random_bytes(3000)), part=self.part)
         self.station.start_lot(9)
+        if "start" in self.lines:
+            # A socket drops a START until it has noticed its lot, and nothing shows when that is.
+            self.station.stop()
+            self.station.start()
         self.station.wait_until(SOCKET, lot="L1")
         self.news()
         return self
@@ -46,11 +50,11 @@ class Handler:
         return news
 
     def cycle(self, *levels):
-        """Repeats START until BUSY answers, as a handler does."""
-        def is_taken():
-            self.drive("start", *(levels or [(0, 25), (1, 100)]))
-            return "busy=1" in self.outputs()[self.seen:]
-        wait_for(is_taken)
+        """One START: these levels, or else held until BUSY answers, as a handler does."""
+        self.drive("start", *(levels or [(0, 0)]))
+        wait_for(lambda: "busy=1" in self.outputs()[self.seen:], "BUSY")
+        if not levels:
+            self.drive("start", (1, 100))
         return self.news("busy=0")
 
 

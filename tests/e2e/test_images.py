@@ -8,7 +8,7 @@ import zlib
 import pytest
 
 from chips import DF021, DF081A, KIB, MIB, random_bytes
-from stations import reasons
+from stations import CRAWLING, reasons
 
 LOW, HIGH = random_bytes(700, 1), random_bytes(300, 2)
 SEGMENTS = [{"start": 0xFF00, "length": 700}, {"start": 0x23456, "length": 300}]
@@ -208,9 +208,9 @@ def test_a_read_is_saved_as_records_at_the_chips_addresses(station, name, form):
 
 
 def test_an_image_is_listed_downloaded_and_deleted_but_not_while_a_job_waits_for_it(station):
-    chip = station.chips["a1"]
-    chip.faults.time_percent = 100
-    image = station.upload(LOW, "a%22b.bin")
+    station.stop()
+    station.sections["socket a1"].update(CRAWLING)
+    image = station.start().upload(LOW, "a%22b.bin")
     assert 'a"b.bin' in station.cli("images")
     station.cli("image", "get", image, "copy.bin")
     assert (station.folder / "copy.bin").read_bytes() == LOW

@@ -3,7 +3,7 @@ import select
 import socket
 
 from chips import DF081A, MIB
-from stations import PATIENCE_S, wait_for
+from stations import PATIENCE_S, await_job_event, wait_for
 
 IDENTIFY = {"identify": {}}
 
@@ -52,8 +52,7 @@ def test_a_request_that_trickles_in_is_ended(station):
         for slow in waiting:
             with contextlib.suppress(ConnectionError):
                 slow.send(b"x")
-    job = station.submit(IDENTIFY)
-    assert next(listener)[2]["job"]["id"] == job
+    await_job_event(listener, station.submit(IDENTIFY))
     wait_for(lambda: not list(station.folder.glob("state/tmp/*")))
 
 

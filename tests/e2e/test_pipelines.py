@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from chips import BIN, DF081A, ROOT, random_bytes
-from stations import wait_for
+from stations import CRAWLING, wait_for
 
 sys.path.insert(0, str(ROOT / "clients/python"))
 import flashgang  # noqa: E402
@@ -92,7 +92,7 @@ def test_the_python_client_runs_jobs_and_names_what_went_wrong(lab):
 
 
 def test_the_python_clients_timeout_cancels_the_job(station):
-    station.add(speed=3000)
+    station.add(**CRAWLING)
     job = flashgang.Client(station.start().url).write(random_bytes(1 << 20), sockets=["a1"],
                                                       timeout=0, check=False)
     assert job["state"] == "CANCELLED"
@@ -101,6 +101,7 @@ def test_the_python_clients_timeout_cancels_the_job(station):
 def test_metrics_pass_promtool_and_count_units(lab):
     lab.chips["a2"].pull()
     lab.run({"identify": {}})
+    # The station counts a unit before it takes the next write, such as this one.
     lab.recipe({"identify": {}})
     lab.start_lot(5, sockets=["a2"])
     metrics = lab.get("/metrics")

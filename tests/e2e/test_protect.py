@@ -2,7 +2,7 @@
 import pytest
 
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, PARTS, random_bytes
-from stations import CONFIRMED, reasons, span, wait_for
+from stations import CONFIRMED, CRAWLING, reasons, span, wait_for
 
 FIRST = span(0, 64 * KIB)
 SEAL = [{"lockdown": FIRST}, {"freeze": {}}]
@@ -204,14 +204,13 @@ def test_status_reset_and_power_down(station):
 
 
 def test_protection_that_a_killed_write_had_lifted_comes_back(station):
-    chip = station.add(FF041A)
+    chip = station.add(FF041A, **CRAWLING)
     station.start().passes({"protect": span(0, 0x10000)})
-    step = station.write(random_bytes(0x8000))
-    chip.faults.time_percent = 20000
+    step = station.write(random_bytes(chip.size))
     station.submit(step)
     wait_for(lambda: chip.counts.programs)
     station.crash()
-    chip.faults.time_percent = 5
+    station.sections["socket a1"]["clock_hz"] = 50000000
     assert int(chip.send("05", 1), 16) & 0x7C == 0
     station.start().passes(step)
     assert chip.send("05", 1) == "24"

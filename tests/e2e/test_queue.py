@@ -5,7 +5,7 @@ import sqlite3
 import subprocess
 
 from chips import BIN, DF081A, KIB, MIB, random_bytes
-from stations import CONFIRMED, reasons, wait_for
+from stations import CONFIRMED, CRAWLING, reasons, wait_for
 
 IDENTIFY = {"identify": {}}
 
@@ -13,7 +13,7 @@ IDENTIFY = {"identify": {}}
 def start_endless_job(station, chip, socket="a1"):
     """A write that is slow enough never to end by itself within a test."""
     chip.speed = chip.faults.time_percent = 250
-    station.sections[f"socket {socket}"]["clock_hz"] = 100000
+    station.sections[f"socket {socket}"].update(CRAWLING)
     job = station.start().submit(station.write(random_bytes(MIB)), sockets=[socket])
     wait_for(lambda: chip.counts.programs, "the first page")
     return job

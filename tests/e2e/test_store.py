@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from chips import BIN, DF081A, random_bytes
-from stations import CONFIRMED, wait_for
+from stations import CONFIRMED, CRAWLING, wait_for
 
 DAY_S = 86400
 SERIALIZE = {"steps": [{"serialize": {"pool": "sn"}}], "part": DF081A, **CONFIRMED}
@@ -69,11 +69,10 @@ def test_a_skip_counts_only_serials_that_the_pool_could_have_given(station):
 
 
 def test_what_was_open_at_a_backup_does_not_run_again_by_itself(station):
-    station.add().faults.stays_busy = 1
+    station.add(**CRAWLING)
     station.add().pull()
     station.start().recipe({"identify": {}})
     station.start_lot(5, sockets=["a2"])
-    station.chips["a1"].insert(time_percent=200)
     jobs = [station.submit(station.write(random_bytes(1 << 20)), sockets=["a1"]) for _ in range(3)]
     station.cli("backup", "saved")
     restore(station)
