@@ -40,8 +40,8 @@ def test_a_request_that_trickles_in_is_ended(station):
     station.sections["daemon"]["client_timeout_s"] = 2
     station.simulate(DF081A).start()
     head, body, listener = connect(station), connect(station), station.events()
-    head.sendall(b"GET /v1/sockets HTTP/1.1\r\nX-Slow: ")
-    body.sendall(b"POST /v1/images HTTP/1.1\r\nContent-Length: 99999\r\n\r\n")
+    head.sendall(b"GET /v1/sockets HTTP/1.1\r\nHost: localhost\r\nX-Slow: ")
+    body.sendall(b"POST /v1/images HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n\r\n")
     waiting = [head, body]
     while waiting:
         for ended in select.select(waiting, [], [], 0.1)[0]:

@@ -11,7 +11,7 @@ from stations import reasons, span, wait_for
 FIRMWARE = {
     "/usr/share/seabios/bios-256k.bin": PARTS,
     "/usr/lib/u-boot/qemu-x86/u-boot.rom": (DF081A, DL161, AT26),
-    "/usr/share/ovmf/OVMF.fd": (DL161,),
+    "/usr/share/ovmf/OVMF.fd": (DL161, "SFDP-16M"),  # 2 MiB in Debian 12, and 4 MiB in 13
 }
 
 
@@ -20,11 +20,12 @@ def test_debians_firmware_is_written_to_every_part_that_it_fits(station, path):
     image = pathlib.Path(path).read_bytes()
     for chip in [station.add(part, bus=0) for part in FIRMWARE[path]]:
         chip.poke(random_bytes(chip.size))
-    station.start()
-    count = len(station.chips)
-    assert f"{count} of {count} passed" in station.cli("write", path, "--all")
-    station.cli("verify", path, "--all")
-    for chip in station.chips.values():
+    fitting = {name: chip for name, chip in station.chips.items() if chip.size >= len(image)}
+    sockets = ["--socket", ",".join(fitting)]
+    count = len(fitting)
+    assert f"{count} of {count} passed" in station.start().cli("write", path, *sockets)
+    station.cli("verify", path, *sockets)
+    for chip in fitting.values():
         assert chip.cells() == image + random_bytes(chip.size)[len(image):]
 
 
