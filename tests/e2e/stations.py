@@ -2,15 +2,18 @@
 import http.client
 import json
 import os
+import re
 import signal
 import subprocess
 import time
 
-from chips import BIN, DF081A, DL161, SHIM, Chip, open_control
+from chips import BIN, DF081A, DL161, ROOT, SHIM, Chip, open_control
 
 PATIENCE_S = int(os.environ.get("FLASHGANG_PATIENCE_S", 120))
 # Keys of a socket on which a write of 1 MiB takes minutes, and so never ends within a test.
 CRAWLING = {"clock_hz": 100000}
+# The control messages of a station's two subscriptions: see leaks.supp.
+MOST_EXCUSED_LEAKS = 10
 CONFIRMED = {"confirmIrreversible": True}
 
 
@@ -48,7 +51,8 @@ class Station:
         self.process = None
         self.token = None
         self.env = {**os.environ, "LD_PRELOAD": str(SHIM), "SHIM_DIR": str(folder),
-                    "ASAN_OPTIONS": "verify_asan_link_order=0"}
+                    "ASAN_OPTIONS": "verify_asan_link_order=0",
+                    "LSAN_OPTIONS": f"suppressions='{ROOT}/tests/e2e/leaks.supp'"}
 
     def add(self, part=DF081A, bus=None, speed=5, **keys):
         """Adds the socket a1, a2... Unless a bus is named, it has one of its own."""
@@ -109,6 +113,8 @@ class Station:
         finally:
             process.kill()
         assert status == (-how if how == signal.SIGKILL else 0), self.log()
+        excused = re.findall(r"^ *(\d+) +\d+ natsMsg_\w+$", self.log(), re.MULTILINE)
+        assert all(int(count) <= MOST_EXCUSED_LEAKS for count in excused), self.log()
 
     def crash(self):
         self.stop(signal.SIGKILL)
