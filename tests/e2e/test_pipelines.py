@@ -105,7 +105,7 @@ def test_metrics_pass_promtool_and_count_units(lab):
     lab.recipe({"identify": {}})
     lab.start_lot(5, sockets=["a2"])
     metrics = lab.get("/metrics")
-    subprocess.run([ROOT / "build-tools/prometheus/usr/bin/promtool", "check", "metrics"],
+    subprocess.run([ROOT / "build-tools/promtool/usr/bin/promtool", "check", "metrics"],
                    input=metrics, check=True)
     assert {'flashgang_units_total{socket="a1",reason="OK"} 1',
             'flashgang_units_total{socket="a2",reason="NO_CHIP"} 1',
