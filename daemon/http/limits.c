@@ -4,13 +4,17 @@
 #include "common/threads.h"
 #include "common/times.h"
 
+#include <linux/sockios.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/ioctl.h>
 #include <sys/queue.h>
 #include <sys/socket.h>
 
 #define BODY_BUDGET (16 * FG_MIB)
 /* A usual request is never refused for what others take. */
 #define SMALL_BODY (8 * FG_KIB)
-/* The HTTP library ends an idle connection at the timeout itself, and without a word. */
+/* A stalled connection is ended at the timeout itself, and without a word. */
 #define GRACE_MS 2000
 
 struct quota {
@@ -122,6 +126,22 @@ void limits_complete(struct MHD_Connection *connection)
     quota->deadline_ms = monotonic_ms() + quota->limits->timeout_ms;
 }
 
+/* Whether the station has waited the whole timeout for the client to send or to take a byte. The
+ * HTTP library's own timeout will not do: libmicrohttpd 1.0.1 cannot lift it for a quiet stream. */
+static bool has_stalled(const struct quota *quota)
+{
+    struct tcp_info info = {0};
+    int unread = 0;
+    int untaken = 0;
+
+    ioctl(quota->fd, SIOCINQ, &unread);
+    ioctl(quota->fd, SIOCOUTQ, &untaken);
+    getsockopt(quota->fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof(info)});
+    return (untaken || (quota->deadline_ms && !unread)) &&
+           FG_MIN(info.tcpi_last_data_recv, info.tcpi_last_data_sent) >
+               quota->limits->timeout_ms - GRACE_MS;
+}
+
 void limits_sweep(struct limits *limits)
 {
     static const char answer[] = "HTTP/1.1 408 Request Timeout\r\nContent-Type: "
@@ -134,9 +154,11 @@ void limits_sweep(struct limits *limits)
 
     TAILQ_FOREACH(quota, &limits->connections, link)
     {
-        if (!quota->deadline_ms || quota->deadline_ms > now_ms)
+        const bool is_late = quota->deadline_ms && quota->deadline_ms <= now_ms;
+
+        if (!is_late && !has_stalled(quota))
             continue;
-        if (!limits->has_tls)
+        if (is_late && !limits->has_tls)
             send(quota->fd, answer, sizeof(answer) - 1, MSG_DONTWAIT);
         shutdown(quota->fd, SHUT_RDWR);
         quota->deadline_ms = 0;

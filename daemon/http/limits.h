@@ -26,5 +26,5 @@ void limits_serve(struct MHD_Connection *connection);
 /* The answer has gone, and the wait for the next request starts. */
 void limits_complete(struct MHD_Connection *connection);
 
-/* Ends the connections whose requests trickle in too slowly. */
+/* Ends the connections whose requests trickle in too slowly, and those that have stalled. */
 void limits_sweep(struct limits *limits);

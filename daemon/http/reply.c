@@ -8,7 +8,6 @@
 
 #define STREAM_BLOCK (8 * FG_KIB)
 #define LISTENER_NICENESS 10
-#define LISTENER_TIMEOUT_S 30u
 
 enum MHD_Result reply(struct exchange *exchange, unsigned status, const char *content_type,
                       struct MHD_Response *response)
@@ -110,16 +109,13 @@ struct feed {
     bool has_ended;
 };
 
-/* With no heartbeat to send, nothing else would show a hang-up, or keep the connection's timeout
- * off. */
+/* With no heartbeat to send, nothing else would show a hang-up. */
 static bool keep_quiet(struct MHD_Connection *connection)
 {
     struct pollfd peer = {
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
         POLLRDHUP};
 
-    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, 0u);
-    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, LISTENER_TIMEOUT_S);
     return poll(&peer, 1, 0) <= 0;
 }
 
@@ -167,8 +163,6 @@ enum MHD_Result reply_stream(struct exchange *exchange, const struct framing *fr
     *feed = (struct feed){FG_STEAL(exchange->call.stream), framing, exchange->connection};
     if (framing->open)
         framing->open(&feed->pending);
-    MHD_set_connection_option(exchange->connection, MHD_CONNECTION_OPTION_TIMEOUT,
-                              LISTENER_TIMEOUT_S);
     /* On Linux this is the thread's alone: a listener yields to the workers. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), LISTENER_NICENESS);
     response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, feed_read, feed,

@@ -231,9 +231,8 @@ bool server_start(struct server *server, struct station *station, struct fleet *
         0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT,
         MAX_CONNECTIONS + SPARE_CONNECTIONS, MHD_OPTION_NOTIFY_CONNECTION, limits_notify,
-        server->limits, MHD_OPTION_CONNECTION_TIMEOUT, station->config->client_timeout_s,
-        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY, MHD_OPTION_THREAD_STACK_SIZE,
-        (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
+        server->limits, MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
+        MHD_OPTION_THREAD_STACK_SIZE, (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
         server->tls_cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
     server->fd = -1;
     return server->daemon ||
