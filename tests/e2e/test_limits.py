@@ -1,6 +1,8 @@
 import contextlib
+import os
 import select
 import socket
+import time
 
 from chips import DF081A, MIB
 from stations import PATIENCE_S, await_job_event, wait_for
@@ -11,6 +13,14 @@ IDENTIFY = {"identify": {}}
 def connect(station):
     host, port = station.address.split(":")
     return socket.create_connection((host, int(port)), PATIENCE_S)
+
+
+def open_sockets(station):
+    count, folder = 0, f"/proc/{station.process.pid}/fd"
+    for name in os.listdir(folder):
+        with contextlib.suppress(FileNotFoundError):
+            count += os.readlink(f"{folder}/{name}").startswith("socket:")
+    return count
 
 
 def test_sizes_past_their_limits_are_refused_by_name(station):
@@ -26,6 +36,7 @@ def test_sizes_past_their_limits_are_refused_by_name(station):
 
 def test_a_connection_too_many_is_told_so(station):
     station.simulate(DF081A).start()
+    at_rest = open_sockets(station)
     streams = [station.open("GET", "/v1/events") for _ in range(500)]
     while (answer := station.open("GET", "/v1/events")).status == 200:
         streams.append(answer)
@@ -33,7 +44,8 @@ def test_a_connection_too_many_is_told_so(station):
     assert len(streams) == 512
     for stream in streams:
         stream.close()
-    wait_for(lambda: station.request("GET", "/v1/sockets")[0] == 200)
+    wait_for(lambda: open_sockets(station) == at_rest, "the station to notice every hang-up")
+    assert station.request("GET", "/v1/sockets")[0] == 200
 
 
 def test_a_request_that_trickles_in_is_ended(station):
@@ -54,6 +66,31 @@ def test_a_request_that_trickles_in_is_ended(station):
                 slow.send(b"x")
     await_job_event(listener, station.submit(IDENTIFY))
     wait_for(lambda: not list(station.folder.glob("state/tmp/*")))
+
+
+def test_a_quiet_stream_may_outlast_the_clients_timeout(station):
+    station.sections["daemon"]["client_timeout_s"] = 1
+    events = station.simulate(DF081A).start().events()
+    with station.open("POST", "/flashgang.v1.Programmer/WatchEvents", b"\0\0\0\0\2{}",
+                      {"Content-Type": "application/connect+json"}) as envelopes:
+        time.sleep(5)
+        job = station.submit(IDENTIFY)
+        await_job_event(events, job)
+        while job.encode() not in envelopes.read(int.from_bytes(envelopes.read(5)[1:], "big")):
+            assert not envelopes.isclosed()
+
+
+def test_a_client_that_stalls_is_dropped_however_much_it_has_moved(station):
+    station.sections["daemon"]["client_timeout_s"] = 2
+    station.simulate(DF081A).start()
+    at_rest = open_sockets(station)
+    image = station.upload(bytes(32 * MIB))
+    with connect(station) as sender, station.open("GET", f"/v1/images/{image}/content") as taker:
+        # At 1 ms for each byte, this much earns the request more than an hour.
+        sender.sendall(b"POST /v1/images HTTP/1.1\r\nHost: localhost\r\n"
+                       b"Content-Length: 9999999\r\n\r\n" + bytes(4 * MIB))
+        assert taker.status == 200 and sender.recv(999) == b""
+        wait_for(lambda: open_sockets(station) == at_rest, "the station to drop the download")
 
 
 def test_a_long_poll_may_outlast_the_clients_timeout(station):
