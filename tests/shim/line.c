@@ -142,6 +142,8 @@ bool line_claim(struct line *line, enum line_use use, bool level)
             replace_chip_select(NULL, line);
     } else {
         line->edges_fd = open_beside(line, "edges", O_RDONLY | O_CREAT);
+        if (line->edges_fd < 0)
+            return false;
         while (line_take_edge(line, &past))
             continue;
     }
