@@ -89,6 +89,7 @@ int main(int argc, char **argv)
     if (argc > 3 || (argc > 1 && !fg_parse_number(argv[1], UINT32_MAX, &runs)) ||
         (argc > 2 && !fg_parse_number(argv[2], UINT32_MAX, &first)))
         return fputs("Usage: cell-campaign [RUNS [FIRST_SEED]]\n", stderr), 2;
+    setlinebuf(stdout);
     for (uint64_t seed = first; seed < first + runs; seed++) {
         struct verdict verdict;
 

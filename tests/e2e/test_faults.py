@@ -1,7 +1,10 @@
-"""The short form of the fault campaign."""
+"""The short forms of the fault campaigns."""
+import subprocess
+
 import pytest
 
 import campaign
+from chips import BIN
 
 
 @pytest.mark.parametrize("first", [0, 50, 100])
@@ -13,3 +16,8 @@ def test_no_fault_breaks_a_promise(first):
 def test_the_campaign_finds_a_verify_that_is_broken():
     found, _ = campaign.play(range(30), "flashgangd-blind")
     assert any(line.startswith("false PASS") for line in found)
+
+
+def test_no_fault_of_the_cells_breaks_a_promise():
+    done = subprocess.run([BIN / "cell-campaign", "3000"], capture_output=True, text=True)
+    assert done.stdout.endswith("3000 runs, 0 broken promises\n"), done.stdout + done.stderr
