@@ -117,6 +117,8 @@ static const struct option_spec pool_options[] = {
 static const struct option_spec import_options[] = {
     {"column", "NAME", "the column's heading, or its number from 1", "column"},
     {"skip-rows", "COUNT", "the lines above the first serial; by default detected", "skipRows"},
+    {"skip-lines", "LINES", "lines that hold no serial, such as 5,9-12", "skipLines"},
+    {"take-lines", "LINES", "lines that hold a serial, however it looks", "takeLines"},
     {"charset", "NAME", "such as CP1252, if the file is not UTF-8 or UTF-16", "charset"},
     {"encoding", "KIND", "TEXT, HEX, MAC, BIG_ENDIAN or LITTLE_ENDIAN", "encoding"},
     {"width", "BYTES", "of a binary number; 4 by default", "width"},

@@ -145,6 +145,13 @@ void print_pools(json_t *answer)
                  flag_at(pool, "isHeld") || flag_at(pool, "isShadowing") ? " (held)" : "");
     }
     grid_print(&grid, stdout);
+    JSON_EACH(each, json_object_get(answer, "serialPools"))
+        if (json_object_get(each.value, "waitsFor"))
+            say(stdout,
+                "%s could repeat the serials of other pools, and is held until these are resumed: "
+                "%s",
+                text_at(each.value, "name"),
+                list_words(json_object_get(each.value, "waitsFor")).text);
 }
 
 void print_pool(json_t *pool)

@@ -27,7 +27,7 @@ bool api_revoke_token(struct call *call, struct name_request *request, struct to
 bool api_list_audit_entries(struct call *call, struct list_audit_entries_request *request,
                             struct list_audit_entries_response *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
+    SEARCHING(db, call->station->store);
     struct page page;
 
     if (!page_start(&page, request->page_size, request->page_token, error))

@@ -39,7 +39,7 @@ bool api_find_job(struct station *station, struct fleet *fleet, const char *id, 
 bool api_list_jobs(struct call *call, struct list_jobs_request *request,
                    struct list_jobs_response *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
+    SEARCHING(db, call->station->store);
     struct page page;
 
     if (!page_start(&page, request->page_size, request->page_token, error))
@@ -70,7 +70,7 @@ bool api_cancel_job(struct call *call, struct id_request *request, struct job *r
 bool api_list_units(struct call *call, struct list_units_request *request,
                     struct list_units_response *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
+    SEARCHING(db, call->station->store);
     struct page page;
 
     if (!page_start(&page, request->page_size, request->page_token, error))

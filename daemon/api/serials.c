@@ -2,21 +2,23 @@
 #include "api/api.h"
 #include "image/image.h"
 #include "serials/pools.h"
+#include "serials/resume.h"
 
 bool api_create_serial_pool(struct call *call, struct serial_pool *request,
                             struct serial_pool *response, struct fg_error *error)
 {
-    if (request->shared)
-        return call_require_fleet(call, error) && fleet_create_pool(call->fleet, request, error) &&
-               api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
-    *response = TAKE(*request);
-    return pools_create(call->station->store, response, error);
+    struct store *store = call->station->store;
+
+    return (request->shared
+                ? call_require_fleet(call, error) && fleet_create_pool(call->fleet, request, error)
+                : pools_create(store, request, error)) &&
+           pools_get(store, request->name, response, error);
 }
 
 bool api_list_serial_pools(struct call *call, FG_UNUSED struct empty *request,
                            struct list_serial_pools_response *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
+    SEARCHING(db, call->station->store);
 
     db_list_pools(db, response);
     LIST_EACH(pool, &response->serial_pools)
@@ -28,12 +30,7 @@ bool api_list_serial_pools(struct call *call, FG_UNUSED struct empty *request,
 bool api_get_serial_pool(struct call *call, struct name_request *request,
                          struct serial_pool *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
-
-    if (!db_found(db, db_get_pool(db, request->name, response), "pool", request->name, error))
-        return false;
-    pool_describe(db, response);
-    return db_check(db, error);
+    return pools_get(call->station->store, request->name, response, error);
 }
 
 bool api_import_serials(struct call *call, struct import_serials_request *request,
@@ -59,10 +56,11 @@ static bool is_the_fleets(struct call *call, const char *name)
 bool api_resume_serial_pool(struct call *call, struct resume_serial_pool_request *request,
                             struct serial_pool *response, struct fg_error *error)
 {
-    if (is_the_fleets(call, request->name))
-        return fleet_resume_pool(call->fleet, request, error) &&
-               api_get_serial_pool(call, &(struct name_request){request->name}, response, error);
-    return pools_resume(call->station->store, request, response, error);
+    struct store *store = call->station->store;
+
+    return (is_the_fleets(call, request->name) ? fleet_resume_pool(call->fleet, request, error)
+                                               : pools_resume(store, request, error)) &&
+           pools_get(store, request->name, response, error);
 }
 
 bool api_delete_serial_pool(struct call *call, struct name_request *request,
@@ -83,7 +81,7 @@ bool api_delete_serial_pool(struct call *call, struct name_request *request,
 bool api_list_serials(struct call *call, struct list_serials_request *request,
                       struct list_serials_response *response, struct fg_error *error)
 {
-    READING(db, call->station->store);
+    SEARCHING(db, call->station->store);
     struct page page;
 
     if (!page_start(&page, request->page_size, request->page_token, error))

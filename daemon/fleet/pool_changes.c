@@ -2,6 +2,7 @@
 #include "common/threads.h"
 #include "fleet/shared_pool.h"
 #include "serials/pools.h"
+#include "serials/resume.h"
 
 static bool check_fresh(struct fleet *fleet, const struct serial_pool *pool, struct fg_error *error)
 {

@@ -103,16 +103,24 @@ static bool examine(struct library *library, int fd, struct image *image, struct
     return true;
 }
 
+/* A large file takes long to free. While it is open, that waits until after the transaction. */
+static int hold_open(const char *path)
+{
+    return open(path, O_RDONLY | O_CLOEXEC);
+}
+
 bool library_add(struct library *library, struct temp_file *file, struct image *image,
                  struct fg_error *error)
 {
     FG_AUTO_FREE char *path = NULL;
+    FG_AUTO_CLOSE int replaced = -1;
     AUTO(image, known);
 
     if (!label_check(image->name, "an image's name", error) ||
         !examine(library, file->fd, image, error) || !temp_file_sync(file, error))
         return false;
     path = store_path(library->store, "images/%s", image->id);
+    replaced = hold_open(path);
 
     WRITING(db, library->store);
     if (!temp_file_keep(file, path, error))
@@ -133,6 +141,7 @@ bool library_get(struct library *library, const char *id, struct image *image,
 
 bool library_delete(struct library *library, const char *id, struct fg_error *error)
 {
+    FG_AUTO_CLOSE int deleted = -1;
     WRITING(db, library->store);
     FG_AUTO_FREE char *user = NULL;
     FG_AUTO_FREE char *path = NULL;
@@ -146,6 +155,7 @@ bool library_delete(struct library *library, const char *id, struct fg_error *er
     if (!db_commit(db, error))
         return false;
     path = store_path(library->store, "images/%s", id);
+    deleted = hold_open(path);
     unlink(path);
     return true;
 }

@@ -159,3 +159,18 @@ void table_free(struct table *table)
     free(table->text);
     free(table->cells.items);
 }
+
+const struct cell *table_row(const struct table *table, uint32_t row)
+{
+    size_t low = 0;
+
+    for (size_t high = table->cells.count; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+
+        if (table->cells.items[middle].row < row)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return &table->cells.items[low];
+}

@@ -22,3 +22,5 @@ struct table {
 bool table_read(const uint8_t *bytes, size_t length, const char *charset, struct table *table,
                 struct fg_error *error);
 void table_free(struct table *table);
+/* The first cell of a row that the table has. */
+const struct cell *table_row(const struct table *table, uint32_t row);

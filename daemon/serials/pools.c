@@ -1,27 +1,21 @@
 #include "serials/pools.h"
 
 #include "common/names.h"
+#include "common/threads.h"
 #include "common/times.h"
+#include "serials/counters.h"
 #include "serials/csv_list.h"
-#include "serials/pattern.h"
+#include "serials/lists.h"
 #include "serials/record.h"
+#include "serials/resume.h"
+#include "serials/rivals.h"
+#include "store/gaps.h"
+#include "store/lists.h"
 #include "store/serials.h"
 
-/* Stands in for the lot where a serial is only shown or checked. */
-#define ANY_LOT "00"
+#define SHOWN_LOT "{lot}"
 #define DEFAULT_BLOCK_SIZE 100
 #define MAX_BLOCK_SIZE 1000000
-#define MOST_LOOKED_UP 1000000
-
-static bool render(const struct serial_pool *pool, uint64_t number, const char *lot,
-                   struct serial *line, uint64_t *most, struct fg_error *error)
-{
-    const struct pattern_input input = {number, lot, time(NULL)};
-    AUTO_BUFFER text = {0};
-
-    return pattern_render(text_or(pool->format, "{n}"), &input, &text, most, error) &&
-           serial_of_number(number, text.bytes, pool->encoding, pool->width, line, error);
-}
 
 static bool fail_exhausted(const struct serial_pool *pool, struct fg_error *error)
 {
@@ -29,29 +23,14 @@ static bool fail_exhausted(const struct serial_pool *pool, struct fg_error *erro
                    pool->name);
 }
 
-/* `number` gets the number that was drawn. */
-static bool draw_counted(struct db *db, const struct serial_pool *pool, uint32_t skip,
-                         const char *lot, struct serial *line, uint64_t *number,
-                         struct fg_error *error)
-{
-    const uint64_t end = pool->has_end ? pool->end : UINT64_MAX - pool->step;
-    uint64_t most;
-
-    for (*number = pool->next; *number <= end; *number += pool->step) {
-        if (!render(pool, *number, lot, line, &most, error))
-            return fg_fail_in(error, "the pool %s", pool->name);
-        if (!db_has_serial(db, line->hex) && skip-- == 0)
-            return db_check(db, error);
-    }
-    return fail_exhausted(pool, error);
-}
-
-static void use_number(struct serial_pool *pool)
+/* Of the first block. */
+static void use_numbers(struct serial_pool *pool, uint32_t count)
 {
     struct block *first = pool->blocks.items;
 
-    first->next += pool->step;
-    if (!--first->count)
+    first->next += count * pool->step;
+    first->count -= count;
+    if (!first->count)
         memmove(first, first + 1, --pool->blocks.count * sizeof(*first));
 }
 
@@ -59,13 +38,16 @@ static void use_number(struct serial_pool *pool)
 static bool draw_shared(struct db *db, struct serial_pool *pool, uint32_t skip, const char *lot,
                         struct serial *line, struct fg_error *error)
 {
-    uint64_t most;
+    while (pool->blocks.count) {
+        const struct block block = pool->blocks.items[0];
+        const uint64_t end = block.next + (block.count - 1) * pool->step;
+        uint64_t number = block.next;
 
-    for (; pool->blocks.count; use_number(pool)) {
-        if (!render(pool, pool->blocks.items[0].next, lot, line, &most, error))
-            return fg_fail_in(error, "the pool %s", pool->name);
-        if (!db_has_serial(db, line->hex) && skip-- == 0)
-            return db_check(db, error);
+        if (!counter_find(db, pool, lot, end, &skip, &number, line, error))
+            return false;
+        use_numbers(pool, (uint32_t)FG_MIN((number - block.next) / pool->step, block.count));
+        if (number <= end)
+            return true;
     }
     if (pool->has_end && pool->next > pool->end)
         return fail_exhausted(pool, error);
@@ -79,16 +61,18 @@ static bool draw_shared(struct db *db, struct serial_pool *pool, uint32_t skip, 
 static bool draw(struct db *db, struct serial_pool *pool, uint32_t skip, const char *lot,
                  struct serial *line, struct fg_error *error)
 {
-    FG_AUTO_FREE char *text = pool->is_list ? db_pool_value(db, pool->name, skip) : NULL;
-    uint64_t number;
+    FG_AUTO_FREE char *text = pool->is_list ? db_list_value(db, pool->name, skip) : NULL;
+    uint64_t number = pool->next;
 
     if (pool->is_list)
         return db_check(db, error) && (text || fail_exhausted(pool, error)) &&
                serial_of_text(text, pool->encoding, pool->width, line, error);
     if (pool->shared)
         return draw_shared(db, pool, skip, lot, line, error);
-    if (!draw_counted(db, pool, skip, lot, line, &number, error))
+    if (!counter_find(db, pool, lot, counter_end(pool), &skip, &number, line, error))
         return false;
+    if (number > counter_end(pool))
+        return fail_exhausted(pool, error);
     pool->next = number;
     return true;
 }
@@ -105,6 +89,11 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
                        "the fleet has a shared pool %s too, whose serials this station's own could "
                        "repeat: delete this one",
                        name);
+    if (pool.waits_for.count)
+        return fg_fail(error, FG_POOL_HELD,
+                       "the pool %s could repeat what the pool %s gave out after the backup: "
+                       "`flashgang pool resume` that one too",
+                       name, pool.waits_for.items[0]);
     if (pool.is_held && !pool.shared)
         return fg_fail(error, FG_POOL_HELD,
                        "the pool %s came from a backup, and could repeat serials: move it on with "
@@ -114,7 +103,7 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
         return false;
     line->pool = xstrdup(name);
     if (pool.shared)
-        use_number(&pool);
+        use_numbers(&pool, 1);
     else
         pool.next += pool.step;
     pool.taken++;
@@ -125,7 +114,7 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
 
 uint64_t pool_left_to_take(const struct serial_pool *pool)
 {
-    const uint64_t end = pool->has_end ? pool->end : UINT64_MAX - pool->step;
+    const uint64_t end = counter_end(pool);
 
     return pool->next > end ? 0 : (end - pool->next) / pool->step + 1;
 }
@@ -139,17 +128,29 @@ uint32_t pool_in_blocks(const struct serial_pool *pool)
     return count;
 }
 
+static uint64_t count_beyond(struct db *db, const char *list, uint32_t skipped)
+{
+    const uint64_t count = db_count_list(db, list);
+
+    return count - FG_MIN(count, skipped);
+}
+
 void pool_describe(struct db *db, struct serial_pool *pool)
 {
     struct fg_error ignored;
     AUTO(serial, line);
-    bool has_next = draw(db, pool, 0, "{lot}", &line, &ignored);
+    /* One that waits for its rivals is shown past its own skip. Theirs are still to come. */
+    const uint32_t skipped = pool->is_list ? (uint32_t)FG_MIN(pool->skip, UINT32_MAX) : 0;
+    bool has_next;
 
+    if (!pool->is_list && pool->skip)
+        pool->next = counter_after_skip(db, pool, pool->skip);
+    has_next = draw(db, pool, skipped, SHOWN_LOT, &line, &ignored);
     if (has_next)
         pool->next_serial = xstrdup(line.serial);
     pool->has_remaining = pool->is_list || pool->has_end;
     if (pool->is_list)
-        pool->remaining = db_count_pool_values(db, pool->name);
+        pool->remaining = count_beyond(db, pool->name, skipped);
     else if (pool->has_end && pool->shared)
         pool->remaining = pool_left_to_take(pool) + pool_in_blocks(pool);
     else if (pool->has_end && (has_next || ignored.reason != FG_POOL_EXHAUSTED))
@@ -182,7 +183,7 @@ static bool settle_counter(struct serial_pool *pool, struct fg_error *error)
     pool->step = pool->has_step ? pool->step : 1;
     pool->has_next = pool->has_step = true;
     if (!label_check(pool->format, "format", error) ||
-        !render(pool, pool->next, ANY_LOT, &line, &most, error))
+        !counter_render(pool, pool->next, ANY_LOT, &line, &most, error))
         return false;
 
     /* The highest binary value is all FF, which is what a blank chip holds. */
@@ -197,20 +198,6 @@ static bool settle_counter(struct serial_pool *pool, struct fg_error *error)
     return pool->next <= (pool->has_end ? pool->end : most) ||
            fg_fail(error, FG_INVALID_ARGUMENT, "next is past the end, which is %" PRIu64,
                    pool->has_end ? pool->end : most);
-}
-
-static bool add_value(struct db *db, const struct serial_pool *pool, const char *text,
-                      struct fg_error *error)
-{
-    AUTO(serial, line);
-
-    if (!serial_of_text(text, pool->encoding, pool->width, &line, error))
-        return false;
-    if (db_has_serial(db, line.hex))
-        return fg_fail(error, FG_ALREADY_EXISTS, "%s has gone to a chip already", text);
-    return db_add_pool_value(db, pool->name, line.serial, line.hex) ||
-           (db_check(db, error) &&
-            fg_fail(error, FG_ALREADY_EXISTS, "%s is in the pool already", text));
 }
 
 bool pools_settle(struct serial_pool *pool, struct fg_error *error)
@@ -229,37 +216,74 @@ bool pools_settle(struct serial_pool *pool, struct fg_error *error)
     return check_encoding(pool, error) && (pool->is_list || settle_counter(pool, error));
 }
 
+static bool fail_exists(const struct serial_pool *pool, struct fg_error *error)
+{
+    return fg_fail(error, FG_ALREADY_EXISTS, "there is a pool \"%s\" already", pool->name);
+}
+
+/* Stores a new pool, or lets a list have what was staged for it, and holds what now must wait. */
+static bool publish(struct store *store, const struct serial_pool *pool, bool is_new,
+                    const struct rivals *rivals, struct fg_error *error)
+{
+    WRITING(db, store);
+    AUTO(serial_pool, existing);
+
+    if (is_new && db_get_pool(db, pool->name, &existing))
+        return fail_exists(pool, error);
+    if (!pool->is_list && !pool_succeed(db, pool, error))
+        return false;
+    if (is_new)
+        db_put_pool(db, pool);
+    db_lift_fence(db, pool->name);
+    rivals_hold(rivals, db);
+    return db_commit(db, error);
+}
+
+/* All the values or none. If one is refused, `*refused` gets it. */
+static bool add(struct store *store, const struct serial_pool *pool, bool is_new,
+                const struct cell *values, size_t count, const struct cell **refused,
+                struct fg_error *error)
+{
+    AUTO_RIVALS rivals = {0};
+    struct fg_error ignored;
+
+    if (lists_sweep(store, error) &&
+        (!count || list_stage(store, pool, values, count, refused, error)) &&
+        rivals_find(store, pool, &rivals, error) && publish(store, pool, is_new, &rivals, error))
+        return true;
+    lists_sweep(store, &ignored);
+    return false;
+}
+
+static bool is_stored(struct store *store, const char *name, struct serial_pool *pool)
+{
+    READING(db, store);
+
+    return db_get_pool(db, name, pool);
+}
+
 bool pools_create(struct store *store, struct serial_pool *pool, struct fg_error *error)
 {
+    LOCKED(store_pools_mutex(store));
+    FG_AUTO_FREE struct cell *cells = xcalloc(pool->values.count + 1, sizeof(*cells));
+    const struct cell *refused = NULL;
     AUTO_TEXTS values = {0};
     AUTO(serial_pool, existing);
 
     if (!pools_settle(pool, error))
         return false;
+    if (is_stored(store, pool->name, &existing))
+        return fail_exists(pool, error);
     values = TAKE(pool->values);
-
-    WRITING(db, store);
-    if (db_get_pool(db, pool->name, &existing))
-        return fg_fail(error, FG_ALREADY_EXISTS, "there is a pool \"%s\" already", pool->name);
-    LIST_EACH(value, &values)
-        if (!add_value(db, pool, *value, error))
-            return fg_fail_in(error, "values[%td]", value - values.items);
-    db_put_pool(db, pool);
-    if (!db_commit(db, error))
-        return false;
-    pool_describe(db, pool);
-    return true;
+    for (size_t i = 0; i < values.count; i++)
+        cells[i].text = values.items[i];
+    return add(store, pool, true, cells, values.count, &refused, error) ||
+           (refused && fg_fail_in(error, "values[%td]", refused - cells));
 }
 
-static bool open_list(struct db *db, const struct import_serials_request *request,
-                      struct serial_pool *pool, struct fg_error *error)
+static bool check_list(const struct serial_pool *pool, const struct import_serials_request *request,
+                       struct fg_error *error)
 {
-    if (!db_get_pool(db, request->name, pool)) {
-        *pool = (struct serial_pool){xstrdup(request->name), .encoding = request->encoding,
-                                     request->width, .is_list = true, .create_time = wall_ms()};
-        db_put_pool(db, pool);
-        return check_encoding(pool, error);
-    }
     if (!pool->is_list)
         return fg_fail(error, FG_INVALID_ARGUMENT, "the pool %s counts, and takes no list",
                        pool->name);
@@ -273,86 +297,41 @@ bool pools_import(struct store *store, const struct import_serials_request *requ
                   const uint8_t *bytes, size_t length, struct import_serials_response *response,
                   struct fg_error *error)
 {
+    LOCKED(store_pools_mutex(store));
     __attribute__((cleanup(serial_list_free))) struct serial_list list = {0};
+    struct serial_pool *pool = response->serial_pool = NEW(serial_pool);
+    const struct cell *refused = NULL;
+    bool is_new;
 
     if (!name_check(request->name, "a pool", error) ||
         !serial_list_read(bytes, length, request, &list, error))
         return false;
-
-    WRITING(db, store);
-    response->serial_pool = NEW(serial_pool);
-    if (!open_list(db, request, response->serial_pool, error))
+    is_new = !is_stored(store, request->name, pool);
+    if (is_new)
+        *pool = (struct serial_pool){xstrdup(request->name), .encoding = request->encoding,
+                                     request->width, .is_list = true, .create_time = wall_ms()};
+    if (!(is_new ? check_encoding(pool, error) : check_list(pool, request, error)))
         return false;
-    LIST_EACH(cell, &list.cells)
-        if (!add_value(db, response->serial_pool, cell->text, error))
-            return fg_fail_in(error, "line %" PRIu32, cell->line);
-    if (!db_commit(db, error))
-        return false;
-    pool_describe(db, response->serial_pool);
+    if (!add(store, pool, is_new, list.cells.items, list.cells.count, &refused, error))
+        return refused && fg_fail_in(error, "line %" PRIu32, refused->line);
+    serial_pool_clear(pool);
     response->added = (uint32_t)list.cells.count;
     response->first = xstrdup(list.cells.items[0].text);
     response->last = xstrdup(list.cells.items[list.cells.count - 1].text);
     response->skipped = TAKE(list.skipped);
-    return true;
+    return pools_get(store, request->name, pool, error);
 }
 
-bool pool_move_on(struct serial_pool *pool, const struct resume_serial_pool_request *request,
-                  struct fg_error *error)
+bool pools_get(struct store *store, const char *name, struct serial_pool *pool,
+               struct fg_error *error)
 {
-    if (!pool->is_held)
-        return fg_fail(error, FG_IN_USE, "the pool %s is not held", pool->name);
-    if (!request->has_skip || request->skip > UINT32_MAX)
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "give skip, below 2^32: at least as many serials as the pool gave out after "
-                       "the backup");
-    if (__builtin_add_overflow(pool->next, request->skip * pool->step, &pool->next))
-        pool->next = UINT64_MAX;
-    pool->is_held = false;
-    return true;
-}
+    counter_look_ahead(store, name, SHOWN_LOT);
 
-/* The draws after the backup jumped over what the ledger had, so a skip has to jump over it too. */
-static void pass_ledger(struct db *db, struct serial_pool *pool, uint64_t skip)
-{
-    const uint32_t count = (uint32_t)FG_MIN(skip, MOST_LOOKED_UP);
-    struct fg_error ignored;
-    uint64_t number;
-    AUTO(serial, line);
-
-    draw_counted(db, pool, count, ANY_LOT, &line, &number, &ignored);
-    if (number - pool->next > (uint64_t)count * pool->step)
-        pool->next = number - (uint64_t)count * pool->step;
-}
-
-static bool skip_values(struct db *db, const char *name, uint64_t skip, struct fg_error *error)
-{
-    const uint64_t count = db_count_pool_values(db, name);
-
-    db_drop_pool_values(db, name, (uint32_t)skip);
-    return skip <= count ||
-           fg_fail(error, FG_INVALID_ARGUMENT,
-                   "the list has only %" PRIu64
-                   " serials to skip: first import those that were added after the backup",
-                   count);
-}
-
-bool pools_resume(struct store *store, const struct resume_serial_pool_request *request,
-                  struct serial_pool *pool, struct fg_error *error)
-{
-    WRITING(db, store);
-
-    if (!db_found(db, db_get_pool(db, request->name, pool), "pool", request->name, error))
-        return false;
-    if (pool->is_held && !pool->is_list)
-        pass_ledger(db, pool, request->skip);
-    if (!pool_move_on(pool, request, error) ||
-        (pool->is_list && !skip_values(db, pool->name, request->skip, error)))
-        return false;
-    db_put_pool(db, pool);
-    if (!db_commit(db, error))
+    SEARCHING(db, store);
+    if (!db_found(db, db_get_pool(db, name, pool), "pool", name, error))
         return false;
     pool_describe(db, pool);
-    return true;
+    return db_check(db, error);
 }
 
 bool pool_check_fresh(struct db *db, const struct serial_pool *pool, struct fg_error *error)
@@ -360,7 +339,7 @@ bool pool_check_fresh(struct db *db, const struct serial_pool *pool, struct fg_e
     uint64_t most;
     AUTO(serial, line);
 
-    return render(pool, pool->next, ANY_LOT, &line, &most, error) &&
+    return counter_render(pool, pool->next, ANY_LOT, &line, &most, error) &&
            (!db_has_serial(db, line.hex) ||
             fg_fail(error, FG_INVALID_ARGUMENT,
                     "this station has given out %s, which the others cannot know: give a next "
@@ -375,7 +354,7 @@ bool pool_check_unused(struct db *db, const char *name, struct fg_error *error)
     return !user || fg_fail(error, FG_IN_USE, "%s still needs the pool", user);
 }
 
-bool pools_delete(struct store *store, const char *name, struct fg_error *error)
+static bool remove_pool(struct store *store, const char *name, struct fg_error *error)
 {
     WRITING(db, store);
     AUTO(serial_pool, pool);
@@ -384,6 +363,31 @@ bool pools_delete(struct store *store, const char *name, struct fg_error *error)
     if (!db_found(db, db_get_pool(db, name, &pool), "pool", name, error) ||
         (!pool.is_shadowing && !pool.shared && !pool_check_unused(db, name, error)))
         return false;
+    if (pool.is_list)
+        db_fence_all(db, name);
+    else if (pool_awaits_resume(&pool) && !pool.shared)
+        db_add_gap(db, &pool);
     db_delete_pool(db, name);
     return db_commit(db, error);
+}
+
+static bool delete_own(struct store *store, const char *name, struct fg_error *error)
+{
+    LOCKED(store_pools_mutex(store));
+    struct fg_error ignored;
+
+    if (!lists_sweep(store, error) || !pool_check_unrivalled(store, name, error) ||
+        !remove_pool(store, name, error))
+        return false;
+    lists_sweep(store, &ignored);
+    return true;
+}
+
+bool pools_delete(struct store *store, const char *name, struct fg_error *error)
+{
+    AUTO(serial_pool, pool);
+
+    /* The fleet holds a lock that jobs need, and so must not wait for an import. */
+    return is_stored(store, name, &pool) && pool.shared ? remove_pool(store, name, error)
+                                                        : delete_own(store, name, error);
 }

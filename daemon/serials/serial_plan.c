@@ -1,6 +1,7 @@
 #include "serials/serial_plan.h"
 
 #include "common/times.h"
+#include "serials/counters.h"
 #include "serials/pools.h"
 #include "store/jobs.h"
 #include "store/serials.h"
@@ -183,6 +184,7 @@ bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
 {
     struct block_source *source = claims_block_source(plan->claims);
 
+    counters_look_ahead(plan->store, plan->step, text_or(plan->unit->lot, plan->step->lot));
     for (;;) {
         const uint64_t blocks_taken = source ? source->blocks_taken : 0;
         FG_AUTO_FREE char *pool = NULL;

@@ -16,7 +16,7 @@
 static const char precautions[] =
     "UPDATE pools SET record = json_set(record, '$.isHeld', json('true'))"
     "  WHERE json_extract(record, '$.shared') IS NULL;"
-    "UPDATE pools SET record = json_remove(record, '$.blocks');"
+    "UPDATE pools SET record = json_remove(record, '$.blocks', '$.waitsFor');"
     "DELETE FROM fleet_jobs;"
     "UPDATE lots SET state = 'PAUSED', record = json_set(record, '$.state', 'PAUSED',"
     "  '$.pauseReason', 'the store came from a backup, so the counts may be behind')"
@@ -61,6 +61,8 @@ static bool each_image(struct store *store, struct db *db, __typeof__(pack_image
 
 static bool copy_database(struct db *from, struct db *to, const char *path, struct fg_error *error)
 {
+    /* A sync of the whole copy would hold up the store's own. */
+    db_run(from, "PRAGMA synchronous = OFF");
     SQL(from, "VACUUM INTO ?", TEXT(path));
     if (!db_check(from, error) || !db_open(to, path, error))
         return false;

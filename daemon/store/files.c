@@ -9,6 +9,8 @@
 #include <sys/statvfs.h>
 
 #define RESERVE_BYTES (32 * FG_MIB)
+/* A large file goes to the disk bit by bit. All at once, it would hold up the store's syncs. */
+#define WRITE_BEHIND_BYTES (2 * FG_MIB)
 
 static bool fail_errno(struct fg_error *error, const char *action, const char *path)
 {
@@ -97,6 +99,8 @@ bool temp_file_write(struct temp_file *file, const void *bytes, size_t length,
             return fail_errno(error, "write", "to the state folder");
         done += (size_t)FG_MAX(count, 0);
     }
+    if ((file->size + length) / WRITE_BEHIND_BYTES != file->size / WRITE_BEHIND_BYTES)
+        sync_file_range(file->fd, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE);
     file->size += length;
     return true;
 }

@@ -66,7 +66,21 @@ static const char *const migrations[] = {
     "CREATE TABLE leases (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, request_id TEXT UNIQUE,"
     "  held_socket TEXT UNIQUE, deadline_ms INTEGER, record TEXT NOT NULL);",
 
-    "CREATE TABLE doubts (chip TEXT PRIMARY KEY, record TEXT NOT NULL) WITHOUT ROWID;",
+    "CREATE TABLE doubts (chip TEXT PRIMARY KEY, record TEXT NOT NULL) WITHOUT ROWID;"
+
+    "CREATE TABLE list_by_place (pool TEXT, place INTEGER, serial TEXT NOT NULL, hex TEXT NOT NULL,"
+    "  PRIMARY KEY (pool, place)) WITHOUT ROWID;"
+    "CREATE TABLE list_by_bytes (pool TEXT, hex TEXT, place INTEGER NOT NULL,"
+    "  PRIMARY KEY (pool, hex)) WITHOUT ROWID;"
+    "CREATE TABLE list_fences (pool TEXT PRIMARY KEY, place INTEGER NOT NULL) WITHOUT ROWID;"
+    "INSERT INTO list_by_place SELECT pool, seq, serial, hex FROM pool_values;"
+    "INSERT INTO list_by_bytes SELECT pool, hex, seq FROM pool_values ORDER BY hex;"
+    "DROP TABLE pool_values;"
+    "CREATE TABLE gaps (pool TEXT NOT NULL, create_ms INTEGER NOT NULL, is_held INTEGER NOT NULL,"
+    "  record TEXT NOT NULL);"
+    "CREATE TABLE gap_values (hex TEXT PRIMARY KEY) WITHOUT ROWID;"
+    "CREATE TABLE runs (series TEXT, first INTEGER, last INTEGER NOT NULL,"
+    "  PRIMARY KEY (series, first)) WITHOUT ROWID;",
 };
 
 static void check_pages(struct db *db)

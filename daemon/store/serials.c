@@ -1,6 +1,7 @@
 #include "store/serials.h"
 
 #include "store/jobs.h"
+#include "store/lists.h"
 #include "store/sql.h"
 
 void db_put_pool(struct db *db, const struct serial_pool *pool)
@@ -23,7 +24,6 @@ void db_list_pools(struct db *db, struct list_serial_pools_response *list)
 
 void db_delete_pool(struct db *db, const char *name)
 {
-    SQL(db, "DELETE FROM pool_values WHERE pool = ?", TEXT(name));
     SQL(db, "DELETE FROM pools WHERE name = ?", TEXT(name));
 }
 
@@ -32,34 +32,6 @@ char *db_pool_user(struct db *db, const char *name)
     FG_AUTO_FREE char *mention = xprintf("\"pool\":\"%s\"", name);
 
     return db_user_of(db, mention);
-}
-
-bool db_add_pool_value(struct db *db, const char *pool, const char *serial, const char *hex)
-{
-    return SQL(db,
-               "INSERT OR IGNORE INTO pool_values (pool, serial, hex) VALUES (?, ?, ?) RETURNING 1",
-               TEXT(pool), TEXT(serial), TEXT(hex));
-}
-
-char *db_pool_value(struct db *db, const char *pool, uint32_t skip)
-{
-    QUERY(row, db, "SELECT serial FROM pool_values WHERE pool = ? ORDER BY seq LIMIT 1 OFFSET ?",
-          TEXT(pool), NUMBER(skip));
-
-    return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
-}
-
-void db_drop_pool_values(struct db *db, const char *pool, uint32_t count)
-{
-    SQL(db,
-        "DELETE FROM pool_values WHERE seq IN (SELECT seq FROM pool_values WHERE pool = ? ORDER BY "
-        "seq LIMIT ?)",
-        TEXT(pool), NUMBER(count));
-}
-
-uint64_t db_count_pool_values(struct db *db, const char *pool)
-{
-    return (uint64_t)SQL(db, "SELECT count(*) FROM pool_values WHERE pool = ?", TEXT(pool));
 }
 
 void db_put_serial(struct db *db, const struct serial *serial)
@@ -72,7 +44,7 @@ void db_put_serial(struct db *db, const struct serial *serial)
         TEXT(serial->hex), TEXT(serial->serial), WORD(serial_state, serial->state),
         TEXT(serial->pool), TEXT(serial->unique_id), TEXT(serial->place), TEXT(serial->record),
         RECORD(serial, serial));
-    SQL(db, "DELETE FROM pool_values WHERE hex = ?", TEXT(serial->hex));
+    db_drop_from_lists(db, serial->hex);
 }
 
 bool db_has_serial(struct db *db, const char *hex)

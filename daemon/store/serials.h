@@ -10,14 +10,6 @@ void db_delete_pool(struct db *db, const char *name);
 /* As db_user_of. */
 char *db_pool_user(struct db *db, const char *name);
 
-/* A list holds only the values that nobody has taken. False if it has these bytes already. */
-bool db_add_pool_value(struct db *db, const char *pool, const char *serial, const char *hex);
-/* The text of the value that comes after `skip` others, or NULL. The caller frees it. */
-char *db_pool_value(struct db *db, const char *pool, uint32_t skip);
-/* From the front. */
-void db_drop_pool_values(struct db *db, const char *pool, uint32_t count);
-uint64_t db_count_pool_values(struct db *db, const char *pool);
-
 /* Adds the line, or replaces the one with the same bytes, and takes those from every list. */
 void db_put_serial(struct db *db, const struct serial *serial);
 bool db_has_serial(struct db *db, const char *hex);

@@ -59,7 +59,7 @@ void db_release(struct db **db)
     if (!sqlite3_get_autocommit((*db)->handle))
         SQL(*db, "ROLLBACK");
     (*db)->has_failed = false;
-    pthread_mutex_unlock(&(*db)->mutex);
+    turns_pass(&(*db)->turns);
 }
 
 bool db_found(struct db *db, bool is_found, const char *what, const char *name,

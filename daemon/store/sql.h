@@ -2,15 +2,15 @@
 #pragma once
 
 #include "store/store.h"
+#include "store/turns.h"
 
-#include <pthread.h>
 #include <sqlite3.h>
 #include <stdatomic.h>
 
 struct db {
     struct store *store;
     sqlite3 *handle;
-    pthread_mutex_t mutex;
+    struct turns turns;
     atomic_bool has_commit_failed;
     bool has_failed;
     bool is_unsynced;

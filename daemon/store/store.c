@@ -1,3 +1,5 @@
+#include "common/times.h"
+#include "store/checkpoints.h"
 #include "store/files.h"
 #include "store/sql.h"
 
@@ -13,12 +15,19 @@
  */
 #define SEALED_NS 464746474
 
+/* A long piece of writing keeps its turn so long: if others wait, and if none does. */
+#define SHORT_TURN_MS 2
+#define LONG_TURN_MS 20
+
 struct store {
     char *folder;
     int lock_fd;
     uint32_t starts; /* 0 until the database has been accepted */
     struct db writer;
     struct db reader;
+    struct db searcher;
+    struct checkpoints *checkpoints;
+    pthread_mutex_t pools_mutex;
 };
 
 char *store_path(const struct store *store, const char *format, ...)
@@ -87,7 +96,8 @@ static bool open_database(struct store *store, struct fg_error *error)
                        path);
     return (db_open(&store->writer, path, error) && examine(store, error) &&
             db_migrate(&store->writer, error) && db_open(&store->reader, path, error) &&
-            count_start(store, error)) ||
+            db_open(&store->searcher, path, error) && count_start(store, error) &&
+            (store->checkpoints = checkpoints_start(&store->writer, path, error))) ||
            fg_fail_in(error, "%s", path);
 }
 
@@ -98,8 +108,10 @@ struct store *store_lock(const char *folder, struct fg_error *error)
     *store = (struct store){
         .folder = xstrdup(folder),
         .lock_fd = -1,
-        .writer = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
-        .reader = {store, .mutex = PTHREAD_MUTEX_INITIALIZER},
+        .writer = {store, .turns = {PTHREAD_MUTEX_INITIALIZER}},
+        .reader = {store, .turns = {PTHREAD_MUTEX_INITIALIZER}},
+        .searcher = {store, .turns = {PTHREAD_MUTEX_INITIALIZER}},
+        .pools_mutex = PTHREAD_MUTEX_INITIALIZER,
     };
     if (folder_make(folder, error) && lock_folder(store, error))
         return store;
@@ -121,9 +133,12 @@ void store_close(struct store *store)
 {
     if (!store)
         return;
+    checkpoints_stop(store->checkpoints);
+    db_close(&store->searcher);
     db_close(&store->reader);
     db_close(&store->writer);
-    if (store->starts && !store->reader.has_met_damage && !store->writer.has_met_damage)
+    if (store->starts && !store->reader.has_met_damage && !store->searcher.has_met_damage &&
+        !store->writer.has_met_damage)
         utimensat(store->lock_fd, DATABASE_NAME,
                   (const struct timespec[]){{.tv_nsec = UTIME_OMIT}, {time(NULL), SEALED_NS}}, 0);
     fg_cleanup_close(&store->lock_fd);
@@ -145,7 +160,7 @@ struct db *db_begin(struct store *store, bool is_writing)
 {
     struct db *db = is_writing ? &store->writer : &store->reader;
 
-    pthread_mutex_lock(&db->mutex);
+    turns_take(&db->turns);
     if (db->is_unsynced)
         db_run(db, "PRAGMA synchronous = FULL");
     db->is_unsynced &= db->has_failed;
@@ -157,9 +172,47 @@ struct db *db_begin_unsynced(struct store *store)
 {
     struct db *db = &store->writer;
 
-    pthread_mutex_lock(&db->mutex);
+    turns_take(&db->turns);
     db->is_unsynced = true;
     db_run(db, "PRAGMA synchronous = NORMAL");
     SQL(db, "BEGIN IMMEDIATE");
     return db;
+}
+
+struct db *db_begin_search(struct store *store)
+{
+    turns_take(&store->searcher.turns);
+    SQL(&store->searcher, "BEGIN");
+    return &store->searcher;
+}
+
+static bool write_one_turn(struct store *store, bool (*step)(struct db *db, void *context),
+                           void *context, bool *has_more, struct fg_error *error)
+{
+    WRITING_UNSYNCED(db, store);
+    const int64_t start_ms = monotonic_ms();
+
+    do
+        *has_more = step(db, context);
+    while (*has_more && !db->has_failed &&
+           monotonic_ms() - start_ms <
+               (turns_are_awaited(&db->turns) ? SHORT_TURN_MS : LONG_TURN_MS));
+    return db_commit(db, error);
+}
+
+bool store_write_in_turns(struct store *store, bool (*step)(struct db *db, void *context),
+                          void *context, struct fg_error *error)
+{
+    for (bool has_more = true; has_more;) {
+        if (!write_one_turn(store, step, context, &has_more, error))
+            return false;
+        /* Or the next commit that is synced would have all of this to wait for. */
+        checkpoints_catch_up(store->checkpoints);
+    }
+    return true;
+}
+
+pthread_mutex_t *store_pools_mutex(struct store *store)
+{
+    return &store->pools_mutex;
 }

@@ -1,12 +1,10 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, resources, history, listeners, scale, fleet, soak. With none named, all of
-them run but soak, which takes ten minutes.
+Sections: main, parts, resources, history, listeners, scale, holdups, fleet, soak. With none named,
+all of them run but soak, which takes ten minutes.
 """
-import contextlib
 import os
 import socket
-import sqlite3
 import statistics
 import subprocess
 import sys
@@ -14,8 +12,9 @@ import time
 
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, MIB, random_bytes
 from fleet import fleet
+from holdups import holdups
 from load import scale, soak
-from rig import CLOCK_HZ, cpu_s, gang, heading, median_ms, memory_mib, row
+from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row
 
 RUNS = 3
 # Typical times from the datasheets: a page, a 4K erase and the cheapest erase of the whole chip.
@@ -154,23 +153,6 @@ def resources():
             "")
 
 
-def clone_history(station, jobs):
-    """Copies the rows of the one job that the store has."""
-    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as database:
-        for table, fresh in [
-            ("jobs", {"seq": "n", "id": "lower(hex(randomblob(6)))", "request_id": "hex(n)"}),
-            ("units", {"seq": "NULL", "job": "n", "unique_id": "lower(hex(randomblob(64)))"}),
-        ]:
-            columns = [column[1] for column in database.execute(f"PRAGMA table_info({table})")]
-            database.execute(
-                f"WITH RECURSIVE numbers(n) AS (VALUES (2) UNION ALL SELECT n + 1 FROM numbers "
-                f"WHERE n < {jobs}) INSERT INTO {table} SELECT "
-                f"{', '.join(fresh.get(name, name) for name in columns)} "
-                f"FROM numbers CROSS JOIN (SELECT * FROM {table} LIMIT 8)")
-        database.commit()
-    os.sync()
-
-
 def history():
     def measure(station):
         start_up = median_ms(station.start, lambda _: station.stop())
@@ -227,7 +209,8 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, parts, resources, history, listeners, scale, fleet, soak)}
+                for section in (main, parts, resources, history, listeners, scale, holdups, fleet,
+                                soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")

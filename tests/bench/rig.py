@@ -2,6 +2,7 @@
 import contextlib
 import os
 import pathlib
+import sqlite3
 import statistics
 import tempfile
 import time
@@ -62,3 +63,20 @@ def median_ms(action, after=lambda result: None, runs=41):
         durations.append((time.monotonic() - start) * 1000)
         after(result)
     return statistics.median(durations)
+
+
+def clone_history(station, jobs):
+    """Copies the rows of the one job that the store has."""
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as database:
+        for table, fresh in [
+            ("jobs", {"seq": "n", "id": "lower(hex(randomblob(6)))", "request_id": "hex(n)"}),
+            ("units", {"seq": "NULL", "job": "n", "unique_id": "lower(hex(randomblob(64)))"}),
+        ]:
+            columns = [column[1] for column in database.execute(f"PRAGMA table_info({table})")]
+            database.execute(
+                f"WITH RECURSIVE numbers(n) AS (VALUES (2) UNION ALL SELECT n + 1 FROM numbers "
+                f"WHERE n < {jobs}) INSERT INTO {table} SELECT "
+                f"{', '.join(fresh.get(name, name) for name in columns)} "
+                f"FROM numbers CROSS JOIN (SELECT * FROM {table} LIMIT 8)")
+        database.commit()
+    os.sync()

@@ -72,3 +72,86 @@ TEST(options_settle_the_column_the_heading_and_the_charset)
     CHECK_OK(READ("M\xDC-1\n", .charset = "CP1252"));
     CHECK_TEXT(joined, "M\xC3\x9C-1|");
 }
+
+TEST(joined_files_give_the_serials_of_each)
+{
+    static const char *const files[] = {
+        "Serial\nFG-1\nFG-2\nSerial\nFG-3\n",
+        "Serial\nFG-1\nSERIAL\nFG-2\n\xEF\xBB\xBFSerial\nFG-3\n",
+        "Nummer\nFG-1\nFG-2\nNummer\nFG-3\n",
+        "Batch 7;\nNo;SN\n1;FG-1\n2;FG-2\nBatch 7;\nNo;SN\n1;FG-3\n",
+    };
+
+    for (size_t i = 0; i < FG_COUNT(files); i++) {
+        check_context("file %zu", i);
+        CHECK_OK(READ(files[i]));
+        CHECK_TEXT(joined, "FG-1|FG-2|FG-3|");
+    }
+    CHECK_OK(READ("番号\nFG-1\nFG-2\n番号\nFG-3\n", .has_skip_rows = true, .skip_rows = 1));
+    CHECK_TEXT(joined, "FG-1|FG-2|FG-3|");
+}
+
+TEST(a_total_in_any_language_is_refused_until_its_line_is_named)
+{
+    static const char *const totals[] = {
+        "TOTAL,3", "ИТОГО,3", "合計,3",   "Σ,3",   "SUMME:,",     "TOTAL:3,",
+        "合計3,",  "3,",      "Page1/1,", "TOT,3", "2031-01-31,", ",3",
+    };
+
+    for (size_t i = 0; i < FG_COUNT(totals); i++) {
+        FG_AUTO_FREE char *file = xprintf("Serial,Qty\nFG-01,1\nFG-02,1\nFG-03,1\n%s\n", totals[i]);
+
+        check_context("%s", totals[i]);
+        CHECK_FAILS(READ(file), FG_INVALID_ARGUMENT, "line 5");
+        CHECK_FAILS(READ(file, .has_skip_rows = true, .skip_rows = 1), FG_INVALID_ARGUMENT,
+                    "skipLines");
+        CHECK_OK(READ(file, .skip_lines = "5"));
+        CHECK_TEXT(joined, "FG-01|FG-02|FG-03|");
+    }
+}
+
+TEST(a_row_in_doubt_is_neither_dropped_nor_taken)
+{
+    static const char *const rows[][2] = {
+        {"FG-1\nFG-2\nSerial\nFG-3\n", "line 3: \"Serial\" is a heading, but \"FG-1\""},
+        {"SN\nFG-1\nSerial\n77\n78\n", "line 3: \"Serial\" is a heading, but \"FG-1\""},
+        {"Serial\nALPHA\nSerial\nBRAVO\n", "line 3: \"Serial\" is a heading, but"},
+        {"kqzpwa\nk3zp9a\n7hd2wx\nmm4x81\n", "line 1: \"kqzpwa\" may be"},
+        {"Serial\nFG-1\nFG-2Serial\nFG-3\n", "line 3"},
+        {"Serial\nFG-1\nTOTAL\n", "line 3"},
+        {"Serial\nFG-1\nFG-2\nTOTAL\nSerial\nFG-3\n", "line 4"},
+        {"Serial\nFG-1\nFG-2\nНОМЕР\nFG-3\n", "line 4"},
+        {"Serial\n1001\n1002\n1003\n3\n", "line 5"},
+        {"No;Serial\n1;1001\n2;1002\n3;1003\nSum;3006\n", "line 5"},
+        {"Serial,Qty\nALPHA,1\nBRAVO,1\nTOTAL,2\n", "line 4"},
+    };
+
+    for (size_t i = 0; i < FG_COUNT(rows); i++) {
+        check_context("file %zu", i);
+        CHECK_FAILS(READ(rows[i][0]), FG_INVALID_ARGUMENT, rows[i][1]);
+    }
+    CHECK_OK(READ("FG-1\nFG-2\nSerial\nFG-3\nSPARE\n", .take_lines = "1-2, 5"));
+    CHECK_TEXT(joined, "FG-1|FG-2|FG-3|SPARE|");
+    CHECK_FAILS(READ("A1\n", .take_lines = "1", .skip_lines = "1"), FG_INVALID_ARGUMENT, "both");
+    CHECK_FAILS(READ("A1\n", .skip_lines = "3-2"), FG_INVALID_ARGUMENT, "skipLines takes line");
+}
+
+TEST(serials_that_differ_among_themselves_are_no_strays)
+{
+    static const char *const rows[][2] = {
+        {"Serial\nK3ZP9A\nQH72WX\nKQZPWA\nMM4X81\n", "K3ZP9A|QH72WX|KQZPWA|MM4X81|"},
+        {"0012AB34\n00990011\nDEADBEEF\n", "0012AB34|00990011|DEADBEEF|"},
+        {"FG-8\nFG-9\nFG-10\nFG-10-REWORK\n", "FG-8|FG-9|FG-10|FG-10-REWORK|"},
+        {"FG-1\nFG-2\nFG-3\nPROTO1\nPROTO2\n", "FG-1|FG-2|FG-3|PROTO1|PROTO2|"},
+        {"ALPHA\nBRAVO\nCHARLIE\n", "ALPHA|BRAVO|CHARLIE|"},
+        {"1\n2\n3\n", "1|2|3|"},
+        {"31.01.2031\nSerials\nSerial\nA1\nA2\n", "A1|A2|"},
+        {"Order:;4711\nNo;Serial\n1;FG-1\n", "FG-1|"},
+    };
+
+    for (size_t i = 0; i < FG_COUNT(rows); i++) {
+        check_context("file %zu", i);
+        CHECK_OK(READ(rows[i][0]));
+        CHECK_TEXT(joined, rows[i][1]);
+    }
+}

@@ -125,10 +125,15 @@ async function importSerials(file, { text }) {
   /** @type {Api.ImportSerialsResponse} */
   const done = await upload(
     ["serialPools", text("name"), "values"],
-    { column: text("column"), encoding: text("encoding") },
+    {
+      column: text("column"),
+      encoding: text("encoding"),
+      skipLines: text("skipLines"),
+      takeLines: text("takeLines"),
+    },
     file,
   );
-  const skipped = done.skipped ? ` Taken for headings: ${done.skipped.join("; ")}` : "";
+  const skipped = done.skipped ? ` Left out: ${done.skipped.join("; ")}` : "";
   notify(
     `Added ${plural(done.added, "serial")}, from ${done.first} to ${done.last}.${skipped}`,
     "good",
@@ -207,7 +212,8 @@ const SHELVES = {
         Next: (pool) => [
           pool.nextSerial,
           " ",
-          pool.isHeld && tag("Held", "heed"),
+          pool.isHeld &&
+            tag(pool.waitsFor ? `Held for ${pool.waitsFor.join(", ")}` : "Held", "heed"),
           pool.isShadowing && tag("The fleet has this name", "heed"),
         ],
         Taken: (pool) => count(pool.taken),
@@ -228,6 +234,12 @@ const SHELVES = {
         "row",
         field("Column", input("column", { placeholder: "heading or number" })),
         encodingField(),
+      ),
+      h(
+        "div",
+        "row",
+        field("Skip lines", input("skipLines", { placeholder: "such as 5,9-12" })),
+        field("Take lines", input("takeLines", { placeholder: "however they look" })),
       ),
     ];
     return [

@@ -589,6 +589,8 @@ class SerialPool(TypedDict, total=False):
     blockSize: int
     blocks: list[Block]
     isShadowing: bool
+    waitsFor: list[str]
+    skip: int | str
 
 
 class ListSerialPoolsResponse(TypedDict, total=False):

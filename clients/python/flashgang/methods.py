@@ -463,6 +463,8 @@ class Methods(Transport):
         charset: str | None = None,
         encoding: Literal["TEXT", "HEX", "MAC", "BIG_ENDIAN", "LITTLE_ENDIAN"] | None = None,
         width: int | None = None,
+        skip_lines: str | None = None,
+        take_lines: str | None = None,
     ) -> m.ImportSerialsResponse:
         """Adds the serials of a CSV file to a list pool. Role: ENGINEER."""
         answer: m.ImportSerialsResponse = self._call(
@@ -474,6 +476,8 @@ class Methods(Transport):
                 "encoding": encoding,
                 "width": width,
                 "data": data,
+                "skipLines": skip_lines,
+                "takeLines": take_lines,
             })
         return answer
 

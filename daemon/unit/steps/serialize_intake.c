@@ -1,6 +1,7 @@
 #include "unit/steps/serialize_intake.h"
 
 #include "common/names.h"
+#include "serials/counters.h"
 #include "serials/pools.h"
 
 bool serialize_validate(const struct fg_part *part, const struct step *step, struct fg_error *error)
@@ -110,6 +111,7 @@ bool serialize_accept(struct intake *intake, struct step *step, struct fg_error 
     LIST_EACH(field, &fields)
         if (!check_field(intake->job, field, error))
             return false;
+    counters_look_ahead(intake->supplies->store, self, text_or(intake->job->lot, self->lot));
     LIST_EACH(socket, &intake->job->sockets)
         if (!try_record(intake, self, &fields, *socket, &used, error))
             return false;
