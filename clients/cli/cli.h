@@ -13,7 +13,8 @@ struct option_spec {
     const char *value; /* its placeholder in the help, or NULL for a flag */
     const char *help;
     const char *field; /* where cli_fields puts it, if anywhere */
-    bool may_repeat;
+    bool may_repeat;   /* and then each value is a list, with commas */
+    bool keeps_commas; /* unless they belong to the value */
 };
 
 struct cli;

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "client.h"
+#include "empty_values.h"
 #include "image/image.h"
 
 #include <errno.h>
@@ -166,11 +167,11 @@ json_t *read_json_file(const char *path)
     json_error_t cause;
     json_t *json = text ? json_loads(text, JSON_REJECT_DUPLICATES, &cause) : NULL;
 
-    if (json_is_object(json))
+    if (json_is_object(json) && !check_empty_values(json, path))
         return json;
-    if (json)
+    if (json && !json_is_object(json))
         cli_fail(EXIT_REFUSED, "%s must hold a JSON object", path);
-    else if (text)
+    else if (!json && text)
         cli_fail(EXIT_REFUSED, "%s: bad JSON at line %d, column %d: %s", path, cause.line,
                  cause.column, cause.text);
     json_decref(json);

@@ -20,7 +20,7 @@ const struct option_spec job_options[] = {
     {"part", "NAME", "fail any chip that is not this part", "part"},
     {"layout", "FILE", "a flashrom layout file, which names regions"},
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
-    {"request-id", "TEXT", "the same ID again gives the first job's result", "requestId"},
+    {"request-id", "TEXT", "the same ID and job again give the first result", "requestId"},
     {"operator", "NAME", "who runs it, for the record", "operator"},
     {"timeout", "SECONDS", "cancel the job after so long"},
     {"junit", "FILE", "write the result as JUnit XML too"},
@@ -98,8 +98,10 @@ static enum exit_status submit(struct cli *cli, json_t *job, bool waits, json_t 
 
     if (status)
         return status;
-    if (!json_object_get(body, "requestId") && !json_object_get(body, "request_id"))
+    if (!*text_at(body, "requestId") && !*text_at(body, "request_id")) {
+        json_object_del(body, "request_id");
         json_object_set_new(body, "requestId", json_string(request_id));
+    }
     signals_catch();
     status = send_patiently(cli, &request);
     json_decref(*result);

@@ -1,12 +1,31 @@
 #include "job_report.h"
 
+#include "base/text.h"
+
 #include <errno.h>
+
+#define REPLACEMENT "\xEF\xBF\xBD"
+
+/* XML has no way to write U+FFFE and U+FFFF, most controls, or what is not UTF-8. */
+static void put_character(FILE *file, const char *at, size_t length)
+{
+    if (!length || strncmp(at, "\xEF\xBF\xBE", 3) == 0 || strncmp(at, "\xEF\xBF\xBF", 3) == 0)
+        fputs(REPLACEMENT, file);
+    else if ((unsigned char)*at < ' ')
+        fputc(' ', file);
+    else if (strchr("<>&\"", *at))
+        fprintf(file, "&#%d;", *at);
+    else
+        fwrite(at, 1, length, file);
+}
 
 static void put_attribute(FILE *file, const char *name, const char *text)
 {
     fprintf(file, " %s=\"", name);
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++)
-        fprintf(file, strchr("<>&\"", *at) ? "&#%d;" : "%c", *at < ' ' ? ' ' : *at);
+    for (size_t at = 0, end = strlen(text), length; at < end; at += FG_MAX(length, 1)) {
+        length = fg_utf8_length(text + at, end - at);
+        put_character(file, text + at, length);
+    }
     fputc('"', file);
 }
 

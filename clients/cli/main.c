@@ -1,6 +1,7 @@
 /* flashgang: finds the command, reads its options, and prints the help. */
 #include "base/text.h"
 #include "client.h"
+#include "empty_values.h"
 #include "files.h"
 
 #include <signal.h>
@@ -121,6 +122,8 @@ static enum exit_status take_option(struct cli *cli, char ***at)
     /* An unset shell variable must not turn into a default. */
     if (!value || !*value)
         return cli_fail(EXIT_REFUSED, "--%s needs a value: %s", option->name, option->value);
+    if (option->may_repeat && !option->keeps_commas && has_empty_piece(value))
+        return cli_fail(EXIT_REFUSED, "--%s has an empty item in \"%s\"", option->name, value);
     values = json_object_get(cli->options, option->name);
     if (values && !option->may_repeat)
         return cli_fail(EXIT_REFUSED, "--%s is given twice", option->name);
@@ -167,6 +170,15 @@ static bool has_right_arguments(const struct cli *cli)
            (cli->arguments.count <= wanted.count || strstr(cli->command->arguments, "..."));
 }
 
+/* The arguments of a command that the client starts are that command's own business. */
+static bool has_empty_argument(const struct cli *cli)
+{
+    const bool is_passed_on = text_equal(cli->command->arguments, "COMMAND...");
+
+    return texts_have(
+        &(struct texts){cli->arguments.items, is_passed_on ? 1 : cli->arguments.count}, "");
+}
+
 /* A token is no option's value, since other users can read a command line. */
 static enum exit_status connect_and_run(struct cli *cli)
 {
@@ -208,6 +220,9 @@ static enum exit_status dispatch(struct cli *cli, char **words)
     if (!has_right_arguments(cli))
         return cli_fail(EXIT_REFUSED, "usage: flashgang %s %s", cli->command->name,
                         cli->command->arguments);
+    if (has_empty_argument(cli))
+        return cli_fail(EXIT_REFUSED, "an argument is empty; usage: flashgang %s %s",
+                        cli->command->name, cli->command->arguments);
     return connect_and_run(cli);
 }
 

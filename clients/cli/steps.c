@@ -51,9 +51,6 @@ json_t *ranges_of_option(const struct cli *cli, const char *name)
     AUTO_TEXTS texts = cli_values(cli, name);
     json_auto_t *ranges = json_array();
 
-    /* No ranges would stand for the whole chip. */
-    if (cli_flag(cli, name) && !texts.count)
-        return cli_fail(EXIT_REFUSED, "--%s names no range", name), NULL;
     LIST_EACH(text, &texts)
         if (json_array_append_new(ranges, strcmp(name, "region") == 0
                                               ? json_pack("{so}", "region", json_of_text(*text))

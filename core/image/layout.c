@@ -33,40 +33,87 @@ static bool parse_line(char *line, struct fg_range *range, const char **name,
     return true;
 }
 
-bool fg_layout_find(const char *text, const char *name, struct fg_range *range,
-                    struct fg_error *error)
+static bool add_region(struct fg_layout *layout, struct fg_region region, struct fg_error *error)
 {
-    FG_AUTO_FREE char *copy = strdup(text);
-    struct fg_error names = {0};
-    size_t found_at = 0;
-    char *rest = copy;
+    /* The room doubles whenever the count has reached a power of two. */
+    if (!(layout->count & (layout->count - 1))) {
+        struct fg_region *regions =
+            reallocarray(layout->regions, FG_MAX(2 * layout->count, 1), sizeof(*regions));
 
-    if (!copy)
+        if (!regions)
+            return fg_fail_memory(error);
+        layout->regions = regions;
+    }
+    layout->regions[layout->count++] = region;
+    fg_error_append(&layout->names, " %s", region.name);
+    return true;
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(((const struct fg_region *)a)->name, ((const struct fg_region *)b)->name);
+}
+
+static int by_name_and_line(const void *a, const void *b)
+{
+    const struct fg_region *left = a;
+    const struct fg_region *right = b;
+    const int order = by_name(a, b);
+
+    return order ? order : (left->line > right->line) - (left->line < right->line);
+}
+
+bool fg_layout_parse(const char *text, struct fg_layout *layout, struct fg_error *error)
+{
+    char *rest = strdup(text);
+
+    *layout = (struct fg_layout){.text = rest};
+    if (!rest)
         return fg_fail_memory(error);
     for (size_t number = 1; rest; number++) {
         char *line = strsep(&rest, "\n");
-        const char *region_name;
-        struct fg_range region;
+        struct fg_region region = {.line = number};
 
         line[strcspn(line, "\r#")] = '\0';
         line = fg_text_trim(line);
         if (!*line)
             continue;
-        if (!parse_line(line, &region, &region_name, error))
+        if (!parse_line(line, &region.range, &region.name, error))
             return fg_fail_in(error, "line %zu of the layout", number);
-        fg_error_append(&names, " %s", region_name);
-        if (!name || strcmp(region_name, name) != 0)
-            continue;
-        if (found_at)
-            return fg_fail(error, FG_INVALID_ARGUMENT,
-                           "lines %zu and %zu of the layout both name \"%.40s\"", found_at, number,
-                           name);
-        found_at = number;
-        *range = region;
+        if (!add_region(layout, region, error))
+            return false;
     }
-    if (!names.message[0])
+    if (!layout->count)
         return fg_fail(error, FG_INVALID_ARGUMENT, "the layout has no regions");
-    return !name || found_at ||
-           fg_fail(error, FG_INVALID_ARGUMENT, "the layout has no region \"%.40s\"; it has%s", name,
-                   names.message);
+    qsort(layout->regions, layout->count, sizeof(*layout->regions), by_name_and_line);
+    return true;
+}
+
+void fg_layout_free(struct fg_layout *layout)
+{
+    free(layout->regions);
+    free(layout->text);
+    *layout = (struct fg_layout){0};
+}
+
+bool fg_layout_find(const struct fg_layout *layout, const char *name, struct fg_range *range,
+                    struct fg_error *error)
+{
+    const struct fg_region wanted = {name};
+    const struct fg_region *found;
+
+    if (!layout->count)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "the region \"%.40s\" needs a layout", name);
+    found = bsearch(&wanted, layout->regions, layout->count, sizeof(wanted), by_name);
+    if (!found)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "the layout has no region \"%.40s\"; it has%s",
+                       name, layout->names.message);
+    while (found > layout->regions && by_name(found - 1, &wanted) == 0)
+        found--;
+    if (found + 1 < layout->regions + layout->count && by_name(found + 1, &wanted) == 0)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "lines %zu and %zu of the layout both name \"%.40s\"", found->line,
+                       found[1].line, name);
+    *range = found->range;
+    return true;
 }

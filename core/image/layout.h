@@ -4,6 +4,26 @@
 #include "base/error.h"
 #include "base/ranges.h"
 
-/* Checks the whole of `text`, whose lines end in LF or CRLF. With no `name` it does no more. */
-bool fg_layout_find(const char *text, const char *name, struct fg_range *range,
+struct fg_region {
+    const char *name;
+    struct fg_range range;
+    size_t line;
+};
+
+/* It has no regions while it is zeroed. */
+struct fg_layout {
+    struct fg_region *regions; /* by name, and then by line */
+    size_t count;
+    char *text;            /* holds the names */
+    struct fg_error names; /* the first of them in the file's order, for a message */
+};
+
+/* The lines of `text` end in LF or CRLF. Free the layout whether or not this succeeds. */
+bool fg_layout_parse(const char *text, struct fg_layout *layout, struct fg_error *error);
+void fg_layout_free(struct fg_layout *layout);
+
+#define FG_AUTO_LAYOUT __attribute__((cleanup(fg_layout_free))) struct fg_layout
+
+/* Refuses a name that two lines have. */
+bool fg_layout_find(const struct fg_layout *layout, const char *name, struct fg_range *range,
                     struct fg_error *error);

@@ -7,7 +7,7 @@ bool api_create_recipe(struct call *call, struct recipe *request, struct recipe 
                        struct fg_error *error)
 {
     *response = TAKE(*request);
-    return recipes_save(&call->station->supplies, response, POOLS_MUST_EXIST, error);
+    return recipes_save(&call->station->supplies, response, RECIPE_FROM_REQUEST, error);
 }
 
 bool api_list_recipes(struct call *call, FG_UNUSED struct empty *request,

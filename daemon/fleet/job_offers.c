@@ -1,6 +1,7 @@
 /* Taking jobs from the fleet. A claim is made once and never undone, so no job runs twice. */
 #include "fleet/internal.h"
 #include "station/queue.h"
+#include "station/recipes.h"
 #include "station/socket_match.h"
 #include "store/jobs.h"
 #include "unit/step_intake.h"
@@ -79,7 +80,8 @@ static bool begin(struct fleet *fleet, const struct offer *offer, struct texts *
     job.station = xstrdup(station->config->station);
     /* It belongs to the fleet, and might be that of one of this station's own jobs too. */
     text_replace(&job.request_id, NULL);
-    if (steps_accept(&station->supplies, &job, &cause) && steps_check_consent(&job, &cause) &&
+    if (recipes_check_offered(station->store, &job, &cause) &&
+        steps_accept(&station->supplies, &job, &cause) && steps_check_consent(&job, &cause) &&
         queue_enter(&station->queue, &job, &cause))
         return fleet_notice(fleet), true;
     return jobs_close_offer(fleet, offer, station->config->station, &cause, error);

@@ -8,6 +8,7 @@
 #include "image/image.h"
 #include "serials/record.h"
 #include "station/intake.h"
+#include "station/repeats.h"
 #include "station/socket_match.h"
 #include "store/serials.h"
 
@@ -242,30 +243,50 @@ static char *id_for(const struct job *job)
     return xprintf("%.*s", ID_DIGITS, hash);
 }
 
-bool fleet_send_job(struct fleet *fleet, struct job *job, struct fg_error *error)
+static bool offer_job(struct fleet *fleet, const char *id, const struct job *request,
+                      struct job *job, struct fg_error *error)
 {
     AUTO(offer, offer);
-    AUTO(job, request);
 
-    request = TAKE(*job);
-    offer.id = id_for(&request);
-    if (fleet_get_job(fleet, offer.id, job, error))
-        return true;
-    if (error->reason != FG_NOT_FOUND || !accept_job(fleet, &request, error))
+    offer.id = xstrdup(id);
+    offer.job = model_clone(job_type(), request);
+    if (!accept_job(fleet, offer.job, error))
         return false;
-    LIST_EACH(id, &request.images)
-        if (!images_publish(fleet, *id, LIST_ADD(&offer.files), error))
+    LIST_EACH(image, &offer.job->images)
+        if (!images_publish(fleet, *image, LIST_ADD(&offer.files), error))
             return false;
-    texts_free(&request.images);
-    offer.summary = FG_STEAL(request.summary);
+    texts_free(&offer.job->images);
+    offer.summary = FG_STEAL(offer.job->summary);
     offer.create_time = wall_ms();
-    offer.job = model_clone(job_type(), &request);
-    if (!message_put_once(fleet, key_of("offer", offer.id), offer_type(), &offer, error)) {
+    if (!message_put_once(fleet, key_of("offer", id), offer_type(), &offer, error)) {
         if (error->reason == FG_UNAVAILABLE)
-            fg_error_append(error, ". Job %s may have been sent all the same", offer.id);
+            fg_error_append(error, ". Job %s may have been sent all the same", id);
         return false;
     }
     link_nudge(fleet->link);
     job_of_offer(&offer, job);
     return true;
+}
+
+/* Of two requests that come at once with one request ID, NATS keeps the first offer. */
+static bool check_kept_offer(struct fleet *fleet, const struct job *request,
+                             const struct job *offered, struct fg_error *error)
+{
+    AUTO(job, kept);
+
+    if (!read_job(fleet, offered->id, &kept, error))
+        return error->reason == FG_NOT_FOUND;
+    return repeats_check_job(&fleet->station->supplies, request, &kept, error);
+}
+
+bool fleet_send_job(struct fleet *fleet, struct job *job, struct fg_error *error)
+{
+    FG_AUTO_FREE char *id = id_for(job);
+    AUTO(job, request);
+
+    request = TAKE(*job);
+    if (fleet_get_job(fleet, id, job, error))
+        return repeats_check_job(&fleet->station->supplies, &request, job, error);
+    return error->reason == FG_NOT_FOUND && offer_job(fleet, id, &request, job, error) &&
+           (!request.request_id || check_kept_offer(fleet, &request, job, error));
 }

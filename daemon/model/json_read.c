@@ -28,6 +28,18 @@ static bool expect(struct reader *reader, const char *what)
                    reader->path[0] ? reader->path : "the body", what);
 }
 
+static bool is_empty_text(const json_t *json)
+{
+    return text_equal(json_string_value(json), "");
+}
+
+/* An unset variable in a script must not turn into a default, such as the whole chip. */
+static bool refuse_empty(struct reader *reader, const char *wanted)
+{
+    return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s is empty: give %s", reader->path,
+                   wanted);
+}
+
 /* A MAC address is a number too, so that a pool can count from one. */
 static bool parse_mac(const char *text, uint64_t *value)
 {
@@ -47,6 +59,8 @@ static bool read_integer(struct reader *reader, json_t *json, uint64_t max, uint
     double real = json_real_value(json);
     char what[120];
 
+    if (is_empty_text(json))
+        return refuse_empty(reader, "a number, or leave it out");
     if (json_is_integer(json) && json_integer_value(json) >= 0)
         *value = (uint64_t)json_integer_value(json);
     else if (json_is_real(json) && real >= 0 && real < 0x1p53 && real == floor(real))
@@ -63,8 +77,10 @@ static bool read_real(struct reader *reader, json_t *json, double *value)
     const char *text = json_string_value(json);
     char *end = NULL;
 
+    if (is_empty_text(json))
+        return refuse_empty(reader, "a number, or leave it out");
     *value = text ? strtod(text, &end) : json_number_value(json);
-    return ((text ? *text && !*end : json_is_number(json)) && isfinite(*value) && *value >= 0) ||
+    return ((text ? !*end : json_is_number(json)) && isfinite(*value) && *value >= 0) ||
            expect(reader, "a number, and not negative");
 }
 
@@ -96,7 +112,7 @@ static bool read_choice(struct reader *reader, const struct field *field, json_t
     const char *const *choices = field->choices();
 
     *value = (unsigned)choice_parse(choices, json_string_value(json));
-    if (*value || text_equal(json_string_value(json), ""))
+    if (*value || is_empty_text(json))
         return true;
     expect(reader, "one of");
     while (*++choices)
@@ -123,6 +139,13 @@ static bool read_map(struct reader *reader, json_t *json, struct map *map)
     return true;
 }
 
+static bool read_item(struct reader *reader, json_t *json, struct texts *texts)
+{
+    if (reader->source == FROM_CLIENT && is_empty_text(json))
+        return refuse_empty(reader, "it a value, or leave it out");
+    return read_string(reader, json, LIST_ADD(texts));
+}
+
 static bool read_list(struct reader *reader, const struct field *field, void *message, json_t *json)
 {
     struct any_list *list = &AT(struct any_list, message, field);
@@ -135,7 +158,7 @@ static bool read_list(struct reader *reader, const struct field *field, void *me
     json_array_foreach(json, index, item) {
         snprintf(reader->path + end, sizeof(reader->path) - end, "[%zu]", index);
         if (field->kind == KIND_texts
-                ? !read_string(reader, item, LIST_ADD(&AT(struct texts, message, field)))
+                ? !read_item(reader, item, &AT(struct texts, message, field))
                 : !read_message(reader, field->type(),
                                 list_add(&list->items, &list->count, field->type()->size), item))
             return false;
@@ -165,8 +188,7 @@ static bool read_field(struct reader *reader, const struct field *field, void *m
     case KIND_real:
         return read_real(reader, json, &AT(double, message, field));
     case KIND_string:
-        return text_equal(json_string_value(json), "") ||
-               read_string(reader, json, &AT(char *, message, field));
+        return is_empty_text(json) || read_string(reader, json, &AT(char *, message, field));
     case KIND_time:
         return time_parse(text_or(json_string_value(json), ""), &AT(int64_t, message, field)) ||
                expect(reader, "a time such as 2030-01-31T08:00:00Z");
@@ -211,6 +233,18 @@ static const struct field *find_field(struct reader *reader, const struct type *
     return NULL;
 }
 
+/* A generated client may send every field, and then has a number beside its empty region. */
+static bool has_address(const struct type *type, const json_t *json)
+{
+    FIELDS_EACH(field, type) {
+        const json_t *value = field->flags & ADDRESS ? json_object_get(json, field->name) : NULL;
+
+        if (value && !json_is_null(value))
+            return true;
+    }
+    return false;
+}
+
 static bool read_message(struct reader *reader, const struct type *type, void *message,
                          json_t *json)
 {
@@ -228,6 +262,9 @@ static bool read_message(struct reader *reader, const struct type *type, void *m
         field = find_field(reader, type, key);
         if (!field && reader->source != FROM_STORE)
             return false;
+        if (reader->source == FROM_CLIENT && (field->flags & REGION) &&
+            (json_is_null(value) || is_empty_text(value)) && !has_address(type, json))
+            return refuse_empty(reader, "a region's name, or addresses in its place");
         if (!field || json_is_null(value) || (reader->source == FROM_PEER && (field->flags & OUT)))
             continue;
         if (chosen && (field->flags & ONE_OF))
@@ -305,10 +342,8 @@ bool model_set_text(const struct type *type, void *message, const char *name, co
         return false;
     if (!json)
         return expect(&reader, "UTF-8");
-    if (field->kind == KIND_texts) {
-        texts_add(&AT(struct texts, message, field), text);
-        return true;
-    }
+    if (field->kind == KIND_texts)
+        return read_item(&reader, json, &AT(struct texts, message, field));
     if (field->kind == KIND_flag && (text_equal(text, "true") || text_equal(text, "false")))
         return read_field(&reader, field, message, json_boolean(*text == 't'));
     return read_field(&reader, field, message, json);

@@ -101,6 +101,65 @@ void *model_clone(const struct type *type, const void *message)
     return copy;
 }
 
+static bool are_maps_equal(const struct map *one, const struct map *other)
+{
+    if (one->count != other->count)
+        return false;
+    LIST_EACH(entry, one)
+        if (!text_equal(entry->value, map_find(other, entry->key)))
+            return false;
+    return true;
+}
+
+static bool are_lists_equal(const struct field *field, const void *one, const void *other)
+{
+    const struct any_list *left = &AT(struct any_list, one, field);
+    const struct any_list *right = &AT(struct any_list, other, field);
+    bool is_equal = left->count == right->count;
+
+    for (size_t i = 0; is_equal && i < left->count; i++)
+        is_equal = field->kind == KIND_texts
+                       ? text_equal(AT(struct texts, one, field).items[i],
+                                    AT(struct texts, other, field).items[i])
+                       : model_equal(field->type(), left->items + i * field->type()->size,
+                                     right->items + i * field->type()->size);
+    return is_equal;
+}
+
+static bool are_bytes_equal(const struct bytes *one, const struct bytes *other)
+{
+    return one->length == other->length && memcmp(one->data, other->data, one->length) == 0;
+}
+
+/* Both messages have the field. */
+static bool is_field_equal(const struct field *field, const void *one, const void *other)
+{
+    switch (field->kind) {
+    case KIND_string:
+        return text_equal(AT(char *, one, field), AT(char *, other, field));
+    case KIND_bytes:
+        return are_bytes_equal(&AT(struct bytes, one, field), &AT(struct bytes, other, field));
+    case KIND_map:
+        return are_maps_equal(&AT(struct map, one, field), &AT(struct map, other, field));
+    case KIND_CHILD:
+        return model_equal(field->type(), AT(any_child, one, field), AT(any_child, other, field));
+    case KIND_texts:
+    case KIND_LIST:
+        return are_lists_equal(field, one, other);
+    default:
+        return memcmp(&AT(char, one, field), &AT(char, other, field), size_of(field)) == 0;
+    }
+}
+
+bool model_equal(const struct type *type, const void *one, const void *other)
+{
+    FIELDS_EACH(field, type)
+        if (model_has(field, one) != model_has(field, other) ||
+            (model_has(field, one) && !is_field_equal(field, one, other)))
+            return false;
+    return true;
+}
+
 bool model_has(const struct field *field, const void *message)
 {
     if (field->flags & HAS_FLAG)

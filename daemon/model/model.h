@@ -56,6 +56,8 @@ enum field_flag {
     ONE_OF = 1 << 2,   /* at most one such field of a message is set */
     HAS_FLAG = 1 << 3, /* a `has_` member tells zero from absent */
     CONTENTS = 1 << 4, /* bytes of a chip, which only an engineer is shown */
+    ADDRESS = 1 << 5,  /* says where in a chip, as a number */
+    REGION = 1 << 6,   /* says so by name: a client may leave it empty only beside an ADDRESS */
 };
 
 struct field {
@@ -112,6 +114,8 @@ void model_clear_field(const struct field *field, void *message);
 /* `copy` must be zeroed. */
 void model_copy(const struct type *type, void *copy, const void *message);
 void *model_clone(const struct type *type, const void *message);
+/* The order within a map does not count. */
+bool model_equal(const struct type *type, const void *one, const void *other);
 
 bool model_has(const struct field *field, const void *message);
 /* The ONE_OF field that is set, or NULL. */

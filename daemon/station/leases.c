@@ -5,6 +5,7 @@
 #include "common/random.h"
 #include "common/threads.h"
 #include "common/times.h"
+#include "station/repeats.h"
 #include "station/socket_match.h"
 #include "store/jobs.h"
 #include "store/leases.h"
@@ -165,10 +166,14 @@ static bool add(struct leases *leases, struct lease *lease, double wait_s, struc
     AUTO(list_leases_response, all);
     AUTO(lease, earlier);
 
+    if (!lease->ttl_seconds)
+        lease->ttl_seconds = DEFAULT_TTL_S;
     if (db_lease_of_request(db, lease->request_id, &earlier)) {
-        FG_AUTO_FREE char *owner = FG_STEAL(lease->owner);
+        AUTO(lease, request);
 
-        return find(db, earlier.id, owner, lease, error);
+        request = TAKE(*lease);
+        return find(db, earlier.id, request.owner, lease, error) &&
+               repeats_check_lease(&leases->sockets->config->catalog, &request, lease, error);
     }
     db_list_leases(db, 0, &all);
     if (all.leases.count >= MAX_LEASES)
@@ -178,8 +183,6 @@ static bool add(struct leases *leases, struct lease *lease, double wait_s, struc
     lease->id = random_hex(LEASE_ID_BYTES);
     lease->state = LEASE_WAITING;
     lease->wait = 0;
-    if (!lease->ttl_seconds)
-        lease->ttl_seconds = DEFAULT_TTL_S;
     if (!lease->holder)
         lease->holder = xstrdup(text_or(lease->owner, "a client on this machine"));
     extend(db, lease, wait_ms_of(wait_s));

@@ -20,8 +20,10 @@ static bool take(struct queue *queue, const struct watch *watch, struct job *job
         return false;
     lots_fill_job(&lot, job);
     texts_add(&job->sockets, socket);
-    if (!recipes_fill_job(db, job, error))
+    if (!recipes_fill_job(db, job, error)) {
+        lots_halt(queue->lots, db, &lot, error->message);
         return false;
+    }
     queue_add(queue, db, job);
     *unit = TAKE(job->units.items[0]);
     lot.running++;

@@ -4,6 +4,7 @@
 #include "common/times.h"
 #include "station/intake.h"
 #include "station/leases.h"
+#include "station/recipes.h"
 #include "store/jobs.h"
 #include "store/lots.h"
 
@@ -81,7 +82,8 @@ static bool check_recipe(const struct lots *lots, struct lot *lot, struct fg_err
     lots_fill_job(lot, &job);
     LIST_EACH(socket, &lot->sockets)
         texts_add(&job.sockets, *socket);
-    if (!intake_job(lots->config, lots->supplies, &job, error))
+    if (!intake_job(lots->config, lots->supplies, &job, error) ||
+        !steps_check_fit(lots->supplies, &job, error))
         return false;
     LIST_EACH(socket, &lot->sockets)
         if (!fg_part_check_supply(fg_part_find(&lots->config->catalog, job.part, error),
@@ -140,6 +142,9 @@ bool lots_change(const struct lots *lots, const char *name, enum lot_state state
     if (!is_open(lot))
         return state == LOT_CLOSED || fg_fail(error, FG_IN_USE, "the lot %s is %s", name,
                                               lot->state == LOT_CLOSED ? "closed" : "complete");
+    if (state == LOT_RUNNING &&
+        !recipes_check_revision(db, lot->recipe, lot->recipe_revision, error))
+        return false;
     keep_time(lot);
     if (operator_)
         text_replace(&lot->operator_, xstrdup(operator_));
@@ -152,6 +157,17 @@ bool lots_change(const struct lots *lots, const char *name, enum lot_state state
         return false;
     lots_announce(lots, db, name, true);
     return true;
+}
+
+void lots_halt(const struct lots *lots, struct db *db, struct lot *lot, const char *reason)
+{
+    struct fg_error ignored;
+
+    keep_time(lot);
+    set_state(db, lot, LOT_PAUSED, xstrdup(reason));
+    db_put_lot(db, lot);
+    if (db_commit(db, &ignored))
+        lots_announce(lots, db, lot->name, true);
 }
 
 static void count_failure(struct lot *lot, const char *reason)

@@ -16,6 +16,8 @@ bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *erro
 /* Pauses, resumes or closes. Units in flight run to their end. `operator_` may be NULL. */
 bool lots_change(const struct lots *lots, const char *name, enum lot_state state,
                  const char *operator_, struct lot *lot, struct fg_error *error);
+/* Pauses a running lot that cannot go on, commits, and publishes it. */
+void lots_halt(const struct lots *lots, struct db *db, struct lot *lot, const char *reason);
 
 /* What each of its chips is asked for, without a socket or the recipe's steps. */
 void lots_fill_job(const struct lot *lot, struct job *job);

@@ -5,6 +5,7 @@
 #include "common/times.h"
 #include "station/intake.h"
 #include "station/leases.h"
+#include "station/repeats.h"
 #include "station/socket_match.h"
 #include "station/socket_wear.h"
 #include "store/fleet.h"
@@ -118,7 +119,7 @@ bool queue_enter(struct queue *queue, struct job *job, struct fg_error *error)
     return true;
 }
 
-bool queue_submit(struct queue *queue, struct job *job, const char *owner, struct fg_error *error)
+static bool submit(struct queue *queue, struct job *job, const char *owner, struct fg_error *error)
 {
     /* A repeat is answered even if its image has since been deleted. */
     return (job->request_id && is_repeat(queue, job)) ||
@@ -126,6 +127,18 @@ bool queue_submit(struct queue *queue, struct job *job, const char *owner, struc
             (!job->lease || leases_fill_job(queue->supplies->store, job, owner, error)) &&
             intake_job(queue->config, queue->supplies, job, error) &&
             queue_enter(queue, job, error));
+}
+
+bool queue_submit(struct queue *queue, struct job *job, const char *owner, struct fg_error *error)
+{
+    FG_AUTO_FREE char *id = random_hex(JOB_ID_BYTES);
+    AUTO(job, request);
+
+    model_copy(job_type(), &request, job);
+    job->id = xstrdup(id);
+    /* A job with another ID is that of an earlier request. */
+    return submit(queue, job, owner, error) &&
+           (text_equal(job->id, id) || repeats_check_job(queue->supplies, &request, job, error));
 }
 
 static bool is_open(struct queue *queue, const char *id)

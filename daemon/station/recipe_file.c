@@ -112,12 +112,31 @@ static bool check(const struct reading *reading, const struct recipe_file *file,
     return true;
 }
 
+/* `added` gathers the images that the station did not have, which a refusal must not leave. */
+static bool add_images(struct library *library, struct reading *reading, struct recipe_file *file,
+                       struct texts *added, struct fg_error *error)
+{
+    LIST_EACH(packed, &file->files) {
+        AUTO(image, known);
+        AUTO(image, image);
+
+        if (!library_get(library, packed->id, &known, error) && error->reason == FG_NOT_FOUND)
+            texts_add(added, packed->id);
+        image.name = FG_STEAL(packed->name);
+        image.format = packed->format;
+        if (!library_add(library, &reading->files[packed - file->files.items], &image, error))
+            return false;
+    }
+    return true;
+}
+
 bool recipe_file_read(const struct supplies *supplies, int fd, const char *name,
                       struct recipe *recipe, struct fg_error *error)
 {
     __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
     __attribute__((cleanup(end_reading))) struct reading reading = {supplies->store};
     AUTO(recipe_file, file);
+    AUTO_TEXTS added = {0};
     bool ok = fg_mapping_open(fd, &mapping, error) && parse(&reading, &mapping, &file, error);
 
     /* What a newer format adds would be refused as unknown fields, which says less. */
@@ -125,17 +144,13 @@ bool recipe_file_read(const struct supplies *supplies, int fd, const char *name,
         ok = fg_fail(error, FG_UNSUPPORTED, "a newer release wrote it");
     if (!ok || !check(&reading, &file, error))
         return fg_fail_in(error, "the recipe file");
-    LIST_EACH(packed, &file.files) {
-        AUTO(image, image);
-
-        image.name = FG_STEAL(packed->name);
-        image.format = packed->format;
-        if (!library_add(supplies->library, &reading.files[packed - file.files.items], &image,
-                         error))
-            return false;
-    }
     *recipe = TAKE(*file.recipe);
     if (name)
         text_replace(&recipe->name, xstrdup(name));
-    return recipes_save(supplies, recipe, POOLS_MAY_COME_LATER, error);
+    if (add_images(supplies->library, &reading, &file, &added, error) &&
+        recipes_save(supplies, recipe, RECIPE_FROM_FILE, error))
+        return true;
+    LIST_EACH(id, &added)
+        library_delete(supplies->library, *id, &(struct fg_error){0});
+    return false;
 }

@@ -47,7 +47,7 @@ static bool check_serials(const struct recipe *recipe, struct fg_error *error)
 }
 
 /* Serials are tried for each socket of a job, so a job with none leaves the pools alone. */
-static bool check(const struct supplies *supplies, struct recipe *recipe, enum pools_rule rule,
+static bool check(const struct supplies *supplies, struct recipe *recipe, enum recipe_origin origin,
                   struct fg_error *error)
 {
     AUTO(job, job);
@@ -58,12 +58,13 @@ static bool check(const struct supplies *supplies, struct recipe *recipe, enum p
         return false;
     if (!recipe->part)
         return fg_fail(error, FG_INVALID_ARGUMENT, "a recipe must name its part");
-    if (rule == POOLS_MUST_EXIST)
+    if (origin == RECIPE_FROM_REQUEST)
         texts_add(&job.sockets, "any");
     job.lot = xstrdup("00");
     job.layout = FG_STEAL(recipe->layout);
     swap_contents(recipe, &job);
-    ok = steps_accept(supplies, &job, error);
+    ok = steps_accept(supplies, &job, error) &&
+         (origin == RECIPE_FROM_FLEET || steps_check_fit(supplies, &job, error));
     recipe->irreversible = ok && steps_first_permanent(&job);
     swap_contents(recipe, &job);
     return ok && (recipe->images.count <= MAX_RECIPE_IMAGES ||
@@ -85,17 +86,17 @@ bool recipes_are_alike(const struct recipe *one, const struct recipe *other)
     return strcmp(first, second) == 0;
 }
 
-bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum pools_rule rule,
+bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum recipe_origin origin,
                   struct fg_error *error)
 {
     AUTO(recipe, current);
 
-    if (!check(supplies, recipe, rule, error))
+    if (!check(supplies, recipe, origin, error))
         return false;
 
     WRITING(db, supplies->store);
     if (db_get_recipe(db, recipe->name, 0, &current) && recipes_are_alike(&current, recipe) &&
-        current.revision >= recipe->revision) {
+        current.revision >= recipe->revision && !current.withdrawn) {
         SWAP(*recipe, current);
         return true;
     }
@@ -124,7 +125,40 @@ bool recipes_delete(struct store *store, const char *name, struct fg_error *erro
 
     if (lot)
         return fg_fail(error, FG_IN_USE, "lot %s still needs the recipe", lot);
+    db_withdraw_recipe(db, name, UINT32_MAX);
     return db_found(db, db_retire_recipe(db, name), "recipe", name, error) && db_commit(db, error);
+}
+
+static bool check_standing(const struct recipe *recipe, struct fg_error *error)
+{
+    return !recipe->withdrawn ||
+           fg_fail(
+               error, FG_INVALID_ARGUMENT,
+               "revision %" PRIu32
+               " of the recipe %s was withdrawn when the recipe was deleted, and never runs again",
+               recipe->revision, recipe->name);
+}
+
+bool recipes_check_revision(struct db *db, const char *name, uint32_t revision,
+                            struct fg_error *error)
+{
+    AUTO(recipe, recipe);
+
+    return recipes_get(db, name, revision, &recipe, error) && check_standing(&recipe, error);
+}
+
+bool recipes_check_offered(struct store *store, const struct job *job, struct fg_error *error)
+{
+    READING(db, store);
+    AUTO(recipe, own);
+
+    if (!job->recipe || !db_get_recipe(db, job->recipe, job->recipe_revision, &own))
+        return db_check(db, error);
+    return !recipes_are_alike(&own, &(struct recipe){own.name,
+                                                     .part = job->part,
+                                                     {job->steps.items, job->steps.count},
+                                                     .description = own.description}) ||
+           check_standing(&own, error);
 }
 
 bool recipes_fill_job(struct db *db, struct job *job, struct fg_error *error)
@@ -134,7 +168,8 @@ bool recipes_fill_job(struct db *db, struct job *job, struct fg_error *error)
 
     /* An old revision may be run, but none of a recipe that has been deleted. */
     if (!recipes_get(db, job->recipe, 0, &current, error) ||
-        !recipes_get(db, job->recipe, job->recipe_revision, &recipe, error))
+        !recipes_get(db, job->recipe, job->recipe_revision, &recipe, error) ||
+        !check_standing(&recipe, error))
         return false;
     job->recipe_revision = recipe.revision;
     swap_contents(&recipe, job);

@@ -80,7 +80,20 @@ static const char *const migrations[] = {
     "  record TEXT NOT NULL);"
     "CREATE TABLE gap_values (hex TEXT PRIMARY KEY) WITHOUT ROWID;"
     "CREATE TABLE runs (series TEXT, first INTEGER, last INTEGER NOT NULL,"
-    "  PRIMARY KEY (series, first)) WITHOUT ROWID;",
+    "  PRIMARY KEY (series, first)) WITHOUT ROWID;"
+
+    /* Of a deletion whose name was used again, version 1 has a trace only in its audit log. */
+    "ALTER TABLE recipes ADD COLUMN is_withdrawn INTEGER NOT NULL DEFAULT 0;"
+    "UPDATE recipes SET is_withdrawn = 1"
+    "  WHERE name NOT IN (SELECT name FROM recipes WHERE is_current);"
+    "UPDATE recipes SET is_withdrawn = 1 FROM ("
+    "    SELECT json_extract(record, '$.request') AS request,"
+    "      max(json_extract(record, '$.time')) AS time FROM audit"
+    "    WHERE CASE WHEN instr(record, 'DeleteRecipe') AND json_valid(record) THEN"
+    "      json_extract(record, '$.method') = 'DeleteRecipe'"
+    "      AND json_extract(record, '$.outcome') = 'OK' END GROUP BY 1) AS deletion"
+    "  WHERE request = json_object('name', name) AND NOT is_current"
+    "    AND CASE WHEN json_valid(record) THEN json_extract(record, '$.createTime') <= time END;",
 };
 
 static void check_pages(struct db *db)

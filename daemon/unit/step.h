@@ -8,6 +8,7 @@
 struct intake {
     const struct supplies *supplies;
     struct job *job;
+    const struct fg_layout *layout;
     const struct fg_part *part; /* NULL if it is to be detected */
     struct buffer summary;      /* ends in the step's name, which `accept` may add to */
 };
@@ -15,7 +16,10 @@ struct intake {
 /* Any hook but `run` may be NULL. */
 struct step_kind {
     bool is_permanent;
-    /* When the job arrives. It may rewrite the step, but a second call must change nothing. */
+    /*
+     * When the job arrives. It may rewrite the step, but a second call must change nothing, and
+     * station/repeats.c must rewrite a repeated request alike.
+     */
     bool (*accept)(struct intake *intake, struct step *step, struct fg_error *error);
     /* Does the part have the feature at all? */
     bool (*is_offered)(const struct fg_part *part);
@@ -26,6 +30,9 @@ struct step_kind {
                   struct fg_error *error);
     bool (*run)(struct run *run, const struct step *step, struct step_result *result,
                 struct fg_error *error);
+    /* For a recipe: are its images and ranges within the part? A job learns that from `check`. */
+    bool (*fits)(struct library *library, const struct fg_part *part, const struct step *step,
+                 struct fg_error *error);
 };
 
 #define STEP_KINDS(X)                                                                              \

@@ -1,6 +1,5 @@
 #include "unit/step_intake.h"
 
-#include "image/layout.h"
 #include "unit/step.h"
 #include "unit/step_order.h"
 
@@ -34,7 +33,8 @@ bool refuse_as_invalid(struct fg_error *error)
 
 bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error)
 {
-    struct intake intake = {supplies, job};
+    FG_AUTO_LAYOUT layout = {0};
+    struct intake intake = {supplies, job, &layout};
 
     if (job->part) {
         intake.part = fg_part_find(supplies->catalog, job->part, error);
@@ -42,11 +42,26 @@ bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_er
             return false;
         text_replace(&job->part, xstrdup(intake.part->name));
     }
-    if ((!job->layout || fg_layout_find(job->layout, NULL, NULL, error)) &&
+    if ((!job->layout || fg_layout_parse(job->layout, &layout, error)) &&
         accept_each(&intake, job, error) && steps_validate(job, intake.part, error))
         return true;
     buffer_free(&intake.summary);
     return refuse_as_invalid(error);
+}
+
+bool steps_check_fit(const struct supplies *supplies, const struct job *job, struct fg_error *error)
+{
+    const struct fg_part *part = fg_part_find(supplies->catalog, job->part, error);
+
+    if (!part)
+        return false;
+    LIST_EACH(step, &job->steps) {
+        const struct step_kind *kind = step_kind_of(step);
+
+        if (kind->fits && !kind->fits(supplies->library, part, step, error))
+            return step_fail_in(job, step, error);
+    }
+    return true;
 }
 
 bool steps_check_consent(const struct job *job, struct fg_error *error)

@@ -11,6 +11,10 @@
  */
 bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error);
 
+/* For accepted steps and a named part: refuses an image or a range that lies past its end. */
+bool steps_check_fit(const struct supplies *supplies, const struct job *job,
+                     struct fg_error *error);
+
 /* Refuses a job that lacks what its permanent steps need. */
 bool steps_check_consent(const struct job *job, struct fg_error *error);
 

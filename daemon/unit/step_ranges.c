@@ -1,10 +1,9 @@
 #include "unit/step_ranges.h"
 
-#include "image/layout.h"
-
 #define LARGEST_CHIP (256 * FG_MIB)
 
-static bool accept_range(const char *layout, struct range *range, struct fg_error *error)
+static bool accept_range(const struct fg_layout *layout, struct range *range,
+                         struct fg_error *error)
 {
     struct fg_range region;
 
@@ -13,9 +12,6 @@ static bool accept_range(const char *layout, struct range *range, struct fg_erro
                fg_fail(error, FG_INVALID_ARGUMENT, "a range cannot have the length 0");
     if (range->start || range->has_length)
         return fg_fail(error, FG_INVALID_ARGUMENT, "region cannot stand beside start or length");
-    if (!layout)
-        return fg_fail(error, FG_INVALID_ARGUMENT, "the region \"%.40s\" needs a layout",
-                       range->region);
     if (!fg_layout_find(layout, range->region, &region, error))
         return false;
     free(range->region);
@@ -23,7 +19,8 @@ static bool accept_range(const char *layout, struct range *range, struct fg_erro
     return true;
 }
 
-bool ranges_accept(const char *layout, struct range *ranges, size_t count, struct fg_error *error)
+bool ranges_accept(const struct fg_layout *layout, struct range *ranges, size_t count,
+                   struct fg_error *error)
 {
     struct fg_ranges set;
 
@@ -33,6 +30,16 @@ bool ranges_accept(const char *layout, struct range *ranges, size_t count, struc
         if (!accept_range(layout, &ranges[i], error))
             return false;
     return ranges_resolve(ranges, count, NULL, &set, error);
+}
+
+bool ranges_accept_read(const struct fg_layout *layout, struct read_step *step,
+                        struct fg_error *error)
+{
+    struct range range = {step->start, step->has_length, step->length, step->region};
+    bool ok = ranges_accept(layout, &range, 1, error);
+
+    *step = (struct read_step){range.start, range.has_length, range.length, range.region};
+    return ok;
 }
 
 bool ranges_resolve(const struct range *ranges, size_t count, const struct fg_part *part,

@@ -46,7 +46,7 @@ def test_the_exit_status_tells_pass_failure_refusal_and_no_daemon(station):
         (["write", file, "--all", "--ofset", "1"], "unknown option --ofset"),
         (["write", file, "--all", "--offset", "ten"], "whole number"),
         (["erase", "--all", "--range", "0:100"], "is not a range"),
-        (["erase", "--all", "--range", ","], "names no range"),
+        (["erase", "--all", "--range", ","], "an empty item"),
         (["frobnicate"], "unknown command"),
         (["pool"], "pool create"),
     ]:
@@ -132,6 +132,13 @@ def test_ctrl_c_cancels_the_job(station):
     process = start_slow_write(station, "--json")
     process.send_signal(signal.SIGINT)
     assert json.loads(process.communicate()[0])["state"] == "CANCELLED" and process.returncode == 1
+
+
+def test_junit_replaces_the_characters_that_xml_forbids(station):
+    file = station.simulate(DF081A).start().file("\uffff\ufffeå\ufffc\U0001f600.bin", b"x")
+    station.cli("write", file, "--junit", "out.xml")
+    suite = xml.etree.ElementTree.parse(station.folder / "out.xml").find("testsuite")
+    assert suite.get("name") == "write \ufffd\ufffdå\ufffc\U0001f600.bin"
 
 
 def test_a_timeout_cancels_the_job_and_junit_records_it(station):

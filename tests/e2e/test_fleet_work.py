@@ -57,6 +57,49 @@ def test_a_recipe_and_its_image_reach_every_station_and_follow_changes(fleet):
     author.wait_until("/v1/recipes", recipes=[])
 
 
+def test_a_station_that_missed_a_deletion_never_runs_what_it_withdrew(fleet):
+    fleet.start()
+    author, away = fleet.join(), fleet.join(tags="t")
+    author.recipe({"erase": {}})
+    wait_for(lambda: away.get("/v1/recipes")["recipes"])
+    away.chips["a1"].pull()
+    away.start_lot(1)
+    away.stop()
+    author.call("DELETE", "/v1/recipes/fw")
+    for step in ("erase", "identify"):
+        revision = author.recipe({step: {}})["revision"]
+        wait_for(lambda: fleet.nats.messages("CATALOG", "recipe.fw")[0].get("revision") == revision)
+    assert "withdrawn" in author.refusal(
+        "/v1/jobs", {"fleet": True, "recipe": "fw", "recipeRevision": 1})
+    away.start().wait_until("/v1/recipes/fw", revision=3)
+    away.chips["a1"].reinsert()
+    assert "withdrawn" in away.wait_until("/v1/lots/L1", state="PAUSED")["pauseReason"]
+    assert "withdrawn" in away.refusal("/v1/lots/L1/resume")
+    assert "withdrawn" in away.refuse(recipe="fw", recipeRevision=1)
+    assert away.get("/v1/jobs")["jobs"] == []
+    author.recipe({"reset": {}})
+    away.wait_until("/v1/recipes/fw", revision=4)
+    away.passes(recipe="fw", recipeRevision=3)
+
+
+def test_an_offer_that_waited_is_not_run_once_its_recipe_is_withdrawn(fleet):
+    station = in_step(fleet.start().add(0).simulate(DF081A, part=DF081A).start())
+    station.recipe({"erase": {}})
+    lease = station.post("/v1/leases", {"ttlSeconds": 3600, "wait": 60})["id"]
+    job = send(station, recipe="fw")
+    station.call("DELETE", "/v1/recipes/fw")
+    station.call("DELETE", f"/v1/leases/{lease}")
+    assert "withdrawn" in end_of(station, job)["error"]["message"]
+
+
+def test_a_recipe_that_an_older_station_shared_is_taken_though_it_cannot_fit(fleet):
+    station = in_step(fleet.start().join())
+    recipe = {"name": "fw", "part": DF021, "steps": [{"read": {"start": 512 * KIB}}]}
+    fleet.nats.ask("flashgang.catalog.recipe.fw",
+                   {"name": "fw", "recipe": recipe, "revision": 1, "generation": 1})
+    wait_for(lambda: station.get("/v1/recipes")["recipes"])
+
+
 def test_recipes_saved_in_an_outage_come_to_agree(fleet):
     fleet.start()
     stations = [fleet.join(), fleet.join()]

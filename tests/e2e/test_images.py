@@ -197,6 +197,18 @@ def test_regions_come_from_a_layout_file(station):
     assert "does not fit the region" in station.cli("write", "whole.bin@env", *layout, status=2)
     assert "it has boot env" in station.cli("erase", "--region", "app", *layout, status=2)
     assert "line 2 of the layout" in station.refuse({"identify": {}}, layout="0:1 a\n0-1 b")
+    twice = "0:1 b\n2:3 a\n4:5 c\n6:7 a\n8:9 a"
+    assert "lines 2 and 4" in station.refuse({"read": {"region": "a"}}, layout=twice)
+    station.passes({"read": {"region": "b"}}, {"read": {"region": "c"}}, layout=twice)
+
+
+def test_a_step_has_at_most_128_ranges_which_join_into_at_most_64(station):
+    def check(count, stride):
+        return {"blankCheck": {"ranges": [{"start": n * stride, "length": 1}
+                                          for n in range(count)]}}
+    station.passes(check(128, 1), check(64, 2), dryRun=True)
+    assert "more than 128 ranges" in station.refuse(check(129, 1))
+    assert "more than 64 separate ranges" in station.refuse(check(65, 2))
 
 
 @pytest.mark.parametrize("name, form", [("dump.hex", "-intel"), ("dump.srec", "-motorola")])

@@ -55,7 +55,7 @@ def test_a_request_id_gives_one_job_however_often_and_whenever_it_comes(station)
     with concurrent.futures.ThreadPoolExecutor(8) as pool:
         ids = set(pool.map(lambda _: station.submit(IDENTIFY, requestId="b-1"), range(16)))
     station.crash()
-    assert ids == {station.start().submit({"erase": {}}, requestId="b-1")}
+    assert ids == {station.start().submit(IDENTIFY, requestId="b-1")}
     assert len(station.get("/v1/jobs")["jobs"]) == 1
 
 

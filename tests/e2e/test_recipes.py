@@ -1,9 +1,11 @@
 """Recipes, their revisions and their files."""
+import contextlib
 import json
+import sqlite3
 
 import pytest
 
-from chips import DF081A, random_bytes
+from chips import DF081A, MIB, random_bytes
 from stations import CONFIRMED, Station, span
 
 FIRMWARE = random_bytes(5000)
@@ -39,6 +41,29 @@ def test_a_change_makes_a_revision_and_each_unit_records_the_one_that_it_ran(sta
     assert station.recipe({"identify": {}})["revision"] == 3
 
 
+def test_a_deleted_recipes_revisions_never_run_when_its_name_is_used_again(station):
+    station.simulate(DF081A).start()
+    station.recipe({"erase": {}})
+    station.recipe({"reset": {}})
+    station.call("DELETE", "/v1/recipes/fw")
+    assert [station.recipe({step: {}})["revision"] for step in ("reset", "identify")] == [3, 4]
+    for revision in (1, 2):
+        assert station.get(f"/v1/recipes/fw?revision={revision}")["withdrawn"]
+        assert "withdrawn" in station.cli("run", "fw", "--revision", revision, status=2)
+        assert "withdrawn" in station.refusal(
+            "/v1/lots", {"name": "L1", "recipe": "fw", "recipeRevision": revision, "quantity": 1})
+    station.passes(recipe="fw", recipeRevision=3)
+
+
+def test_no_lot_starts_on_a_recipe_that_was_stored_though_it_cannot_fit(station):
+    station.simulate(DF081A).start().recipe(station.write(b"ab", offset=4096))
+    station.stop()
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db, db:
+        db.execute("UPDATE recipes SET record = replace(record, ':4096', ?)", (f":{MIB}",))
+    assert "does not fit" in station.start().refusal(
+        "/v1/lots", {"name": "L1", "recipe": "fw", "quantity": 1})
+
+
 def test_a_recipe_with_a_permanent_step_needs_a_confirmation_each_time(station):
     chip = station.add()
     station.start().pool()
@@ -63,11 +88,16 @@ def test_a_bad_recipe_is_refused_with_its_cause(station):
         ({"steps": [{"lockdown": span(0, 100)}]}, "0x000000-0x00FFFF"),
         ({"steps": [{"serialize": {"pool": "none"}}]}, 'no pool "none"'),
         ({"steps": [{"serialize": {"values": {"s1": "1"}}}]}, "from pools"),
+        ({"steps": [station.write(b"ab", offset=MIB - 1)]}, "does not fit the AT25DF081A"),
+        ({"steps": [{"verify": station.write(bytes(MIB + 1))["write"]}]}, "does not fit the AT"),
+        ({"steps": [{"erase": span(MIB, 4096)}]}, "steps[0] (erase)"),
+        ({"steps": [{"blankCheck": span(0, 2 * MIB)}]}, "steps[0] (blankCheck)"),
+        ({"steps": [{"read": {"start": MIB}}]}, "steps[0] (read)"),
     ]:
         body = {"name": "fw", "part": DF081A, "steps": [{"identify": {}}], **fields}
         assert words in station.refusal("/v1/recipes", body)
     assert station.get("/v1/recipes") == {"recipes": []}
-    station.recipe({"identify": {}})
+    station.recipe(station.write(bytes(MIB + 1), **span(0, MIB)))
     assert "brings its own" in station.refuse({"erase": {}}, recipe="fw")
 
 
@@ -123,6 +153,7 @@ def test_a_damaged_recipe_file_is_refused_and_leaves_nothing(station, other):
         (text[:at] + "!" + text[at:], "base64"),
         (text[:-4], "bad JSON at line"),
         (text.replace('"flashgangRecipe":1', '"flashgangRecipe":2,"new":1'), "newer release"),
+        (text.replace('"offset":65536', f'"offset":{MIB}'), "does not fit the AT25DF081A"),
         ("{}", "lacks flashgangRecipe"),
         ("", "empty"),
     ]:

@@ -101,6 +101,31 @@ def test_a_repeated_request_gets_its_old_job(station, answers):
     old, = answers["store"]["/v1/jobs?requestId=first"]["jobs"]
     assert station.start().submit(station.write(FIRMWARE), sockets=old["sockets"],
                                   requestId="first") == old["id"]
+    assert "differs in steps[0]" in station.refuse(station.write(PATCH), sockets=old["sockets"],
+                                                   requestId="first")
+
+
+@pytest.mark.parametrize("is_saved_again", [False, True])
+def test_a_recipe_that_the_release_deleted_stays_withdrawn(station, is_saved_again):
+    """The rows are those that 0.1.0 leaves. Only its audit log tells that a name was used again."""
+    def at(second):
+        return f"2026-01-01T00:00:0{second}.000Z"
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db, db:
+        if db.execute("PRAGMA user_version").fetchone() != (1,):
+            pytest.skip("this release marks what it withdraws")
+        for revision, second in [(1, 1), (2, 3), (3, 5)] if is_saved_again else [(1, 1)]:
+            db.execute("INSERT INTO recipes VALUES ('old', ?, ?, ?)", (
+                revision, revision == 3,
+                json.dumps({"name": "old", "revision": revision, "part": DF081A,
+                            "steps": [{"identify": {}}], "createTime": at(second)})))
+        for second, outcome in [(2, "OK"), (4, "IN_USE")] if is_saved_again else []:
+            db.execute("INSERT INTO audit (record) VALUES (?)", (json.dumps({
+                "time": at(second), "method": "DeleteRecipe", "request": '{"name":"old"}',
+                "outcome": outcome}),))
+    station.start().recipe({"reset": {}}, name="old")
+    assert "withdrawn" in station.refuse(recipe="old", recipeRevision=1, sockets=[KEPT])
+    for name, revision in [("old", 2), ("fw", 1)]:
+        station.submit(recipe=name, recipeRevision=revision, sockets=[KEPT], dryRun=True)
 
 
 def test_each_token_has_its_role_and_a_revoked_one_none(station, answers):

@@ -101,7 +101,7 @@ class Client(Methods):
         raises TimeoutError.
         """
         deadline = None if timeout is None else time.monotonic() + timeout
-        wanted.setdefault("request_id", uuid.uuid4().hex)
+        wanted["request_id"] = wanted.get("request_id") or uuid.uuid4().hex
         lease = patiently(lambda: self.create_lease(**wanted), has_met=False)
         has_ended = threading.Event()
         try:

@@ -644,6 +644,7 @@ class Recipe(TypedDict, total=False):
     images: list[str]
     irreversible: bool
     createTime: str
+    withdrawn: bool
 
 
 class ListRecipesResponse(TypedDict, total=False):

@@ -12,7 +12,15 @@ static bool accept_ranges(struct intake *intake, struct step *step, struct fg_er
 {
     if (step->blank_check && step->blank_check->force_erase)
         return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
-    return ranges_accept(intake->job->layout, RANGES_OF(ranges_step_of(step)), error);
+    return ranges_accept(intake->layout, RANGES_OF(ranges_step_of(step)), error);
+}
+
+static bool fits_ranges(FG_UNUSED struct library *library, const struct fg_part *part,
+                        const struct step *step, struct fg_error *error)
+{
+    struct fg_ranges ranges;
+
+    return ranges_resolve(RANGES_OF(ranges_step_of(step)), part, &ranges, error);
 }
 
 static bool check_erase(struct run *run, const struct step *step, struct step_result *plan,
@@ -64,6 +72,8 @@ static bool run_blank_check(struct run *run, const struct step *step, struct ste
 }
 
 const struct step_kind erase_kind = {
-    .accept = accept_ranges, .check = check_erase, .run = run_erase};
-const struct step_kind blank_check_kind = {
-    .accept = accept_ranges, .check = check_blank_check, .run = run_blank_check};
+    .accept = accept_ranges, .fits = fits_ranges, .check = check_erase, .run = run_erase};
+const struct step_kind blank_check_kind = {.accept = accept_ranges,
+                                           .fits = fits_ranges,
+                                           .check = check_blank_check,
+                                           .run = run_blank_check};

@@ -21,7 +21,7 @@ static bool accept_lockdown(struct intake *intake, struct step *step, struct fg_
         return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
     if (!step->lockdown->ranges.count)
         return fg_fail(error, FG_INVALID_ARGUMENT, "it must name its ranges");
-    if (!ranges_accept(intake->job->layout, RANGES_OF(step->lockdown), error))
+    if (!ranges_accept(intake->layout, RANGES_OF(step->lockdown), error))
         return false;
     LIST_EACH(range, &step->lockdown->ranges)
         if (!range->has_length)

@@ -17,7 +17,7 @@ static bool accept_protect(struct intake *intake, struct step *step, struct fg_e
         return fg_fail(error, FG_INVALID_ARGUMENT, "only the freeze step locks for good");
     if (self->only && step->unprotect)
         return fg_fail(error, FG_INVALID_ARGUMENT, "only belongs to protect");
-    return ranges_accept(intake->job->layout, RANGES_OF(self), error);
+    return ranges_accept(intake->layout, RANGES_OF(self), error);
 }
 
 static bool is_offered(const struct fg_part *part)

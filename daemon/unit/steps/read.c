@@ -4,24 +4,27 @@
 
 static bool accept_read(struct intake *intake, struct step *step, struct fg_error *error)
 {
-    struct read_step *self = step->read;
-    struct range range = {self->start, self->has_length, self->length, self->region};
-    bool ok = ranges_accept(intake->job->layout, &range, 1, error);
-
-    *self = (struct read_step){range.start, range.has_length, range.length, range.region};
-    return ok;
+    return ranges_accept_read(intake->layout, step->read, error);
 }
 
-static bool resolve(struct run *run, const struct read_step *self, struct fg_range *range,
-                    struct fg_error *error)
+static bool resolve(const struct fg_part *part, const struct read_step *self,
+                    struct fg_range *range, struct fg_error *error)
 {
     struct fg_ranges set;
 
-    if (!ranges_resolve(&(struct range){self->start, self->has_length, self->length}, 1,
-                        &run->chip.part, &set, error))
+    if (!ranges_resolve(&(struct range){self->start, self->has_length, self->length}, 1, part, &set,
+                        error))
         return false;
     *range = set.items[0];
     return true;
+}
+
+static bool fits_read(FG_UNUSED struct library *library, const struct fg_part *part,
+                      const struct step *step, struct fg_error *error)
+{
+    struct fg_range range;
+
+    return resolve(part, step->read, &range, error);
 }
 
 static bool check_read(struct run *run, const struct step *step, struct step_result *plan,
@@ -29,7 +32,7 @@ static bool check_read(struct run *run, const struct step *step, struct step_res
 {
     struct fg_range range;
 
-    if (!resolve(run, step->read, &range, error))
+    if (!resolve(&run->chip.part, step->read, &range, error))
         return false;
     plan->message = xprintf("%" PRIu32 " bytes to read, twice", range.length);
     plan->estimated_ms = 2 * (double)fg_read_estimate_us(&run->chip, range.length) / 1000;
@@ -51,7 +54,7 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
     image.name = xprintf("%s-%s.bin", run->unit->job, run->unit->socket);
     image.format = FORMAT_BIN;
     image.is_read = true;
-    if (!resolve(run, step->read, &range, error) ||
+    if (!resolve(&run->chip.part, step->read, &range, error) ||
         !temp_file_open(run->supplies->store, &file, error) ||
         !fg_read(&run->chip, range, to_file, &file, error) ||
         !library_add(run->supplies->library, &file, &image, error))
@@ -62,4 +65,5 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
     return true;
 }
 
-const struct step_kind read_kind = {.accept = accept_read, .check = check_read, .run = run_read};
+const struct step_kind read_kind = {
+    .accept = accept_read, .fits = fits_read, .check = check_read, .run = run_read};

@@ -36,7 +36,7 @@ static bool accept_region(struct intake *intake, struct placement *placement,
     uint64_t end;
 
     region.region = xstrdup(placement->region);
-    image = ranges_accept(intake->job->layout, &region, 1, error)
+    image = ranges_accept(intake->layout, &region, 1, error)
                 ? library_borrow(library, placement->image, placement->format, error)
                 : NULL;
     if (!image)
@@ -53,10 +53,18 @@ static bool accept_region(struct intake *intake, struct placement *placement,
     return true;
 }
 
+static bool fits_images(struct library *library, const struct fg_part *part,
+                        const struct step *step, struct fg_error *error)
+{
+    struct step_target *laid_out = step_target_of_images(library, image_step_of(step), part, error);
+
+    step_target_free(laid_out);
+    return laid_out;
+}
+
 static bool accept_images(struct intake *intake, struct step *step, struct fg_error *error)
 {
     struct image_step *self = image_step_of(step);
-    struct step_target *laid_out;
 
     if (self->images.count && (self->image || self->offset || self->base || self->format))
         return fg_fail(error, FG_INVALID_ARGUMENT,
@@ -66,15 +74,13 @@ static bool accept_images(struct intake *intake, struct step *step, struct fg_er
     if (self->images.count > MAX_IMAGES)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d images", MAX_IMAGES);
     if ((!self->images.count && !accept_image(intake, self->image, &self->format, error)) ||
-        !ranges_accept(intake->job->layout, RANGES_OF(self), error))
+        !ranges_accept(intake->layout, RANGES_OF(self), error))
         return false;
     LIST_EACH(placement, &self->images)
         if (!accept_image(intake, placement->image, &placement->format, error) ||
             (placement->region && !accept_region(intake, placement, error)))
             return fg_fail_in(error, "images[%td]", placement - self->images.items);
-    laid_out = step_target_of_images(intake->supplies->library, self, NULL, error);
-    step_target_free(laid_out);
-    return laid_out;
+    return fits_images(intake->supplies->library, NULL, step, error);
 }
 
 static const struct fg_target *place(struct run *run, const struct step *step,
@@ -140,6 +146,6 @@ static bool run_verify(struct run *run, FG_UNUSED const struct step *step,
 }
 
 const struct step_kind write_kind = {
-    .accept = accept_images, .check = check_write, .run = run_write_step};
+    .accept = accept_images, .fits = fits_images, .check = check_write, .run = run_write_step};
 const struct step_kind verify_kind = {
-    .accept = accept_images, .check = check_verify, .run = run_verify};
+    .accept = accept_images, .fits = fits_images, .check = check_verify, .run = run_verify};
