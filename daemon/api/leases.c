@@ -15,7 +15,7 @@ bool api_list_leases(struct call *call, FG_UNUSED struct empty *request,
 {
     READING(db, call->station->store);
 
-    db_list_leases(db, 0, response);
+    db_list_leases(db, response);
     return db_check(db, error);
 }
 

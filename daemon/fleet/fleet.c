@@ -16,6 +16,7 @@ static const struct {
     chore_round *round;
 } kinds[CHORE_COUNT] = {
     [CHORE_BEAT] = {"fleet link", beat_round},
+    [CHORE_PRUNING] = {"fleet pruning", pruning_round},
     [CHORE_POOLS] = {"fleet pools", pools_round},
     [CHORE_WORK] = {"fleet work", work_round},
     [CHORE_REPORTS] = {"fleet reports", reports_round},

@@ -21,6 +21,7 @@ static void describe_self(struct station *station, struct fleet_station *self)
     self->name = xstrdup(station->config->station);
     self->version = xstrdup(FLASHGANG_VERSION);
     self->start_time = station->start_time;
+    self->allows_pruning = true;
     self->jobs = db_fleet_jobs(db);
     self->pending_units = db_count_outbox(db, FLEET_RECEIVER);
     db_count_recent_units(db, RECENT_UNITS, &self->passed, &self->failed);

@@ -10,14 +10,23 @@ static char *chunk_subject(const char *id, size_t offset)
     return xprintf("%s.%zu", id, offset / CHUNK_BYTES);
 }
 
-/* One that is there is compared, so that sending an image again mends it. */
+/* Without a link, the last heartbeat does not tell the time. */
+static bool is_fresh(const struct fleet *fleet, const struct entry *chunk)
+{
+    return fleet->linked_since_ms && fleet->beat_time_ms - chunk->time_ms < CHUNK_STALE_MS;
+}
+
+/*
+ * One that is there is compared, so that sending an image again mends it. A stale one is written
+ * anew, which puts it out of reach of a pruning that has chosen it already.
+ */
 static bool send_chunk(struct fleet *fleet, const char *subject, const uint8_t *bytes,
                        size_t length, struct fg_error *error)
 {
     AUTO_ENTRY(entry);
 
     return link_get(fleet->link, SHELF_IMAGES, subject, &entry, error) &&
-           ((entry.version && entry.data.length == length &&
+           ((entry.version && is_fresh(fleet, &entry) && entry.data.length == length &&
              memcmp(entry.data.bytes, bytes, length) == 0) ||
             link_put(fleet->link, SHELF_IMAGES, subject, bytes, length, &(uint64_t){ANY_VERSION},
                      error));

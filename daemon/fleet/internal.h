@@ -8,8 +8,18 @@
 
 #define FLEET_RECEIVER "fleet"
 
-/* Each has a thread, so that a long download holds up neither a block nor a heartbeat. */
-enum chore_id { CHORE_BEAT, CHORE_POOLS, CHORE_WORK, CHORE_REPORTS, CHORE_COUNT };
+/*
+ * By the clock of NATS. A chunk that no message names is pruned at the second age, and an upload
+ * relies on none beyond the first. So it has the time between them to write that message.
+ */
+#define CHUNK_STALE_MS INT64_C(86400000)
+#define CHUNK_PRUNED_MS (7 * CHUNK_STALE_MS)
+
+/*
+ * Each has a thread, so that a long download holds up neither a block nor a heartbeat. Those before
+ * CHORE_POOLS go by the clock alone.
+ */
+enum chore_id { CHORE_BEAT, CHORE_PRUNING, CHORE_POOLS, CHORE_WORK, CHORE_REPORTS, CHORE_COUNT };
 
 struct chore {
     struct fleet *fleet;
@@ -44,6 +54,7 @@ struct fleet {
 
     /* Each of the rest belongs to one chore's thread. */
     uint64_t beat_version;
+    int64_t pruning_due_ms;
     uint64_t recipes_cursor;
     uint64_t offers_cursor;
     LIST_OF(struct waiting_offer) offers;
@@ -56,7 +67,7 @@ enum look { LOOK_HERE, LOOK_AT_NEWS, LOOK_AT_ALL };
 /* `pause_ms` may be lowered, for a sooner round. */
 typedef bool chore_round(struct fleet *fleet, enum look look, int64_t *pause_ms,
                          struct fg_error *error);
-chore_round beat_round, pools_round, work_round, reports_round;
+chore_round beat_round, pruning_round, pools_round, work_round, reports_round;
 
 /* Moves the pool's next past the blocks that stations have won. */
 bool blocks_pass_taken(struct fleet *fleet, struct serial_pool *pool, struct fg_error *error);
@@ -65,7 +76,7 @@ bool blocks_win(struct fleet *fleet, const struct serial_pool *pool, uint64_t fi
                 struct fg_error *error);
 
 bool pools_catch_up(struct fleet *fleet, enum look look, struct fg_error *error);
-bool pools_take_block(void *fleet, const char *name, uint64_t blocks_taken);
+bool pools_take_block(void *fleet, const char *name, uint64_t blocks_taken, struct fg_error *error);
 bool recipes_exchange(struct fleet *fleet, enum look look, struct fg_error *error);
 bool records_send(void *fleet, const char *key, const struct unit *unit, struct fg_error *error);
 void records_send_again(struct fleet *fleet);

@@ -54,6 +54,9 @@ bool link_get(struct link *link, enum shelf shelf, const char *subject, struct e
 /* Replaces the entry by the next one that the filter matches. */
 bool link_next(struct link *link, enum shelf shelf, const char *filter, struct entry *entry,
                struct fg_error *error);
+/* Adds the subjects that have a message. Of very many, NATS gives only the first 100,000. */
+bool link_subjects(struct link *link, enum shelf shelf, struct texts *subjects,
+                   struct fg_error *error);
 
 #define ANY_VERSION UINT64_MAX
 /*

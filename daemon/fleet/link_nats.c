@@ -232,7 +232,7 @@ bool link_establish(struct link *link, struct fg_error *error)
 static json_t *ask(struct link *link, const char *verb, enum shelf shelf, json_t *request,
                    struct fg_error *error)
 {
-    FG_AUTO_FREE char *subject = xprintf("$JS.API.STREAM.MSG.%s.%s", verb, shelves[shelf].stream);
+    FG_AUTO_FREE char *subject = xprintf("$JS.API.STREAM.%s.%s", verb, shelves[shelf].stream);
     FG_AUTO_FREE char *text = json_dumps(request, JSON_COMPACT);
     json_auto_t *answer = NULL;
     const char *refusal = NULL;
@@ -260,7 +260,7 @@ static json_t *ask(struct link *link, const char *verb, enum shelf shelf, json_t
 static bool fetch(struct link *link, enum shelf shelf, json_t *request, struct entry *entry,
                   struct fg_error *error)
 {
-    json_auto_t *answer = ask(link, "GET", shelf, request, error);
+    json_auto_t *answer = ask(link, "MSG.GET", shelf, request, error);
     struct base64_decode_ctx decoder;
     const char *data = "";
     const char *time = "";
@@ -295,6 +295,20 @@ bool link_next(struct link *link, enum shelf shelf, const char *filter, struct e
                  json_pack("{sIss++}", "seq", (json_int_t)entry->version + 1, "next_by_subj",
                            shelves[shelf].prefix, ".", filter),
                  entry, error);
+}
+
+bool link_subjects(struct link *link, enum shelf shelf, struct texts *subjects,
+                   struct fg_error *error)
+{
+    FG_AUTO_FREE char *prefix = xprintf("%s.", shelves[shelf].prefix);
+    json_auto_t *answer =
+        ask(link, "INFO", shelf, json_pack("{ss+}", "subjects_filter", prefix, ">"), error);
+    json_t *counts = json_object_get(json_object_get(answer, "state"), "subjects");
+
+    for (void *at = json_object_iter(counts); at; at = json_object_iter_next(counts, at))
+        if (strncmp(json_object_iter_key(at), prefix, strlen(prefix)) == 0)
+            texts_add(subjects, json_object_iter_key(at) + strlen(prefix));
+    return answer;
 }
 
 bool link_put(struct link *link, enum shelf shelf, const char *subject, const void *data,
@@ -332,7 +346,7 @@ bool link_put(struct link *link, enum shelf shelf, const char *subject, const vo
 bool link_delete(struct link *link, enum shelf shelf, uint64_t version, struct fg_error *error)
 {
     json_auto_t *answer =
-        ask(link, "DELETE", shelf,
+        ask(link, "MSG.DELETE", shelf,
             json_pack("{sIsb}", "seq", (json_int_t)version, "no_erase", true), error);
 
     return answer;

@@ -37,6 +37,12 @@ bool link_next(struct link *link, enum shelf shelf, const char *filter, struct e
     return refuse(error);
 }
 
+bool link_subjects(struct link *link, enum shelf shelf, struct texts *subjects,
+                   struct fg_error *error)
+{
+    return refuse(error);
+}
+
 bool link_put(struct link *link, enum shelf shelf, const char *subject, const void *data,
               size_t length, uint64_t *version, struct fg_error *error)
 {

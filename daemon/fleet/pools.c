@@ -135,8 +135,6 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
     AUTO(serial_pool, own);
     AUTO(shared, shared);
 
-    /* A disk that is full would lose every block that it was given. */
-    wants_block &= store_is_well(fleet->station->store);
     shared_get_own(fleet, name, &own);
     if (!shared_get(fleet, name, &shared, error))
         return false;
@@ -157,6 +155,12 @@ static bool try_block(struct fleet *fleet, const char *name, bool wants_block,
     return true;
 }
 
+/* A full disk would lose every block that it was given, so it must first store the pool alone. */
+static bool check_room(struct fleet *fleet, const char *name, struct fg_error *error)
+{
+    return store_is_well(fleet->station->store) || try_block(fleet, name, false, error);
+}
+
 /* A random rest keeps the same stations from meeting again. */
 bool shared_may_try_again(int *tries, const struct fg_error *error)
 {
@@ -173,7 +177,8 @@ bool shared_meet(struct fleet *fleet, const char *name, bool wants_block, struct
 {
     int tries = 0;
 
-    while (!try_block(fleet, name, wants_block, error))
+    while ((wants_block && !check_room(fleet, name, error)) ||
+           !try_block(fleet, name, wants_block, error))
         if (!shared_may_try_again(&tries, error))
             return false;
     return true;
@@ -192,10 +197,11 @@ void shared_await_roll_call(const struct fleet *fleet)
     usleep((useconds_t)roll_call_left_ms(fleet) * 1000);
 }
 
-bool pools_take_block(void *context, const char *name, uint64_t blocks_taken)
+bool pools_take_block(void *context, const char *name, uint64_t blocks_taken,
+                      struct fg_error *error)
 {
     struct fleet *fleet = context;
-    struct fg_error ignored;
+    struct fg_error cause;
     AUTO(serial_pool, own);
 
     if (!shared_get_own(fleet, name, &own) || !own.shared)
@@ -203,8 +209,12 @@ bool pools_take_block(void *context, const char *name, uint64_t blocks_taken)
     shared_await_roll_call(fleet);
     LOCKED(&fleet->pools_mutex);
     if (fleet->block_source.blocks_taken == blocks_taken && fleet->linked_since_ms &&
-        !roll_call_left_ms(fleet))
-        shared_meet(fleet, name, true, &ignored);
+        !roll_call_left_ms(fleet) && !shared_meet(fleet, name, true, &cause) &&
+        cause.reason != FG_UNAVAILABLE)
+        fg_error_set(error, FG_POOL_EXHAUSTED,
+                     "this station's block of the shared pool %s is used up, and it cannot take "
+                     "another: %s",
+                     name, cause.message);
     return fleet->block_source.blocks_taken != blocks_taken;
 }
 

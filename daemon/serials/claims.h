@@ -5,14 +5,18 @@
  */
 #pragma once
 
+#include "base/error.h"
 #include "common/alloc.h"
 
 #include <stdatomic.h>
 
 /* Where a shared pool gets more numbers. */
 struct block_source {
-    /* Takes a block now, unless one has been taken since `blocks_taken` had this value. */
-    bool (*take)(void *context, const char *pool, uint64_t blocks_taken);
+    /*
+     * Takes a block now, unless one has been taken since `blocks_taken` had this value. `error`
+     * says why the pool gave nothing, and is replaced if the source knows better.
+     */
+    bool (*take)(void *context, const char *pool, uint64_t blocks_taken, struct fg_error *error);
     void *context;
     _Atomic uint64_t blocks_taken;
 };

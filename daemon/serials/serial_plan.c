@@ -191,7 +191,7 @@ bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
 
         if (claim(plan, &pool, error))
             return true;
-        if (!pool || !source || !source->take(source->context, pool, blocks_taken))
+        if (!pool || !source || !source->take(source->context, pool, blocks_taken, error))
             return false;
     }
 }

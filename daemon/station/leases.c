@@ -14,7 +14,19 @@
 #define DEFAULT_TTL_S 60
 #define MAX_TTL_S 86400
 #define MAX_WAIT_S 600
-#define POLL_US 50000
+
+/* What a transaction has changed, for those who are told after it. */
+struct changes {
+    struct texts leases;
+    struct texts sockets;
+};
+
+static void note(struct changes *changes, const struct lease *lease)
+{
+    texts_add(&changes->leases, lease->id);
+    if (lease->state == LEASE_HELD)
+        texts_add(&changes->sockets, lease->socket);
+}
 
 static void announce(const struct sockets *sockets, const char *name)
 {
@@ -54,40 +66,67 @@ static bool grant(struct db *db, struct lease *lease, struct live_socket **idle,
     return false;
 }
 
-/* Gives the sockets that changed. */
-static bool tend(struct leases *leases, struct texts *changed)
+/* To the earliest lease that an idle socket suits. It is the first of those with its wish. */
+static bool grant_next(struct db *db, struct live_socket **idle, size_t count,
+                       struct changes *changes)
+{
+    AUTO(list_leases_response, next);
+
+    db_list_next_leases(db, &next);
+    LIST_EACH(lease, &next.leases) {
+        if (grant(db, lease, idle, count)) {
+            note(changes, lease);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void grant_idle(const struct sockets *sockets, struct db *db, struct changes *changes)
 {
     struct live_socket *idle[MAX_SOCKETS];
+    size_t count = 0;
+
+    LIST_EACH(socket, sockets)
+        if (match_is_idle(*socket, db))
+            idle[count++] = *socket;
+    for (size_t left = count; left && grant_next(db, idle, count, changes);)
+        left--;
+}
+
+static bool tend(struct leases *leases, struct changes *changes)
+{
     struct fg_error ignored;
     WRITING(db, leases->store);
     AUTO(list_leases_response, lapsed);
-    AUTO(list_leases_response, all);
-    size_t count = 0;
+    bool has_leases;
 
-    db_list_leases(db, monotonic_ms(), &lapsed);
+    db_list_lapsed_leases(db, monotonic_ms(), &lapsed);
     LIST_EACH(lease, &lapsed.leases) {
         log_line(LOG_INFO, "the lease of %s has lapsed", lease->holder);
         db_delete_lease(db, lease->id);
-        if (lease->state == LEASE_HELD)
-            texts_add(changed, lease->socket);
+        note(changes, lease);
     }
-    db_list_leases(db, 0, &all);
-    LIST_EACH(socket, leases->sockets)
-        if (all.leases.count && match_is_idle(*socket, db))
-            idle[count++] = *socket;
-    LIST_EACH(lease, &all.leases)
-        if (lease->state == LEASE_WAITING && grant(db, lease, idle, count))
-            texts_add(changed, lease->socket);
-    return !db_commit(db, &ignored) || all.leases.count;
+    has_leases = db_count_leases(db);
+    if (has_leases)
+        grant_idle(leases->sockets, db, changes);
+    /* A commit of nothing succeeds on a full disk too, and the store would then count as well. */
+    if (!changes->leases.count)
+        return !db_check(db, &ignored) || has_leases;
+    return !db_commit(db, &ignored) || has_leases;
 }
 
 bool leases_tend(struct leases *leases)
 {
-    AUTO_TEXTS changed = {0};
-    bool has_leases = tend(leases, &changed);
+    struct changes changes = {0};
+    bool has_leases = tend(leases, &changes);
 
-    LIST_EACH(socket, &changed)
+    LIST_EACH(socket, &changes.sockets)
         announce(leases->sockets, *socket);
+    LIST_EACH(id, &changes.leases)
+        lease_waits_wake(&leases->waits, *id);
+    texts_free(&changes.sockets);
+    texts_free(&changes.leases);
     return has_leases;
 }
 
@@ -122,15 +161,17 @@ static bool await_socket(struct leases *leases, struct lease *lease, double wait
 {
     const int64_t deadline_ms = monotonic_ms() + wait_ms_of(wait_s);
     FG_AUTO_FREE char *id = xstrdup(lease->id);
+    struct lease_wait wait = {id, BELL_INIT};
+    bool ok;
 
     leases_tend(leases);
     bell_ring(&leases->news);
-    while (reread(leases, id, lease, error)) {
-        if (lease->state == LEASE_HELD || *leases->is_stopping || monotonic_ms() >= deadline_ms)
-            return true;
-        usleep(POLL_US);
-    }
-    return false;
+    lease_waits_add(&leases->waits, &wait);
+    while ((ok = reread(leases, id, lease, error)) && lease->state != LEASE_HELD &&
+           !*leases->is_stopping && monotonic_ms() < deadline_ms)
+        bell_wait(&wait.bell, deadline_ms - monotonic_ms());
+    lease_waits_remove(&leases->waits, &wait);
+    return ok;
 }
 
 static bool check_request(struct leases *leases, struct db *db, struct lease *lease,
@@ -163,7 +204,6 @@ static bool check_request(struct leases *leases, struct db *db, struct lease *le
 static bool add(struct leases *leases, struct lease *lease, double wait_s, struct fg_error *error)
 {
     WRITING(db, leases->store);
-    AUTO(list_leases_response, all);
     AUTO(lease, earlier);
 
     if (!lease->ttl_seconds)
@@ -175,8 +215,7 @@ static bool add(struct leases *leases, struct lease *lease, double wait_s, struc
         return find(db, earlier.id, request.owner, lease, error) &&
                repeats_check_lease(&leases->sockets->config->catalog, &request, lease, error);
     }
-    db_list_leases(db, 0, &all);
-    if (all.leases.count >= MAX_LEASES)
+    if (db_count_leases(db) >= MAX_LEASES)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "%d leases are held or wait already", MAX_LEASES);
     if (!check_request(leases, db, lease, error))
         return false;
@@ -234,6 +273,7 @@ bool leases_release(struct leases *leases, const char *id, const char *owner,
     if (!drop(leases, id, owner, &lease, error))
         return false;
     announce(leases->sockets, lease.socket);
+    lease_waits_wake(&leases->waits, id);
     leases_tend(leases);
     return true;
 }
@@ -285,7 +325,7 @@ void leases_recover(struct db *db)
 {
     AUTO(list_leases_response, all);
 
-    db_list_leases(db, 0, &all);
+    db_list_leases(db, &all);
     LIST_EACH(lease, &all.leases) {
         if (lease->ttl_seconds)
             extend(db, lease, 0);

@@ -3,6 +3,7 @@
 
 #include "common/threads.h"
 #include "socket/sockets.h"
+#include "station/lease_waits.h"
 
 #define MAX_LEASES 1000
 
@@ -11,6 +12,7 @@ struct leases {
     const struct sockets *sockets;
     const atomic_bool *is_stopping;
     struct bell news; /* rings when there may be a lease to tend */
+    struct lease_waits waits;
 };
 
 /* Checks the request, and turns it into the lease, after its `wait`. It may bring an `owner`. */

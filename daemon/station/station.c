@@ -19,7 +19,7 @@ struct station *station_open(const struct config *config, struct store *store)
         .outbox = outbox_open(store, is_stopping),
         .supplies = {&config->catalog, store, library, claims_open()},
         .lots = {config, &station->supplies, &station->sockets, events},
-        .leases = {store, &station->sockets, is_stopping, BELL_INIT},
+        .leases = {store, &station->sockets, is_stopping, BELL_INIT, {PTHREAD_MUTEX_INITIALIZER}},
         .start_time = wall_ms(),
     };
     station->queue = (struct queue){config, &station->supplies, &station->sockets, &station->lots,

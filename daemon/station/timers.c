@@ -34,6 +34,7 @@ bool timers_start(struct timers *timers, struct fg_error *error)
 void timers_join(struct timers *timers)
 {
     bell_ring(&timers->leases->news);
+    lease_waits_wake(&timers->leases->waits, NULL);
     if (timers->has_thread)
         pthread_join(timers->thread, NULL);
     timers->has_thread = false;

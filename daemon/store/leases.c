@@ -39,11 +39,42 @@ bool db_lease_of_socket(struct db *db, const char *socket, struct lease *lease)
                       TEXT(socket));
 }
 
-void db_list_leases(struct db *db, int64_t by_ms, struct list_leases_response *list)
+uint32_t db_count_leases(struct db *db)
 {
-    QUERY(rows, db, "SELECT record FROM leases WHERE ?1 = 0 OR deadline_ms <= ?1 ORDER BY seq",
-          NUMBER(by_ms));
+    return (uint32_t)SQL(db, "SELECT count(*) FROM leases");
+}
 
-    while (query_next(&rows))
-        query_message(&rows, 0, lease_type(), LIST_ADD(&list->leases));
+static void gather(struct query *rows, struct list_leases_response *list)
+{
+    while (query_next(rows))
+        query_message(rows, 0, lease_type(), LIST_ADD(&list->leases));
+}
+
+void db_list_leases(struct db *db, struct list_leases_response *list)
+{
+    QUERY(rows, db, "SELECT record FROM leases ORDER BY seq");
+
+    gather(&rows, list);
+}
+
+void db_list_lapsed_leases(struct db *db, int64_t now_ms, struct list_leases_response *list)
+{
+    QUERY(rows, db,
+          "SELECT record FROM leases INDEXED BY leases_by_deadline WHERE deadline_ms <= ? "
+          "ORDER BY seq",
+          NUMBER(now_ms));
+
+    gather(&rows, list);
+}
+
+/* It hops through the index from one wish to the next, where GROUP BY would read every row. */
+void db_list_next_leases(struct db *db, struct list_leases_response *list)
+{
+    QUERY(rows, db,
+          "WITH RECURSIVE hop (at) AS (SELECT min(wish) FROM leases UNION ALL "
+          "SELECT (SELECT min(wish) FROM leases WHERE wish > at) FROM hop WHERE at NOT NULL) "
+          "SELECT record FROM leases WHERE seq IN "
+          "(SELECT (SELECT min(seq) FROM leases WHERE wish = at) FROM hop) ORDER BY seq");
+
+    gather(&rows, list);
 }

@@ -93,7 +93,13 @@ static const char *const migrations[] = {
     "      json_extract(record, '$.method') = 'DeleteRecipe'"
     "      AND json_extract(record, '$.outcome') = 'OK' END GROUP BY 1) AS deletion"
     "  WHERE request = json_object('name', name) AND NOT is_current"
-    "    AND CASE WHEN json_valid(record) THEN json_extract(record, '$.createTime') <= time END;",
+    "    AND CASE WHEN json_valid(record) THEN json_extract(record, '$.createTime') <= time END;"
+
+    /* Waiting leases with the same wish can be given the same sockets. */
+    "ALTER TABLE leases ADD COLUMN wish TEXT AS (CASE WHEN held_socket IS NULL THEN"
+    "  json_extract(record, '$.socket', '$.part', '$.tags') END);"
+    "CREATE INDEX leases_by_wish ON leases (wish);"
+    "CREATE INDEX leases_by_deadline ON leases (deadline_ms);",
 };
 
 static void check_pages(struct db *db)

@@ -185,8 +185,18 @@ void kept_explain(struct db *db, struct unit *unit)
     unit->kept_bytes = FG_STEAL(id);
 }
 
+/* A file has no shorthand for erased bytes, so those segments borrow them from `erased`. */
+static void spell_out_erased(struct kept_target *merged, uint8_t *erased)
+{
+    memset(erased, 0xFF, MAX_PIECE_BYTES);
+    for (size_t i = 0; i < merged->target.count; i++)
+        if (!merged->segments[i].data)
+            merged->segments[i].data = erased;
+}
+
 bool kept_export(struct store *store, const char *id, struct temp_file *out, struct fg_error *error)
 {
+    FG_AUTO_FREE uint8_t *erased = xcalloc(MAX_PIECE_BYTES, 1);
     FG_AUTO_FCLOSE FILE *file = NULL;
     AUTO_MERGER(merger);
 
@@ -194,6 +204,7 @@ bool kept_export(struct store *store, const char *id, struct temp_file *out, str
         return false;
     if (!merger.target.count)
         return fg_fail(error, FG_NOT_FOUND, "there are no kept bytes \"%.80s\"", text_or(id, ""));
+    spell_out_erased(&merger, erased);
     return temp_file_open(store, out, error) &&
            ((file = fdopen(dup(out->fd), "wb")) || fg_fail_memory(error)) &&
            fg_image_save(&(struct fg_image){merger.segments, merger.target.count}, FG_FORMAT_HEX, 0,

@@ -46,6 +46,20 @@ def run_jobs(station, count):
     return lambda: station.wait([station.submit({"identify": {}}) for _ in range(count)][-1])
 
 
+def hand_on_leases(station, count):
+    """All want one socket, beside an idle one that suits none of them."""
+    def work():
+        leases = [station.post("/v1/leases", {"socket": "a1", "ttlSeconds": 3600})["id"]
+                  for _ in range(count)]
+        for lease in leases:
+            assert station.post(f"/v1/leases/{lease}/renew", {})["state"] == "HELD"
+            station.call("DELETE", f"/v1/leases/{lease}")
+    station.stop()
+    station.add()
+    station.start()
+    return work
+
+
 def cost(part, prepare, amount):
     """The time, and the daemon's sampled peak of private memory."""
     with gang(part) as station, concurrent.futures.ThreadPoolExecutor() as threads:
@@ -65,6 +79,7 @@ def scale():
         ("add 2 MiB as Intel HEX", DF081A, add_hex, 2 * MIB),
         ("import 20,000 serials", DF081A, import_serials, 20_000),
         ("queue and run 500 jobs", DF081A, run_jobs, 500),
+        ("queue and hand on 100 leases", DF081A, hand_on_leases, 100),
     ]:
         (usual_s, usual_mib), (large_s, large_mib) = (
             cost(part, prepare, factor * amount) for factor in (1, 10))

@@ -3,11 +3,13 @@ import base64
 import itertools
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
 
 from chips import BIN, DF081A, ROOT
+from nats_relay import Relay
 from stations import CONFIRMED, Station, wait_for
 
 SERVER = ROOT / "build-tools/nats/usr/sbin/nats-server"
@@ -20,15 +22,21 @@ class Cluster:
 
     def __init__(self, folder, size, more=""):
         self.folder, self.nodes = folder, {}
-        pid, first = os.getpid(), 1 + 3 * (next(clusters) % 80)
-        self.hosts = [f"127.{1 + pid // 256 % 250}.{pid % 256}.{first + n}" for n in range(size)]
-        routes = ", ".join(f'"nats://{host}:6222"' for host in self.hosts)
-        for n, host in enumerate(self.hosts):
+        self.addresses, peers = self.place(size)
+        self.hosts = [host for host, _ in self.addresses]
+        routes = ", ".join(f'"nats://{host}:{port}"' for host, port in peers)
+        for n, ((host, port), (_, peer_port)) in enumerate(zip(self.addresses, peers)):
             (folder / f"n{n}.conf").write_text(
-                f'server_name: n{n}\nlisten: "{host}:4222"\n{more}\n'
+                f'server_name: n{n}\nlisten: "{host}:{port}"\n{more}\n'
                 f'jetstream {{store_dir: "{folder}/nats/n{n}", max_file_store: 1GB}}\n' + (
-                    f'cluster {{name: c, listen: "{host}:6222", routes: [{routes}]}}\n'
+                    f'cluster {{name: c, listen: "{host}:{peer_port}", routes: [{routes}]}}\n'
                     if size > 1 else ""))
+
+    def place(self, size):
+        """The nodes' addresses for clients, and for each other."""
+        pid, first = os.getpid(), 1 + 3 * (next(clusters) % 80)
+        hosts = [f"127.{1 + pid // 256 % 250}.{pid % 256}.{first + n}" for n in range(size)]
+        return [(host, 4222) for host in hosts], [(host, 6222) for host in hosts]
 
     def start(self, *numbers):
         for n in numbers or range(len(self.hosts)):
@@ -59,7 +67,7 @@ class Cluster:
         """One request, or None if it gets no answer."""
         inbox = "_INBOX." + os.urandom(8).hex()
         try:
-            with socket.create_connection((self.hosts[min(self.nodes)], 4222), 3) as link, \
+            with socket.create_connection(self.addresses[min(self.nodes)], 3) as link, \
                     link.makefile("rb") as lines:
                 link.sendall(f'CONNECT {{"verbose":false}}\r\nSUB {inbox} 1\r\n'
                              f"PUB {subject} {inbox} {len(data)}\r\n".encode() + data + b"\r\n")
@@ -73,6 +81,13 @@ class Cluster:
     def ask(self, subject, request=b""):
         data = request if isinstance(request, bytes) else json.dumps(request).encode()
         return wait_for(lambda: self.exchange(subject, data), f"NATS to answer {subject}")
+
+    def nudge(self):
+        """Has every station look at the streams now."""
+        with socket.create_connection(self.addresses[min(self.nodes)]) as link, \
+                link.makefile("rb") as lines:
+            link.sendall(b'CONNECT {"verbose":false}\r\nPUB flashgang.news 0\r\n\r\nPING\r\n')
+            assert b"PONG\r\n" in lines
 
     def info(self, stream):
         return self.ask(f"$JS.API.STREAM.INFO.FLASHGANG_{stream}")
@@ -90,12 +105,35 @@ class Cluster:
         return found
 
 
+class LoneServer(Cluster):
+    """On 127.0.0.1, at a port of its own choice. So it is for tests that never restart it."""
+
+    def place(self, size):
+        return [("127.0.0.1", -1)], [("127.0.0.1", -1)]
+
+    def start(self):
+        super().start()
+        port = wait_for(lambda: re.search(r"client connections on \S+:(\d+)\n",
+                                          (self.folder / "n0.log").read_text()), "NATS to listen")
+        self.addresses = [("127.0.0.1", int(port[1]))]
+        return self
+
+
 class Fleet:
     def __init__(self, folder):
-        self.folder, self.stations, self.nats = folder, [], None
+        self.folder, self.stations, self.nats, self.relay = folder, [], None, None
 
     def start(self, size=1, more=""):
         self.nats = Cluster(self.folder, size, more).start()
+        return self
+
+    def start_lone(self, more=""):
+        self.nats = LoneServer(self.folder, 1, more).start()
+        return self
+
+    def start_relayed(self):
+        """A station that is given `nats=fleet.relay.url` goes through the relay."""
+        self.relay = Relay(self.start_lone().nats.addresses[0])
         return self
 
     def add(self, count=1, part=DF081A, tags=None, **keys):
@@ -105,8 +143,8 @@ class Fleet:
         station = Station(self.folder / name)
         station.name = name
         station.sections["fleet"] = {
-            "nats": ", ".join(f"nats://{host}:4222" for host in self.nats.hosts), "station": name,
-            **keys}
+            "nats": ", ".join(f"nats://{host}:{port}" for host, port in self.nats.addresses),
+            "station": name, **keys}
         for _ in range(count):
             station.add(part, **({"tags": tags} if tags else {}))
         self.stations.append(station)
@@ -123,6 +161,8 @@ class Fleet:
             for station in self.stations:
                 if station.process:
                     station.crash()
+            if self.relay:
+                self.relay.close()
             if self.nats:
                 self.nats.kill()
 

@@ -115,6 +115,46 @@ def test_a_station_that_dies_while_it_takes_a_block_repeats_nothing(fleet):
     check_books(fleet)
 
 
+def fill_disk_at_next_block(fleet):
+    """Gives a station that holds a block of one."""
+    station = fleet.start_relayed().join(nats=fleet.relay.url)
+    share_pool([station], blockSize=1)
+    fleet.relay.before("flashgang.blocks.", lambda: setattr(station.control, "is_full", 1))
+    return station
+
+
+def test_an_empty_block_blames_the_disk_or_the_stream_that_is_full(fleet):
+    station = fill_disk_at_next_block(fleet)
+    two = {"serialize": {"fields": [{"pool": "sn"}] * 2}}
+    job = station.submit(two, part=DF081A, **CONFIRMED)
+    wait_for(lambda: "cannot record the result yet" in station.log())
+    station.control.is_full = 0
+    error = station.wait(job)["units"][0]["error"]
+    assert error["reason"] == "POOL_EXHAUSTED" and "disk is full" in error["message"]
+
+    config = {**fleet.nats.info("BLOCKS")["config"], "max_msgs": 2, "discard": "new"}
+    fleet.nats.ask("$JS.API.STREAM.UPDATE.FLASHGANG_BLOCKS", config)
+    error = station.run(two, part=DF081A, **CONFIRMED)["units"][0]["error"]
+    assert error["reason"] == "POOL_EXHAUSTED" and "NATS has no room" in error["message"]
+
+
+def test_a_full_disk_loses_one_block_and_no_more(fleet):
+    station = fill_disk_at_next_block(fleet)
+    # While there is a lease, the store has transactions that write nothing.
+    lease = station.post("/v1/leases", {"ttlSeconds": 3600})["id"]
+    job = station.submit({"serialize": {"pool": "sn"}}, part=DF081A, lease=lease, **CONFIRMED)
+    wait_for(lambda: "disk is full" in str(station.get("/v1/fleet").get("problems")))
+    for _ in range(40):
+        fleet.relay.before("$JS.API.STREAM.MSG.GET.FLASHGANG_CATALOG", lambda: None)
+        fleet.nats.nudge()
+        wait_for(lambda: not fleet.relay.traps)
+    assert len(fleet.nats.messages("BLOCKS")) == 2
+    station.control.is_full = 0
+    station.wait(job)
+    fleet.nats.nudge()
+    assert station.wait_until(POOL, nextSerial="FG-000003")
+
+
 def test_a_station_keeps_its_block_over_a_restart_and_takes_the_next_ahead_of_need(fleet):
     fleet.start()
     share_pool([fleet.join()], blockSize=10)

@@ -1,3 +1,4 @@
+import concurrent.futures
 import signal
 
 from chips import BIN, DF021, DF081A
@@ -39,6 +40,33 @@ def test_leases_are_given_in_turn_by_part_and_tags(station):
     assert "no socket matches" in station.refusal("/v1/leases", {"tags": ["rack9"]})
     again = [take(station, requestId="r")["id"] for _ in range(2)]
     assert again[0] == again[1]
+
+
+def test_the_earliest_lease_that_suits_gets_a_socket_whatever_the_others_wish(station):
+    station.simulate(DF081A, tags="a").simulate(DF021, tags="b").start()
+    held, blocker = take(station, socket="s1"), take(station, socket="s2")
+    wishes = [{"tags": ["b"]}, {"tags": ["a"]}, {}, {"socket": "s1"}, {"socket": "s2"},
+              {"part": DF081A}, {}, {"tags": ["a"]}, {"socket": "s1"}]
+    line = [take(station, **wish) for wish in wishes]
+    for turn in (1, 2, 3, 5, 6, 7, 8):
+        station.call("DELETE", f"/v1/leases/{held['id']}")
+        held = line[turn]
+        assert [lease["id"] for lease in station.get("/v1/leases")["leases"]
+                if lease["state"] == "HELD"] == [blocker["id"], held["id"]]
+
+
+def test_a_held_answer_comes_with_its_socket_its_release_or_the_stop(station):
+    station.simulate(DF081A).start()
+    held, answers = take(station), []
+    with concurrent.futures.ThreadPoolExecutor() as threads:
+        for count in (2, 3, 4):
+            answers.append(threads.submit(station.request, "POST", "/v1/leases", {"wait": 600}))
+            wait_for(lambda: len(station.get("/v1/leases")["leases"]) == count)
+        station.call("DELETE", f"/v1/leases/{station.get('/v1/leases')['leases'][2]['id']}")
+        assert answers[1].result()[0] == 404
+        station.call("DELETE", f"/v1/leases/{held['id']}")
+        assert answers[0].result()[1]["socket"] == "s1" and not answers[2].done()
+        station.stop()
 
 
 def test_an_offline_socket_is_never_given(station):

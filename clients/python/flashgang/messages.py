@@ -699,6 +699,7 @@ class FleetStation(TypedDict, total=False):
     yieldPercent: float
     pendingUnits: int
     jobs: list[str]
+    allowsPruning: bool
 
 
 class Token(TypedDict, total=False):
