@@ -9,6 +9,7 @@
 #include <limits.h>
 #include <pthread.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 
 #define MAX_CHIP_SELECTS 64
 
@@ -21,6 +22,7 @@ struct line {
     int fd;
     int level_fd;
     int edges_fd;
+    int gate_fd;
     _Atomic int level;
 };
 
@@ -90,7 +92,7 @@ struct line *line_open(const char *chip, unsigned offset)
     struct fg_error error;
 
     snprintf(line->path, sizeof(line->path), "%s/%u", chip, offset);
-    line->level_fd = line->edges_fd = -1;
+    line->level_fd = line->edges_fd = line->gate_fd = -1;
     line->fd = open(line->path, O_RDONLY | O_CLOEXEC);
     if (line->fd < 0 || read(line->fd, text, sizeof(text) - 1) < 0) {
         line_close(line);
@@ -114,6 +116,7 @@ void line_close(struct line *line)
     fg_cleanup_close(&line->fd);
     fg_cleanup_close(&line->level_fd);
     fg_cleanup_close(&line->edges_fd);
+    fg_cleanup_close(&line->gate_fd);
     free(line);
 }
 
@@ -138,6 +141,7 @@ bool line_claim(struct line *line, enum line_use use, bool level)
     if (use == LINE_OUTPUT) {
         line->level_fd = open_beside(line, "level", O_RDWR | O_CREAT);
         line_set(line, level);
+        line->gate_fd = open_beside(line, "gate", O_RDWR);
         if (strcmp(line->wired_to, "cs") == 0)
             replace_chip_select(NULL, line);
     } else {
@@ -160,8 +164,17 @@ static void log_output(const struct line *line)
     dprintf(fd, "%s=%d\n", line->wired_to, line->level);
 }
 
+static bool pass_gate(const struct line *line)
+{
+    char leave;
+
+    return line->gate_fd < 0 || read(line->gate_fd, &leave, 1) == 1;
+}
+
 bool line_set(struct line *line, bool level)
 {
+    const bool changes = line->level != level;
+
     if (line->use != LINE_OUTPUT)
         return fail(EPERM);
     line->level = level;
@@ -174,7 +187,7 @@ bool line_set(struct line *line, bool level)
         fg_sim_set_wp(line->sim, !level);
     else if (strcmp(line->wired_to, "hold") == 0)
         fg_sim_set_hold(line->sim, !level);
-    return pwrite(line->level_fd, level ? "1" : "0", 1, 0) == 1;
+    return pwrite(line->level_fd, level ? "1" : "0", 1, 0) == 1 && (!changes || pass_gate(line));
 }
 
 static bool edge_at(const struct line *line, off_t at, struct edge *edge)
@@ -186,14 +199,20 @@ static bool edge_at(const struct line *line, off_t at, struct edge *edge)
 /* With no edge yet, a pull-up holds an input high. */
 int line_get(const struct line *line)
 {
+    const off_t size = sizeof(struct edge);
+    struct stat file;
     struct edge edge;
-    int level = line->use == LINE_OUTPUT ? line->level : 1;
 
     if (!line->use)
         return fail(EPERM), -1;
-    for (off_t at = 0; edge_at(line, at, &edge); at += sizeof(edge))
-        level = (int)edge.level;
-    return level;
+    if (line->use == LINE_OUTPUT)
+        return line->level;
+    if (fstat(line->edges_fd, &file) < 0)
+        return -1;
+    for (off_t count = file.st_size / size; count; count--)
+        if (edge_at(line, (count - 1) * size, &edge))
+            return (int)edge.level;
+    return 1;
 }
 
 static bool next_edge(const struct line *line, struct edge *edge)

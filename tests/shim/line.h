@@ -4,6 +4,7 @@
  *   M          line M: a word for what it is wired to, then the socket's bus and file
  *   NAME       a link to M, which gives the line that name
  *   M.level    an output's level. Each change is also added to the shim's file `outputs`
+ *   M.gate     if this FIFO is there, the program waits for a byte from it after each change
  *   M.edges    an input's history, which a test adds to
  *   M.polled   if it is there, the line has no interrupt, and so gives no edges
  *
