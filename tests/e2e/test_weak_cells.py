@@ -119,8 +119,8 @@ def test_force_erase_belongs_to_write_and_erase(station):
 
 
 @pytest.mark.parametrize("distance, others, steps", [
-    (700, 1, []), (40 * KIB, 1, []), (70 * KIB, 0, []), (70 * KIB, 1, SEAL),
-    (70 * KIB, 1, [{"erase": span(512 * KIB, 4 * KIB)}])])
+    (700, 1, []), (40 * KIB, 1, []), (70000, 0, []), (70000, 1, SEAL),
+    (70000, 1, [{"erase": span(512 * KIB, 4 * KIB)}])])
 def test_a_page_that_disturbs_an_earlier_byte_is_caught(station, distance, others, steps):
     chip = station.add(bus=0, speed=1)
     chip.poke(random_bytes(len(IMAGE), 1))
