@@ -129,7 +129,7 @@ static const struct option_spec serials_options[] = {
     {"serial", "TEXT", "only this serial", "serial"},
     {"chip", "HEX", "only chips whose factory ID starts so", "uniqueId"},
     {"pool", "NAME", "only from this pool", "pool"},
-    {"state", "STATE", "TAKEN, WRITTEN or VOID", "state"},
+    {"state", "STATE", "TAKEN, WRITTEN, VOID or REPLACED", "state"},
     PAGE_OPTIONS,
     {NULL},
 };

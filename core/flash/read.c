@@ -55,6 +55,12 @@ bool fg_read_bytes(struct fg_chip *chip, struct fg_range range, uint8_t *bytes,
     return fg_read(chip, range, copy_out, &bytes, error);
 }
 
+bool fg_read_mark(struct fg_chip *chip, struct fg_range range, uint8_t *bytes,
+                  struct fg_error *error)
+{
+    return fg_array_read_steady(chip, range.start, bytes, range.length, error);
+}
+
 bool fg_recognise(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
                   struct fg_error *error)
 {

@@ -12,6 +12,9 @@ bool fg_read(struct fg_chip *chip, struct fg_range range, fg_sink *sink, void *c
 bool fg_read_bytes(struct fg_chip *chip, struct fg_range range, uint8_t *bytes,
                    struct fg_error *error);
 
+/* At most a page, twice, and with no setting of the chip changed for it. */
+bool fg_read_mark(struct fg_chip *chip, struct fg_range range, uint8_t *bytes,
+                  struct fg_error *error);
 /* For a chip that has no factory ID: does it still hold these bytes, at most a page of them? */
 bool fg_recognise(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
                   struct fg_error *error);

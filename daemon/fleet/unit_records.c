@@ -55,12 +55,12 @@ bool records_send(void *context, FG_UNUSED const char *key, const struct unit *u
 
     if (!fleet->linked_since_ms)
         return fg_fail(error, FG_UNAVAILABLE, "the fleet cannot be reached");
-    if (unit->serial && !send_serial(fleet, unit->serial, error))
-        return false;
-    LIST_EACH(step, &unit->steps)
-        LIST_EACH(serial, &step->serials)
-            if (!text_equal(*serial, unit->serial) && !send_serial(fleet, *serial, error))
-                return false;
+    LIST_EACH(serial, &unit->serials)
+        if (!send_serial(fleet, *serial, error))
+            return false;
+    LIST_EACH(serial, &unit->replaced_serials)
+        if (!send_serial(fleet, *serial, error))
+            return false;
     return message_put_once(fleet, (struct key){SHELF_UNITS, job, unit->socket}, unit_type(), unit,
                             error);
 }

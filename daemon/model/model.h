@@ -144,6 +144,11 @@ static inline bool unit_failed_with(const struct unit *unit, enum fg_reason reas
     return unit->error && text_equal(unit->error->reason, fg_reason_name(reason));
 }
 
+static inline bool unit_gives_verdict(const struct unit *unit)
+{
+    return !unit->dry_run && !unit->looks_only;
+}
+
 static inline enum state state_of_reason(enum fg_reason reason)
 {
     if (reason == FG_CANCELLED)

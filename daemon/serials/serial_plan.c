@@ -3,6 +3,7 @@
 #include "common/times.h"
 #include "serials/counters.h"
 #include "serials/pools.h"
+#include "store/chips.h"
 #include "store/jobs.h"
 #include "store/serials.h"
 
@@ -26,6 +27,7 @@ void serial_plan_free(struct serial_plan *plan)
         return;
     claims_drop(plan->claims, &plan->claimed);
     list_serials_response_clear(&plan->lines);
+    free(plan->unproven);
     free(plan->other);
     free(plan);
 }
@@ -81,6 +83,10 @@ static void find_lines(struct serial_plan *plan, struct db *db, const char *held
         record[length] = '\0';
         db_serials_of_record(db, record, plan->place, &plan->lines);
     }
+    if (plan->lines.serials.count && !db_serial_proves_chip(db, plan->lines.serials.items)) {
+        plan->unproven = xstrdup(plan->lines.serials.items[0].serial);
+        list_serials_response_clear(&plan->lines);
+    }
 }
 
 bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
@@ -90,6 +96,7 @@ bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t 
     READING(db, plan->store);
     const struct serial *first;
 
+    memcpy(plan->found, held, length);
     if (plan->unit->unique_id || !fg_bytes_are(held, length, 0xFF))
         find_lines(plan, db, held_hex);
     if (!db_check(db, error) || !plan->lines.serials.count)
@@ -199,6 +206,10 @@ bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
 static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state state)
 {
     LIST_EACH(line, &plan->lines.serials) {
+        AUTO(serial, stored);
+
+        db_get_serial(db, line->hex, &stored);
+        line->copies = FG_MAX(stored.copies, plan->held_it_before);
         if (state == SERIAL_WRITTEN && line->state != SERIAL_WRITTEN)
             line->write_time = wall_ms();
         line->state = state;
@@ -207,30 +218,46 @@ static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state
     }
 }
 
+static void put_unit(const struct serial_plan *plan, struct db *db, struct unit *unit)
+{
+    FG_AUTO_FREE char *name = chip_name_of(plan->lines.serials.items);
+
+    if (!unit->serial) {
+        unit->serial = xstrdup(plan->lines.serials.items[0].serial);
+        unit->already_done = plan->is_on_chip;
+    }
+    LIST_EACH(line, &plan->lines.serials)
+        texts_add(&unit->serials, line->serial);
+    db_put_unit(db, unit);
+    if (!unit->unique_id)
+        db_note_chip(db, name, unit->number);
+}
+
 bool serial_plan_take(struct serial_plan *plan,
                       bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
                       struct fg_error *error)
 {
-    struct unit *unit = plan->unit;
-    bool is_first = !unit->serial;
     WRITING(db, plan->store);
     bool ok = (plan->is_known || gather(plan, db, true, error)) && fits(plan, error);
+    AUTO(unit, unit);
 
     claims_drop(plan->claims, &plan->claimed);
     if (!ok)
         return false;
+    /* An image's placeholder can be a serial that is yet to come, and other chips may have it. */
+    plan->held_it_before = !plan->is_known && plan->step->has_address &&
+                           memcmp(plan->found, plan->record.bytes, plan->record.length) == 0;
     if (!plan->is_on_chip)
         put_lines(plan, db, SERIAL_TAKEN);
-    if (is_first) {
-        unit->serial = xstrdup(plan->lines.serials.items[0].serial);
-        unit->already_done = plan->is_on_chip;
-    }
-    db_put_unit(db, unit);
-    if (db_commit(db, error))
-        return true;
-    if (is_first)
-        text_replace(&unit->serial, NULL);
-    return false;
+    if (plan->step->has_address)
+        db_add_array_place(db, plan->place, plan->record.length);
+    model_copy(unit_type(), &unit, plan->unit);
+    put_unit(plan, db, &unit);
+    if (!db_commit(db, error))
+        return false;
+    unit_clear(plan->unit);
+    *plan->unit = TAKE(unit);
+    return true;
 }
 
 bool serial_plan_settle(struct serial_plan *plan, enum serial_state state, struct fg_error *error)

@@ -15,10 +15,13 @@ struct serial_plan {
     char place[24];
     struct list_serials_response lines; /* one for each field that takes a serial */
     struct record record;
-    struct texts claimed; /* the pool of each claim that it holds */
-    bool is_known;        /* the ledger gave these serials to this chip before */
-    bool is_on_chip;      /* and the chip still holds them */
-    char *other;          /* a serial that the chip has from another pool or job value */
+    uint8_t found[FG_PAGE]; /* at its place, before the first step */
+    struct texts claimed;   /* the pool of each claim that it holds */
+    bool is_known;          /* the ledger gave these serials to this chip before */
+    bool is_on_chip;        /* and the chip still holds them */
+    char *unproven;         /* a serial that the chip holds, but perhaps as a copy */
+    bool held_it_before;    /* the serial that it took was on the chip by chance */
+    char *other;            /* a serial that the chip has from another pool or job value */
 };
 
 /* Borrows all that it is given. */
@@ -26,7 +29,7 @@ struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, 
                                     const struct fg_part *part, const struct serialize_step *step);
 void serial_plan_free(struct serial_plan *plan);
 
-/* Looks for the chip in the ledger. `held` is what the chip has from the record's place on. */
+/* Looks for the chip in the ledger. `held` is at most a page from the record's place on. */
 bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
                         struct fg_error *error);
 

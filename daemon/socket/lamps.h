@@ -13,9 +13,3 @@ bool lamps_end(struct lines *lines, struct fg_error *error);
 
 /* Gives a handler the whole handshake again. */
 bool lamps_repeat(struct lines *lines, enum state verdict, struct fg_error *error);
-
-/* 0 for NULL, and for a dry run. */
-static inline enum state verdict_of(const struct unit *unit)
-{
-    return unit && !unit->dry_run ? unit->state : state_absent;
-}

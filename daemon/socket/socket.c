@@ -1,7 +1,6 @@
 #include "socket/socket.h"
 
 #include "common/log.h"
-#include "socket/lamps.h"
 #include "socket/simulation.h"
 #include "store/jobs.h"
 #include "store/leases.h"
@@ -42,10 +41,20 @@ struct live_socket *socket_open(const struct socket_config *config,
     return socket;
 }
 
+/* `unit` may be NULL. */
+static void replace_unit(struct unit **place, const struct unit *unit)
+{
+    if (*place)
+        unit_clear(*place);
+    free(*place);
+    *place = model_clone(unit_type(), unit);
+}
+
 void socket_close(struct live_socket *socket)
 {
     wiring_close(&socket->wiring);
-    socket_show_unit(socket, NULL);
+    replace_unit(&socket->verdict, NULL);
+    replace_unit(&socket->look, NULL);
     free(socket->serprog);
     free(socket);
 }
@@ -79,25 +88,49 @@ char *socket_part(struct live_socket *socket, struct db *db)
 
 void socket_show_unit(struct live_socket *socket, const struct unit *unit)
 {
-    struct unit *copy = model_clone(unit_type(), unit);
     LOCKED(&socket->mutex);
 
-    if (socket->unit)
-        unit_clear(socket->unit);
-    free(socket->unit);
-    socket->unit = copy;
+    if (unit_gives_verdict(unit))
+        replace_unit(&socket->verdict, unit);
+    replace_unit(&socket->look, unit_gives_verdict(unit) ? NULL : unit);
 }
 
-static bool is_busy(const struct live_socket *socket)
+/* NULL if none runs. */
+static struct unit *running_unit(const struct live_socket *socket)
 {
-    return socket->unit && socket->unit->state == STATE_RUNNING;
+    struct unit *latest = socket->look ? socket->look : socket->verdict;
+
+    return latest && latest->state == STATE_RUNNING ? latest : NULL;
 }
 
 enum state socket_verdict(struct live_socket *socket)
 {
     LOCKED(&socket->mutex);
 
-    return verdict_of(socket->unit);
+    return socket->verdict ? socket->verdict->state : state_absent;
+}
+
+bool socket_get_verdict(struct live_socket *socket, struct unit *unit)
+{
+    LOCKED(&socket->mutex);
+
+    if (socket->verdict)
+        model_copy(unit_type(), unit, socket->verdict);
+    return socket->verdict;
+}
+
+void socket_drop_verdict(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+
+    replace_unit(&socket->verdict, NULL);
+}
+
+unsigned socket_chip_changes(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+
+    return socket->chip_changes;
 }
 
 static void describe_seat(struct db *db, struct socket *message)
@@ -140,8 +173,11 @@ void socket_describe(struct live_socket *socket, struct db *db, struct socket *m
     LOCKED(&socket->mutex);
     message->lanes = socket->lanes;
     message->occupancy = socket->occupancy;
-    message->unit = model_clone(unit_type(), socket->unit);
-    message->state = is_busy(socket) || socket->has_guest ? SOCKET_BUSY : SOCKET_IDLE;
+    if (socket->look && socket->verdict && !running_unit(socket))
+        message->look = model_clone(unit_type(), socket->look);
+    message->unit =
+        model_clone(unit_type(), socket->look && !message->look ? socket->look : socket->verdict);
+    message->state = running_unit(socket) || socket->has_guest ? SOCKET_BUSY : SOCKET_IDLE;
     message->serprog = xstrdup(socket->serprog);
     if (socket->offline.reason) {
         message->state = SOCKET_OFFLINE;
@@ -188,10 +224,11 @@ void socket_announce(struct live_socket *socket)
 void socket_forget_chip(struct live_socket *socket)
 {
     pthread_mutex_lock(&socket->mutex);
-    if (socket->unit && !is_busy(socket)) {
-        unit_clear(socket->unit);
-        free(FG_STEAL(socket->unit));
-    }
+    socket->chip_changes++;
+    if (socket->verdict != running_unit(socket))
+        replace_unit(&socket->verdict, NULL);
+    if (socket->look != running_unit(socket))
+        replace_unit(&socket->look, NULL);
     pthread_mutex_unlock(&socket->mutex);
     socket_announce(socket);
 }
@@ -223,9 +260,10 @@ void socket_set_serprog(struct live_socket *socket, const char *address)
 void socket_add_progress(struct live_socket *socket, struct unit *unit)
 {
     LOCKED(&socket->mutex);
+    const struct unit *running = running_unit(socket);
 
-    if (is_busy(socket) && socket->unit->number == unit->number && !unit->progress)
-        unit->progress = model_clone(progress_type(), socket->unit->progress);
+    if (running && running->number == unit->number && !unit->progress)
+        unit->progress = model_clone(progress_type(), running->progress);
 }
 
 void socket_set_progress(struct live_socket *socket, const struct progress *progress)
@@ -235,8 +273,8 @@ void socket_set_progress(struct live_socket *socket, const struct progress *prog
 
     events_publish(socket->events, &(struct event){.progress = copy}, progress->job);
     pthread_mutex_lock(&socket->mutex);
-    old = socket->unit->progress;
-    socket->unit->progress = copy;
+    old = running_unit(socket)->progress;
+    running_unit(socket)->progress = copy;
     pthread_mutex_unlock(&socket->mutex);
     if (old)
         progress_clear(old);

@@ -3,12 +3,22 @@
 
 #include "common/threads.h"
 #include "events/events.h"
+#include "socket/mark.h"
 #include "socket/wiring.h"
 
 /* The units that have ended since the daemon started, dry runs aside. */
 struct tally {
     uint64_t by_reason[FG_REASON_COUNT]; /* FG_OK for the passes */
     double seconds;
+};
+
+/* Another socket's question, for peek.c. */
+struct peek {
+    unsigned number;
+    struct fg_part part;
+    struct mark mark;
+    bool is_open;
+    bool holds;
 };
 
 /* `struct socket` is the message that describes one. */
@@ -30,8 +40,12 @@ struct live_socket {
     enum occupancy occupancy;
     struct tally tally;
     bool has_guest;
-    char *serprog;     /* the address of the socket's port, if it has one */
-    struct unit *unit; /* the one that runs, or the last on this chip */
+    char *serprog;         /* the address of the socket's port, if it has one */
+    struct unit *verdict;  /* the unit that runs to give one, or the last that gave this chip one */
+    struct unit *look;     /* a later one that gives none */
+    unsigned chip_changes; /* as far as they were seen */
+    struct peek peek;
+    const struct marks *told; /* what the running unit found on its chip */
 };
 
 /* It comes back offline if its wiring cannot be opened. */
@@ -58,10 +72,14 @@ void socket_announce(struct live_socket *socket);
 void socket_count(struct live_socket *socket, const struct unit *unit);
 struct tally socket_tally(struct live_socket *socket);
 
-/* `unit` may be NULL. */
+/* A unit that gives no verdict leaves the earlier one standing. */
 void socket_show_unit(struct live_socket *socket, const struct unit *unit);
-/* 0 if the socket shows no unit, or a dry run. */
+/* 0 if none stands. */
 enum state socket_verdict(struct live_socket *socket);
+/* Fills `unit` with a copy of the one whose verdict stands, if there is one. */
+bool socket_get_verdict(struct live_socket *socket, struct unit *unit);
+void socket_drop_verdict(struct live_socket *socket);
+unsigned socket_chip_changes(struct live_socket *socket);
 /* The chip has left, so its result no longer belongs to the socket. */
 void socket_forget_chip(struct live_socket *socket);
 /* Publishes a change. */

@@ -3,7 +3,8 @@
 void sockets_open(struct sockets *sockets, const struct config *config, struct store *store,
                   struct events *events)
 {
-    *sockets = (struct sockets){config, buses_open(config, store)};
+    *sockets = (struct sockets){config, buses_open(config, store),
+                                .peek_mutex = PTHREAD_MUTEX_INITIALIZER};
     LIST_EACH(socket, &config->sockets)
         *LIST_ADD(sockets) = socket_open(socket, &config->catalog, sockets->buses, store, events);
 }

@@ -8,6 +8,7 @@ struct sockets {
     struct buses *buses;
     struct live_socket **items;
     size_t count;
+    pthread_mutex_t peek_mutex; /* one question at a time */
 };
 
 void sockets_open(struct sockets *sockets, const struct config *config, struct store *store,

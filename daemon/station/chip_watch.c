@@ -2,6 +2,7 @@
 
 #include "common/times.h"
 #include "socket/lamps.h"
+#include "station/verdicts.h"
 #include "store/jobs.h"
 #include "store/lots.h"
 
@@ -69,6 +70,11 @@ static bool see_chip_leave(struct watch *watch, struct fg_error *error)
     return ok;
 }
 
+static bool does_pass_stand(const struct watch *watch, struct db *db, const struct unit *held)
+{
+    return !watch->seat.is_overtaken && !verdicts_is_outdated(db, held, held->unique_id);
+}
+
 /* After a restart the result is shown again, but a pass only beside a chip that proves its own. */
 static bool meet_held(struct watch *watch, bool is_proven, struct fg_error *error)
 {
@@ -76,11 +82,11 @@ static bool meet_held(struct watch *watch, bool is_proven, struct fg_error *erro
     AUTO(unit, unit);
 
     watch->has_met_held = true;
-    if (!db_get_unit(db, watch->seat.held_unit, &unit) ||
-        (unit.state == STATE_PASSED && !is_proven))
+    if (!db_get_unit(db, watch->seat.held_unit, &unit) || socket_verdict(watch->socket) ||
+        (unit.state == STATE_PASSED && !(is_proven && does_pass_stand(watch, db, &unit))))
         return true;
     socket_show_unit(watch->socket, &unit);
-    return lamps_show(&watch->socket->wiring.lines, verdict_of(&unit), error);
+    return lamps_show(&watch->socket->wiring.lines, unit.state, error);
 }
 
 static bool is_held_chip(const struct watch *watch)
@@ -174,20 +180,35 @@ static bool by_id(struct watch *watch, bool *is_in, struct fg_error *error)
     return true;
 }
 
+/* Has the held chip passed the very work of the socket's lot, and had none since? */
+static bool has_held_passed_this(const struct watch *watch)
+{
+    READING(db, watch->socket->store);
+    AUTO(unit, held);
+    AUTO(lot, lot);
+
+    return db_get_unit(db, watch->seat.held_unit, &held) && held.state == STATE_PASSED &&
+           does_pass_stand(watch, db, &held) && db_get_lot(db, watch->seat.lot, &lot) &&
+           text_equal(lot.recipe, held.recipe) && lot.recipe_revision == held.recipe_revision;
+}
+
 /* A START on a chip that is known to have run only repeats its result. */
 static bool take_start(struct watch *watch, bool *is_ready, struct fg_error *error)
 {
+    const bool has_passed = has_held_passed_this(watch);
     bool is_same = has_line(watch, LINE_PRESENT);
+    enum state verdict;
 
     if (watch->seat.held_unit && !is_same) {
         if (!look_until_clear(watch, error) || !judge_held(watch, error))
             return false;
         is_same = is_held_chip(watch) && watch->last.is_unique;
     }
-    watch->seems_held = watch->seat.held_unit && is_held_chip(watch);
-    *is_ready = !watch->seat.held_unit || !is_same || !socket_verdict(watch->socket);
-    return *is_ready ||
-           lamps_repeat(&watch->socket->wiring.lines, socket_verdict(watch->socket), error);
+    verdict = socket_verdict(watch->socket);
+    watch->seems_held = watch->seat.held_unit && has_passed && is_held_chip(watch);
+    *is_ready =
+        !watch->seat.held_unit || !is_same || !verdict || (verdict == STATE_PASSED && !has_passed);
+    return *is_ready || lamps_repeat(&watch->socket->wiring.lines, verdict, error);
 }
 
 static bool is_polled(const struct watch *watch)
@@ -261,4 +282,18 @@ void watch_save(struct watch *watch, struct db *db)
     text_replace(&seat.signature, xstrdup(watch->seat.signature));
     seat.mark_address = watch->seat.mark_address;
     db_put_seat(db, watch->socket->config->name, &seat);
+}
+
+void watch_overtake(struct watch *watch)
+{
+    WRITING(db, watch->socket->store);
+    struct fg_error ignored;
+    AUTO(seat, seat);
+
+    db_get_seat(db, watch->socket->config->name, &seat);
+    if (!seat.held_unit || seat.is_overtaken)
+        return;
+    seat.is_overtaken = true;
+    db_put_seat(db, watch->socket->config->name, &seat);
+    db_commit(db, &ignored);
 }

@@ -36,3 +36,5 @@ int64_t watch_pause_ms(const struct watch *watch);
 void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address);
 /* Puts that into the transaction that records the unit. */
 void watch_save(struct watch *watch, struct db *db);
+/* Before work that is no unit: the held unit's pass will not be shown again. */
+void watch_overtake(struct watch *watch);

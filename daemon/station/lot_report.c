@@ -12,7 +12,7 @@
 static const char csv_head[] =
     "\xEF\xBB\xBFnumber,station,lot,recipe,recipe_revision,operator,socket,state,repeat,reason,"
     "message,part,jedec_id,unique_id,serial,images,steps,start_time,end_time,duration_ms,job,"
-    "simulated\r\n";
+    "simulated,serials,revoked\r\n";
 
 /* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 static void put_cell(struct buffer *out, const char *text)
@@ -37,6 +37,7 @@ static void put_time(struct buffer *out, int64_t ms)
 static void put_row(struct buffer *out, const struct unit *unit)
 {
     FG_AUTO_FREE char *images = texts_join(&unit->images, " ");
+    FG_AUTO_FREE char *serials = texts_join(&unit->serials, " | ");
     AUTO_BUFFER steps = {0};
 
     LIST_EACH(step, &unit->steps)
@@ -62,7 +63,9 @@ static void put_row(struct buffer *out, const struct unit *unit)
     put_time(out, unit->end_time);
     buffer_printf(out, ",%.0f", unit->duration_ms);
     put_cell(out, unit->job);
-    buffer_printf(out, ",%d\r\n", unit->simulated);
+    buffer_printf(out, ",%d", unit->simulated);
+    put_cell(out, serials);
+    buffer_printf(out, ",%d\r\n", unit->revoked);
 }
 
 static bool put_head(struct store *store, const struct export_lot_request *request,

@@ -29,6 +29,7 @@ static bool take(struct queue *queue, const struct watch *watch, struct job *job
     lot.running++;
     db_put_lot(db, &lot);
     seat.held_unit = unit->number;
+    seat.is_overtaken = false;
     text_replace(&seat.held_part, xstrdup(lot.part));
     text_replace(&seat.signature,
                  watch->alike && seen->is_unique ? xhex(seen->bytes, seen->length) : NULL);

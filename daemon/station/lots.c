@@ -5,7 +5,6 @@
 #include "station/intake.h"
 #include "station/leases.h"
 #include "station/recipes.h"
-#include "store/jobs.h"
 #include "store/lots.h"
 
 #include <math.h>
@@ -13,11 +12,6 @@
 #define DEFAULT_YIELD_AFTER 20
 #define DEFAULT_MAX_SOCKET_FAILURES 5
 #define MS_PER_HOUR 3600000.0
-
-static bool is_open(const struct lot *lot)
-{
-    return lot->state == LOT_RUNNING || lot->state == LOT_PAUSED;
-}
 
 void lots_fill_job(const struct lot *lot, struct job *job)
 {
@@ -28,7 +22,7 @@ void lots_fill_job(const struct lot *lot, struct job *job)
     job->lot = xstrdup(lot->name);
 }
 
-static void keep_time(struct lot *lot)
+void lot_keep_time(struct lot *lot)
 {
     int64_t now_ms = wall_ms();
 
@@ -39,11 +33,11 @@ static void keep_time(struct lot *lot)
         lot->units_per_hour = round(lot->passed * MS_PER_HOUR / (double)lot->running_ms);
 }
 
-static void set_state(struct db *db, struct lot *lot, enum lot_state state, char *pause_reason)
+void lot_set_state(struct db *db, struct lot *lot, enum lot_state state, char *pause_reason)
 {
     lot->state = state;
     text_replace(&lot->pause_reason, pause_reason);
-    if (is_open(lot))
+    if (lot_is_open(lot))
         return;
     lot->end_time = lot->update_time;
     LIST_EACH(socket, &lot->sockets) {
@@ -139,19 +133,19 @@ bool lots_change(const struct lots *lots, const char *name, enum lot_state state
     if (!label_check(operator_, "operator", error) ||
         !db_found(db, db_get_lot(db, name, lot), "lot", name, error))
         return false;
-    if (!is_open(lot))
+    if (!lot_is_open(lot))
         return state == LOT_CLOSED || fg_fail(error, FG_IN_USE, "the lot %s is %s", name,
                                               lot->state == LOT_CLOSED ? "closed" : "complete");
     if (state == LOT_RUNNING &&
         !recipes_check_revision(db, lot->recipe, lot->recipe_revision, error))
         return false;
-    keep_time(lot);
+    lot_keep_time(lot);
     if (operator_)
         text_replace(&lot->operator_, xstrdup(operator_));
     if (state == LOT_RUNNING && lot->state == LOT_PAUSED)
         lot->recent_passed = lot->recent_failed = 0;
     if (state != lot->state)
-        set_state(db, lot, state, NULL);
+        lot_set_state(db, lot, state, NULL);
     db_put_lot(db, lot);
     if (!db_commit(db, error))
         return false;
@@ -163,75 +157,11 @@ void lots_halt(const struct lots *lots, struct db *db, struct lot *lot, const ch
 {
     struct fg_error ignored;
 
-    keep_time(lot);
-    set_state(db, lot, LOT_PAUSED, xstrdup(reason));
+    lot_keep_time(lot);
+    lot_set_state(db, lot, LOT_PAUSED, xstrdup(reason));
     db_put_lot(db, lot);
     if (db_commit(db, &ignored))
         lots_announce(lots, db, lot->name, true);
-}
-
-static void count_failure(struct lot *lot, const char *reason)
-{
-    lot->failed++;
-    lot->recent_failed++;
-    LIST_EACH(row, &lot->by_reason) {
-        if (text_equal(row->reason, reason)) {
-            row->count++;
-            return;
-        }
-    }
-    *LIST_ADD(&lot->by_reason) = (struct reason_count){xstrdup(reason), 1};
-}
-
-static void count(struct lot *lot, const struct unit *unit)
-{
-    const bool has_passed = unit->state == STATE_PASSED;
-
-    lot->passed += has_passed;
-    lot->recent_passed += has_passed;
-    if (!has_passed)
-        count_failure(lot, unit->error->reason);
-    LIST_EACH(row, &lot->by_socket)
-        if (text_equal(row->socket, unit->socket))
-            ++*(has_passed ? &row->passed : &row->failed);
-    lot->has_yield_percent = true;
-    lot->yield_percent = floor(1000.0 * lot->passed / (lot->passed + lot->failed)) / 10;
-}
-
-/* Why the lot must not go on, or NULL. */
-static char *judge(const struct lot *lot, const struct unit *unit)
-{
-    const uint32_t ended = lot->recent_passed + lot->recent_failed;
-
-    /* Every further chip would fail alike, and through no fault of its own. */
-    if (unit_failed_with(unit, FG_POOL_EXHAUSTED) || unit_failed_with(unit, FG_POOL_HELD) ||
-        unit_failed_with(unit, FG_STORAGE_ERROR))
-        return xstrdup(unit->error->message);
-    if (ended < lot->yield_after || 100.0 * lot->recent_passed >= lot->min_yield_percent * ended)
-        return NULL;
-    return xprintf("%" PRIu32 " of %" PRIu32 " units passed, which is below the yield of %g%%",
-                   lot->recent_passed, ended, lot->min_yield_percent);
-}
-
-uint32_t lots_count(struct db *db, struct unit *unit)
-{
-    char *pause_reason;
-    AUTO(lot, lot);
-
-    if (!db_get_lot(db, unit->lot, &lot))
-        return 0;
-    unit->repeat |= unit->state == STATE_PASSED && db_has_passed_before(db, unit);
-    lot.running--;
-    lot.repeats += unit->repeat;
-    if (!unit->repeat)
-        count(&lot, unit);
-    keep_time(&lot);
-    if (is_open(&lot) && lot.passed >= lot.quantity)
-        set_state(db, &lot, LOT_COMPLETED, NULL);
-    else if (lot.state == LOT_RUNNING && (pause_reason = judge(&lot, unit)))
-        set_state(db, &lot, LOT_PAUSED, pause_reason);
-    db_put_lot(db, &lot);
-    return lot.max_socket_failures;
 }
 
 void lots_announce(const struct lots *lots, struct db *db, const char *name, bool is_new_state)
@@ -245,7 +175,7 @@ void lots_announce(const struct lots *lots, struct db *db, const char *name, boo
     LIST_EACH(each, &lot.sockets) {
         struct live_socket *socket = sockets_find(lots->sockets, *each, &ignored);
 
-        if (socket && (is_new_state || !is_open(&lot))) {
+        if (socket && (is_new_state || !lot_is_open(&lot))) {
             socket_wake(socket);
             socket_announce(socket);
         }

@@ -1,4 +1,4 @@
-/* Lots: their states and their counts. */
+/* Lots: their start and their states. */
 #pragma once
 
 #include "socket/sockets.h"
@@ -22,9 +22,16 @@ void lots_halt(const struct lots *lots, struct db *db, struct lot *lot, const ch
 /* What each of its chips is asked for, without a socket or the recipe's steps. */
 void lots_fill_job(const struct lot *lot, struct job *job);
 
-/* Counts a unit that has ended, and may mark it as a repeat. Returns the lot's maxSocketFailures.
- */
-uint32_t lots_count(struct db *db, struct unit *unit);
+static inline bool lot_is_open(const struct lot *lot)
+{
+    return lot->state == LOT_RUNNING || lot->state == LOT_PAUSED;
+}
+
+/* Before any change to a lot. */
+void lot_keep_time(struct lot *lot);
+/* Takes `pause_reason`, which may be NULL. A lot that ends lets its sockets go. */
+void lot_set_state(struct db *db, struct lot *lot, enum lot_state state, char *pause_reason);
+
 /* After the commit. A change of state, which `is_new_state` may promise, wakes the lot's workers.
  */
 void lots_announce(const struct lots *lots, struct db *db, const char *name, bool is_new_state);

@@ -5,6 +5,7 @@
 #include "common/times.h"
 #include "station/intake.h"
 #include "station/leases.h"
+#include "station/lot_counts.h"
 #include "station/repeats.h"
 #include "station/socket_match.h"
 #include "station/socket_wear.h"
@@ -16,6 +17,11 @@
 #include "unit/unit.h"
 
 #define JOB_ID_BYTES 6
+
+bool queue_is_permanent(const struct job *job)
+{
+    return !job->dry_run && steps_first_permanent(job);
+}
 
 static void announce_job(struct queue *queue, struct db *db, const char *id)
 {
@@ -33,19 +39,36 @@ void queue_announce(struct queue *queue, struct db *db, const struct unit *unit,
         announce_job(queue, db, unit->job);
     if (unit->lot)
         lots_announce(queue->lots, db, unit->lot, false);
+    LIST_EACH(lot, &unit->revoked_from)
+        if (!text_equal(*lot, unit->lot))
+            lots_announce(queue->lots, db, *lot, false);
     outbox_wake(queue->outbox);
 }
 
-bool queue_settle(struct queue *queue, struct db *db, struct unit *unit)
+static bool settle(struct queue *queue, struct db *db, struct unit *unit)
 {
-    uint32_t max_failures = unit->lot ? lots_count(db, unit) : 0;
+    uint32_t max_failures = lot_counts_settle(db, unit);
     struct fg_error ignored;
 
+    held_explain(unit);
     kept_explain(db, unit);
     wear_count(config_socket(queue->config, unit->socket, &ignored), db, unit, max_failures);
     if (!unit->dry_run)
         outbox_add(queue->outbox, db, unit);
     return db_put_unit(db, unit);
+}
+
+bool queue_settle(struct queue *queue, struct db *db, struct unit *unit)
+{
+    if (unit->state != STATE_PASSED) {
+        FG_AUTO_FREE char *obstacle =
+            xprintf("job %s, ahead of this unit in its socket, ended with %s, so its permanent "
+                    "steps were not run",
+                    unit->job, unit->error->reason);
+
+        db_bar_permanent_units(db, unit->socket, unit->number, INT64_MAX, obstacle);
+    }
+    return settle(queue, db, unit);
 }
 
 void queue_add(struct queue *queue, struct db *db, struct job *job)
@@ -64,6 +87,7 @@ void queue_add(struct queue *queue, struct db *db, struct job *job)
         unit->job = xstrdup(job->id);
         unit->simulated = config_socket(queue->config, *name, &ignored)->simulate;
         unit->dry_run = job->dry_run;
+        unit->looks_only = !job->lot && steps_only_look(job);
         unit->station = xstrdup(queue->config->station);
         unit->lot = xstrdup(job->lot);
         unit->recipe = xstrdup(job->recipe);
@@ -72,7 +96,7 @@ void queue_add(struct queue *queue, struct db *db, struct job *job)
         LIST_EACH(image, &job->images)
             texts_add(&unit->images, *image);
     }
-    db_add_job(db, job);
+    db_add_job(db, job, queue_is_permanent(job));
     if (job->fleet)
         db_add_fleet_job(db, job->id);
 }
@@ -223,15 +247,41 @@ bool queue_start(struct queue *queue, struct db *db, struct unit *unit, struct f
     return true;
 }
 
+/* False if the socket has no barred unit, or on failure. */
+static bool cancel_barred(struct queue *queue, struct db *db, const char *socket,
+                          struct fg_error *error)
+{
+    AUTO(unit, unit);
+    FG_AUTO_FREE char *obstacle = db_barred_unit(db, socket, &unit);
+    struct fg_error cause;
+    bool has_job_changed;
+
+    if (!obstacle)
+        return false;
+    fg_error_set(&cause, FG_CANCELLED, "%s", obstacle);
+    unit_end(&unit, &cause);
+    has_job_changed = settle(queue, db, &unit);
+    if (!db_commit(db, error))
+        return false;
+    log_line(LOG_INFO, "job %s on %s: CANCELLED: %s", unit.job, socket, obstacle);
+    queue_announce(queue, db, &unit, has_job_changed);
+    return true;
+}
+
 bool queue_take(struct queue *queue, const char *socket, struct job *job, struct unit *unit,
                 struct fg_error *error)
 {
-    WRITING(db, queue->supplies->store);
+    for (;;) {
+        WRITING(db, queue->supplies->store);
 
-    if (db_first_queued_unit(db, socket, unit) && db_get_job_without_units(db, unit->job, job))
-        return queue_start(queue, db, unit, error);
-    db_check(db, error);
-    return false;
+        if (cancel_barred(queue, db, socket, error))
+            continue;
+        if (!error->reason && db_first_queued_unit(db, socket, unit) &&
+            db_get_job_without_units(db, unit->job, job))
+            return queue_start(queue, db, unit, error);
+        db_check(db, error);
+        return false;
+    }
 }
 
 /* False, with the cause, if the unit cannot stay open. */
@@ -253,7 +303,7 @@ static bool may_go_on(struct queue *queue, struct db *db, const struct unit *uni
     if (job.fleet)
         return fg_fail(cause, FG_INTERRUPTED,
                        "the station stopped after it took this job from the fleet");
-    return job.dry_run || !steps_first_permanent(&job) ||
+    return !queue_is_permanent(&job) ||
            fg_fail(cause, FG_INTERRUPTED,
                    "the station stopped while this unit waited, and the socket may now hold "
                    "another chip: its permanent steps were not run. Submit the job again");
@@ -274,7 +324,7 @@ bool queue_recover(struct queue *queue, struct fg_error *error)
             continue;
         log_line(LOG_WARNING, "job %s on %s: %s", unit->job, unit->socket, cause.message);
         unit_end(unit, &cause);
-        queue_settle(queue, db, unit);
+        settle(queue, db, unit);
     }
     return db_commit(db, error);
 }

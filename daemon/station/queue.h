@@ -32,7 +32,12 @@ bool queue_cancel(struct queue *queue, const char *id, struct fg_error *error);
 
 _Atomic uint64_t *queue_cancelled_unit(struct queue *queue, const struct socket_config *socket);
 
-/* Marks a socket's next unit as running, on disk. False, with `error` untouched, if it has none. */
+bool queue_is_permanent(const struct job *job);
+
+/*
+ * Cancels a socket's barred units, and marks its next one as running, on disk. False if it has
+ * none. `error` must come with FG_OK, and then stays so.
+ */
 bool queue_take(struct queue *queue, const char *socket, struct job *job, struct unit *unit,
                 struct fg_error *error);
 
@@ -42,7 +47,8 @@ void queue_add(struct queue *queue, struct db *db, struct job *job);
 bool queue_start(struct queue *queue, struct db *db, struct unit *unit, struct fg_error *error);
 /*
  * Saves a unit that has ended, with all that follows from that: its lot's and its socket's counts,
- * and the outbox. True if that changed the job's state.
+ * the outbox, and a bar on permanent steps that wait behind a failure. True if that changed the
+ * job's state.
  */
 bool queue_settle(struct queue *queue, struct db *db, struct unit *unit);
 

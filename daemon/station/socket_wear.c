@@ -39,8 +39,11 @@ void wear_count(const struct socket_config *socket, struct db *db, const struct 
         seat.failures_in_a_row = unit->state == STATE_PASSED
                                      ? 0
                                      : seat.failures_in_a_row + may_be_the_sockets_fault(unit);
-    else if (!unit->unique_id)
-        text_replace(&seat.signature, NULL); /* the job may have changed the bytes behind it */
+    else if (unit_gives_verdict(unit))
+        seat.is_overtaken = true;
+    /* The job may have changed the bytes behind it. */
+    if (!unit->lot && !unit->unique_id && unit_gives_verdict(unit))
+        text_replace(&seat.signature, NULL);
     if (!seat.out_of_service && max_failures && seat.failures_in_a_row >= max_failures)
         seat.out_of_service =
             xprintf("%" PRIu32 " units in a row failed: clean or replace the socket",

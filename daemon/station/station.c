@@ -17,7 +17,7 @@ struct station *station_open(const struct config *config, struct store *store)
         .store = store,
         .events = events,
         .outbox = outbox_open(store, is_stopping),
-        .supplies = {&config->catalog, store, library, claims_open()},
+        .supplies = {&config->catalog, store, library, claims_open(), &station->sockets},
         .lots = {config, &station->supplies, &station->sockets, events},
         .leases = {store, &station->sockets, is_stopping, BELL_INIT, {PTHREAD_MUTEX_INITIALIZER}},
         .start_time = wall_ms(),

@@ -3,7 +3,10 @@
 #include "common/log.h"
 #include "common/threads.h"
 #include "socket/lamps.h"
+#include "socket/peek.h"
 #include "station/lot_units.h"
+#include "station/verdicts.h"
+#include "store/jobs.h"
 #include "unit/unit.h"
 
 #include <sys/prctl.h>
@@ -24,6 +27,9 @@ struct worker {
     struct queue *queue;
     const atomic_bool *is_stopping;
     struct watch watch;
+    struct last_chip last_chip;
+    unsigned chip_changes; /* the socket's, when the last unit began */
+    uint64_t last_waiting; /* units up to this number waited behind the last one */
     pthread_t thread;
     bool has_thread;
 
@@ -59,17 +65,28 @@ static void log_unit(const struct unit *unit)
 }
 
 /* The socket shows the result once it is on disk, and before any client hears of it. */
-static bool record(struct worker *worker, struct unit *unit, struct fg_error *error)
+static bool record(struct worker *worker, const struct unit *ended, struct fg_error *error)
 {
     WRITING(db, worker->socket->store);
-    bool has_job_changed = queue_settle(worker->queue, db, unit);
+    AUTO(unit, settled);
+    struct unit *unit = &settled;
+    bool has_job_changed;
 
+    model_copy(unit_type(), unit, ended);
+    has_job_changed = queue_settle(worker->queue, db, unit);
+    if (!worker->last_chip.is_proved_same)
+        db_bar_permanent_units(db, unit->socket, unit->number, worker->last_waiting,
+                               CHIP_HAS_CHANGED);
     if (unit->lot)
         watch_save(&worker->watch, db);
     if (!db_commit(db, error))
         return false;
+    worker->last_waiting = db_last_unit_number(db);
+    if (!unit_gives_verdict(unit))
+        verdicts_review(worker->socket, db, unit, &worker->last_chip);
     socket_show_unit(worker->socket, unit);
     socket_count(worker->socket, unit);
+    log_unit(unit);
     queue_announce(worker->queue, db, unit, has_job_changed);
     return true;
 }
@@ -86,7 +103,6 @@ static bool finish(struct worker *worker, struct unit *unit)
             return false;
         bell_wait(&worker->socket->bell, RETRY_MS);
     }
-    log_unit(unit);
     return true;
 }
 
@@ -97,18 +113,24 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     const struct stop_flags stop = {queue_cancelled_unit(worker->queue, socket->config),
                                     worker->is_stopping};
     struct fg_error error;
-    uint32_t mark_address;
+    const struct predecessor before = {&worker->last_chip, unit->number <= worker->last_waiting &&
+                                                               queue_is_permanent(job)};
+    unsigned chip_changes;
     bool has_result;
 
     if (wiring->bus && !((unit->lot || watch_catch_up(&worker->watch, &error)) &&
                          lamps_begin(&wiring->lines, &error)))
         socket_go_offline(socket, &error);
     socket_show_unit(socket, unit);
-    mark_address = unit_run(unit, job, socket, worker->queue->supplies, stop);
+    chip_changes = socket_chip_changes(socket);
+    if (chip_changes != worker->chip_changes)
+        last_chip_clear(&worker->last_chip);
+    worker->chip_changes = chip_changes;
+    unit_run(unit, job, socket, worker->queue->supplies, stop, before);
     if (unit->lot)
-        watch_learn(&worker->watch, unit, mark_address);
+        watch_learn(&worker->watch, unit, worker->last_chip.mark_address);
     has_result = finish(worker, unit) && wiring->bus;
-    if (!lamps_show(&wiring->lines, verdict_of(has_result ? unit : NULL), &error) ||
+    if (!lamps_show(&wiring->lines, has_result ? socket_verdict(socket) : state_absent, &error) ||
         !lamps_end(&wiring->lines, &error)) {
         socket_go_offline(socket, &error);
     } else if (unit_failed_with(unit, FG_BUS_ERROR)) {
@@ -137,6 +159,7 @@ static void host(struct worker *worker, struct guest *guest)
         bool ok = lamps_begin(lines, &error) && fg_bus_set_power(bus, true, FG_POWER_UP_US, &error);
 
         socket_forget_chip(worker->socket);
+        watch_overtake(&worker->watch);
         if (ok)
             guest->run(bus, guest->context);
         if (!ok || !fg_bus_set_power(bus, false, FG_POWER_DOWN_US, &error) ||
@@ -204,6 +227,7 @@ static void *work(void *context)
 
         if (!worker->socket->wiring.bus && socket_try_to_connect(worker->socket))
             socket_announce(worker->socket);
+        peek_answer(worker->socket);
         if ((guest = waiting_guest(worker, false)))
             host(worker, guest);
         else if (queue_take(worker->queue, worker->socket->config->name, &job, &unit, &error) ||
@@ -234,5 +258,6 @@ void worker_join(struct worker *worker)
 void worker_close(struct worker *worker)
 {
     seat_clear(&worker->watch.seat);
+    last_chip_clear(&worker->last_chip);
     free(worker);
 }

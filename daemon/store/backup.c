@@ -28,6 +28,11 @@ static const char precautions[] =
     "CREATE TABLE backup_files (id TEXT NOT NULL, bytes BLOB NOT NULL);"
     "CREATE INDEX backup_files_by_id ON backup_files (id);";
 
+/* These are made again by a restore, since a backup of version 1 lacks them. */
+static const char later_precautions[] =
+    "REPLACE INTO counters SELECT 'restored_serials', coalesce(max(seq), 0) FROM serials;"
+    "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'));";
+
 #define AUTO_DB(name) __attribute__((cleanup(db_close))) struct db name = {0}
 
 static bool pack_image(struct store *store, struct db *copy, const char *id, struct fg_error *error)
@@ -87,6 +92,7 @@ bool backup_write(struct store *store, struct temp_file *out, struct fg_error *e
         !temp_file_open(store, out, error) || !copy_database(&source, &copy, out->path, error))
         return false;
     db_run(&copy, precautions);
+    db_run(&copy, later_precautions);
     db_run(&copy, "BEGIN");
     if (!each_image(store, &copy, pack_image, error))
         return false;
@@ -143,6 +149,7 @@ static bool fill(struct store *store, struct db *backup, struct fg_error *error)
     if (!files_prepare(store, error) || !each_image(store, backup, unpack_image, error) ||
         !temp_file_open(store, &file, error) || !copy_database(backup, &copy, file.path, error))
         return false;
+    db_run(&copy, later_precautions);
     db_run(&copy, "DROP TABLE backup_files; VACUUM");
     return db_check(&copy, error) && temp_file_sync(&file, error) &&
            temp_file_keep(&file, path, error);

@@ -29,16 +29,28 @@ static void read_head(const struct query *row, struct job *job)
     job->end_time = query_number(row, 12);
 }
 
+/* Version 1 has them only in the steps. */
+static void gather_serials(struct unit *unit)
+{
+    texts_add(&unit->serials, unit->serial);
+    LIST_EACH(step, &unit->steps)
+        LIST_EACH(serial, &step->serials)
+            if (!texts_have(&unit->serials, *serial))
+                texts_add(&unit->serials, *serial);
+}
+
 /* The row's first columns are `seq` and `record`. */
 static bool read_unit(const struct query *row, struct unit *unit)
 {
     bool ok = query_message(row, 1, unit_type(), unit);
 
     unit->number = (uint64_t)query_number(row, 0);
+    if (unit->serial && !unit->serials.count)
+        gather_serials(unit);
     return ok;
 }
 
-void db_add_job(struct db *db, struct job *job)
+void db_add_job(struct db *db, struct job *job, bool is_permanent)
 {
     FG_AUTO_FREE char *sockets = texts_join(&job->sockets, ",");
     struct job alone = *job;
@@ -54,10 +66,10 @@ void db_add_job(struct db *db, struct job *job)
     LIST_EACH(unit, &job->units)
         unit->number = (uint64_t)SQL(
             db,
-            "INSERT INTO units (job, socket, state, lot, recipe, operator, record) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+            "INSERT INTO units (job, socket, state, lot, recipe, operator, is_permanent, record) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
             NUMBER(seq), TEXT(unit->socket), WORD(state, unit->state), TEXT(unit->lot),
-            TEXT(unit->recipe), TEXT(unit->operator_), RECORD(unit, unit));
+            TEXT(unit->recipe), TEXT(unit->operator_), NUMBER(is_permanent), RECORD(unit, unit));
 }
 
 char *db_job_of_request(struct db *db, const char *request_id)
@@ -149,6 +161,9 @@ bool db_put_unit(struct db *db, const struct unit *unit)
         WORD(state, unit->state), TEXT(unit->unique_id), TEXT(unit->serial),
         TEXT(unit->error ? unit->error->reason : NULL), RECORD(unit, unit), NUMBER(unit->number));
 
+    for (size_t i = 1; i < unit->serials.count; i++)
+        SQL(db, "INSERT OR IGNORE INTO further_serials VALUES (?, ?)", TEXT(unit->serials.items[i]),
+            NUMBER(unit->number));
     return update_job(db, job, db_job_state(db, unit->job));
 }
 
@@ -205,7 +220,10 @@ void db_list_units(struct db *db, const struct list_units_request *request, stru
 
     filter_add(&filter, "state = ?", WORD(state, request->state));
     filter_add(&filter, "+socket = ?", TEXT(request->socket));
-    filter_add(&filter, "serial = ?", TEXT(request->serial));
+    filter_add(&filter,
+               "seq IN (SELECT seq FROM units WHERE serial = ? UNION SELECT unit FROM "
+               "further_serials WHERE serial = ?)",
+               TEXT(request->serial));
     filter_add(&filter, UNIQUE_ID_STARTS, TEXT(request->unique_id));
     filter_add(&filter, "lot = ?", TEXT(request->lot));
     filter_add(&filter, "recipe = ?", TEXT(request->recipe));
@@ -226,13 +244,28 @@ void db_units_of_lot(struct db *db, const char *lot, uint64_t after, uint32_t mo
         read_unit(&rows, LIST_ADD(&list->units));
 }
 
-bool db_has_passed_before(struct db *db, const struct unit *unit)
+uint64_t db_last_unit_number(struct db *db)
 {
-    return SQL(db,
-               "SELECT 1 FROM units WHERE (unique_id = ? OR serial = ?) AND +lot = ? "
-               "AND +state = 'PASSED' AND seq != ?",
-               TEXT(unit->unique_id), TEXT(unit->already_done ? unit->serial : NULL),
-               TEXT(unit->lot), NUMBER(unit->number));
+    return (uint64_t)SQL(db, "SELECT max(seq) FROM units");
+}
+
+void db_bar_permanent_units(struct db *db, const char *socket, uint64_t after, uint64_t last,
+                            const char *obstacle)
+{
+    SQL(db,
+        "UPDATE units INDEXED BY units_by_obstacle SET obstacle = ? WHERE state = 'QUEUED' "
+        "AND is_permanent AND socket = ? AND obstacle IS NULL AND seq > ? AND seq <= ?",
+        TEXT(obstacle), TEXT(socket), NUMBER(after), NUMBER(last));
+}
+
+char *db_barred_unit(struct db *db, const char *socket, struct unit *unit)
+{
+    QUERY(row, db,
+          "SELECT seq, record, obstacle FROM units INDEXED BY units_by_obstacle "
+          "WHERE state = 'QUEUED' AND is_permanent AND socket = ? AND obstacle IS NOT NULL LIMIT 1",
+          TEXT(socket));
+
+    return query_next(&row) && read_unit(&row, unit) ? xstrdup(query_text(&row, 2)) : NULL;
 }
 
 char *db_user_of(struct db *db, const char *mention)

@@ -4,7 +4,7 @@
 #include "store/store.h"
 
 /* Adds the job and the units that it lists, and numbers those. */
-void db_add_job(struct db *db, struct job *job);
+void db_add_job(struct db *db, struct job *job, bool is_permanent);
 
 /* The ID of the job that has this request ID, or NULL. The caller frees it. */
 char *db_job_of_request(struct db *db, const char *request_id);
@@ -33,8 +33,14 @@ void db_list_units(struct db *db, const struct list_units_request *request, stru
 /* Oldest first, from the one after the number `after`. */
 void db_units_of_lot(struct db *db, const char *lot, uint64_t after, uint32_t most,
                      struct list_units_response *list);
-/* Has this unit's chip passed in another unit of the same lot? */
-bool db_has_passed_before(struct db *db, const struct unit *unit);
+uint64_t db_last_unit_number(struct db *db);
+
+/* Bars the socket's waiting units with a permanent step, of the numbers above `after` up to `last`.
+ */
+void db_bar_permanent_units(struct db *db, const char *socket, uint64_t after, uint64_t last,
+                            const char *obstacle);
+/* A waiting unit that is barred. Returns its obstacle, which the caller frees, or NULL. */
+char *db_barred_unit(struct db *db, const char *socket, struct unit *unit);
 
 /*
  * A current recipe, an open lot or a waiting job whose steps have this text, as "job 4f2a", or

@@ -99,7 +99,40 @@ static const char *const migrations[] = {
     "ALTER TABLE leases ADD COLUMN wish TEXT AS (CASE WHEN held_socket IS NULL THEN"
     "  json_extract(record, '$.socket', '$.part', '$.tags') END);"
     "CREATE INDEX leases_by_wish ON leases (wish);"
-    "CREATE INDEX leases_by_deadline ON leases (deadline_ms);",
+    "CREATE INDEX leases_by_deadline ON leases (deadline_ms);"
+
+    "ALTER TABLE units ADD COLUMN is_permanent INTEGER NOT NULL DEFAULT 0;"
+    "ALTER TABLE units ADD COLUMN obstacle TEXT;"
+    "CREATE INDEX units_by_obstacle ON units (socket, obstacle)"
+    "  WHERE state = 'QUEUED' AND is_permanent;"
+
+    /* A unit's serials but the first. One whose write failed is only in the ledger. */
+    "CREATE TABLE further_serials (serial TEXT, unit INTEGER, PRIMARY KEY (serial, unit))"
+    "  WITHOUT ROWID;"
+    "INSERT OR IGNORE INTO further_serials SELECT each.value, units.seq FROM units,"
+    "  json_each(iif(json_valid(record), record, '{}'), '$.steps') AS step,"
+    "  json_each(step.value, '$.serials') AS each WHERE each.value != units.serial;"
+    "INSERT OR IGNORE INTO further_serials SELECT serials.serial, units.seq FROM serials"
+    "  CROSS JOIN jobs ON jobs.id = json_extract(serials.record, '$.job')"
+    "  CROSS JOIN units ON units.job = jobs.seq"
+    "    AND units.socket = json_extract(serials.record, '$.socket')"
+    "  WHERE serials.state != 'WRITTEN' AND json_valid(serials.record)"
+    "    AND serials.serial != units.serial;"
+
+    "CREATE TABLE array_places (place TEXT, length INTEGER, PRIMARY KEY (place, length))"
+    "  WITHOUT ROWID;"
+    "INSERT OR IGNORE INTO array_places SELECT place, length(bytes) / 2 FROM serials"
+    "  WHERE place GLOB '0x*';"
+
+    "CREATE TABLE chips (name TEXT PRIMARY KEY, unit INTEGER NOT NULL) WITHOUT ROWID;"
+    "CREATE INDEX chips_by_unit ON chips (unit);"
+    "INSERT INTO chips SELECT unique_id, max(seq) FROM units WHERE unique_id IS NOT NULL"
+    "  AND NOT instr(record, '\"dryRun\":true') GROUP BY unique_id;"
+    "CREATE TABLE counted (name TEXT, unit INTEGER, PRIMARY KEY (name, unit)) WITHOUT ROWID;"
+    "CREATE INDEX counted_by_unit ON counted (unit);"
+    "INSERT OR IGNORE INTO counted SELECT coalesce(unique_id, (SELECT 'serial ' || hex FROM serials"
+    "    WHERE serials.serial = units.serial AND +serials.unique_id IS NULL)), seq FROM units"
+    "  WHERE lot IS NOT NULL AND state = 'PASSED' AND NOT instr(record, '\"repeat\":true');",
 };
 
 static void check_pages(struct db *db)

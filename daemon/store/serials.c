@@ -57,6 +57,30 @@ bool db_get_serial(struct db *db, const char *hex, struct serial *serial)
     return SQL_RECORD(db, serial, serial, "SELECT record FROM serials WHERE hex = ?", TEXT(hex));
 }
 
+/* A store from a backup does not know what images were written after that. */
+bool db_serial_proves_chip(struct db *db, const struct serial *line)
+{
+    return !line->unique_id && !line->copies &&
+           !SQL(db,
+                "SELECT 1 FROM serials, counters WHERE hex = ? AND place GLOB '0x*' "
+                "AND name = 'restored_serials' AND seq <= value",
+                TEXT(line->hex));
+}
+
+void db_add_array_place(struct db *db, const char *place, uint32_t length)
+{
+    SQL(db, "INSERT OR IGNORE INTO array_places VALUES (?, ?)", TEXT(place), NUMBER(length));
+}
+
+void db_list_array_places(struct db *db, struct array_places *list)
+{
+    QUERY(rows, db, "SELECT place, length FROM array_places");
+
+    while (query_next(&rows))
+        *LIST_ADD(list) = (struct range){(uint32_t)strtoul(query_text(&rows, 0), NULL, 16), true,
+                                         (uint32_t)query_number(&rows, 1)};
+}
+
 static void read_serials(struct query *rows, struct list_serials_response *list)
 {
     while (query_next(rows))
@@ -78,9 +102,7 @@ void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
 void db_serials_of_record(struct db *db, const char *record, const char *place,
                           struct list_serials_response *list)
 {
-    QUERY(rows, db,
-          "SELECT record FROM serials WHERE bytes = ? AND place = ? AND +unique_id IS NULL "
-          "ORDER BY seq",
+    QUERY(rows, db, "SELECT record FROM serials WHERE bytes = ? AND place = ? ORDER BY seq",
           TEXT(record), TEXT(place));
 
     read_serials(&rows, list);

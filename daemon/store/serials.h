@@ -3,6 +3,11 @@
 
 #include "store/store.h"
 
+struct array_places {
+    struct range *items;
+    size_t count;
+};
+
 void db_put_pool(struct db *db, const struct serial_pool *pool);
 bool db_get_pool(struct db *db, const char *name, struct serial_pool *pool);
 void db_list_pools(struct db *db, struct list_serial_pools_response *list);
@@ -15,10 +20,17 @@ void db_put_serial(struct db *db, const struct serial *serial);
 bool db_has_serial(struct db *db, const char *hex);
 bool db_get_serial(struct db *db, const char *hex, struct serial *serial);
 
+/* On a chip with no factory ID, do these bytes show that it is the one that was given them? */
+bool db_serial_proves_chip(struct db *db, const struct serial *line);
+
+/* Where records have gone in the array. */
+void db_add_array_place(struct db *db, const char *place, uint32_t length);
+void db_list_array_places(struct db *db, struct array_places *list);
+
 /* The lines of a chip's latest record at a place, in the order of their fields. */
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
                         struct list_serials_response *list);
-/* The same for a chip that has no factory ID, by the record's bytes. */
+/* The same by the record's bytes, whichever chip was given them. */
 void db_serials_of_record(struct db *db, const char *record, const char *place,
                           struct list_serials_response *list);
 void db_list_serials(struct db *db, const struct list_serials_request *request, struct page *page,

@@ -107,7 +107,8 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
     uint32_t restored;
 
     if (!check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) ||
-        !check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error))
+        !check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error) ||
+        !held_foresee(&run->held, target, run->step->serialize, error))
         return false;
     /* A write makes the same check itself, which is in time if nothing comes before it. */
     if (!run->job->dry_run)
@@ -127,10 +128,14 @@ bool run_write(struct run *run, const struct fg_target *target, struct step_resu
 {
     struct kept_target *merged = LIST_ADD(&run->kept_targets);
     struct fg_write_report report;
+    bool ok;
 
     if (!kept_target_load(run->supplies->store, run->unit, target, merged, error) ||
-        !kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error) ||
-        !fg_written_add(&run->written, &merged->target, &report, error))
+        !held_before_write(&run->held, target, run->step->serialize, error))
+        return false;
+    ok = kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error);
+    held_after_write(&run->held, target, ok);
+    if (!ok || !fg_written_add(&run->written, &merged->target, &report, error))
         return false;
     update_mark(&run->serial_mark, target);
     update_mark(&run->data_mark, target);

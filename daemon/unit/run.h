@@ -5,6 +5,7 @@
 #include "flash/protect.h"
 #include "flash/written.h"
 #include "serials/serial_plan.h"
+#include "unit/held_serials.h"
 #include "unit/kept_bytes.h"
 #include "unit/step_target.h"
 #include "unit/supplies.h"
@@ -23,18 +24,13 @@ struct forecast {
     struct fg_ranges serials;                                 /* in the array */
 };
 
-/* Bytes of the array by which a chip that has no factory ID is known again. */
-struct mark {
-    struct fg_range range;
-    uint8_t bytes[FG_PAGE];
-};
-
 struct run {
     const struct supplies *supplies;
     const struct job *job;
     struct unit *unit;
     struct fg_chip chip;
     struct doubt_record doubts;
+    struct held_serials held;
     struct forecast forecast;
 
     const struct step *step; /* the one in hand */

@@ -25,6 +25,14 @@ const struct step *steps_first_permanent(const struct job *job)
     return NULL;
 }
 
+bool steps_only_look(const struct job *job)
+{
+    LIST_EACH(step, &job->steps)
+        if (!step->identify && !step->read && !step->read_otp && !step->tune)
+            return false;
+    return true;
+}
+
 struct texts steps_of_part(const struct fg_part *part)
 {
 #define ROW(name) {#name, &name##_kind},

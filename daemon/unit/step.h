@@ -64,4 +64,6 @@ struct name_text step_name(const struct step *step);
 bool step_fail_in(const struct job *job, const struct step *step, struct fg_error *error);
 
 const struct step *steps_first_permanent(const struct job *job);
+/* Do they only read the chip, and hold it against nothing? */
+bool steps_only_look(const struct job *job);
 struct texts steps_of_part(const struct fg_part *part);

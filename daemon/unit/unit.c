@@ -3,6 +3,7 @@
 #include "common/times.h"
 #include "flash/contact.h"
 #include "flash/control.h"
+#include "socket/peek.h"
 #include "store/jobs.h"
 #include "unit/kept_bytes.h"
 #include "unit/step.h"
@@ -103,6 +104,20 @@ static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_erro
     return ok && doubts_open(&run->doubts, run->supplies->store, unit, chip, error);
 }
 
+static bool know_chip(struct run *run, struct live_socket *socket, struct predecessor before,
+                      struct fg_error *error)
+{
+    if (!held_open(&run->held, run->supplies->store, run->unit, &run->chip, error))
+        return false;
+    peek_tell(socket, &run->held.records);
+    if (!last_chip_compare(before.chip, run, error))
+        return false;
+    if (before.is_binding && !before.chip->is_proved_same)
+        return fg_fail(error, FG_CANCELLED, CHIP_HAS_CHANGED);
+    return run->unit->looks_only ||
+           held_seek_copies(&run->held, run->supplies->sockets, socket, error);
+}
+
 /* Lifted protection would else pass for the chip's own. A reset brings back the lasting setting. */
 static bool undo_cut_off_unit(struct fg_chip *chip, bool *was_cut_off, struct fg_error *error)
 {
@@ -175,7 +190,7 @@ static bool check_steps(struct run *run, struct fg_error *error)
             texts_add(&unit->permanent_changes, plan.permanent_change);
         *LIST_ADD(&unit->steps) = TAKE(plan);
     }
-    return true;
+    return !run->job->dry_run || held_warn_of_replacing(&run->held, error);
 }
 
 /* If the daemon dies in a permanent step, the record still names the chip and what came before. */
@@ -211,9 +226,11 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
     return ok;
 }
 
-static bool run_on_chip(struct run *run, struct reporter *reporter, struct fg_error *error)
+static bool run_on_chip(struct run *run, struct reporter *reporter, struct predecessor before,
+                        struct fg_error *error)
 {
-    if (!meet_chip(run, reporter, error) || !check_contact(run, error) ||
+    if (!meet_chip(run, reporter, error) || !know_chip(run, reporter->socket, before, error) ||
+        !check_contact(run, error) ||
         !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
         !check_restored(run, error) || !check_steps(run, error))
         return false;
@@ -260,6 +277,7 @@ static void release(struct run *run)
         kept_target_free(merged);
     free(run->kept_targets.items);
     fg_written_free(&run->written);
+    held_close(&run->held);
     doubts_close(&run->doubts);
 }
 
@@ -270,8 +288,8 @@ void unit_end(struct unit *unit, const struct fg_error *error)
     unit->error = error ? failure_of(error) : NULL;
 }
 
-uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *socket,
-                  const struct supplies *supplies, struct stop_flags stop)
+void unit_run(struct unit *unit, const struct job *job, struct live_socket *socket,
+              const struct supplies *supplies, struct stop_flags stop, struct predecessor before)
 {
     FG_AUTO_FREE struct run *run = NEW(run);
     uint64_t start_ns = now_ns();
@@ -284,10 +302,11 @@ uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *
     run->unit = unit;
     run->targets = xcalloc(job->steps.count, sizeof(struct step_target *));
     run->serial_plans = xcalloc(job->steps.count, sizeof(struct serial_plan *));
+    before.chip->is_proved_same = false;
 
     if (ok) {
         wiring_set_in_work(&socket->wiring, true);
-        ok = leave_chip(run, run_on_chip(run, &reporter, &error), &error);
+        ok = leave_chip(run, run_on_chip(run, &reporter, before, &error), &error);
         wiring_set_in_work(&socket->wiring, false);
     }
     unit_end(unit, ok ? NULL : &error);
@@ -295,6 +314,7 @@ uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *
     if (!ok && run->step)
         unit->error->step = xstrdup(step_name(run->step).text);
 
+    peek_tell(socket, NULL);
+    last_chip_learn(before.chip, run);
     release(run);
-    return (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "socket/socket.h"
+#include "unit/last_chip.h"
 #include "unit/supplies.h"
 
 /* Other threads set these. */
@@ -10,12 +11,18 @@ struct stop_flags {
     const atomic_bool *is_stopping;
 };
 
-/*
- * Gives the unit its final state. Returns an address whose bytes tell this chip from a new one.
- * For the thread that works the socket.
- */
-uint32_t unit_run(struct unit *unit, const struct job *job, struct live_socket *socket,
-                  const struct supplies *supplies, struct stop_flags stop);
+/* The socket's unit before this one. */
+struct predecessor {
+    struct last_chip *chip; /* which the run brings up to date */
+    bool is_binding;        /* on any other chip the unit is cancelled */
+};
+
+#define CHIP_HAS_CHANGED                                                                           \
+    "the chip was changed while this unit waited, so its permanent steps were not run"
+
+/* Gives the unit its final state. For the thread that works the socket. */
+void unit_run(struct unit *unit, const struct job *job, struct live_socket *socket,
+              const struct supplies *supplies, struct stop_flags stop, struct predecessor before);
 
 /* `error` is NULL for a pass. */
 void unit_end(struct unit *unit, const struct fg_error *error);

@@ -5,7 +5,7 @@ Each case that the station cannot know is marked "Unknowable", and listed in doc
 import collections
 import copy
 
-from floor import SERIAL_AT
+from floor import SERIAL_AT, serial_in
 
 SERIALS, COUNTS, LAMPS, PERMANENT = RULES = (
     "no serial on two passed chips", "a lot's count equal to its good chips",
@@ -49,6 +49,8 @@ class Judge:
         self.good = collections.defaultdict(set)
         self.lots = {}
         self.doubtful = None
+        # Asks the ledger about a serial.
+        self.has_copies = None
 
     def require(self, holds, rule, words):
         if not holds and rule in self.rules:
@@ -118,9 +120,13 @@ class Judge:
                          f"{run.seat} was changed for good in place of {last.piece}")
 
     def see_copies(self, run):
+        """Unknowable: how far a write got that did not pass. There the ledger has the choice."""
         for step in run.steps:
-            image = self.images[step["write"]["image"]] if "write" in step else b""
-            self.void |= {image[SERIAL_AT:][:6].decode("latin-1")} & self.serials_seen
+            serial = "write" in step and serial_in(self.images[step["write"]["image"]][SERIAL_AT:])
+            if serial in self.serials_seen and (
+                    run.before.array_serial != serial == run.piece.cells.array_serial or
+                    not has_passed(run) and self.has_copies(serial)):
+                self.void.add(serial)
 
     def see_pass(self, run):
         piece, unit = run.piece, run.unit

@@ -8,7 +8,7 @@ from stations import span, wait_for
 
 WEIGHTS = {"insert": 170, "swap": 70, "reinsert": 40, "carry": 70, "pull": 15, "drop": 15,
            "start": 300, "feed": 4, "job": 90, "look": 70, "queue": 40, "swap_in_queue": 15,
-           "cancel": 15, "lose_contact": 15, "copy_golden": 15, "clone": 0,
+           "cancel": 15, "lose_contact": 15, "copy_golden": 15, "clone": 8,
            "open_lot": 70, "pause": 15, "resume": 40, "close": 8,
            "kill": 8, "back_up": 5, "restore": 4}
 TRAY_CHIPS = 8
@@ -318,6 +318,20 @@ class Moves:
         self.run(seats, [write(image)])
         if self.chance(50):
             self.run(seats, self.permanent_steps(part))
+
+    def clone(self):
+        """Another programmer copies a chip, and the copy is run while that is in a socket."""
+        seats = self.free_seats()
+        if len(seats) < 2:
+            return False
+        source, seat = self.draw.sample(seats, 2)
+        if not self.has_array_serial(source) or source.piece.has_id:
+            return False
+        piece = self.new_piece(AT26)
+        piece.lasting, piece.cells = source.piece.lasting, source.piece.cells
+        self.change(seat, piece)
+        self.judge.void.add(piece.cells.array_serial)
+        self.run(self.draw.choice([[seat], [seat, source]]), self.permanent_steps(AT26))
 
     # The station
 

@@ -79,6 +79,7 @@ class Socket(TypedDict, total=False):
     outOfService: str
     leasedTo: str
     part: str
+    look: Unit
     serprog: str
 
 
@@ -125,6 +126,11 @@ class Unit(TypedDict, total=False):
     keptBytes: str
     inDoubt: list[Range]
     warnings: list[str]
+    serials: list[str]
+    replacedSerials: list[str]
+    looksOnly: bool
+    revokedFrom: list[str]
+    revoked: bool
 
 
 class StepResult(TypedDict, total=False):
@@ -531,6 +537,7 @@ class Lot(TypedDict, total=False):
     createTime: str
     updateTime: str
     endTime: str
+    revoked: int
 
 
 class ReasonCount(TypedDict, total=False):
@@ -617,7 +624,7 @@ class Serial(TypedDict, total=False):
     """A line of the ledger."""
     serial: str
     hex: str
-    state: Literal["TAKEN", "WRITTEN", "VOID"]
+    state: Literal["TAKEN", "WRITTEN", "VOID", "REPLACED"]
     pool: str
     uniqueId: str
     part: str
@@ -630,6 +637,7 @@ class Serial(TypedDict, total=False):
     writeTime: str
     lot: str
     station: str
+    copies: int
 
 
 class Recipe(TypedDict, total=False):

@@ -501,7 +501,7 @@ class Methods(Transport):
         serial: str | None = None,
         unique_id: str | None = None,
         pool: str | None = None,
-        state: Literal["TAKEN", "WRITTEN", "VOID"] | None = None,
+        state: Literal["TAKEN", "WRITTEN", "VOID", "REPLACED"] | None = None,
         page_size: int | None = None,
         page_token: str | None = None,
     ) -> m.ListSerialsResponse:

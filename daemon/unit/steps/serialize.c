@@ -64,6 +64,18 @@ static bool holds_other_data(const struct run *run, const struct mark *held, uin
     return false;
 }
 
+static bool refuse_other_data(const struct serial_plan *plan, struct fg_error *error)
+{
+    if (plan->unproven)
+        return fg_fail(error, FG_SERIAL_IN_USE,
+                       "the chip holds the serial %s, but has no factory ID and may be a copy: "
+                       "allowOtherData gives it a new one",
+                       plan->unproven);
+    return fg_fail(error, FG_NOT_BLANK,
+                   "the serial's place at " FG_ADDR " holds data that the ledger does not know",
+                   plan->step->address);
+}
+
 static bool check_array(struct run *run, struct serial_plan *plan, struct step_result *result,
                         struct fg_error *error)
 {
@@ -85,9 +97,7 @@ static bool check_array(struct run *run, struct serial_plan *plan, struct step_r
         return false;
     if (!plan->is_known && !step->allow_other_data &&
         holds_other_data(run, &held, plan->record.length))
-        return fg_fail(error, FG_NOT_BLANK,
-                       "the serial's place at " FG_ADDR " holds data that the ledger does not know",
-                       step->address);
+        return refuse_other_data(plan, error);
     segment.length = plan->record.length;
     if (!run_check_write(run, &(struct fg_target){&segment, 1}, result, error) ||
         !fg_write_check(&run->chip, &(struct fg_target){&segment, 1}, error))

@@ -1,0 +1,145 @@
+#include "station/lot_counts.h"
+
+#include "store/chips.h"
+#include "store/lots.h"
+#include "store/serials.h"
+
+#include <math.h>
+
+static void count_failure(struct lot *lot, const char *reason)
+{
+    lot->failed++;
+    lot->recent_failed++;
+    LIST_EACH(row, &lot->by_reason) {
+        if (text_equal(row->reason, reason)) {
+            row->count++;
+            return;
+        }
+    }
+    *LIST_ADD(&lot->by_reason) = (struct reason_count){xstrdup(reason), 1};
+}
+
+static void update_yield(struct lot *lot)
+{
+    lot->has_yield_percent = lot->passed + lot->failed;
+    lot->yield_percent = floor(1000.0 * lot->passed / FG_MAX(lot->passed + lot->failed, 1)) / 10;
+}
+
+static void count(struct lot *lot, const struct unit *unit)
+{
+    const bool has_passed = unit->state == STATE_PASSED;
+
+    lot->passed += has_passed;
+    lot->recent_passed += has_passed;
+    if (!has_passed)
+        count_failure(lot, unit->error->reason);
+    LIST_EACH(row, &lot->by_socket)
+        if (text_equal(row->socket, unit->socket))
+            ++*(has_passed ? &row->passed : &row->failed);
+    update_yield(lot);
+}
+
+/* Why the lot must not go on, or NULL. */
+static char *judge(const struct lot *lot, const struct unit *unit)
+{
+    const uint32_t ended = lot->recent_passed + lot->recent_failed;
+
+    /* Every further chip would fail alike, and through no fault of its own. */
+    if (unit_failed_with(unit, FG_POOL_EXHAUSTED) || unit_failed_with(unit, FG_POOL_HELD) ||
+        unit_failed_with(unit, FG_STORAGE_ERROR))
+        return xstrdup(unit->error->message);
+    if (ended < lot->yield_after || 100.0 * lot->recent_passed >= lot->min_yield_percent * ended)
+        return NULL;
+    return xprintf("%" PRIu32 " of %" PRIu32 " units passed, which is below the yield of %g%%",
+                   lot->recent_passed, ended, lot->min_yield_percent);
+}
+
+static bool share_revision(const struct unit *one, const struct unit *other)
+{
+    return text_equal(one->recipe, other->recipe) && one->recipe_revision == other->recipe_revision;
+}
+
+/* A lot that has ended is history, but for a chip that fails the very same work again. */
+static void revoke_passes(struct db *db, const char *name, struct unit *unit)
+{
+    AUTO(list_units_response, counted);
+
+    db_list_counted(db, name, &counted);
+    LIST_EACH(pass, &counted.units) {
+        AUTO(lot, lot);
+
+        if (!db_get_lot(db, pass->lot, &lot) ||
+            !(lot_is_open(&lot) || (unit->state != STATE_PASSED && share_revision(pass, unit))))
+            continue;
+        db_revoke_counted(db, pass->number);
+        lot.passed--;
+        lot.revoked++;
+        LIST_EACH(row, &lot.by_socket)
+            row->passed -= text_equal(row->socket, pass->socket);
+        update_yield(&lot);
+        db_put_lot(db, &lot);
+        if (!texts_have(&unit->revoked_from, lot.name))
+            texts_add(&unit->revoked_from, lot.name);
+    }
+}
+
+/*
+ * Takes the chip out of the counts if it has failed, or has lost the serial that it was counted by.
+ * Returns the names that it still has.
+ */
+static struct texts follow_chip(struct db *db, struct unit *unit)
+{
+    AUTO_TEXTS all = db_chips_of_unit(db, unit->number);
+    struct texts kept = {0};
+
+    LIST_EACH(name, &all) {
+        AUTO(serial, line);
+
+        if (db_get_serial_of_name(db, *name, &line) && !db_serial_proves_chip(db, &line))
+            continue;
+        if (unit->state != STATE_PASSED || line.state == SERIAL_REPLACED)
+            revoke_passes(db, *name, unit);
+        else
+            texts_add(&kept, *name);
+    }
+    return kept;
+}
+
+static bool is_counted(struct db *db, const struct texts *names, const struct unit *unit)
+{
+    AUTO(list_units_response, counted);
+
+    LIST_EACH(name, names)
+        db_list_counted(db, *name, &counted);
+    LIST_EACH(pass, &counted.units)
+        if (share_revision(pass, unit))
+            return true;
+    return false;
+}
+
+uint32_t lot_counts_settle(struct db *db, struct unit *unit)
+{
+    AUTO_TEXTS names = follow_chip(db, unit);
+    char *pause_reason;
+    AUTO(lot, lot);
+
+    if (!unit->lot || !db_get_lot(db, unit->lot, &lot))
+        return 0;
+    /* For a chip with no name, the socket's watch has made a guess. */
+    if (names.count)
+        unit->repeat = is_counted(db, &names, unit);
+    lot.running--;
+    lot.repeats += unit->repeat;
+    if (!unit->repeat) {
+        count(&lot, unit);
+        LIST_EACH(name, &names)
+            db_add_counted(db, *name, unit->number);
+    }
+    lot_keep_time(&lot);
+    if (lot_is_open(&lot) && lot.passed >= lot.quantity)
+        lot_set_state(db, &lot, LOT_COMPLETED, NULL);
+    else if (lot.state == LOT_RUNNING && (pause_reason = judge(&lot, unit)))
+        lot_set_state(db, &lot, LOT_PAUSED, pause_reason);
+    db_put_lot(db, &lot);
+    return lot.max_socket_failures;
+}

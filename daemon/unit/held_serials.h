@@ -1,0 +1,51 @@
+/*
+ * The ledger's serials in one chip's array, through a unit: those that it holds, those that a write
+ * replaces, and those that an image copies onto it. The ledger learns of each before the write.
+ */
+#pragma once
+
+#include "flash/target.h"
+#include "parts/chip.h"
+#include "socket/mark.h"
+#include "unit/supplies.h"
+
+/* A place where the ledger has put records, on any chip. */
+struct held_place {
+    struct mark found;    /* before the first step */
+    struct mark foreseen; /* after the steps that have been checked */
+    struct mark now;
+    bool is_steady;   /* else it is taken to be blank */
+    bool gets_copy;   /* from the write in hand */
+    bool is_own_copy; /* this unit has counted `now` as a copy */
+};
+
+struct held_serials {
+    struct store *store;
+    struct unit *unit;
+    struct fg_chip *chip;
+    LIST_OF(struct held_place) places;
+    struct marks records; /* that the ledger knows, on a chip with no factory ID */
+    struct texts names;   /* of the chip, as in store/chips.h */
+};
+
+/* Reads the places. A unit that gives a verdict is then on record as the chip's latest. */
+bool held_open(struct held_serials *held, struct store *store, struct unit *unit,
+               struct fg_chip *chip, struct fg_error *error);
+void held_close(struct held_serials *held);
+
+/* Counts a copy of each record that another socket's chip holds too. */
+bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
+                      const struct live_socket *socket, struct fg_error *error);
+
+/* `is_serial` tells a serialize step's own record from an image. */
+bool held_foresee(struct held_serials *held, const struct fg_target *target, bool is_serial,
+                  struct fg_error *error);
+/* For a dry run, after its last check. */
+bool held_warn_of_replacing(struct held_serials *held, struct fg_error *error);
+
+bool held_before_write(struct held_serials *held, const struct fg_target *target, bool is_serial,
+                       struct fg_error *error);
+void held_after_write(struct held_serials *held, const struct fg_target *target, bool ok);
+
+/* Adds the warning for what a unit that has ended, in whatever way, wrote over. */
+void held_explain(struct unit *unit);
