@@ -57,6 +57,8 @@ void print_lot(json_t *lot)
     print_lots(list);
     if (*text_at(lot, "pauseReason"))
         say(stdout, "Paused: %s", text_at(lot, "pauseReason"));
+    if (number_at(lot, "revoked"))
+        say(stdout, "Passed, and left the count again: %.0f", number_at(lot, "revoked"));
     JSON_EACH(row, json_object_get(lot, "byReason"))
         say(stdout, "  %.0f x %s", number_at(row.value, "count"), text_at(row.value, "reason"));
     putchar('\n');

@@ -31,7 +31,10 @@ void print_sockets(json_t *answer)
         grid_add(&grid, "%s", text_at(socket, "lot"));
         grid_add(&grid, "%s", text_at(socket, "leasedTo"));
         grid_add(&grid, "%.0d", (int)number_at(socket, "queued"));
-        grid_add(&grid, "%s", flag_at(unit, "dryRun") ? "dry run" : text_at(unit, "state"));
+        grid_add(&grid, "%s",
+                 flag_at(unit, "dryRun")      ? "dry run"
+                 : flag_at(unit, "looksOnly") ? "looked at"
+                                              : text_at(unit, "state"));
         if (!error && *text_at(socket, "outOfService"))
             grid_add(&grid, "out of service: %s", text_at(socket, "outOfService"));
         else
@@ -101,9 +104,11 @@ void print_unit_list(json_t *answer)
         grid_add(&grid, "%s", text_at(unit, "job"));
         grid_add(&grid, "%s", text_at(unit, "socket"));
         grid_add(&grid, "%s%s", text_at(unit, "state"),
-                 flag_at(unit, "dryRun") ? " (dry run)" : "");
+                 flag_at(unit, "dryRun")    ? " (dry run)"
+                 : flag_at(unit, "revoked") ? " (revoked)"
+                                            : "");
         grid_add(&grid, "%s", text_at(unit, "part"));
-        grid_add(&grid, "%s", text_at(unit, "serial"));
+        grid_add(&grid, "%s", list_words(json_object_get(unit, "serials")).text);
         grid_add(&grid, "%.*s", CHIP_ID_DIGITS, text_at(unit, "uniqueId"));
         grid_add(&grid, "%s", text_at(unit, "lot"));
         grid_add(&grid, "%s", text_at(json_object_get(unit, "error"), "reason"));
@@ -173,7 +178,7 @@ void print_import(json_t *answer)
 
 void print_serials(json_t *answer)
 {
-    struct grid grid = grid_start("SERIAL STATE POOL CHIP PART PLACE JOB SOCKET LOT TAKEN");
+    struct grid grid = grid_start("SERIAL STATE POOL CHIP PART PLACE JOB SOCKET LOT TAKEN COPIES");
 
     JSON_EACH(each, json_object_get(answer, "serials")) {
         static const char *const keys[] = {"serial", "state", "pool",   "uniqueId", "part",
@@ -183,6 +188,7 @@ void print_serials(json_t *answer)
             grid_add(&grid, "%.*s", strcmp(keys[i], "uniqueId") ? INT16_MAX : CHIP_ID_DIGITS,
                      text_at(each.value, keys[i]));
         grid_add(&grid, "%s", time_words(text_at(each.value, "takeTime")).text);
+        grid_add(&grid, "%.0d", (int)number_at(each.value, "copies"));
     }
     grid_print(&grid, stdout);
 }

@@ -51,8 +51,10 @@ scenario(
     await page.getByRole("link", { name: "Station" }).click();
     await sees(tile(page, "s1"), "PASS");
     await sees(tile(page, "s2"), "Put the chip with the rejects.");
+    await station.run([{ identify: {} }], { sockets: ["s2"] });
     await press(page, "Pull: s1");
     await sees(tile(page, "s1"), "EMPTY");
+    await sees(tile(page, "s2"), "Put the chip with the rejects.");
   },
 );
 

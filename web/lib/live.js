@@ -77,7 +77,8 @@ function apply({ socket, unit, progress, lot }) {
   if (socket) {
     // A socket may be described between a unit's start and its worker's taking it up.
     const isBehind =
-      known.unit?.state === "RUNNING" && numberOf(socket.unit) < numberOf(known.unit);
+      known.unit?.state === "RUNNING" &&
+      numberOf(socket.look ?? socket.unit) < numberOf(known.unit);
     live.sockets.set(socket.name ?? "", isBehind ? { ...socket, unit: known.unit } : socket);
   } else if (unit?.state === "RUNNING" || (unit && numberOf(unit) === numberOf(known.unit))) {
     known.unit = unit;

@@ -30,9 +30,14 @@ export const unitTable = (units) =>
     "Units",
     {
       Ended: (unit) => time(unit.endTime),
-      Result: (unit) => [badge(unit), " ", unit.error && explain(unit.error).what],
+      Result: (unit) => [
+        badge(unit),
+        " ",
+        unit.error && explain(unit.error).what,
+        unit.revoked && tag("No longer counted"),
+      ],
       Socket: (unit) => [unit.socket, " ", unit.simulated && tag("SIM")],
-      Serial: (unit) => unit.serial,
+      Serial: (unit) => unit.serials?.join(", "),
       "Chip ID": (unit) =>
         unit.uniqueId &&
         h("span", { title: unit.uniqueId }, mono(`${unit.uniqueId.slice(0, 12)}…`)),
@@ -46,27 +51,24 @@ export const unitTable = (units) =>
 /** The latest units that count toward a yield, oldest first. @param {string} [lot] */
 export async function chartedUnits(lot) {
   const { units } = await call("ListUnits", { lot, pageSize: CHARTED_UNITS });
-  return units.filter((unit) => !unit.dryRun && !unit.repeat && !isOpen(unit)).reverse();
+  return units
+    .filter(
+      (unit) => !(unit.dryRun || unit.looksOnly || unit.repeat || unit.revoked || isOpen(unit)),
+    )
+    .reverse();
 }
 
-/** A serial may also be the second one of a record, which only the ledger knows. @param {string} text */
+/** @param {string} text */
 async function findUnits(text) {
   const digits = text.replace(/^0x|[\s:…]/gi, "");
   const pageSize = 100;
-  const [{ serials }, bySerial, byChip] = await Promise.all([
-    call("ListSerials", { serial: text }),
+  const [bySerial, byChip] = await Promise.all([
     call("ListUnits", { serial: text, pageSize }),
     /^[\da-f]{4,}$/i.test(digits)
       ? call("ListUnits", { uniqueId: digits, pageSize })
       : { units: [] },
   ]);
-  const byLedger = await Promise.all(
-    serials.map(
-      async ({ job, socket }) =>
-        (await call("GetJob", { id: job })).units?.filter((unit) => unit.socket === socket) ?? [],
-    ),
-  );
-  const found = [...bySerial.units, ...byChip.units, ...byLedger.flat()];
+  const found = [...bySerial.units, ...byChip.units];
   return [...new Map(found.map((unit) => [unit.number, unit])).values()].sort(
     (a, b) => Number(b.number) - Number(a.number),
   );

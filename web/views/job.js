@@ -37,6 +37,8 @@ function unitDetails(unit, isHere) {
       facts([
         ["Socket", isHere ? linkTo("sockets", unit.socket) : unit.socket],
         ["Part", unit.part],
+        ["Serials", unit.serials?.[1] && unit.serials.join(", ")],
+        ["Left the count of", unit.revokedFrom?.join(", ")],
         ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
       ]),
       unit.steps &&

@@ -93,7 +93,7 @@ function chipCards(unit, parts, run) {
     ["Part", unit.part && `${unit.part}, ${size(unit.size)}`],
     ["JEDEC ID", unit.jedecId && mono(unit.jedecId)],
     ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
-    ["Serial", unit.serial],
+    ["Serial", unit.serials?.join(", ")],
     ["Last job", [linkTo("jobs", unit.job), ` at ${time(unit.endTime)}`]],
   ]);
   return [
@@ -129,7 +129,7 @@ export async function socketView({ name, signal }) {
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? first;
     const { outOfService } = socket;
-    const unit = live.link === "up" ? socket.unit : undefined;
+    const unit = live.link === "up" ? (socket.look ?? socket.unit) : undefined;
     const service = () => call("ServiceSocket", { name, outOfService: !outOfService });
     refill(about, [socket.insertions, socket.lot, socket.leasedTo, outOfService], () => [
       socketFacts(socket),

@@ -8,9 +8,6 @@ import { chipButtons } from "./simulation.js";
 
 /** @typedef {[tone: string, icon: import("../lib/dom.js").IconName, word: string, line?: string, hint?: string]} Face */
 
-// A chip that was only looked at must not be taken for a finished one.
-const LOOKS = ["identify", "read", "readOtp", "tune"];
-
 /** @param {Api.Unit} unit @returns {Face} */
 function runningFace({ progress, dryRun }) {
   const left = Math.ceil((progress?.remainingMs ?? 0) / 1000);
@@ -31,16 +28,17 @@ export function faceOf(socket) {
   if (unit?.state === "RUNNING") return runningFace(unit);
   if (error) return ["heed", "warn", "OFFLINE", "Check the wiring", sentence(error.message)];
   if (socket.state === "BUSY" && !unit) return ["work", "busy", "IN USE", socket.leasedTo];
-  if (unit?.error && !unit.dryRun) {
-    const { what, advice } = explain(unit.error);
+  // A chip that was only looked at must not be taken for a finished one.
+  const verdict = unit?.dryRun || unit?.looksOnly ? undefined : unit;
+  if (verdict?.error) {
+    const { what, advice } = explain(verdict.error);
     return ["bad", "fail", "FAIL", what, advice];
   }
-  if (unit && !unit.dryRun && unit.steps?.some(({ step = "" }) => !LOOKS.includes(step))) {
-    const steps = sentence(unit.steps.map(({ step }) => phrase(step).toLowerCase()).join(", "));
-    const hint = unit.repeat
-      ? "It passed before, and counts once."
-      : socket.lot && "Take the chip out.";
-    return ["good", "pass", "PASS", unit.serial ?? steps, hint || `At ${time(unit.endTime)}`];
+  if (verdict) {
+    const { steps = [], serial, repeat, endTime } = verdict;
+    const work = sentence(steps.map(({ step }) => phrase(step).toLowerCase()).join(", "));
+    const hint = repeat ? "It passed before, and counts once." : socket.lot && "Take the chip out.";
+    return ["good", "pass", "PASS", serial ?? work, hint || `At ${time(endTime)}`];
   }
   if (outOfService) return ["heed", "warn", "SERVICE", "Do not use", sentence(outOfService)];
   if (occupancy === "EMPTY" || socket.simulation?.present === false)
@@ -54,7 +52,8 @@ export function faceOf(socket) {
       "WAITING",
       socket.lines?.includes("start") ? "Press start" : "Not yet run",
     ];
-  return ["plain", "chip", "READY", socket.leasedTo ? `Leased to ${socket.leasedTo}` : "No result"];
+  const line = socket.leasedTo ? `Leased to ${socket.leasedTo}` : "No result";
+  return ["plain", "chip", "READY", line, unit?.error && explain(unit.error).what];
 }
 
 /** @param {string} name @param {AbortSignal} signal @param {boolean} hasControls */
