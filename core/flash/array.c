@@ -207,6 +207,17 @@ static bool prove_again(struct fg_chip *chip, struct fg_error *error)
                                              most_lanes(chip))));
 }
 
+bool fg_array_before_change(struct fg_chip *chip, const struct fg_ranges *changing,
+                            struct fg_error *error)
+{
+    if (!fg_ranges_overlap(changing, chip->wide_proof))
+        return true;
+    if (!prove_again(chip, error))
+        return false;
+    chip->wide_proof.length = 0;
+    return true;
+}
+
 bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error)
 {
     struct fg_error wires = {FG_OK};

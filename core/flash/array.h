@@ -10,6 +10,10 @@
 bool fg_array_begin(struct fg_chip *chip, struct fg_error *error);
 bool fg_array_allow_abort(struct fg_chip *chip, struct fg_error *error);
 
+/* Bytes that are about to go cannot prove the wide lanes at the end, so they do it now. */
+bool fg_array_before_change(struct fg_chip *chip, const struct fg_ranges *changing,
+                            struct fg_error *error);
+
 /* Proves the wide lanes once more, and puts back what those two changed. Passes `ok` on, and keeps
  * an earlier error. */
 bool fg_array_end(struct fg_chip *chip, bool ok, struct fg_error *error);

@@ -118,6 +118,7 @@ static bool change_array(struct fg_writer *writer, const struct fg_ranges *secto
     bool ok;
 
     if (!fg_kept_journal(writer, (struct fg_range){0, chip->part.size}, error) ||
+        !fg_array_before_change(chip, sectors, error) ||
         !open_sectors(writer, sectors, &opened, error))
         return false;
     writer->report->has_changed = true;

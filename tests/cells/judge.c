@@ -25,8 +25,18 @@ static void look(const struct run *run, uint8_t *bytes)
     }
 }
 
+static bool is_frozen(const struct sim_lasting *lasting)
+{
+    const uint8_t *status = lasting->status;
+
+    return lasting->is_frozen || ((status[0] & 0x80) && (status[1] & 0x01) && (status[4] & 0x80));
+}
+
 void judge_remember(struct run *run)
 {
+    /* A status that is frozen takes no volatile bit. */
+    if (is_frozen(run->sim->lasting) && strcmp(fg_sim_part(run->sim), "AT25FF041A") == 0)
+        run->has_witness = false;
     look(run, before);
     lasting_before = *run->sim->lasting;
     had_weak_cells = fg_sim_next_weak(run->sim, 0).length;
@@ -80,13 +90,6 @@ static bool is_closed_at_power_up(const struct run *run, const struct fg_segment
         if (twin.model->family->is_open(&twin, at, SIM_PAGE))
             return false;
     return true;
-}
-
-static bool is_frozen(const struct sim_lasting *lasting)
-{
-    const uint8_t *status = lasting->status;
-
-    return lasting->is_frozen || ((status[0] & 0x80) && (status[1] & 0x01) && (status[4] & 0x80));
 }
 
 static const char *judge_step(const struct run *run, const struct step *step)

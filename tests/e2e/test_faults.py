@@ -18,6 +18,8 @@ def test_the_campaign_finds_a_verify_that_is_broken():
     assert any(line.startswith("false PASS") for line in found)
 
 
-def test_no_fault_of_the_cells_breaks_a_promise():
-    done = subprocess.run([BIN / "cell-campaign", "3000"], capture_output=True, text=True)
-    assert done.stdout.endswith("3000 runs, 0 broken promises\n"), done.stdout + done.stderr
+# In the second, a wire fails, and an erase then blanks the bytes that had proved it.
+@pytest.mark.parametrize("runs, seed", [("3000", "0"), ("1", "196526")])
+def test_no_fault_of_the_cells_breaks_a_promise(runs, seed):
+    done = subprocess.run([BIN / "cell-campaign", runs, seed], capture_output=True, text=True)
+    assert done.stdout.endswith(f"{runs} runs, 0 broken promises\n"), done.stdout + done.stderr
