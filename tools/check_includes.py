@@ -44,7 +44,7 @@ def includes_of(root: pathlib.Path, file: File, text: str) -> set[File]:
     """A name that is in none of the places is left to the compiler."""
     found = set()
     for name in INCLUDE.findall(text):
-        places = (root / place / name for place in (file.parent, "daemon", "core", "."))
+        places = (root / place / name for place in (str(file.parent), "daemon", "core", "."))
         path = next((path for path in places if path.is_file()), None)
         if path:
             found.add(File(path.resolve().relative_to(root)))

@@ -44,6 +44,14 @@ def folded(text: str, indent: int, hang: int = 4) -> str:
                          subsequent_indent=" " * (indent + hang), break_on_hyphens=False) + "\n"
 
 
+def declaration(text: str, indent: int) -> str:
+    """A list of choices that is too long gets lines of its own."""
+    if indent + len(text) <= 96 or "Literal[" not in text:
+        return folded(text, indent)
+    head, _, choices = text.partition("Literal[")
+    return folded(f"{head}Literal[", indent) + folded(choices, indent + 4, 0)
+
+
 def python_messages(document: Json) -> str:
     requests = {operation["operationId"] + "Request" for _, _, operation in operations(document)}
     text = (f'"""The messages, as their JSON has them. {NOTICE}"""\n'
@@ -52,7 +60,7 @@ def python_messages(document: Json) -> str:
         if name not in requests:
             text += f"\n\nclass {name}(TypedDict, total=False):\n"
             text += folded(f'"""{schema["description"]}"""', 4, 0)
-            text += "".join(folded(f"{key}: {type_of(field, PYTHON_TYPES)}", 4)
+            text += "".join(declaration(f"{key}: {type_of(field, PYTHON_TYPES)}", 4)
                             for key, field in schema["properties"].items())
     return text
 
@@ -71,7 +79,7 @@ def python_method(verb: str, path: str, operation: Json, fields: Json) -> str:
     parameters = ["self", *needed.values(), *["*"][:len(optional)], *optional]
     return "".join([
         f"\n    def {snake_case(operation['operationId'])}(\n",
-        *(folded(parameter + ",", 8, 0) for parameter in parameters), f"    ) -> {returns}:\n",
+        *(declaration(parameter + ",", 8) for parameter in parameters), f"    ) -> {returns}:\n",
         folded(f'"""{operation["summary"]}"""', 8, 0),
         f'        answer: {returns} = self.{call}(\n            "{verb}", "{path}", {{\n',
         *(f'                "{key}": {snake_case(key)},\n' for key in fields),

@@ -34,12 +34,12 @@ static enum exit_status run_images(struct cli *cli)
 }
 
 /* With several sockets, dump.bin becomes dump-a1.bin and dump-a2.bin. */
-static enum exit_status save_read(struct cli *cli, const json_t *unit, bool is_one_of_many)
+static enum exit_status save_read(struct cli *cli, const json_t *unit, const char *format,
+                                  bool is_one_of_many)
 {
     const char *given = cli->arguments.items[0];
     const json_t *read = json_object_get(json_array_get(json_object_get(unit, "steps"), 0), "read");
     const char *dot = strrchr(strrchr(given, '/') ? strrchr(given, '/') : given, '.');
-    const char *format = text_or(cli_value(cli, "format"), format_of_output(given));
     FG_AUTO_FREE char *path = is_one_of_many
                                   ? xprintf("%.*s-%s%s", dot ? (int)(dot - given) : INT16_MAX,
                                             given, text_at(unit, "socket"), text_or(dot, ""))
@@ -51,7 +51,9 @@ static enum exit_status save_read(struct cli *cli, const json_t *unit, bool is_o
         return EXIT_PASSED;
     if (strchr(text_at(unit, "socket"), '/'))
         return cli_fail(EXIT_REFUSED, "the station names a socket with a slash");
-    if (format) {
+    if (cli_flag(cli, "bit-order"))
+        json_object_set_new(query, "bitOrder", json_of_text(cli_value(cli, "bit-order")));
+    if (cli_flag(cli, "bit-order") || strcmp(format, "BIN") != 0) {
         json_object_set_new(query, "format", json_of_text(format));
         json_object_set_new(query, "offset", json_sprintf("%.0f", number_at(read, "start")));
     }
@@ -64,7 +66,8 @@ static enum exit_status run_read(struct cli *cli)
         json_pack("{s[{so}]}", "steps", "read", cli_fields(cli, cli->command->options[0]));
     json_auto_t *result = NULL;
     bool is_to_stdout = strcmp(cli->arguments.items[0], "-") == 0;
-    enum exit_status status = job_choose_sockets(cli, job);
+    const char *format = format_of_output(cli, cli->arguments.items[0]);
+    enum exit_status status = format ? job_choose_sockets(cli, job) : EXIT_REFUSED;
     bool is_many = json_array_size(json_object_get(job, "sockets")) > 1 ||
                    (cli_flag(cli, "any") && strcmp(cli_value(cli, "any"), "1") != 0);
 
@@ -73,7 +76,7 @@ static enum exit_status run_read(struct cli *cli)
     if (status || (status = job_run(cli, job, &result)))
         return status;
     JSON_EACH(unit, json_object_get(result, "units")) {
-        enum exit_status saved = save_read(cli, unit.value, is_many);
+        enum exit_status saved = save_read(cli, unit.value, format, is_many);
 
         status = FG_MAX(status, saved);
     }
@@ -171,6 +174,7 @@ static const struct option_spec read_options[] = {
     {"length", "BYTES", "by default up to the end of the chip", "length"},
     {"region", "NAME", "a region of the layout", "region"},
     {"format", "FORMAT", "BIN, HEX or SREC; by default as the name of FILE says"},
+    {"bit-order", "ORDER", BIT_ORDER_HELP},
     {NULL},
 };
 
@@ -229,8 +233,7 @@ static const struct option_spec power_down_options[] = {
     {NULL},
 };
 
-#define FILES_HELP                                                                                 \
-    "Each FILE may be FILE@ADDRESS, or FILE@REGION with a --layout. Several make one step.\n"
+#define FILES_HELP "Each FILE may be FILE@ADDRESS, or FILE@REGION. Several make one step.\n"
 #define WHOLE_HELP "With no range it takes the whole chip.\n"
 
 /* A step's own options come first. */

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "client.h"
 #include "empty_values.h"
-#include "image/image.h"
+#include "image/detect.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -70,12 +70,23 @@ enum exit_status upload_file(struct cli *cli, const char *route, const char *nam
     return status ? status : post(cli, route, name, query, &contents.view, answer);
 }
 
-enum exit_status upload_image(struct cli *cli, const char *path, bool is_forced, json_t **image)
+/* Where a guess might be refused, the file is sent, so that the station says why. */
+static bool is_known_as(const json_t *known, const char *format, const struct fg_mapping *file,
+                        const char *name)
 {
-    static const char *const formats[] = {NULL, "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"};
+    const enum fg_format guess = format ? FG_FORMAT_BIN : fg_format_detect(file, name);
+    struct fg_error ignored;
+
+    return !flag_at(known, "isRead") && (guess == FG_FORMAT_BIN || !flag_at(known, "wasRead")) &&
+           fg_format_check_guess(file, name, guess, &ignored) &&
+           strcasecmp(text_at(known, "format"), text_or(format, fg_format_row(guess)->name)) == 0;
+}
+
+enum exit_status upload_image(struct cli *cli, const char *path, const char *format, bool is_forced,
+                              json_t **image)
+{
     __attribute__((cleanup(contents_close))) struct contents contents = {0};
     const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    const char *format = cli_value(cli, "format");
     json_auto_t *query = json_pack("{so}", "name", json_of_text(name));
     enum exit_status status = contents_open(path, &contents);
     char id[FG_SHA256_TEXT];
@@ -86,13 +97,10 @@ enum exit_status upload_image(struct cli *cli, const char *path, bool is_forced,
     fg_sha256_text(contents.view.bytes, contents.view.length, id);
     if (format)
         json_object_set_new(query, "format", json_of_text(format));
-    else
-        format = formats[fg_format_detect(&contents.view, name)];
     status = client_send(cli->client, &known);
     if (status == EXIT_NO_DAEMON)
         return client_explain(cli->client, status);
-    if (!status && !is_forced && !flag_at(known.answer, "isRead") &&
-        strcasecmp(text_at(known.answer, "format"), format) == 0) {
+    if (!status && !is_forced && is_known_as(known.answer, format, &contents.view, name)) {
         *image = json_incref(known.answer);
         return EXIT_PASSED;
     }
@@ -135,13 +143,29 @@ enum exit_status download_file(struct cli *cli, const char *route, const char *n
     return status;
 }
 
-const char *format_of_output(const char *path)
+const char *format_of_output(const struct cli *cli, const char *path)
 {
-    enum fg_format format = fg_format_detect(&(struct fg_mapping){0}, path);
+    const char *given = cli_value(cli, "format");
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    enum fg_format format = fg_format_hinted_by(name);
 
-    if (format == FG_FORMAT_HEX)
-        return "HEX";
-    return format == FG_FORMAT_SREC ? "SREC" : NULL;
+    for (enum fg_format each = FG_FORMAT_BIN; given && each <= FG_FORMAT_SREC; each++)
+        if (strcasecmp(given, fg_format_row(each)->name) == 0)
+            return fg_format_row(each)->name;
+    if (given) {
+        cli_fail(EXIT_REFUSED, "--format must be BIN, HEX or SREC, and not \"%s\"", given);
+        return NULL;
+    }
+    /* .txt and .out name no format by themselves. */
+    if (!format || (format == FG_FORMAT_RPD && cli_flag(cli, "bit-order")) ||
+        ((format == FG_FORMAT_TI_TXT || format == FG_FORMAT_ELF) && !fg_format_of_name(name)))
+        format = FG_FORMAT_BIN;
+    if (format <= FG_FORMAT_SREC)
+        return fg_format_row(format)->name;
+    cli_fail(EXIT_REFUSED, "%s names %s, which %s: name it .bin, .hex or .srec, or give --format",
+             name, fg_format_row(format)->words,
+             format == FG_FORMAT_RPD ? "needs --bit-order" : "a read cannot be saved as");
+    return NULL;
 }
 
 char *read_text_file(const char *path)

@@ -3,9 +3,12 @@
 
 #include "cli.h"
 
-/* Gives the station's record of the image. Unless `is_forced`, one that it has is not sent again.
+/*
+ * Gives the station's account of the image, in `format` unless that is NULL. Unless `is_forced`,
+ * one that it has in that format is not sent again.
  */
-enum exit_status upload_image(struct cli *cli, const char *path, bool is_forced, json_t **image);
+enum exit_status upload_image(struct cli *cli, const char *path, const char *format, bool is_forced,
+                              json_t **image);
 
 /* Sends a file as the body of a POST, and gives the answer. */
 enum exit_status upload_file(struct cli *cli, const char *route, const char *name, json_t *query,
@@ -15,8 +18,8 @@ enum exit_status upload_file(struct cli *cli, const char *route, const char *nam
 enum exit_status download_file(struct cli *cli, const char *route, const char *name, json_t *query,
                                const char *path);
 
-/* "HEX" or "SREC" if the name's ending says so, else NULL. */
-const char *format_of_output(const char *path);
+/* "BIN", "HEX" or "SREC", as --format or else the name's ending says. NULL after a refusal. */
+const char *format_of_output(const struct cli *cli, const char *path);
 
 /* A text file in any of the encodings of fg_text_decode, as a string to free. NULL on failure. */
 char *read_text_file(const char *path);

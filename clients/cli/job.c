@@ -18,7 +18,7 @@ const struct option_spec job_options[] = {
      .may_repeat = true},
     {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"},
     {"part", "NAME", "fail any chip that is not this part", "part"},
-    {"layout", "FILE", "a flashrom layout file, which names regions"},
+    LAYOUT_OPTIONS,
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
     {"request-id", "TEXT", "the same ID and job again give the first result", "requestId"},
     {"operator", "NAME", "who runs it, for the record", "operator"},
@@ -136,26 +136,33 @@ static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **r
     return cli_ask_to_go_on();
 }
 
-enum exit_status job_add_layout(const struct cli *cli, json_t *body)
+enum exit_status job_add_layout(struct cli *cli, json_t *body)
 {
+    json_auto_t *image = NULL;
+    enum exit_status status = EXIT_PASSED;
     FG_AUTO_FREE char *layout =
         cli_flag(cli, "layout") ? read_text_file(cli_value(cli, "layout")) : NULL;
 
     if (layout)
         json_object_set_new(body, "layout", json_of_text(layout));
-    return layout || !cli_flag(cli, "layout") ? EXIT_PASSED : EXIT_REFUSED;
+    else if (cli_flag(cli, "layout"))
+        return EXIT_REFUSED;
+    if (cli_flag(cli, "fmap-file"))
+        status = upload_image(cli, cli_value(cli, "fmap-file"), NULL, false, &image);
+    json_object_set(body, "fmapFile", json_object_get(image, "id"));
+    return status;
 }
 
 static enum exit_status complete(struct cli *cli, json_t *job)
 {
     json_auto_t *fields = cli_fields(cli, job_options);
+    enum exit_status status;
 
     json_object_update(job, fields);
     if (cli_flag(cli, "confirm-irreversible"))
         json_object_set_new(job, "confirmIrreversible", json_true());
-    if (job_add_layout(cli, job))
-        return EXIT_REFUSED;
-    return job_choose_sockets(cli, job);
+    status = job_add_layout(cli, job);
+    return status ? status : job_choose_sockets(cli, job);
 }
 
 /* The station knows which steps are permanent, so its refusal is what starts the question. */

@@ -10,7 +10,7 @@ extern const struct option_spec confirm_options[];
 enum exit_status job_choose_sockets(struct cli *cli, json_t *job);
 
 /* Sets `layout` from the file that --layout names, if any. */
-enum exit_status job_add_layout(const struct cli *cli, json_t *body);
+enum exit_status job_add_layout(struct cli *cli, json_t *body);
 
 /* Runs the job to its end. `result` gets it if the station took it, and else any refusal. */
 enum exit_status job_run(struct cli *cli, json_t *job, json_t **result);
@@ -23,3 +23,11 @@ enum exit_status job_run_and_report(struct cli *cli, json_t *job);
 
 /* The deadline that --timeout sets, or 0. */
 enum exit_status job_deadline(const struct cli *cli, int64_t *deadline_ms);
+
+/* clang-format off */
+#define LAYOUT_OPTIONS \
+    {"layout", "FILE", "a flashrom layout file, which names regions"}, \
+    {"fmap", NULL, "or the regions of each chip's FMAP, or else of the image's", "fmap"}, \
+    {"ifd", NULL, "or those of its Intel flash descriptor, likewise", "ifd"}, \
+    {"fmap-file", "FILE", "or those of the FMAP in this file"}
+/* clang-format on */

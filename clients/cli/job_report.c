@@ -140,6 +140,10 @@ void print_job(const json_t *job, FILE *file)
     }
     print_units(units, file);
     JSON_EACH(unit, units)
+        if (flag_at(unit.value, "mapFromImage"))
+            say(file, "The chip in %s had no map, so the regions are the image's.",
+                text_at(unit.value, "socket"));
+    JSON_EACH(unit, units)
         JSON_EACH(warning, json_object_get(unit.value, "warnings"))
             say(file, "Warning on %s: %s.", text_at(unit.value, "socket"),
                 text_or(json_string_value(warning.value), ""));

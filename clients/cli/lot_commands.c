@@ -102,7 +102,7 @@ static enum exit_status run_lot_start(struct cli *cli)
 static const struct option_spec save_options[] = {
     {"part", "NAME", "the part that each chip must be", "part"},
     {"description", "TEXT", "a line for the operator", "description"},
-    {"layout", "FILE", "a flashrom layout file, which names regions"},
+    LAYOUT_OPTIONS,
     {"steps", "FILE", "in place of files: JSON with any steps, as for POST /v1/recipes"},
     {NULL},
 };

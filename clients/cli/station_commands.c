@@ -27,7 +27,8 @@ static enum exit_status run_job(struct cli *cli)
 static enum exit_status run_image_add(struct cli *cli)
 {
     json_auto_t *image = NULL;
-    enum exit_status status = upload_image(cli, cli->arguments.items[0], true, &image);
+    enum exit_status status =
+        upload_image(cli, cli->arguments.items[0], cli_value(cli, "format"), true, &image);
 
     return status ? status : print_answer(cli, image);
 }
@@ -91,7 +92,7 @@ static const struct option_spec units_options[] = {
 static const struct option_spec page_options[] = {PAGE_OPTIONS, {NULL}};
 
 static const struct option_spec image_add_options[] = {
-    {"format", "FORMAT", "BIN, HEX, SREC, TI_TXT, UF2 or ELF; by default it is detected"},
+    {"format", "FORMAT", "such as BIN, HEX or ELF; by default it is detected"},
     {NULL},
 };
 

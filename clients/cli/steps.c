@@ -8,9 +8,11 @@
 const struct option_spec image_options[] = {
     {"offset", "ADDRESS", "where a file's address 0 goes, such as 0x10000 or 64K", "offset"},
     {"base", "ADDRESS", "the address that a file is linked at, such as 0x90000000", "base"},
-    {"format", "FORMAT", "BIN, HEX, SREC, TI_TXT, UF2 or ELF; by default it is detected"},
+    {"format", "FORMAT", "such as BIN, HEX or ELF; by default it is detected"},
+    {"bit-order", "ORDER", BIT_ORDER_HELP, "bitOrder"},
     {"range", "RANGE", "only these chip addresses: START+LENGTH or START-END", .may_repeat = true},
     {"region", "NAME", "only this region of the layout", .may_repeat = true},
+    {"keep", "REGION", "all but this region or range, which stays as it is", .may_repeat = true},
     {"erase-rest", NULL, "the bytes that no file has are to be blank"},
     {NULL},
 };
@@ -24,14 +26,20 @@ const struct option_spec write_options[] = {
     {NULL},
 };
 
-static json_t *range_of_text(char *text)
+/* Intel's descriptor has a region 10gbe. */
+static bool is_region(const struct cli *cli, const char *text)
+{
+    return !isdigit((unsigned char)*text) || (cli_flag(cli, "ifd") && strcmp(text, "10gbe") == 0);
+}
+
+static json_t *range_of_text(const struct cli *cli, char *text)
 {
     char *mark = strpbrk(text, "+-");
     char kind = (char)(mark ? *mark : '\0');
     uint64_t start;
     uint64_t second;
 
-    if (!isdigit((unsigned char)*text))
+    if (is_region(cli, text))
         return json_pack("{so}", "region", json_of_text(text));
     if (mark)
         *mark = '\0';
@@ -54,7 +62,7 @@ json_t *ranges_of_option(const struct cli *cli, const char *name)
     LIST_EACH(text, &texts)
         if (json_array_append_new(ranges, strcmp(name, "region") == 0
                                               ? json_pack("{so}", "region", json_of_text(*text))
-                                              : range_of_text(*text)) < 0)
+                                              : range_of_text(cli, *text)) < 0)
             return NULL;
     return json_incref(ranges);
 }
@@ -102,10 +110,10 @@ static enum exit_status add_placement(struct cli *cli, const char *argument, jso
         return cli_fail(EXIT_REFUSED, "%s names no place after the @", argument);
     if (place) {
         *place++ = '\0';
-        json_object_set_new(placement, isdigit((unsigned char)*place) ? "offset" : "region",
+        json_object_set_new(placement, is_region(cli, place) ? "region" : "offset",
                             json_of_text(place));
     }
-    status = upload_image(cli, path, false, &image);
+    status = upload_image(cli, path, cli_value(cli, "format"), false, &image);
     json_object_set(placement, "image", json_object_get(image, "id"));
     json_object_set(placement, "format", json_object_get(image, "format"));
     return status;
@@ -134,6 +142,9 @@ enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first,
     if (cli_flag(cli, "serialize"))
         json_array_append_new(*steps, json_pack("{s{so}}", "serialize", "pool",
                                                 json_of_text(cli_value(cli, "serialize"))));
+    if (cli_flag(cli, "keep") &&
+        json_object_set_new(step, "keep", ranges_of_option(cli, "keep")) < 0)
+        return EXIT_REFUSED;
     if (!add_ranges(cli, step, NULL) || !add_ranges_step(cli, "protect", *steps) ||
         !add_ranges_step(cli, "lockdown", *steps))
         return EXIT_REFUSED;

@@ -13,6 +13,7 @@ json_t *step_of_options(const struct cli *cli);
 enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps);
 
 #define FORCE_ERASE_HELP "erase each block first, however it reads: for salvaged chips"
+#define BIT_ORDER_HELP "LSB_FIRST reverses the bits of each byte, and MSB_FIRST leaves them"
 
 extern const struct option_spec image_options[];
 extern const struct option_spec write_options[];

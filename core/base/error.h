@@ -48,7 +48,8 @@
     X(UNAUTHENTICATED)                                                                             \
     X(POOL_HELD)                                                                                   \
     X(BYTES_NOT_RESTORED)                                                                          \
-    X(IN_DOUBT)
+    X(IN_DOUBT)                                                                                    \
+    X(LAYOUT_MISMATCH)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,

@@ -1,7 +1,5 @@
 #include "flash/array.h"
 
-#include "parts/witness.h"
-
 #define AT(part, at) .address_bytes = fg_part_address_bytes(part), .address = (at)
 
 static bool wants_quad(const struct fg_chip *chip)

@@ -1,86 +1,123 @@
-/* Telling a file's format. In doubt it is a record format, whose parser can then refuse it. */
-#include "base/text.h"
+#include "image/detect.h"
+
 #include "image/parser.h"
+#include "image/strays.h"
+#include "image/text_census.h"
 
-#include <strings.h>
+#define SMALLEST_DUMP (64 * FG_KIB)
 
-#define SAMPLE_BYTES 8192
-
-static enum fg_format format_of_name(const char *name)
+static enum fg_format format_of_magic(const struct fg_mapping *file, const char *name)
 {
-    static const struct {
-        enum fg_format format;
-        const char *endings[9];
-    } rows[] = {
-        {FG_FORMAT_BIN, {"bin", "rom", "img", "fd", "raw"}},
-        {FG_FORMAT_HEX, {"hex", "ihex", "ihx", "mcs", "h86"}},
-        {FG_FORMAT_SREC, {"srec", "s19", "s28", "s37", "mot", "sx", "srecord", "s-record"}},
-        {FG_FORMAT_UF2, {"uf2"}},
-        {FG_FORMAT_ELF, {"elf", "axf"}},
-    };
-    const char *dot = name ? strrchr(name, '.') : NULL;
-
-    for (size_t i = 0; dot && i < FG_COUNT(rows); i++)
-        for (const char *const *ending = rows[i].endings; *ending; ending++)
-            if (strcasecmp(dot + 1, *ending) == 0)
-                return rows[i].format;
-    return 0;
+    if (fg_file_has(file, 0, "\177ELF", 4))
+        return FG_FORMAT_ELF;
+    if (fg_file_has(file, 0, "UF2\nWQ]\x9E", 8))
+        return FG_FORMAT_UF2;
+    if (fg_dfu_seems(file))
+        return FG_FORMAT_DFU;
+    return fg_xilinx_seems(file, fg_format_hinted_by(name) == FG_FORMAT_XILINX_BIT)
+               ? FG_FORMAT_XILINX_BIT
+               : 0;
 }
 
-/* The format whose record the line looks like, with at least so many digits, or 0. */
-static enum fg_format format_of_line(const char *line, size_t least_digits)
+static enum fg_format format_of_content(const struct fg_mapping *file, const char *name,
+                                        bool *is_sure)
 {
-    size_t digits = strspn(line + 1, FG_HEX_DIGITS);
+    enum fg_format format = format_of_magic(file, name);
 
-    if (line[0] == '@')
-        return digits && digits <= 8 && !line[digits + 1] ? FG_FORMAT_TI_TXT : 0;
-    if (digits < least_digits)
-        return 0;
-    if (line[0] == ':')
-        return FG_FORMAT_HEX;
-    return (line[0] | 0x20) == 's' && line[1] <= '9' ? FG_FORMAT_SREC : 0;
-}
-
-static enum fg_format format_of_text(const struct fg_mapping *file, enum fg_format named)
-{
-    struct fg_parser parser = {{file->bytes, FG_MIN(file->length, SAMPLE_BYTES)}};
-    enum fg_format first = 0;
-    enum fg_format found = 0;
-    size_t records = 0;
-    size_t characters = 0;
-    size_t odd = 0;
-    char line[FG_LINE_SIZE];
-
-    while (fg_parser_line(&parser, line)) {
-        enum fg_format format = format_of_line(line, 9);
-
-        if (!characters && !strchr(line, '?'))
-            first = format_of_line(line, 2);
-        if (format && (!found || format == found)) {
-            found = format;
-            records++;
-        }
-        for (const char *at = line; *at; at++, characters++)
-            odd += *at == '?';
-    }
-    if (found && (odd * 20 <= characters || (records >= 2 && first == found)))
-        return found;
-    /* One whole line of a record before bytes that are no text, or text that is less than one
-     * record. */
-    return !named && (first == found || !odd) ? first : 0;
+    *is_sure = true;
+    if (format)
+        return format;
+    /* Under any other name, compressed data are a payload. */
+    if (fg_is_archive(file))
+        return fg_format_hinted_by(name) == FG_FORMAT_ARCHIVE ? FG_FORMAT_ARCHIVE : 0;
+    if (fg_is_lfs_pointer(file))
+        return FG_FORMAT_LFS_POINTER;
+    return fg_is_web_page(file) ? FG_FORMAT_WEB_PAGE : fg_format_of_text(file, name, is_sure);
 }
 
 enum fg_format fg_format_detect(const struct fg_mapping *file, const char *name)
 {
-    enum fg_format named = format_of_name(name);
-    enum fg_format format;
+    bool is_sure;
+    const enum fg_format format = format_of_content(file, name, &is_sure);
+    const enum fg_format named = fg_format_of_name(name);
 
-    if (file->length >= 4 && memcmp(file->bytes, "\177ELF", 4) == 0)
-        return FG_FORMAT_ELF;
-    if (file->length >= 8 && memcmp(file->bytes, "UF2\nWQ]\x9E", 8) == 0)
-        return FG_FORMAT_UF2;
-    format = format_of_text(file, named);
     if (format)
         return format;
     return named ? named : FG_FORMAT_BIN;
+}
+
+static bool drop(FG_UNUSED struct fg_parser *parser, FG_UNUSED uint32_t address,
+                 FG_UNUSED const uint8_t *bytes, FG_UNUSED uint32_t length,
+                 FG_UNUSED struct fg_error *error)
+{
+    return true;
+}
+
+/* Text in a chip ends at erased bytes, or at a zero. A Verilog file may end anywhere. */
+static size_t text_length(const struct fg_mapping *file, enum fg_format format)
+{
+    size_t length = 0;
+
+    while (length < file->length && file->bytes[length] != 0xFF &&
+           (file->bytes[length] || format == FG_FORMAT_VERILOG))
+        length++;
+    return length;
+}
+
+/* The length of a whole file of the format at the start of this one, or 0. */
+static size_t whole_length(const struct fg_mapping *file, enum fg_format format)
+{
+    const uint64_t length = format == FG_FORMAT_ELF          ? fg_elf_length(file)
+                            : format == FG_FORMAT_UF2        ? fg_uf2_length(file)
+                            : format == FG_FORMAT_DFU        ? fg_dfuse_length(file)
+                            : format == FG_FORMAT_XILINX_BIT ? fg_xilinx_length(file)
+                                                             : text_length(file, format);
+    struct fg_parser parser = {{file->bytes, (size_t)length}, drop};
+    struct fg_error ignored;
+
+    return length && length <= file->length && fg_format_row(format)->parse(&parser, &ignored)
+               ? (size_t)length
+               : 0;
+}
+
+bool fg_format_check_guess(const struct fg_mapping *file, const char *name, enum fg_format format,
+                           struct fg_error *error)
+{
+    const enum fg_format named = fg_format_of_name(name);
+    const char *words = fg_format_row(format)->words;
+    size_t length;
+
+    if (fg_format_needs_place(format) && named > FG_FORMAT_BIN)
+        return fg_fail(error, FG_BAD_IMAGE, "it is %s, and not %s: fetch the real file", words,
+                       fg_format_row(named)->words);
+    if (!fg_format_row(format)->parse || fg_format_hinted_by(name) == format)
+        return true;
+    length = whole_length(file, format);
+    if (!length || length == file->length)
+        return true;
+    return fg_fail(error, FG_BAD_IMAGE,
+                   "it starts with %s of %zu bytes, and goes on for %zu more, as a chip's dump "
+                   "would: give --format BIN to write all its bytes as they are, or %s",
+                   words, length, file->length - length,
+                   format == FG_FORMAT_ELF ? "--format ELF to write what the ELF file loads"
+                                           : "cut the rest off to write what the first part holds");
+}
+
+void fg_format_explain(const struct fg_mapping *file, const char *name, enum fg_format format,
+                       struct fg_error *error)
+{
+    /* A boot loader's section table is often left out of a chip. */
+    const bool may_be_dump = format == FG_FORMAT_ELF && fg_format_of_name(name) == FG_FORMAT_BIN &&
+                             file->length >= SMALLEST_DUMP && !(file->length & (file->length - 1));
+    const char *words = fg_format_row(format)->words;
+    bool is_sure;
+
+    if (fg_is_archive(file))
+        fg_error_append(error,
+                        " (it seems to be an archive or a compressed file: unpack it first)");
+    else if (format_of_content(file, name, &is_sure) == format && is_sure && !may_be_dump)
+        fg_error_append(error, " (it seems to be %s)", words);
+    else
+        fg_error_append(error, " (it was read as %s; if it is a raw binary, give --format BIN)",
+                        words);
 }

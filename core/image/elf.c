@@ -98,3 +98,25 @@ bool fg_parse_elf(struct fg_parser *parser, struct fg_error *error)
     }
     return true;
 }
+
+uint64_t fg_elf_length(const struct fg_mapping *file)
+{
+    __attribute__((cleanup(end_elf))) Elf *elf = elf_memory((char *)file->bytes, file->length);
+    GElf_Ehdr header;
+    GElf_Shdr section;
+    GElf_Phdr segment;
+    size_t sections;
+    uint64_t end;
+
+    if (!elf || !gelf_getehdr(elf, &header) || elf_getshdrnum(elf, &sections) != 0)
+        return 0;
+    end = FG_MAX(header.e_phoff + (uint64_t)header.e_phnum * header.e_phentsize,
+                 header.e_shoff + (uint64_t)sections * header.e_shentsize);
+    for (int i = 0; i < header.e_phnum && gelf_getphdr(elf, i, &segment); i++)
+        if (segment.p_filesz)
+            end = FG_MAX(end, segment.p_offset + segment.p_filesz);
+    for (size_t i = 1; i < sections && gelf_getshdr(elf_getscn(elf, i), &section); i++)
+        if (section.sh_type != SHT_NOBITS)
+            end = FG_MAX(end, section.sh_offset + section.sh_size);
+    return end;
+}

@@ -31,6 +31,10 @@ bool fg_parse_hex(struct fg_parser *parser, struct fg_error *error)
         size_t length;
         uint8_t type;
 
+        if (!fg_parser_cut_comment(line, 0, 5, 0x00, error))
+            return false;
+        if (!line[0])
+            continue;
         if (line[0] != ':')
             return fg_fail(error, FG_BAD_IMAGE, "an Intel HEX record must start with a colon");
         if (!fg_parser_digits(line + 1, record, &length, error) ||

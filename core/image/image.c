@@ -72,13 +72,7 @@ bool fg_parser_emit(struct fg_parser *parser, uint64_t address, const uint8_t *b
 
 static bool parse(struct fg_parser *parser, enum fg_format format, struct fg_error *error)
 {
-    static bool (*const parsers[])(struct fg_parser *, struct fg_error *) = {
-        [FG_FORMAT_HEX] = fg_parse_hex,       [FG_FORMAT_SREC] = fg_parse_srec,
-        [FG_FORMAT_TI_TXT] = fg_parse_ti_txt, [FG_FORMAT_UF2] = fg_parse_uf2,
-        [FG_FORMAT_ELF] = fg_parse_elf,
-    };
-
-    if (parsers[format](parser, error))
+    if (fg_format_row(format)->parse(parser, error))
         return true;
     if (error->reason == FG_INVALID_ARGUMENT)
         error->reason = FG_BAD_IMAGE;
@@ -226,7 +220,7 @@ bool fg_image_load(int fd, enum fg_format format, int scratch_fd, struct fg_imag
         return false;
     if (!file.length)
         return fg_fail(error, FG_BAD_IMAGE, "the file is empty");
-    if (format == FG_FORMAT_BIN)
+    if (!fg_format_row(format)->parse)
         return list_segments(image, fd, &(struct run){0, (uint32_t)file.length, 0}, 1, error);
     scratch = fdopen(dup(scratch_fd), "w+b");
     if (!scratch)
@@ -236,6 +230,33 @@ bool fg_image_load(int fd, enum fg_format format, int scratch_fd, struct fg_imag
          list_segments(image, scratch_fd, gatherer.runs, gatherer.count, error);
     free(gatherer.runs);
     return ok;
+}
+
+static uint8_t reversed(uint8_t byte)
+{
+    byte = (uint8_t)(byte << 4 | byte >> 4);
+    byte = (uint8_t)((byte & 0x33) << 2 | (byte >> 2 & 0x33));
+    return (uint8_t)((byte & 0x55) << 1 | (byte >> 1 & 0x55));
+}
+
+bool fg_image_reverse_bits(struct fg_image *image, int scratch_fd, struct fg_error *error)
+{
+    FG_AUTO_FCLOSE FILE *scratch = fdopen(dup(scratch_fd), "w+b");
+    size_t at = 0;
+
+    for (size_t i = 0; scratch && i < image->count; i++)
+        for (uint32_t done = 0; done < image->segments[i].length; done++)
+            putc_unlocked(reversed(image->segments[i].data[done]), scratch);
+    fg_mapping_close(&image->data);
+    if (!(scratch && fflush(scratch) == 0 && !ferror(scratch)
+              ? fg_mapping_open(scratch_fd, &image->data, error)
+              : fail_storage(error))) {
+        fg_image_free(image);
+        return false;
+    }
+    for (size_t i = 0; i < image->count; at += image->segments[i++].length)
+        image->segments[i].data = image->data.bytes + at;
+    return true;
 }
 
 void fg_image_free(struct fg_image *image)

@@ -2,15 +2,7 @@
 #pragma once
 
 #include "flash/target.h"
-
-enum fg_format {
-    FG_FORMAT_BIN = 1,
-    FG_FORMAT_HEX,
-    FG_FORMAT_SREC,
-    FG_FORMAT_TI_TXT,
-    FG_FORMAT_UF2,
-    FG_FORMAT_ELF,
-};
+#include "image/formats.h"
 
 /* A whole file, mapped read-only. */
 struct fg_mapping {
@@ -21,9 +13,6 @@ struct fg_mapping {
 bool fg_mapping_open(int fd, struct fg_mapping *mapping, struct fg_error *error);
 void fg_mapping_close(struct fg_mapping *mapping);
 
-/* By content first, and then by name. A file that is damaged still gets the format that it was. */
-enum fg_format fg_format_detect(const struct fg_mapping *file, const char *name);
-
 struct fg_image {
     struct fg_segment *segments; /* no two touch; the last may end at 4 GiB */
     size_t count;
@@ -32,11 +21,13 @@ struct fg_image {
 
 /*
  * Decoded bytes go to `scratch_fd`, an empty file that is mapped afterwards, so that an image
- * takes no heap beyond its list of segments. A raw binary is mapped itself, and needs no scratch
+ * takes no heap beyond its list of segments. A raw format is mapped itself, and needs no scratch
  * file. Both descriptors stay the caller's.
  */
 bool fg_image_load(int fd, enum fg_format format, int scratch_fd, struct fg_image *image,
                    struct fg_error *error);
+/* Reverses the bits of each byte, by way of another such file. On failure the image is freed. */
+bool fg_image_reverse_bits(struct fg_image *image, int scratch_fd, struct fg_error *error);
 void fg_image_free(struct fg_image *image);
 
 #define FG_SHA256_TEXT 65

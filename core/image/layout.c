@@ -27,6 +27,9 @@ static bool parse_line(char *line, struct fg_range *range, const char **name,
         (line++, !parse_address(&line, &last)) || (*name = fg_text_trim(line)) == line || !**name)
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "expected START:END NAME in hex, as in 00000000:0000ffff boot");
+    /* So ifdtool writes a region that the descriptor does not have. */
+    if (last == 0xFFF && range->start > last && range->start % 0x1000 == 0)
+        return true;
     if (last < range->start || last == UINT32_MAX)
         return fg_fail(error, FG_INVALID_ARGUMENT, "the region ends before its start, or at 4 GiB");
     range->length = last - range->start + 1;
@@ -85,8 +88,20 @@ bool fg_layout_parse(const char *text, struct fg_layout *layout, struct fg_error
     }
     if (!layout->count)
         return fg_fail(error, FG_INVALID_ARGUMENT, "the layout has no regions");
-    qsort(layout->regions, layout->count, sizeof(*layout->regions), by_name_and_line);
+    fg_layout_finish(layout);
     return true;
+}
+
+bool fg_layout_add(struct fg_layout *layout, const char *name, struct fg_range range,
+                   struct fg_error *error)
+{
+    return add_region(layout, (struct fg_region){name, range, layout->count + 1}, error);
+}
+
+void fg_layout_finish(struct fg_layout *layout)
+{
+    if (layout->count)
+        qsort(layout->regions, layout->count, sizeof(*layout->regions), by_name_and_line);
 }
 
 void fg_layout_free(struct fg_layout *layout)
@@ -115,5 +130,6 @@ bool fg_layout_find(const struct fg_layout *layout, const char *name, struct fg_
                        "lines %zu and %zu of the layout both name \"%.40s\"", found->line,
                        found[1].line, name);
     *range = found->range;
-    return true;
+    return range->length ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "the layout's region \"%.40s\" is not in use", name);
 }

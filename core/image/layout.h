@@ -6,7 +6,7 @@
 
 struct fg_region {
     const char *name;
-    struct fg_range range;
+    struct fg_range range; /* of length 0 if the region is not in use */
     size_t line;
 };
 
@@ -24,6 +24,11 @@ void fg_layout_free(struct fg_layout *layout);
 
 #define FG_AUTO_LAYOUT __attribute__((cleanup(fg_layout_free))) struct fg_layout
 
-/* Refuses a name that two lines have. */
+/* For a layout that is made from a map: `text` holds the names. Finish it after the last region. */
+bool fg_layout_add(struct fg_layout *layout, const char *name, struct fg_range range,
+                   struct fg_error *error);
+void fg_layout_finish(struct fg_layout *layout);
+
+/* Refuses a name that two lines have, and a region that is not in use. */
 bool fg_layout_find(const struct fg_layout *layout, const char *name, struct fg_range *range,
                     struct fg_error *error);

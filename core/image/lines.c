@@ -29,6 +29,41 @@ static unsigned next_character(const struct fg_mapping *file, enum fg_encoding e
     return bytes[0];
 }
 
+static bool is_blank(unsigned character)
+{
+    return character == MARK || character == NO_BREAK_SPACE || character == CTRL_Z ||
+           (character && character <= ' ' && strchr(" \t\r\n\f", (int)character));
+}
+
+static void skip_line_feed(struct fg_parser *parser, enum fg_encoding encoding)
+{
+    size_t after = parser->at;
+
+    if (after < parser->file.length && next_character(&parser->file, encoding, &after) == '\n')
+        parser->at = after;
+}
+
+int fg_parser_character(struct fg_parser *parser)
+{
+    unsigned character;
+
+    if (parser->at == parser->file.length)
+        return EOF;
+    if (!parser->at)
+        parser->encoding = fg_text_encoding(parser->file.bytes, parser->file.length);
+    parser->unit = "line";
+    parser->position += !parser->is_inside_line;
+    character = next_character(&parser->file, parser->encoding, &parser->at);
+    if (character == '\r')
+        skip_line_feed(parser, parser->encoding);
+    parser->is_inside_line = character != '\r' && character != '\n';
+    if (!parser->is_inside_line)
+        return '\n';
+    if (character > ' ' && character < 0x7F)
+        return (int)character;
+    return is_blank(character) ? ' ' : '?';
+}
+
 bool fg_parser_line(struct fg_parser *parser, char line[FG_LINE_SIZE])
 {
     const struct fg_mapping *file = &parser->file;
@@ -39,15 +74,13 @@ bool fg_parser_line(struct fg_parser *parser, char line[FG_LINE_SIZE])
     while (!end && parser->at < file->length) {
         size_t length = 0;
         unsigned character = 0;
-        size_t after;
 
         parser->position++;
         while (parser->at < file->length && character != '\n' && character != '\r') {
             character = next_character(file, encoding, &parser->at);
             if (character > ' ' && character < 0x7F) {
                 line[length] = (char)(length == FG_LINE_SIZE - 2 ? '?' : character);
-            } else if (character == MARK || character == NO_BREAK_SPACE || character == CTRL_Z ||
-                       (character && character <= ' ' && strchr(" \t\r\n", (int)character))) {
+            } else if (is_blank(character)) {
                 if (length && length < FG_LINE_SIZE - 2)
                     line[length++] = ' ';
                 continue;
@@ -57,42 +90,9 @@ bool fg_parser_line(struct fg_parser *parser, char line[FG_LINE_SIZE])
             end = length + 1;
             length = FG_MIN(end, FG_LINE_SIZE - 2);
         }
-        after = parser->at;
-        if (character == '\r' && after < file->length &&
-            next_character(file, encoding, &after) == '\n')
-            parser->at = after;
+        if (character == '\r')
+            skip_line_feed(parser, encoding);
     }
     line[end] = '\0';
     return end != 0;
-}
-
-bool fg_parser_digits(const char *digits, uint8_t *bytes, size_t *length, struct fg_error *error)
-{
-    for (*length = 0; *digits; digits += 2) {
-        int high = fg_hex_digit((unsigned char)digits[0]);
-        int low = fg_hex_digit((unsigned char)digits[1]);
-
-        if (high >= 0 && !digits[1])
-            return fg_fail(error, FG_BAD_IMAGE, "the record is cut short, in the middle of a byte");
-        if (high < 0 || low < 0)
-            return fg_fail(error, FG_BAD_IMAGE, "'%c' is not a hex digit", digits[high >= 0]);
-        bytes[(*length)++] = (uint8_t)(high * 16 + low);
-    }
-    return true;
-}
-
-bool fg_parser_check_record(const uint8_t *bytes, size_t length, size_t overhead, uint8_t sum,
-                            struct fg_error *error)
-{
-    size_t expected = overhead + (length ? bytes[0] : 0);
-
-    if (length != expected)
-        return fg_fail(error, FG_BAD_IMAGE, "the record is %s: it has %zu bytes, and needs %zu",
-                       length < expected ? "cut short" : "too long", length, expected);
-    for (size_t i = 0; i + 1 < length; i++)
-        sum -= bytes[i];
-    return sum == bytes[length - 1] ||
-           fg_fail(error, FG_BAD_IMAGE,
-                   "bad checksum: the record says %02X, but its bytes give %02X", bytes[length - 1],
-                   sum);
 }

@@ -14,10 +14,15 @@ bool fg_parse_srec(struct fg_parser *parser, struct fg_error *error)
     while (fg_parser_line(parser, line)) {
         uint8_t record[FG_LINE_SIZE / 2];
         size_t length;
-        unsigned type = (unsigned)line[1] - '0';
+        unsigned type;
         uint32_t address;
         size_t header;
 
+        if (!fg_parser_cut_comment(line, 1, 1, 0xFF, error))
+            return false;
+        if (!line[0])
+            continue;
+        type = (unsigned)line[1] - '0';
         if (toupper(line[0]) != 'S' || type > 9 || !address_bytes[type])
             return fg_fail(error, FG_BAD_IMAGE,
                            "an S-record must start with S0 to S3, or S5 to S9");

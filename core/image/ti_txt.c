@@ -33,5 +33,7 @@ bool fg_parse_ti_txt(struct fg_parser *parser, struct fg_error *error)
             address += length;
         }
     }
-    return has_ended || fg_fail(error, FG_BAD_IMAGE, "the file is cut short: it has no final q");
+    return has_ended || fg_fail(error, FG_BAD_IMAGE,
+                                "the file is cut short: it has no final q. Verilog hex with such "
+                                "addresses needs --format VERILOG");
 }

@@ -17,16 +17,45 @@ struct block {
 
 enum { NOT_MAIN_FLASH = 0x1, FILE_CONTAINER = 0x1000, HAS_FAMILY = 0x2000 };
 
+#define ABSOLUTE_FAMILY 0xE48BFF57
+
+static bool has_magic(const struct block *block)
+{
+    return le32toh(block->magic[0]) == 0x0A324655 && le32toh(block->magic[1]) == 0x9E5D5157 &&
+           le32toh(block->end_magic) == 0x0AB16F30;
+}
+
 static uint32_t family_of(const struct block *block)
 {
     return le32toh(block->flags) & HAS_FAMILY ? le32toh(block->family) : 0;
 }
 
+/*
+ * For the RP2350's erratum E10, its tools start a file with the first of two blocks that are full
+ * of EF. It only makes the boot ROM set up its flash.
+ */
+static bool starts_with_erratum_block(const struct block *blocks, size_t count)
+{
+    return count && has_magic(blocks) && family_of(blocks) == ABSOLUTE_FAMILY && !blocks->number &&
+           le32toh(blocks->total) == 2 && le32toh(blocks->length) == 256 &&
+           fg_bytes_are(blocks->data, 256, 0xEF) &&
+           (count != 2 || family_of(blocks + 1) != ABSOLUTE_FAMILY || !blocks[1].number);
+}
+
+uint64_t fg_uf2_length(const struct fg_mapping *file)
+{
+    const struct block *blocks = (const void *)file->bytes;
+    size_t count = 0;
+
+    while (count < file->length / sizeof(*blocks) && has_magic(&blocks[count]))
+        count++;
+    return count * sizeof(*blocks);
+}
+
 static bool check_block(const struct block *block, const struct block *first, size_t count,
                         struct fg_error *error)
 {
-    if (le32toh(block->magic[0]) != 0x0A324655 || le32toh(block->magic[1]) != 0x9E5D5157 ||
-        le32toh(block->end_magic) != 0x0AB16F30)
+    if (!has_magic(block))
         return fg_fail(error, FG_BAD_IMAGE, "the UF2 magic numbers are wrong");
     if (le32toh(block->flags) & FILE_CONTAINER)
         return fg_fail(error, FG_BAD_IMAGE, "this UF2 holds files, not a flash image");
@@ -46,7 +75,7 @@ static bool check_block(const struct block *block, const struct block *first, si
 bool fg_parse_uf2(struct fg_parser *parser, struct fg_error *error)
 {
     const struct block *blocks = (const void *)parser->file.bytes;
-    const size_t count = parser->file.length / sizeof(*blocks);
+    size_t count = parser->file.length / sizeof(*blocks);
     FG_AUTO_FREE bool *is_seen = calloc(count + 1, sizeof(bool));
 
     if (!is_seen)
@@ -55,6 +84,11 @@ bool fg_parse_uf2(struct fg_parser *parser, struct fg_error *error)
         return fg_fail(error, FG_BAD_IMAGE,
                        "the file is cut short: UF2 comes in whole blocks of 512 bytes");
     parser->unit = "block";
+    parser->position = starts_with_erratum_block(blocks, count);
+    blocks += parser->position;
+    count -= parser->position;
+    if (!count)
+        return fg_fail(error, FG_BAD_IMAGE, "the file is cut short: it has no block of data");
     for (const struct block *block = blocks; block < blocks + count; block++) {
         parser->position++;
         if (!check_block(block, blocks, count, error))

@@ -50,6 +50,12 @@ bool fg_chip_read_steady(struct fg_chip *chip, struct fg_op op, struct fg_error 
     return memcmp(op.rx, again, op.length) == 0 || fg_fail_unsteady(op.opcode, error);
 }
 
+bool fg_fail_dip(struct fg_error *error)
+{
+    return fg_fail(error, FG_CHIP_REMOVED,
+                   "the chip lost its settings on the way: its power or contact failed");
+}
+
 bool fg_fail_unsteady(uint8_t opcode, struct fg_error *error)
 {
     return fg_fail(error, FG_UNSTEADY_READ,

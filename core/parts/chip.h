@@ -167,3 +167,6 @@ static inline void fg_chip_sleep_us(const struct fg_chip *chip, uint32_t duratio
 {
     fg_clock_sleep_us(chip->bus->clock, duration_us);
 }
+
+/* For any sign that the chip has been without power. */
+bool fg_fail_dip(struct fg_error *error);

@@ -1,6 +1,6 @@
 #include "parts/wait.h"
 
-#include "parts/witness.h"
+#include "parts/family.h"
 
 #define MIN_POLL_NS (20 * FG_NS_PER_US)
 #define MAX_POLL_NS (5 * FG_NS_PER_MS)

@@ -15,12 +15,6 @@ bool fg_witness_set(struct fg_chip *chip, struct fg_witness *witness, struct fg_
     return true;
 }
 
-bool fg_fail_dip(struct fg_error *error)
-{
-    return fg_fail(error, FG_CHIP_REMOVED,
-                   "the chip lost its settings on the way: its power or contact failed");
-}
-
 bool fg_witness_check(struct fg_chip *chip, const struct fg_witness *witness,
                       struct fg_error *error)
 {

@@ -11,6 +11,3 @@ bool fg_witness_check(struct fg_chip *chip, const struct fg_witness *witness,
 /* Passes `ok` on, and keeps an earlier error. */
 bool fg_witness_clear(struct fg_chip *chip, struct fg_witness *witness, bool ok,
                       struct fg_error *error);
-
-/* The failure of fg_witness_check, for other signs of the same. */
-bool fg_fail_dip(struct fg_error *error);

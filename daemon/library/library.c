@@ -3,6 +3,7 @@
 #include "common/names.h"
 #include "common/threads.h"
 #include "common/times.h"
+#include "image/detect.h"
 #include "store/images.h"
 #include "store/jobs.h"
 
@@ -19,6 +20,7 @@ struct loan {
     struct loan *next;
     char *id;
     enum format format;
+    bool is_reversed;
     int64_t made_ms;
     unsigned users;
     pthread_mutex_t loading;
@@ -49,7 +51,8 @@ static bool decode(struct library *library, int fd, enum format format, struct f
 {
     AUTO_TEMP_FILE(scratch);
 
-    return (format == FORMAT_BIN || temp_file_open(library->store, &scratch, error)) &&
+    return (!fg_format_row((enum fg_format)format)->parse ||
+            temp_file_open(library->store, &scratch, error)) &&
            fg_image_load(fd, (enum fg_format)format, scratch.fd, image, error);
 }
 
@@ -67,40 +70,81 @@ static void describe(const struct fg_image *loaded, struct image *image)
             (struct range){loaded->segments[i].start, true, loaded->segments[i].length};
 }
 
+/* A chip may hold a whole file of some format, and what was read from it must go back as it is. */
+static bool check_not_read(struct library *library, const struct image *image,
+                           struct fg_error *error)
+{
+    const enum fg_format format = (enum fg_format)image->format;
+    READING(db, library->store);
+    AUTO(image, known);
+
+    return !fg_format_row(format)->parse || fg_format_hinted_by(image->name) == format ||
+           !db_get_image(db, image->id, &known) || !(known.is_read || known.was_read) ||
+           fg_fail(error, FG_BAD_IMAGE,
+                   "it is %s, but was read from a chip: give --format BIN to write its bytes as "
+                   "they are, or --format %s to write what it holds",
+                   fg_format_row(format)->words, fg_format_row(format)->name);
+}
+
 /* Apart from the decoding, so that a large file is never mapped twice at once. */
-static bool identify(int fd, struct image *image, struct fg_error *error)
+static bool identify(struct library *library, int fd, struct image *image, struct fg_error *error)
 {
     __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
 
     if (!fg_mapping_open(fd, &file, error))
         return false;
-    if (!image->format)
-        image->format = (enum format)fg_format_detect(&file, image->name);
     image->id = xcalloc(FG_SHA256_TEXT, 1);
     fg_sha256_text(file.bytes, file.length, image->id);
     image->file_size = (uint32_t)file.length;
     image->create_time = wall_ms();
-    return true;
+    image->is_detected = !image->format;
+    if (!image->is_detected)
+        return true;
+    image->format = (enum format)fg_format_detect(&file, image->name);
+    return fg_format_check_guess(&file, image->name, (enum fg_format)image->format, error) &&
+           check_not_read(library, image, error);
+}
+
+static void explain(int fd, const struct image *image, struct fg_error *error)
+{
+    __attribute__((cleanup(fg_mapping_close))) struct fg_mapping file = {0};
+    struct fg_error ignored;
+
+    if (image->is_detected && image->file_size && error->reason == FG_BAD_IMAGE &&
+        fg_mapping_open(fd, &file, &ignored))
+        fg_format_explain(&file, image->name, (enum fg_format)image->format, error);
 }
 
 static bool examine(struct library *library, int fd, struct image *image, struct fg_error *error)
 {
-    const bool is_detected = !image->format;
     struct fg_image loaded;
 
-    if (!identify(fd, image, error))
-        return false;
+    if (!identify(library, fd, image, error))
+        return fg_fail_in(error, "%s", text_or(image->name, "the image"));
     if (!decode(library, fd, image->format, &loaded, error)) {
-        if (is_detected && image->file_size && error->reason == FG_BAD_IMAGE)
-            fg_error_append(error,
-                            " (the file was read as %s; if it is a raw binary, give the "
-                            "format BIN)",
-                            format_choices()[image->format]);
+        explain(fd, image, error);
         return fg_fail_in(error, "%s", text_or(image->name, "the image"));
     }
     describe(&loaded, image);
     fg_image_free(&loaded);
     return true;
+}
+
+/* A job may name the stored image by its ID alone, so that keeps its format. */
+static void put_record(struct db *db, struct image *image)
+{
+    AUTO(image, known);
+    const bool is_known = db_get_image(db, image->id, &known);
+
+    image->was_read = image->is_read || known.is_read || known.was_read;
+    if (!is_known || (known.format == image->format && (known.is_read || !image->is_read))) {
+        db_put_image(db, image);
+        return;
+    }
+    known.was_read = image->was_read;
+    known.is_read &= image->is_read;
+    db_put_image(db, &known);
+    db_touch_image(db, known.id);
 }
 
 /* A large file takes long to free. While it is open, that waits until after the transaction. */
@@ -114,7 +158,6 @@ bool library_add(struct library *library, struct temp_file *file, struct image *
 {
     FG_AUTO_FREE char *path = NULL;
     FG_AUTO_CLOSE int replaced = -1;
-    AUTO(image, known);
 
     if (!label_check(image->name, "an image's name", error) ||
         !examine(library, file->fd, image, error) || !temp_file_sync(file, error))
@@ -125,9 +168,7 @@ bool library_add(struct library *library, struct temp_file *file, struct image *
     WRITING(db, library->store);
     if (!temp_file_keep(file, path, error))
         return false;
-    /* A chip that reads back as an uploaded file leaves that file's record as it is. */
-    if (!(image->is_read && db_get_image(db, image->id, &known) && !known.is_read))
-        db_put_image(db, image);
+    put_record(db, image);
     return db_commit(db, error);
 }
 
@@ -181,17 +222,20 @@ static int open_checked(struct library *library, const char *id, struct fg_error
     return -1;
 }
 
-static struct loan *join_loan(struct library *library, const char *id, enum format format)
+static struct loan *join_loan(struct library *library, const char *id, enum format format,
+                              bool is_reversed)
 {
     LOCKED(&library->mutex);
     struct loan *loan = library->loans;
 
-    while (loan && (strcmp(loan->id, id) != 0 || loan->format != format ||
-                    monotonic_ms() - loan->made_ms > SHARE_FOR_MS))
+    while (loan &&
+           (strcmp(loan->id, id) != 0 || loan->format != format ||
+            loan->is_reversed != is_reversed || monotonic_ms() - loan->made_ms > SHARE_FOR_MS))
         loan = loan->next;
     if (!loan) {
         loan = NEW(loan);
-        *loan = (struct loan){.next = library->loans, xstrdup(id), format, monotonic_ms()};
+        *loan =
+            (struct loan){.next = library->loans, xstrdup(id), format, is_reversed, monotonic_ms()};
         pthread_mutex_init(&loan->loading, NULL);
         library->loans = loan;
     }
@@ -203,14 +247,18 @@ static bool load(struct library *library, struct loan *loan, struct fg_error *er
 {
     LOCKED(&loan->loading);
     FG_AUTO_CLOSE int fd = loan->image.count ? -1 : open_checked(library, loan->id, error);
+    AUTO_TEMP_FILE(scratch);
 
-    return loan->image.count || (fd >= 0 && decode(library, fd, loan->format, &loan->image, error));
+    return loan->image.count ||
+           (fd >= 0 && (!loan->is_reversed || temp_file_open(library->store, &scratch, error)) &&
+            decode(library, fd, loan->format, &loan->image, error) &&
+            (!loan->is_reversed || fg_image_reverse_bits(&loan->image, scratch.fd, error)));
 }
 
 const struct fg_image *library_borrow(struct library *library, const char *id, enum format format,
-                                      struct fg_error *error)
+                                      enum bit_order bit_order, struct fg_error *error)
 {
-    struct loan *loan = join_loan(library, id, format);
+    struct loan *loan = join_loan(library, id, format, bit_order == BIT_ORDER_LSB_FIRST);
 
     if (load(library, loan, error))
         return &loan->image;
@@ -239,7 +287,8 @@ static int convert(struct library *library, const struct image *image,
                    const struct download_image_request *request, struct fg_error *error)
 {
     const struct fg_image *loaded =
-        library_borrow(library, image->id, request->from ? request->from : image->format, error);
+        library_borrow(library, image->id, request->from ? request->from : image->format,
+                       request->bit_order, error);
     FG_AUTO_FCLOSE FILE *out = NULL;
     AUTO_TEMP_FILE(file);
     bool ok = loaded && temp_file_open(library->store, &file, error);
@@ -259,6 +308,8 @@ bool library_export(struct library *library, const struct download_image_request
 
     if (!library_get(library, request->id, &image, error))
         return false;
+    if (request->bit_order && !request->format)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "bitOrder needs a format to convert to");
     *fd = request->format ? convert(library, &image, request, error)
                           : open_checked(library, image.id, error);
     file->name = xstrdup(text_or(image.name, image.id));

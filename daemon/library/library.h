@@ -10,7 +10,10 @@
 struct library *library_open(struct store *store);
 void library_close(struct library *library);
 
-/* Checks a file and stores it. `image` brings the name, and the format unless it is detected. */
+/*
+ * Checks a file and stores it. `image` brings the name, and the format unless it is detected. Bytes
+ * that are stored already keep their format, but `image` describes them as it was asked to.
+ */
 bool library_add(struct library *library, struct temp_file *file, struct image *image,
                  struct fg_error *error);
 bool library_get(struct library *library, const char *id, struct image *image,
@@ -24,5 +27,11 @@ bool library_export(struct library *library, const struct download_image_request
 
 /* The file is checked against its SHA-256 first. Returns NULL on failure. */
 const struct fg_image *library_borrow(struct library *library, const char *id, enum format format,
-                                      struct fg_error *error);
+                                      enum bit_order bit_order, struct fg_error *error);
 void library_return(struct library *library, const struct fg_image *image);
+
+/* How a step that has a place for the file reads it, which the first release can do too. */
+static inline enum format format_in_place(enum format format)
+{
+    return fg_format_needs_place((enum fg_format)format) ? FORMAT_BIN : format;
+}

@@ -23,12 +23,15 @@ static void swap_contents(struct recipe *recipe, struct job *job)
     SWAP(recipe->steps, job->steps);
     SWAP(recipe->summary, job->summary);
     SWAP(recipe->images, job->images);
+    SWAP(recipe->fmap, job->fmap);
+    SWAP(recipe->ifd, job->ifd);
 }
 
 struct recipe recipe_as_request(const struct recipe *recipe)
 {
-    return (struct recipe){recipe->name, .part = recipe->part, recipe->steps,
-                           .description = recipe->description};
+    return (struct recipe){recipe->name,         .part = recipe->part,
+                           recipe->steps,        .description = recipe->description,
+                           .fmap = recipe->fmap, recipe->ifd};
 }
 
 static bool check_serials(const struct recipe *recipe, struct fg_error *error)
@@ -62,6 +65,7 @@ static bool check(const struct supplies *supplies, struct recipe *recipe, enum r
         texts_add(&job.sockets, "any");
     job.lot = xstrdup("00");
     job.layout = FG_STEAL(recipe->layout);
+    job.fmap_file = FG_STEAL(recipe->fmap_file);
     swap_contents(recipe, &job);
     ok = steps_accept(supplies, &job, error) &&
          (origin == RECIPE_FROM_FLEET || steps_check_fit(supplies, &job, error));
@@ -157,7 +161,9 @@ bool recipes_check_offered(struct store *store, const struct job *job, struct fg
     return !recipes_are_alike(&own, &(struct recipe){own.name,
                                                      .part = job->part,
                                                      {job->steps.items, job->steps.count},
-                                                     .description = own.description}) ||
+                                                     .description = own.description,
+                                                     .fmap = job->fmap,
+                                                     job->ifd}) ||
            check_standing(&own, error);
 }
 

@@ -3,6 +3,7 @@
 #include "store/images.h"
 #include "store/leases.h"
 #include "store/recipes.h"
+#include "unit/region_maps.h"
 #include "unit/step_ranges.h"
 
 struct comparison {
@@ -97,30 +98,14 @@ static void spell_out(struct image_step *step)
         step->rest = rest_absent;
     if (step->images.count)
         return;
-    *LIST_ADD(&step->images) = (struct placement){FG_STEAL(step->image), TAKE(step->offset),
-                                                  TAKE(step->base), TAKE(step->format)};
+    *LIST_ADD(&step->images) =
+        (struct placement){FG_STEAL(step->image), TAKE(step->offset), TAKE(step->base),
+                           TAKE(step->format), .bit_order = TAKE(step->bit_order)};
 }
 
-static bool resolve_placement(const struct fg_layout *layout, struct placement *placement)
+static bool pin_formats(const struct comparison *comparison, struct image_step *step,
+                        struct image_step *first)
 {
-    struct fg_error ignored;
-    struct fg_range region;
-
-    if (!placement->region)
-        return true;
-    if (!fg_layout_find(layout, placement->region, &region, &ignored) ||
-        placement->offset >= region.length)
-        return false;
-    placement->offset += region.start;
-    text_replace(&placement->region, NULL);
-    return true;
-}
-
-static bool resolve_images(const struct comparison *comparison, struct image_step *step,
-                           struct image_step *first)
-{
-    struct fg_error ignored;
-
     if (!first)
         return false;
     spell_out(step);
@@ -133,31 +118,20 @@ static bool resolve_images(const struct comparison *comparison, struct image_ste
         if (!placement->format)
             placement->format =
                 format_back_then(comparison, placement->image, first->images.items[i].format);
-        if (!resolve_placement(&comparison->layout, placement))
-            return false;
+        placement->format = format_in_place(placement->format);
     }
-    return ranges_accept(&comparison->layout, RANGES_OF(step), &ignored);
+    return true;
 }
 
 /* Rewrites a step as intake does, but without its images and pools. False if it cannot be alike. */
 static bool resolve(const struct comparison *comparison, struct step *step, struct step *first)
 {
-    const struct fg_layout *layout = &comparison->layout;
-    struct ranges_step *ranged = step->erase ? step->erase : step->blank_check;
-    struct protect_step *protect = step->protect ? step->protect : step->unprotect;
+    const bool is_per_chip = comparison->first->fmap || comparison->first->ifd;
     struct fg_error ignored;
 
-    if (step->write)
-        return resolve_images(comparison, step->write, first->write);
-    if (step->verify)
-        return resolve_images(comparison, step->verify, first->verify);
-    if (step->read)
-        return ranges_accept_read(layout, step->read, &ignored);
-    if (step->lockdown)
-        return ranges_accept(layout, RANGES_OF(step->lockdown), &ignored);
-    if (protect)
-        return ranges_accept(layout, RANGES_OF(protect), &ignored);
-    return !ranged || ranges_accept(layout, RANGES_OF(ranged), &ignored);
+    return (!image_step_of(step) ||
+            pin_formats(comparison, image_step_of(step), image_step_of(first))) &&
+           step_resolve_regions(is_per_chip ? NULL : &comparison->layout, step, &ignored);
 }
 
 static bool is_same_step(const struct comparison *comparison, const struct job *request,
@@ -181,7 +155,8 @@ static char *compare_steps(const struct supplies *supplies, const struct job *re
     struct fg_error ignored;
     char *field = NULL;
 
-    if (request->layout && !fg_layout_parse(request->layout, &comparison.layout, &ignored))
+    if (request->fmap != first->fmap || request->ifd != first->ifd ||
+        !maps_layout_of_job(supplies->library, request, &comparison.layout, &ignored))
         field = xstrdup("layout");
     for (size_t i = 0; !field && i < FG_MAX(request->steps.count, first->steps.count); i++)
         if (!is_same_step(&comparison, request, i))
@@ -196,7 +171,8 @@ static char *compare_jobs(const struct supplies *supplies, const struct job *req
     if (request->dry_run != first->dry_run)
         return xstrdup("dryRun");
     if (!text_equal(request->recipe, first->recipe) ||
-        (request->recipe && (request->steps.count || request->part || request->layout)))
+        (request->recipe && (request->steps.count || request->part || request->layout ||
+                             request->fmap || request->ifd || request->fmap_file)))
         return xstrdup("recipe");
     if (request->recipe_revision ? request->recipe_revision != first->recipe_revision
                                  : request->recipe && !ran_the_latest(supplies->store, first))

@@ -106,6 +106,17 @@ static bool finish(struct worker *worker, struct unit *unit)
     return true;
 }
 
+static struct predecessor predecessor_of(struct worker *worker, const struct job *job,
+                                         const struct unit *unit)
+{
+    const bool is_binding = unit->number <= worker->last_waiting && queue_is_permanent(job);
+    READING(db, worker->socket->store);
+
+    return (struct predecessor){
+        &worker->last_chip,
+        is_binding || db_has_permanent_unit(db, unit->socket, worker->last_waiting), is_binding};
+}
+
 static void work_on(struct worker *worker, const struct job *job, struct unit *unit)
 {
     struct live_socket *socket = worker->socket;
@@ -113,8 +124,7 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     const struct stop_flags stop = {queue_cancelled_unit(worker->queue, socket->config),
                                     worker->is_stopping};
     struct fg_error error;
-    const struct predecessor before = {&worker->last_chip, unit->number <= worker->last_waiting &&
-                                                               queue_is_permanent(job)};
+    const struct predecessor before = predecessor_of(worker, job, unit);
     unsigned chip_changes;
     bool has_result;
 

@@ -258,6 +258,14 @@ void db_bar_permanent_units(struct db *db, const char *socket, uint64_t after, u
         TEXT(obstacle), TEXT(socket), NUMBER(after), NUMBER(last));
 }
 
+bool db_has_permanent_unit(struct db *db, const char *socket, uint64_t last)
+{
+    return SQL(db,
+               "SELECT 1 FROM units INDEXED BY units_by_obstacle WHERE state = 'QUEUED' "
+               "AND is_permanent AND socket = ? AND obstacle IS NULL AND seq <= ?",
+               TEXT(socket), NUMBER(last));
+}
+
 char *db_barred_unit(struct db *db, const char *socket, struct unit *unit)
 {
     QUERY(row, db,

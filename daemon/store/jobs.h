@@ -39,6 +39,8 @@ uint64_t db_last_unit_number(struct db *db);
  */
 void db_bar_permanent_units(struct db *db, const char *socket, uint64_t after, uint64_t last,
                             const char *obstacle);
+/* Does such a unit wait that is not barred? */
+bool db_has_permanent_unit(struct db *db, const char *socket, uint64_t last);
 /* A waiting unit that is barred. Returns its obstacle, which the caller frees, or NULL. */
 char *db_barred_unit(struct db *db, const char *socket, struct unit *unit);
 

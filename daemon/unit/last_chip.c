@@ -2,16 +2,49 @@
 
 #include "flash/read.h"
 
+#include <zlib.h>
+
+#define QUICK_BYTES (64 * FG_KIB)
+
 void last_chip_clear(struct last_chip *last)
 {
     free(last->jedec_id);
     free(last->unique_id);
     free(last->marks.items);
+    free(last->written.items);
     texts_free(&last->names);
     *last = (struct last_chip){0};
 }
 
-bool last_chip_compare(struct last_chip *last, struct run *run, struct fg_error *error)
+static bool add_to_crc(void *crc, const uint8_t *bytes, size_t length,
+                       FG_UNUSED struct fg_error *error)
+{
+    *(uint32_t *)crc = (uint32_t)crc32(*(uint32_t *)crc, bytes, (unsigned)length);
+    return true;
+}
+
+static bool compare_written(struct last_chip *last, struct fg_chip *chip, bool is_thorough,
+                            struct fg_error *error)
+{
+    uint32_t total = 0;
+
+    LIST_EACH(sum, &last->written) {
+        uint32_t crc = 0;
+
+        total += sum->range.length;
+        if (total > QUICK_BYTES && !is_thorough)
+            break;
+        if (!fg_read(chip, sum->range, add_to_crc, &crc, error))
+            return error->reason == FG_UNSTEADY_READ || error->reason == FG_DOES_NOT_FIT;
+        if (crc != sum->crc)
+            return true;
+    }
+    last->is_proved_same = true;
+    return true;
+}
+
+bool last_chip_compare(struct last_chip *last, struct run *run, bool is_thorough,
+                       struct fg_error *error)
 {
     if (!text_equal(last->jedec_id, run->unit->jedec_id) ||
         !text_equal(last->unique_id, run->unit->unique_id))
@@ -22,8 +55,7 @@ bool last_chip_compare(struct last_chip *last, struct run *run, struct fg_error 
     LIST_EACH(mark, &last->marks)
         if (!fg_recognise(&run->chip, mark->range, mark->bytes, error))
             return error->reason == FG_CHIP_CHANGED;
-    last->is_proved_same = true;
-    return true;
+    return compare_written(last, &run->chip, is_thorough, error);
 }
 
 static void add_mark(struct marks *marks, const struct mark *mark)
@@ -32,8 +64,26 @@ static void add_mark(struct marks *marks, const struct mark *mark)
         *LIST_ADD(marks) = *mark;
 }
 
-static void learn_marks(struct marks *marks, const struct run *run)
+static uint32_t crc_of(const struct fg_segment *segment)
 {
+    uint8_t blank[FG_PAGE];
+    uLong crc = 0;
+
+    memset(blank, 0xFF, sizeof(blank));
+    for (uint32_t at = 0; at < segment->length; at += FG_PAGE)
+        crc = crc32(crc, segment->data ? segment->data + at : blank,
+                    FG_MIN(segment->length - at, FG_PAGE));
+    return (uint32_t)crc;
+}
+
+static void learn_bytes(struct last_chip *next, const struct run *run)
+{
+    const struct fg_target *all = &run->written.all;
+    struct marks *marks = &next->marks;
+
+    for (size_t i = 0; i < all->count; i++)
+        *LIST_ADD(&next->written) = (struct summed_range){
+            {all->segments[i].start, all->segments[i].length}, crc_of(&all->segments[i])};
     LIST_EACH(place, &run->held.places)
         if (place->is_steady)
             add_mark(marks, &place->now);
@@ -52,10 +102,12 @@ void last_chip_learn(struct last_chip *last, const struct run *run)
     LIST_EACH(name, &run->held.names)
         texts_add(&next.names, *name);
     /* A look has changed nothing, and the unit before may have known the chip better. */
-    if (last->is_proved_same && !unit_gives_verdict(unit))
+    if (last->is_proved_same && !unit_gives_verdict(unit)) {
         next.marks = TAKE(last->marks);
-    else if (!unit->unique_id)
-        learn_marks(&next.marks, run);
+        next.written = TAKE(last->written);
+    } else if (!unit->unique_id) {
+        learn_bytes(&next, run);
+    }
     last_chip_clear(last);
     *last = next;
 }

@@ -4,17 +4,27 @@
 #include "socket/mark.h"
 #include "unit/run.h"
 
+struct summed_range {
+    struct fg_range range;
+    uint32_t crc;
+};
+
 struct last_chip {
     char *jedec_id; /* NULL if the unit met no chip */
     char *unique_id;
-    struct marks marks;    /* if it has no factory ID */
-    uint32_t mark_address; /* whose bytes best tell it from a new chip */
-    struct texts names;    /* as in store/chips.h, before the unit's first step */
-    bool is_proved_same;   /* as the chip of the unit before */
+    struct marks marks;                   /* if it has no factory ID */
+    LIST_OF(struct summed_range) written; /* likewise: all that the unit wrote or verified */
+    uint32_t mark_address;                /* whose bytes best tell it from a new chip */
+    struct texts names;                   /* as in store/chips.h, before the unit's first step */
+    bool is_proved_same;                  /* as the chip of the unit before */
 };
 
 void last_chip_clear(struct last_chip *last);
-/* Once the run has met its chip. Sets `is_proved_same`. */
-bool last_chip_compare(struct last_chip *last, struct run *run, struct fg_error *error);
+/*
+ * Once the run has met its chip. Sets `is_proved_same`. More than a little of what was written is
+ * read only if `is_thorough`.
+ */
+bool last_chip_compare(struct last_chip *last, struct run *run, bool is_thorough,
+                       struct fg_error *error);
 /* At the run's end. */
 void last_chip_learn(struct last_chip *last, const struct run *run);

@@ -27,6 +27,7 @@ struct forecast {
 struct run {
     const struct supplies *supplies;
     const struct job *job;
+    struct job placed_job; /* which `job` points to, once it has this chip's regions */
     struct unit *unit;
     struct fg_chip chip;
     struct doubt_record doubts;

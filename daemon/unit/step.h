@@ -8,9 +8,9 @@
 struct intake {
     const struct supplies *supplies;
     struct job *job;
-    const struct fg_layout *layout;
-    const struct fg_part *part; /* NULL if it is to be detected */
-    struct buffer summary;      /* ends in the step's name, which `accept` may add to */
+    const struct fg_layout *layout; /* NULL if each chip has its own */
+    const struct fg_part *part;     /* NULL if it is to be detected */
+    struct buffer summary;          /* ends in the step's name, which `accept` may add to */
 };
 
 /* Any hook but `run` may be NULL. */

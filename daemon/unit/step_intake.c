@@ -1,5 +1,6 @@
 #include "unit/step_intake.h"
 
+#include "unit/region_maps.h"
 #include "unit/step.h"
 #include "unit/step_order.h"
 
@@ -34,7 +35,7 @@ bool refuse_as_invalid(struct fg_error *error)
 bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error)
 {
     FG_AUTO_LAYOUT layout = {0};
-    struct intake intake = {supplies, job, &layout};
+    struct intake intake = {supplies, job, job->fmap || job->ifd ? NULL : &layout};
 
     if (job->part) {
         intake.part = fg_part_find(supplies->catalog, job->part, error);
@@ -42,9 +43,11 @@ bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_er
             return false;
         text_replace(&job->part, xstrdup(intake.part->name));
     }
-    if ((!job->layout || fg_layout_parse(job->layout, &layout, error)) &&
-        accept_each(&intake, job, error) && steps_validate(job, intake.part, error))
+    if (maps_layout_of_job(supplies->library, job, &layout, error) &&
+        accept_each(&intake, job, error) && steps_validate(job, intake.part, error)) {
+        text_replace(&job->fmap_file, NULL);
         return true;
+    }
     buffer_free(&intake.summary);
     return refuse_as_invalid(error);
 }
@@ -58,7 +61,8 @@ bool steps_check_fit(const struct supplies *supplies, const struct job *job, str
     LIST_EACH(step, &job->steps) {
         const struct step_kind *kind = step_kind_of(step);
 
-        if (kind->fits && !kind->fits(supplies->library, part, step, error))
+        if (kind->fits && !step_has_regions(step) &&
+            !kind->fits(supplies->library, part, step, error))
             return step_fail_in(job, step, error);
     }
     return true;

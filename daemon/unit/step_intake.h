@@ -7,7 +7,8 @@
 
 /*
  * Refuses steps that cannot be run as they stand. Otherwise it makes the job stand on its own:
- * regions become addresses, each image's format is pinned, and `images` and `summary` are set.
+ * regions become addresses unless each chip has its own, each image's format is pinned, and
+ * `images` and `summary` are set.
  */
 bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_error *error);
 

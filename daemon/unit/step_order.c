@@ -42,6 +42,8 @@ static bool follow_range_lockdown(struct outlook *outlook, const struct step *st
     if (!step->lockdown)
         return true;
     outlook->unfrozen_lockdown = step;
+    if (step_has_regions(step))
+        return true;
     return ranges_resolve(RANGES_OF(step->lockdown), outlook->part, &ranges, error) &&
            (fg_ranges_cover_all(&ranges, &outlook->protected) ||
             fg_fail(error, FG_INVALID_ARGUMENT,
@@ -62,7 +64,7 @@ static bool follow(struct outlook *outlook, const struct step *step, struct fg_e
     outlook->is_frozen |= step->freeze != NULL;
     if (!part)
         return true;
-    if (kind->validate && !kind->validate(part, step, error))
+    if (kind->validate && !step_has_regions(step) && !kind->validate(part, step, error))
         return false;
     if (writes_otp(step) && outlook->has_otp_write && part->otp.is_one_shot)
         return fg_fail(error, FG_INVALID_ARGUMENT,

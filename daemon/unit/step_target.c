@@ -14,6 +14,7 @@ void step_target_free(struct step_target *self)
         library_return(self->library, *image);
     free(self->images.items);
     free(self->segments.items);
+    free(self->left_out);
     free(self);
 }
 
@@ -68,28 +69,67 @@ static bool check_fit(const struct placement *placement, const struct fg_image *
     return false;
 }
 
+/* The lowest and the highest address in the file, of bytes that no chip address stands for. */
+static void note_left_out(struct step_target *self, const struct placement *placement,
+                          const struct fg_image *image, uint32_t size)
+{
+    const int64_t limit = (int64_t)placement->base + size - FG_MIN(size, placement->offset);
+    int64_t first = INT64_MAX;
+    int64_t end = 0;
+    int64_t count = 0;
+
+    for (size_t i = 0; i < image->count; i++) {
+        const int64_t start = image->segments[i].start;
+        const int64_t stop = start + image->segments[i].length;
+        const int64_t inside = FG_MIN(stop, limit) - FG_MAX(start, (int64_t)placement->base);
+
+        if (inside == stop - start)
+            continue;
+        count += stop - start - FG_MAX(inside, 0);
+        first = FG_MIN(first, start < placement->base ? start : FG_MAX(start, limit));
+        end = stop > limit ? stop : FG_MIN(stop, (int64_t)placement->base);
+    }
+    if (count)
+        text_replace(&self->left_out,
+                     xprintf("%s%sthe range left out %" PRId64 " bytes that lie outside the chip, "
+                             "within 0x%08" PRIX64 "-0x%08" PRIX64 " of the file",
+                             text_or(self->left_out, ""), self->left_out ? "; " : "", count,
+                             (uint64_t)first, (uint64_t)end - 1));
+}
+
 static bool add_image(struct step_target *self, const struct placement *placement,
                       const struct image_step *step, const struct fg_ranges *ranges,
                       const struct fg_part *part, struct fg_error *error)
 {
-    const struct fg_image *image =
-        library_borrow(self->library, placement->image, placement->format, error);
+    const struct fg_image *image = library_borrow(self->library, placement->image,
+                                                  placement->format, placement->bit_order, error);
+    const uint32_t base = placement->base;
+    const struct fg_segment *last;
 
     if (!image)
         return false;
     *LIST_ADD(&self->images) = image;
-    if (image->segments[0].start < placement->base)
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "the image starts at 0x%08" PRIX32 ", below the base 0x%08" PRIX32,
-                       image->segments[0].start, placement->base);
+    last = &image->segments[image->count - 1];
     /* Ranges may pick the part of a larger image that this chip is to hold. */
-    if ((!step->ranges.count || image->segments[0].start - placement->base >= ADDRESS_LIMIT) &&
+    if (step->ranges.count ? (uint64_t)last->start + last->length <= base
+                           : image->segments[0].start < base)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "the image starts at 0x%08" PRIX32 ", below the base 0x%08" PRIX32 "%s",
+                       image->segments[0].start, base,
+                       last->start >= base ? ". If it is for two memories, give this chip's range"
+                                           : "");
+    if ((!step->ranges.count || image->segments[0].start >= (uint64_t)base + ADDRESS_LIMIT) &&
         !check_fit(placement, image, part, error))
         return false;
-    for (const struct fg_segment *from = image->segments; from < image->segments + image->count;
-         from++)
-        add_clipped(self, ranges, (uint64_t)from->start - placement->base + placement->offset,
-                    from->length, from->data);
+    for (const struct fg_segment *from = image->segments; from <= last; from++) {
+        const uint32_t below = FG_MIN(from->length, base - FG_MIN(base, from->start));
+
+        if (below < from->length)
+            add_clipped(self, ranges, (uint64_t)from->start + below - base + placement->offset,
+                        from->length - below, from->data + below);
+    }
+    if (part)
+        note_left_out(self, placement, image, part->size);
     return true;
 }
 
@@ -126,19 +166,56 @@ static void blank_the_rest(struct step_target *self, const struct fg_ranges *ran
     update_target(self);
 }
 
+/* A range only picks bytes of the images, so it may be a whole window that the chip lies in. */
+static bool resolve_windows(const struct image_step *step, const struct fg_part *part,
+                            struct fg_ranges *set, struct fg_error *error)
+{
+    struct fg_ranges one;
+
+    if (!ranges_resolve(RANGES_OF(step), step->rest == REST_ERASE ? part : NULL, set, error))
+        return false;
+    if (!part)
+        return true;
+    *set = fg_ranges_of(0, step->ranges.count ? 0 : part->size);
+    LIST_EACH(range, &step->ranges) {
+        if (!ranges_resolve(range, 1, range->has_length && range->start < part->size ? NULL : part,
+                            &one, error))
+            return false;
+        if (!fg_ranges_add(set, one.items[0]))
+            return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d separate ranges", FG_MAX_RANGES);
+    }
+    return true;
+}
+
+static bool leave_kept_out(const struct image_step *step, const struct fg_part *part,
+                           struct fg_ranges *set, struct fg_error *error)
+{
+    struct fg_ranges kept;
+
+    if (!step->keep.count)
+        return true;
+    if (!ranges_resolve(step->keep.items, step->keep.count, part, &kept, error))
+        return fg_fail_in(error, "keep");
+    FG_RANGES_EACH(range, &kept)
+        if (!fg_ranges_remove(set, *range))
+            return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d separate ranges", FG_MAX_RANGES);
+    return true;
+}
+
 static bool place(struct step_target *self, const struct image_step *step,
                   const struct fg_part *part, struct fg_error *error)
 {
-    const struct placement only = {step->image, step->offset, step->base, step->format};
+    struct placement only;
+    const struct placements placements = placements_of(step, &only);
     struct fg_ranges ranges;
 
-    if (!ranges_resolve(step->ranges.items, step->ranges.count, part, &ranges, error) ||
-        (step->image && !add_image(self, &only, step, &ranges, part, error)))
+    if (!resolve_windows(step, part, &ranges, error) || !leave_kept_out(step, part, &ranges, error))
         return false;
-    LIST_EACH(placement, &step->images)
+    LIST_EACH(placement, &placements)
         if (!add_image(self, placement, step, &ranges, part, error))
-            return fg_fail_in(error, "images[%td]", placement - step->images.items);
-    if (!sort(self, error))
+            return step->images.count &&
+                   fg_fail_in(error, "images[%td]", placement - placements.items);
+    if (!sort(self, error) || (part && !fg_target_check_fit(&self->target, part, error)))
         return false;
     if (part && step->rest == REST_ERASE)
         blank_the_rest(self, &ranges, part->size);

@@ -8,6 +8,7 @@ struct step_target {
     struct library *library;
     LIST_OF(struct fg_segment) segments;
     LIST_OF(const struct fg_image *) images;
+    char *left_out; /* a note on bytes of the files that lie outside the chip, or NULL */
 };
 
 /*

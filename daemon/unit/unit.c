@@ -6,6 +6,7 @@
 #include "socket/peek.h"
 #include "store/jobs.h"
 #include "unit/kept_bytes.h"
+#include "unit/region_maps.h"
 #include "unit/step.h"
 #include "unit/step_order.h"
 
@@ -110,7 +111,7 @@ static bool know_chip(struct run *run, struct live_socket *socket, struct predec
     if (!held_open(&run->held, run->supplies->store, run->unit, &run->chip, error))
         return false;
     peek_tell(socket, &run->held.records);
-    if (!last_chip_compare(before.chip, run, error))
+    if (!last_chip_compare(before.chip, run, before.matters, error))
         return false;
     if (before.is_binding && !before.chip->is_proved_same)
         return fg_fail(error, FG_CANCELLED, CHIP_HAS_CHANGED);
@@ -232,7 +233,7 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
     if (!meet_chip(run, reporter, error) || !know_chip(run, reporter->socket, before, error) ||
         !check_contact(run, error) ||
         !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
-        !check_restored(run, error) || !check_steps(run, error))
+        !check_restored(run, error) || !maps_place_job(run, error) || !check_steps(run, error))
         return false;
     LIST_EACH(step, &run->job->steps) {
         reporter->phases = 0;
@@ -279,6 +280,7 @@ static void release(struct run *run)
     fg_written_free(&run->written);
     held_close(&run->held);
     doubts_close(&run->doubts);
+    job_clear(&run->placed_job);
 }
 
 void unit_end(struct unit *unit, const struct fg_error *error)

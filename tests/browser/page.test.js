@@ -58,6 +58,33 @@ scenario(
   },
 );
 
+scenario("a file is written as it is meant, and a region is kept", 1, async (page, station) => {
+  const choice = (name) => page.getByRole("combobox", { name });
+  await visit(page, station, "program");
+  await choose(page, "fw.bin", Buffer.from("<html>Not here</html>"));
+  await sees(page, "Its download may have failed");
+  await press(page, "Start");
+  await sees(page, "seems to be a web page");
+  await choose(page, "dump.bin", Buffer.from(":0100000041BE\n:00000001FF\n\xff", "latin1"));
+  await sees(page, "as a chip's dump would");
+  await choice("Read it as").selectOption("BIN");
+  await sees(page, "1 segment on");
+  await choose(page, "fw.rpd", Buffer.from([1, 2, 3, 4]));
+  await sees(page, "does not tell its bit order");
+  await choice("Bit order").selectOption("LSB_FIRST");
+  await choice("Their names come from").selectOption("layoutFile");
+  await page
+    .getByLabel("Names from the file")
+    .setInputFiles({ name: "layout", mimeType: "text/plain", buffer: Buffer.from("1:2 mac") });
+  await page.getByRole("textbox", { name: "Keep" }).fill("mac");
+  await checkAccess(page);
+  await press(page, "Start");
+  await sees(page, "1 of 1 passed");
+  await visit(page, station, "sockets/s1");
+  await press(page, "Read the chip");
+  await sees(page, /000000 +80 FF FF 20/i);
+});
+
 scenario("a lockdown needs its dry run and the typed part", 1, async (page, station) => {
   const sector = (state) => page.getByRole("button", { name: `${state} 010000` });
   const sent = async () =>

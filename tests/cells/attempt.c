@@ -45,12 +45,21 @@ static bool lose_command(struct run *run, const struct fg_op *ops, size_t count,
            real_transfer(run->bus, ops + lost + 1, count - lost - 1, clock_hz, error);
 }
 
+static void watch_erases(struct run *run, const struct fg_op *ops, size_t count)
+{
+    const uint32_t victim = fg_sim_faults(run->sim)->disturbed_address;
+
+    for (const struct fg_op *op = ops; op < ops + count; op++)
+        run->has_erased_victim |= op->opcode == 0x20 && op->address / 4096 == victim / 4096;
+}
+
 static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
                      struct fg_error *error)
 {
     struct run *run = current;
     const enum fault fault = run->is_killed ? FAULT_COUNT : next_strike(run, ops);
 
+    watch_erases(run, ops, count);
     run->is_cancelled |= fault == FAULT_cancel;
     run->is_killed |= fault == FAULT_kill || fault == FAULT_kill_and_power_off;
     if (fault == FAULT_dip || fault == FAULT_kill_and_power_off)
@@ -149,6 +158,7 @@ bool attempt(struct run *run, const struct job *job, struct fg_error *error)
         real_transfer = run->bus->transfer;
     run->bus->transfer = transfer;
     run->is_cancelled = run->is_killed = run->has_lost_read = was_polling = false;
+    run->has_erased_victim = false;
     run->step = MAX_STEPS;
     ok = fg_chip_attach(&chip, run->bus, &options, error) &&
          run_steps(run, &chip, job, &written, error);

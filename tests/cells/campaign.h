@@ -67,7 +67,8 @@ struct run {
     size_t step;
     bool is_cancelled;
     bool is_killed;
-    bool has_lost_read; /* of the array, which then read as blank */
+    bool has_erased_victim; /* the byte that a program disturbs */
+    bool has_lost_read;     /* of the array, which then read as blank */
     uint8_t *dump;
 };
 

@@ -33,11 +33,14 @@ GUARDS = {
         ("flash/write.c", "*fg_writer_flags(writer, at) & FG_PAGE_TARGET)\n",
          "*fg_writer_flags(writer, at) & FG_PAGE_PROGRAM)\n")],
     "kept bytes are read again": [("flash/write.c", "fg_kept_check(writer, error)", "true")],
-    "a job reads all that it wrote again": [("flash/written.c", "written->unread.count &&", "0 &&")],
+    "a job reads all that it wrote again": [
+        ("flash/written.c", "written->unread.count &&", "0 &&")],
     "wide lanes are proved": [
         ("flash/array.c", "chip->wide_proof.length ? most_lanes(chip) : 1", "most_lanes(chip)"),
         ("flash/array.c", "!ok || prove_again", "true || prove_again")],
     "and proved again at the end": [("flash/array.c", "!ok || prove_again", "true || prove_again")],
+    "or before the proof is erased": [
+        ("flash/array.c", "!fg_ranges_overlap(changing, chip->wide_proof)", "true")],
     "sector bits are read twice": [("parts/sector_bits.c", "fg_ranges_equal(set, &again)", "true")],
     "a poll reads twice": [
         ("parts/family_df.c", "poll_of(status[0])", "poll_of(status[1])"),

@@ -57,7 +57,8 @@ static const char *judge_array(const struct run *run, const struct job *job)
     look(run, cells);
     memcpy(expected, before, run->size);
     /* No write reads blocks that it leaves alone, and a smaller die has no cells of their own. */
-    expected[faults->disturbed_address] = cells[faults->disturbed_address];
+    if (!run->has_erased_victim || job->count > 1)
+        expected[faults->disturbed_address] = cells[faults->disturbed_address];
     if (faults->dead_address_lines)
         memcpy(expected, cells, run->size);
     EACH_STEP(step, job) {

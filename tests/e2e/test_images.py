@@ -8,24 +8,11 @@ import zlib
 import pytest
 
 from chips import DF021, DF081A, KIB, MIB, random_bytes
+from image_files import END, hex_record, uf2
 from stations import CRAWLING, reasons
 
 LOW, HIGH = random_bytes(700, 1), random_bytes(300, 2)
 SEGMENTS = [{"start": 0xFF00, "length": 700}, {"start": 0x23456, "length": 300}]
-
-
-def hex_record(kind, address, data=b""):
-    body = struct.pack(">BHB", len(data), address, kind) + data
-    return f":{body.hex().upper()}{-sum(body) & 255:02X}\n"
-
-
-def uf2(blocks, family=0xE48BFF56):
-    return b"".join(struct.pack("<8I476sI", 0x0A324655, 0x9E5D5157, 0x2000, address, len(data),
-                                number, len(blocks), family, data, 0x0AB16F30)
-                    for number, (address, data) in enumerate(blocks))
-
-
-END = hex_record(1, 0)
 
 
 @pytest.fixture

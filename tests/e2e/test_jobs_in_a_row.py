@@ -45,14 +45,16 @@ def test_a_permanent_step_that_waits_is_for_the_same_chip(station, part, between
     chip = station.add(part)
     gate = open_fifo(station.wire("a1", "busy").with_suffix(".gate"))
     station.start().pool()
-    first = station.submit(station.write(FIRMWARE))
+    image = random_bytes(66 * KIB)
+    first = station.submit(station.write(image))
     for _ in range(between):
-        station.submit(station.write(FIRMWARE))
-    last = station.submit({"serialize": {"pool": "sn", "address": 4 * KIB}}, part=part, **CONFIRMED)
+        station.submit(station.write(image))
+    last = station.submit({"serialize": {"pool": "sn", "address": "68K"}}, part=part, **CONFIRMED)
     os.write(gate, bytes(1))
     assert station.wait(first)["state"] == "PASSED"
     if is_swapped:
         chip.insert()
+        chip.poke(image[:-1])
     os.write(gate, bytes(100))
     unit, = station.wait(last)["units"]
     assert unit["state"] == ("CANCELLED" if is_swapped else "PASSED")

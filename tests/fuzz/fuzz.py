@@ -5,6 +5,13 @@ import struct
 import subprocess
 import sys
 import tempfile
+import zlib
+
+
+def with_dfu_suffix(data):
+    data += struct.pack("<4H3sB", 0, 0, 0, 0x11A, b"UFD", 16)
+    return data + struct.pack("<I", ~zlib.crc32(data) & 0xFFFFFFFF)
+
 
 BUILD = pathlib.Path("build-fuzz")
 JOB = (b'{"sockets":["a1"],"dryRun":true,"steps":[{"write":{"offset":"64K"}},{"serialize":'
@@ -12,10 +19,20 @@ JOB = (b'{"sockets":["a1"],"dryRun":true,"steps":[{"write":{"offset":"64K"}},{"s
 SEEDS = {
     "image": [
         b":020000040001F9\n:0100000041BE\n:00000001FF\n", b"S104000041BA\nS9030000FC\n",
-        b"@1000\n41 42\nq\n",
+        b"@1000\n41 42\nq\n", b"/* a */\n@00000040 01020304 05060708 // b\n",
+        b"; a\n:00000001FF # b\n", b'{"message": "Not Found", "status": 404}', b"404: Not Found",
+        b"<?xml?><!-- --><html>", b"version https://git-lfs.github.com/spec/v1\n",
+        "\n".join(["//Encryption: OFF", *(f"{int(line, 16):0{4 * len(line)}b}" for line in (
+            "FFFF", "A5C3", "060000000900281B", "3B000001", "1234" + "FF" * 8, "08000000"))]
+                  ).encode(),
+        bytes.fromhex("00090ff00ff00ff00ff0000001 6100027800 6500000002 aa99"),
+        with_dfu_suffix(struct.pack("<6sIB6s260x4Ic", b"DfuSe\1", 294, 1, b"Target", 9, 1, 0, 1,
+                                    b"a")),
         struct.pack("<8I476xI", 0x0A324655, 0x9E5D5157, 0, 0, 256, 0, 1, 0, 0x0AB16F30),
         struct.pack("<16sHH5I6H8I4x", b"\x7fELF\1\1\1", 2, 40, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0,
                     1, 84, 0, 0, 4, 4, 5, 4)],
+    "maps": [struct.pack("<8sBBQI32sHII32sH", b"__FMAP__", 1, 1, 0, 4096, b"F", 1, 0, 9, b"A", 0),
+             struct.pack("<16x3I36x2I4024x", 0x0FF0A55A, 0x04040003, 8, 0, 0x00020001)],
     "sfdp": [b"SFDP\6\1\0\xff\0\6\1\x10\x10\0\0\xff" + struct.pack(
         "<16I", 0xFFF920E5, 0x07FFFFFF, 0x6B08EB44, 0xBB423B08, 0xFFFFFFEE, 0xFFFF, 0xFFFF,
         0x520F200C, 0xD810, 0xA60236, 0xC914EA82, 0, 0, 0, 0x400000, 0x01004000)],

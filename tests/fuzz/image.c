@@ -1,6 +1,6 @@
 /* What loads must be sorted and apart, and come out alike after a trip through Intel HEX. */
-#include "image/image.h"
 #include "fuzz.h"
+#include "image/detect.h"
 
 #include <sys/mman.h>
 
@@ -28,14 +28,26 @@ static void check(const struct fg_image *image)
     fg_image_free(&again);
 }
 
+static void guess(const struct fg_mapping *file)
+{
+    static const char *const names[] = {NULL, "a.bin", "a.bit", "a.txt", "a.fs", "a.gz.1"};
+    const char *name = names[file->length % FG_COUNT(names)];
+    const enum fg_format format = fg_format_detect(file, name);
+    struct fg_error error = {FG_OK};
+
+    REQUIRE(format >= FG_FORMAT_BIN && format < FG_FORMAT_END);
+    if (fg_format_check_guess(file, name, format, &error))
+        fg_format_explain(file, name, format, &error);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     FG_AUTO_CLOSE int fd = memfd_create("image", 0);
     struct fg_image image;
 
     REQUIRE(write(fd, data, size) == (ssize_t)size);
-    fg_format_detect(&(struct fg_mapping){data, size}, "image");
-    for (enum fg_format format = FG_FORMAT_HEX; format <= FG_FORMAT_ELF; format++) {
+    guess(&(struct fg_mapping){data, size});
+    for (enum fg_format format = FG_FORMAT_HEX; fg_format_row(format)->parse; format++) {
         if (!load(fd, format, &image))
             continue;
         check(&image);

@@ -88,6 +88,22 @@ def test_the_paused_lot_goes_on_with_the_next_serial(station):
     assert scenes.read(station, LOT, len(RECIPE_CELLS)) == RECIPE_CELLS
 
 
+def test_a_chip_that_the_release_counted_leaves_the_count_when_it_fails(station):
+    assert reasons(station.start().run({"blankCheck": {}}, sockets=[LOT])) == ["NOT_BLANK"]
+    assert station.get("/v1/lots/L1")["passed"] == 1
+
+
+def test_a_second_serial_that_the_release_wrote_is_found(station):
+    """The recording has no record of two serials, so one unit is given a second, as 0.1.0 would."""
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db, db:
+        if db.execute("PRAGMA user_version").fetchone() != (1,):
+            pytest.skip("this release lists every serial")
+        db.execute("UPDATE units SET record = json_insert(record, '$.steps[2].serials[#]', 'MAC-1')"
+                   " WHERE serial = 'FG-000001'")
+    unit, = station.start().get("/v1/units?serial=MAC-1")["units"]
+    assert unit["serials"] == ["FG-000001", "MAC-1"]
+
+
 def test_the_pools_go_on_and_the_ledger_refuses_a_repeat(station):
     assert scenes.serialize(station.start(), KEPT, "list") == "C-3"
     assert scenes.serialize(station, KEPT, "mac") == "02:00:00:00:00:10"

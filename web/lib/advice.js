@@ -33,6 +33,7 @@ const WORDS = {
   BYTES_NOT_RESTORED: ["Chip is half written", ASIDE],
   IN_DOUBT: ["Chip may not hold its data", ASIDE],
   DOES_NOT_FIT: ["Image does not fit", REEL],
+  LAYOUT_MISMATCH: ["Chip has another layout", ASIDE],
   CANCELLED: ["Cancelled", "The chip is not finished. Run it again."],
   INTERRUPTED: ["Station stopped", "Take the chip out, and run it again."],
   SOCKET_OFFLINE: ["Socket is offline", "Check the socket's wiring."],

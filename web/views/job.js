@@ -1,7 +1,7 @@
 import { call, download, isOpen, save } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { differencesOf, timeline } from "../lib/figures.js";
-import { duration, phrase, sentence, time } from "../lib/format.js";
+import { duration, phrase, sentence, span, time } from "../lib/format.js";
 import { listen, live, may, poll, watch } from "../lib/live.js";
 import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
 import { readButtons } from "./hex.js";
@@ -37,6 +37,10 @@ function unitDetails(unit, isHere) {
       facts([
         ["Socket", isHere ? linkTo("sockets", unit.socket) : unit.socket],
         ["Part", unit.part],
+        [
+          unit.mapFromImage ? "The image's regions" : "The chip's regions",
+          unit.regions?.map((each) => h("div", "", `${each.region} `, mono(span(each)))),
+        ],
         ["Serials", unit.serials?.[1] && unit.serials.join(", ")],
         ["Left the count of", unit.revokedFrom?.join(", ")],
         ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],

@@ -8,7 +8,7 @@ import pathlib
 import threading
 import time
 import uuid
-from typing import Any, Callable, Iterator, Sequence, TypeVar, Union
+from typing import Any, Callable, Iterator, Literal, Sequence, TypeVar, Union
 
 from . import messages as m
 from .methods import Methods
@@ -60,7 +60,8 @@ class Client(Methods):
         name = name or "image.bin"
         with contextlib.suppress(Refused):
             image = self.get_image(hashlib.sha256(source).hexdigest())
-            if image.get("name") == name:
+            if (image.get("name") == name and image.get("isDetected") and
+                    not image.get("wasRead")):
                 return image
         return self.create_image(source, name=name)
 
@@ -88,10 +89,14 @@ class Client(Methods):
             raise JobFailed(result)
         return result
 
-    def write(self, source: Source, offset: int = 0, **job: Any) -> m.Job:
+    def write(self, source: Source, offset: int = 0, *,
+              bit_order: Literal["MSB_FIRST", "LSB_FIRST"] | None = None, **job: Any) -> m.Job:
         """Uploads, writes and reads back."""
         image = self.upload(source)
-        return self.run([{"write": {"image": image["id"], "offset": offset}}], **job)
+        step: m.ImageStep = {"image": image["id"], "format": image["format"], "offset": offset}
+        if bit_order:
+            step["bitOrder"] = bit_order
+        return self.run([{"write": step}], **job)
 
     @contextlib.contextmanager
     def lease(self, *, timeout: float | None = None, **wanted: Any) -> Iterator[LeasedSocket]:

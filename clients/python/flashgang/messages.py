@@ -131,6 +131,8 @@ class Unit(TypedDict, total=False):
     looksOnly: bool
     revokedFrom: list[str]
     revoked: bool
+    regions: list[Range]
+    mapFromImage: bool
 
 
 class StepResult(TypedDict, total=False):
@@ -181,6 +183,9 @@ class ReadResult(TypedDict, total=False):
     image: str
     start: int
     length: int
+    format: Literal[
+        "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+        "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
 
 
 class Protection(TypedDict, total=False):
@@ -296,7 +301,9 @@ class Image(TypedDict, total=False):
     """A file on the station: an upload, or the result of a read step."""
     id: str
     name: str
-    format: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"]
+    format: Literal[
+        "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+        "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
     size: int
     fileSize: int
     segments: list[Range]
@@ -306,6 +313,8 @@ class Image(TypedDict, total=False):
     byteSum: str
     createTime: str
     isRead: bool
+    wasRead: bool
+    isDetected: bool
 
 
 class ListImagesResponse(TypedDict, total=False):
@@ -352,11 +361,15 @@ class ImageStep(TypedDict, total=False):
     image: str
     offset: int
     base: int
-    format: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"]
+    format: Literal[
+        "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+        "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
     images: list[Placement]
     ranges: list[Range]
     rest: Literal["KEEP", "ERASE"]
     forceErase: bool
+    bitOrder: Literal["MSB_FIRST", "LSB_FIRST"]
+    keep: list[Range]
 
 
 class Placement(TypedDict, total=False):
@@ -364,8 +377,11 @@ class Placement(TypedDict, total=False):
     image: str
     offset: int
     base: int
-    format: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"]
+    format: Literal[
+        "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+        "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
     region: str
+    bitOrder: Literal["MSB_FIRST", "LSB_FIRST"]
 
 
 class ReadStep(TypedDict, total=False):
@@ -483,6 +499,9 @@ class Job(TypedDict, total=False):
     fleet: bool
     station: str
     error: Failure
+    fmap: bool
+    ifd: bool
+    fmapFile: str
 
 
 class ListJobsResponse(TypedDict, total=False):
@@ -653,6 +672,9 @@ class Recipe(TypedDict, total=False):
     irreversible: bool
     createTime: str
     withdrawn: bool
+    fmap: bool
+    ifd: bool
+    fmapFile: str
 
 
 class ListRecipesResponse(TypedDict, total=False):

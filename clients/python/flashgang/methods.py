@@ -69,8 +69,9 @@ class Methods(Transport):
         part: str | None = None,
         same: bool | None = None,
         faults: m.Faults | None = None,
-        state: Literal["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"]
-        | None = None,
+        state: Literal[
+            "IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"] | None =
+            None,
     ) -> m.Socket:
         """Puts a chip into a simulated socket. Role: OPERATOR."""
         answer: m.Socket = self._call(
@@ -138,7 +139,9 @@ class Methods(Transport):
         data: bytes,
         *,
         name: str | None = None,
-        format: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"] | None = None,
+        format: Literal[
+            "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+            "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"] | None = None,
     ) -> m.Image:
         """Stores a file by its SHA-256. Role: ENGINEER."""
         answer: m.Image = self._call(
@@ -189,11 +192,16 @@ class Methods(Transport):
         self,
         id: str,
         *,
-        format: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"] | None = None,
+        format: Literal[
+            "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+            "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"] | None = None,
         offset: int | None = None,
         start: int | None = None,
         length: int | None = None,
-        from_: Literal["BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF"] | None = None,
+        from_: Literal[
+            "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
+            "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"] | None = None,
+        bit_order: Literal["MSB_FIRST", "LSB_FIRST"] | None = None,
     ) -> bytes:
         """Gives an image's bytes. Role: ENGINEER."""
         answer: bytes = self._fetch(
@@ -204,6 +212,7 @@ class Methods(Transport):
                 "start": start,
                 "length": length,
                 "from": from_,
+                "bitOrder": bit_order,
             })
         return answer
 
@@ -223,6 +232,9 @@ class Methods(Transport):
         lease: str | None = None,
         match: m.SocketMatch | None = None,
         fleet: bool | None = None,
+        fmap: bool | None = None,
+        ifd: bool | None = None,
+        fmap_file: str | None = None,
     ) -> m.Job:
         """Queues a job, and answers once it is on disk. One without a recipe needs an engineer.
         Role: OPERATOR."""
@@ -241,14 +253,17 @@ class Methods(Transport):
                 "lease": lease,
                 "match": match,
                 "fleet": fleet,
+                "fmap": fmap,
+                "ifd": ifd,
+                "fmapFile": fmap_file,
             })
         return answer
 
     def list_jobs(
         self,
         *,
-        state: Literal["QUEUED", "RUNNING", "PASSED", "FAILED", "CANCELLED", "INTERRUPTED"] |
-        None = None,
+        state: Literal[
+            "QUEUED", "RUNNING", "PASSED", "FAILED", "CANCELLED", "INTERRUPTED"] | None = None,
         socket: str | None = None,
         request_id: str | None = None,
         page_size: int | None = None,
@@ -293,8 +308,8 @@ class Methods(Transport):
     def list_units(
         self,
         *,
-        state: Literal["QUEUED", "RUNNING", "PASSED", "FAILED", "CANCELLED", "INTERRUPTED"] |
-        None = None,
+        state: Literal[
+            "QUEUED", "RUNNING", "PASSED", "FAILED", "CANCELLED", "INTERRUPTED"] | None = None,
         socket: str | None = None,
         serial: str | None = None,
         unique_id: str | None = None,
@@ -525,6 +540,9 @@ class Methods(Transport):
         steps: list[m.Step] | None = None,
         layout: str | None = None,
         description: str | None = None,
+        fmap: bool | None = None,
+        ifd: bool | None = None,
+        fmap_file: str | None = None,
     ) -> m.Recipe:
         """Saves a recipe. If one has its name and differs, this is the next revision. Role:
         ENGINEER."""
@@ -535,6 +553,9 @@ class Methods(Transport):
                 "steps": steps,
                 "layout": layout,
                 "description": description,
+                "fmap": fmap,
+                "ifd": ifd,
+                "fmapFile": fmap_file,
             })
         return answer
 

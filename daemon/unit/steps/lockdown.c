@@ -24,7 +24,7 @@ static bool accept_lockdown(struct intake *intake, struct step *step, struct fg_
     if (!ranges_accept(intake->layout, RANGES_OF(step->lockdown), error))
         return false;
     LIST_EACH(range, &step->lockdown->ranges)
-        if (!range->has_length)
+        if (!range->has_length && !range->region)
             return fg_fail(error, FG_INVALID_ARGUMENT, "each of its ranges must have a length");
     return true;
 }

@@ -60,7 +60,7 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
         !library_add(run->supplies->library, &file, &image, error))
         return false;
     result->read = NEW(read_result);
-    *result->read = (struct read_result){xstrdup(image.id), range.start, range.length};
+    *result->read = (struct read_result){xstrdup(image.id), range.start, range.length, FORMAT_BIN};
     result->message = xprintf("%" PRIu32 " bytes, CRC-32 %s", range.length, image.crc32);
     return true;
 }

@@ -1,0 +1,166 @@
+#include "unit/steps/write_intake.h"
+
+#include "unit/step_target.h"
+
+#define MAX_IMAGES 64
+
+/* People do store pages and archives on purpose, but then they say where. */
+static bool check_meaning(const struct placement *placement, const char *name,
+                          struct fg_error *error)
+{
+    const enum fg_format format = (enum fg_format)placement->format;
+    const char *words = fg_format_row(format)->words;
+
+    if (format == FG_FORMAT_RPD && !placement->bit_order)
+        return fg_fail(error, FG_BAD_IMAGE,
+                       "%s is %s, whose bit order the file does not tell: give --bit-order "
+                       "(bitOrder), as LSB_FIRST to reverse each byte, or MSB_FIRST to leave it",
+                       name, words);
+    return !fg_format_needs_place(format) || placement->offset || placement->region ||
+           fg_fail(error, FG_BAD_IMAGE,
+                   "%s seems to be %s, and not an image: %s. To store it as it is, give it a place "
+                   "or --format BIN",
+                   name, words,
+                   format == FG_FORMAT_ARCHIVE       ? "unpack it first"
+                   : format == FG_FORMAT_LFS_POINTER ? "fetch the file with `git lfs pull`"
+                                                     : "its download may have failed");
+}
+
+/* A read that is saved as records has the chip's addresses, to which the offset would add. */
+static bool check_not_moved_twice(struct library *library, const struct placement *placement,
+                                  const struct image *image, const char *name,
+                                  struct fg_error *error)
+{
+    struct fg_error ignored;
+    AUTO(image, data);
+
+    return !placement->offset || placement->base || placement->format != image->format ||
+           image->segment_count != 1 || image->segments.items[0].start != placement->offset ||
+           !library_get(library, image->sha256, &data, &ignored) ||
+           !(data.is_read || data.was_read) ||
+           fg_fail(error, FG_INVALID_ARGUMENT,
+                   "%s was read from a chip, and has its address " FG_ADDR " already: leave the "
+                   "offset out, or give that address as the base and the new one as the offset",
+                   name, placement->offset);
+}
+
+static bool accept_image(struct intake *intake, struct placement *placement, struct fg_error *error)
+{
+    struct library *library = intake->supplies->library;
+    const char *id = placement->image;
+    const char *name;
+    AUTO(image, image);
+
+    if (!id)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "it names no image");
+    if (!library_get(library, id, &image, error))
+        return false;
+    name = text_or(image.name, "the file");
+    if (!placement->format)
+        placement->format = image.format;
+    if (!check_meaning(placement, name, error) ||
+        (!placement->region && !check_not_moved_twice(library, placement, &image, name, error)))
+        return false;
+    placement->format = format_in_place(placement->format);
+    if (!texts_have(&intake->job->images, id))
+        texts_add(&intake->job->images, id);
+    buffer_printf(&intake->summary, image.name ? " %s" : " %.12s", text_or(image.name, id));
+    return true;
+}
+
+static bool check_region_fit(struct intake *intake, const struct placement *placement,
+                             struct fg_error *error)
+{
+    struct library *library = intake->supplies->library;
+    const struct fg_image *image;
+    struct fg_range region;
+    uint64_t end;
+
+    if (!placement->region || !intake->layout)
+        return true;
+    if (!fg_layout_find(intake->layout, placement->region, &region, error) ||
+        !(image = library_borrow(library, placement->image, placement->format, placement->bit_order,
+                                 error)))
+        return false;
+    end = (uint64_t)image->segments[image->count - 1].start +
+          image->segments[image->count - 1].length + placement->offset;
+    library_return(library, image);
+    return (end <= (uint64_t)placement->base + region.length &&
+            placement->offset < region.length) ||
+           fg_fail(error, FG_DOES_NOT_FIT,
+                   "the image does not fit the region \"%.40s\", which holds %" PRIu32 " bytes",
+                   placement->region, region.length);
+}
+
+/* A region picks its bytes from an image of the whole chip, but a read of it gives those alone. */
+static bool check_not_one_region(struct intake *intake, const struct image_step *step,
+                                 const struct placement *placement, struct fg_error *error)
+{
+    struct fg_error ignored;
+    AUTO(image, image);
+
+    if (placement->offset || placement->base || placement->region || step->images.count > 1 ||
+        fg_format_row((enum fg_format)placement->format)->parse ||
+        !library_get(intake->supplies->library, placement->image, &image, &ignored))
+        return true;
+    LIST_EACH(range, &step->ranges) {
+        struct fg_range span = {range->start, range->length};
+        FG_AUTO_FREE char *place = NULL;
+
+        if (range->region &&
+            !(intake->layout && fg_layout_find(intake->layout, range->region, &span, &ignored)))
+            continue;
+        if (!span.start || span.length != image.file_size)
+            continue;
+        place = range->region ? xstrdup(range->region) : xprintf("0x%" PRIX32, span.start);
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "a range picks its bytes from a file of the whole chip, and this file is "
+                       "just as long as the range: to put it there, give it as %.80s@%.40s",
+                       text_or(image.name, "FILE"), place);
+    }
+    return true;
+}
+
+bool images_fit(struct library *library, const struct fg_part *part, const struct step *step,
+                struct fg_error *error)
+{
+    struct step_target *laid_out = step_target_of_images(library, image_step_of(step), part, error);
+
+    step_target_free(laid_out);
+    return laid_out;
+}
+
+static bool check_fields(const struct step *step, struct fg_error *error)
+{
+    const struct image_step *self = image_step_of(step);
+
+    if (self->images.count &&
+        (self->image || self->offset || self->base || self->format || self->bit_order))
+        return fg_fail(
+            error, FG_INVALID_ARGUMENT,
+            "beside images, give image, offset, base, format and bitOrder inside each of "
+            "them");
+    if (self->force_erase && !step->write)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
+    return self->images.count <= MAX_IMAGES ||
+           fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d images", MAX_IMAGES);
+}
+
+bool images_accept(struct intake *intake, struct step *step, struct fg_error *error)
+{
+    struct image_step *self = image_step_of(step);
+    struct placement only;
+    const struct placements placements = placements_of(self, &only);
+
+    if (!check_fields(step, error))
+        return false;
+    LIST_EACH(placement, &placements)
+        if (!accept_image(intake, placement, error) ||
+            !check_region_fit(intake, placement, error) ||
+            !check_not_one_region(intake, self, placement, error))
+            return self->images.count &&
+                   fg_fail_in(error, "images[%td]", placement - placements.items);
+    self->format = only.format;
+    return step_resolve_regions(intake->layout, step, error) &&
+           (step_has_regions(step) || images_fit(intake->supplies->library, NULL, step, error));
+}
