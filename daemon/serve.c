@@ -32,12 +32,13 @@ void serve_prepare(void)
 /* BUSY goes last, since a handler then reads the result and moves the chip. */
 void serve_quiet_outputs(const struct config *config)
 {
-    static const enum line outputs[] = {LINE_PASS, LINE_FAIL, LINE_POWER, LINE_BUSY};
+    static const enum line outputs[] = {LINE_PASS, LINE_FAIL, LINE_ENABLE, LINE_POWER, LINE_BUSY};
     struct fg_error ignored;
 
     LIST_EACH(socket, &config->sockets)
         for (size_t i = 0; i < FG_COUNT(outputs); i++)
-            if (fg_gpio_is_given(&socket->lines[outputs[i]]))
+            if (fg_gpio_is_given(&socket->lines[outputs[i]]) &&
+                (outputs[i] != LINE_ENABLE || board_can_stop(socket)))
                 fg_gpio_close(fg_gpio_open(&socket->lines[outputs[i]], false, &ignored));
 }
 

@@ -228,6 +228,13 @@ static const struct option_spec status_options[] = {
     {NULL},
 };
 
+static const struct option_spec boot_options[] = {BOOT_OPTIONS, {NULL}};
+
+static const struct option_spec provision_options[] = {
+    {"provider", "NAME", "of the station's configuration", "provider"},
+    {NULL},
+};
+
 static const struct option_spec power_down_options[] = {
     {"ultra-deep", NULL, "the ultra-deep power-down, which loses volatile settings", "ultraDeep"},
     {NULL},
@@ -271,6 +278,11 @@ const struct command chip_commands[] = {
     {"reset", "", "Reset chips", run_step, {NULL, job_options}, NULL, "reset"},
     {"power-down", "", "Put chips to sleep", run_step,
      {power_down_options, job_options}, NULL, "powerDown"},
+    {"provision", "", "Write each unit's own bytes from a provider", run_step,
+     {provision_options, range_options, job_options}, "The ranges are where they may go.\n",
+     "provision"},
+    {"boot", "", "Start boards, and wait for them to come up", run_step,
+     {boot_options, job_options}, "Without --expect it waits for the done line.\n", "boot"},
     {"tune", "[SOCKET]", "Find the highest steady clock, by reading only", run_tune,
      {tune_options, job_options}, "Use a chip that holds data.\n"},
     {"run", "RECIPE", "Run a recipe once", run_recipe, {recipe_options, job_options, confirm_options}},

@@ -41,6 +41,7 @@ struct cli {
 
 /* Each list ends with a NULL name. */
 extern const struct command chip_commands[];
+extern const struct command board_commands[];
 extern const struct command lot_commands[];
 extern const struct command station_commands[];
 extern const struct command access_commands[];

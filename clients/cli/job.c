@@ -19,6 +19,7 @@ const struct option_spec job_options[] = {
     {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"},
     {"part", "NAME", "fail any chip that is not this part", "part"},
     LAYOUT_OPTIONS,
+    {"leave", "STATE", LEAVE_HELP, "leave"},
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
     {"request-id", "TEXT", "the same ID and job again give the first result", "requestId"},
     {"operator", "NAME", "who runs it, for the record", "operator"},

@@ -31,3 +31,5 @@ enum exit_status job_deadline(const struct cli *cli, int64_t *deadline_ms);
     {"ifd", NULL, "or those of its Intel flash descriptor, likewise", "ifd"}, \
     {"fmap-file", "FILE", "or those of the FMAP in this file"}
 /* clang-format on */
+
+#define LEAVE_HELP "how a board is left: RUNNING, IN_RESET or OFF"

@@ -3,6 +3,7 @@
 #include "output.h"
 
 #define OTP_ROW_DIGITS 64
+#define CONSOLE_LINES 10
 
 static void print_status(const json_t *status, FILE *file)
 {
@@ -117,6 +118,19 @@ static void print_units(const json_t *units, FILE *file)
     grid_print(&grid, file);
 }
 
+/* The last lines mostly tell why a board did not come up. */
+static void print_console(const json_t *unit, FILE *file)
+{
+    AUTO_TEXTS lines = texts_split(text_at(unit, "console"), "\n");
+
+    if (!lines.count ||
+        !text_equal(text_at(json_object_get(unit, "error"), "reason"), "BOOT_FAILED"))
+        return;
+    say(file, "The console of %s ended with:", text_at(unit, "socket"));
+    for (size_t i = lines.count - FG_MIN(lines.count, CONSOLE_LINES); i < lines.count; i++)
+        say(file, "  %s", lines.items[i]);
+}
+
 void print_job(const json_t *job, FILE *file)
 {
     const json_t *units = json_object_get(job, "units");
@@ -139,6 +153,8 @@ void print_job(const json_t *job, FILE *file)
         return;
     }
     print_units(units, file);
+    JSON_EACH(unit, units)
+        print_console(unit.value, file);
     JSON_EACH(unit, units)
         if (flag_at(unit.value, "mapFromImage"))
             say(file, "The chip in %s had no map, so the regions are the image's.",

@@ -19,13 +19,21 @@ static void put_character(FILE *file, const char *at, size_t length)
         fwrite(at, 1, length, file);
 }
 
+static void put_text(FILE *file, const char *text, bool keeps_lines)
+{
+    for (size_t at = 0, end = strlen(text), length; at < end; at += FG_MAX(length, 1)) {
+        length = fg_utf8_length(text + at, end - at);
+        if (keeps_lines && text[at] == '\n')
+            fputc('\n', file);
+        else
+            put_character(file, text + at, length);
+    }
+}
+
 static void put_attribute(FILE *file, const char *name, const char *text)
 {
     fprintf(file, " %s=\"", name);
-    for (size_t at = 0, end = strlen(text), length; at < end; at += FG_MAX(length, 1)) {
-        length = fg_utf8_length(text + at, end - at);
-        put_character(file, text + at, length);
-    }
+    put_text(file, text, false);
     fputc('"', file);
 }
 
@@ -51,6 +59,11 @@ static void put_unit(FILE *file, const json_t *unit)
         fputs("/>\n", file);
     } else if (flag_at(unit, "dryRun")) {
         fputs("      <skipped message=\"a dry run\"/>\n", file);
+    }
+    if (*text_at(unit, "console")) {
+        fputs("      <system-out>", file);
+        put_text(file, text_at(unit, "console"), true);
+        fputs("</system-out>\n", file);
     }
     fputs("    </testcase>\n", file);
 }

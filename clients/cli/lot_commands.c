@@ -103,6 +103,7 @@ static const struct option_spec save_options[] = {
     {"part", "NAME", "the part that each chip must be", "part"},
     {"description", "TEXT", "a line for the operator", "description"},
     LAYOUT_OPTIONS,
+    {"leave", "STATE", LEAVE_HELP, "leave"},
     {"steps", "FILE", "in place of files: JSON with any steps, as for POST /v1/recipes"},
     {NULL},
 };

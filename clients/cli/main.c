@@ -22,9 +22,13 @@ static const struct {
     const char *title;
     const struct command *commands;
 } groups[] = {
-    {"On chips", chip_commands},          {"On the line", lot_commands},
-    {"On the station", station_commands}, {"On a shared station", access_commands},
-    {"In a fleet", fleet_commands},       {"Around trouble", recovery_commands},
+    {"On chips", chip_commands},
+    {"On boards", board_commands},
+    {"On the line", lot_commands},
+    {"On the station", station_commands},
+    {"On a shared station", access_commands},
+    {"In a fleet", fleet_commands},
+    {"Around trouble", recovery_commands},
 };
 
 static void print_options(const struct option_spec *options)

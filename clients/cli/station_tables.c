@@ -14,6 +14,7 @@ void print_sockets(json_t *answer)
         const json_t *chip = json_object_get(socket, "simulation");
         const json_t *unit = json_object_get(socket, "unit");
         const json_t *error = json_object_get(socket, "error");
+        const json_t *board = json_object_get(socket, "board");
 
         grid_add(&grid, "%s", text_at(socket, "name"));
         grid_add(&grid, "%s", text_at(socket, "state"));
@@ -35,7 +36,12 @@ void print_sockets(json_t *answer)
                  flag_at(unit, "dryRun")      ? "dry run"
                  : flag_at(unit, "looksOnly") ? "looked at"
                                               : text_at(unit, "state"));
-        if (!error && *text_at(socket, "outOfService"))
+        if (!error && *text_at(board, "held"))
+            grid_add(&grid, "the board is held: %s", text_at(board, "held"));
+        else if (!error && board && !json_object_get(unit, "error") &&
+                 !*text_at(socket, "outOfService"))
+            grid_add(&grid, "the board is %s", text_at(board, "state"));
+        else if (!error && *text_at(socket, "outOfService"))
             grid_add(&grid, "out of service: %s", text_at(socket, "outOfService"));
         else
             grid_add(&grid, "%s",
@@ -53,8 +59,9 @@ void print_socket(json_t *socket)
 
 void print_parts(json_t *answer)
 {
-    static const char *const common[] = {"identify",   "write",     "verify",  "read", "erase",
-                                         "blankCheck", "unprotect", "readOtp", "tune"};
+    static const char *const common[] = {"identify", "write",      "verify",    "read",
+                                         "erase",    "blankCheck", "unprotect", "readOtp",
+                                         "tune",     "boot",       "provision"};
     struct grid grid = grid_start("PART ID SIZE SUPPLY SOURCE ALSO");
 
     JSON_EACH(each, json_object_get(answer, "parts")) {

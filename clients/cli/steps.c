@@ -20,7 +20,11 @@ const struct option_spec image_options[] = {
 const struct option_spec write_options[] = {
     {"force-erase", NULL, FORCE_ERASE_HELP},
     {"serialize", "POOL", "then write the pool's next serial into the OTP, for good"},
+    {"provider", "NAME", "then write each unit's own bytes from this provider"},
+    {"provision", "RANGE", "where those may go: a range or a region", .may_repeat = true},
     {"protect", "RANGE", "then protect this range or region", .may_repeat = true},
+    {"boot", NULL, "then start the board, and wait for its done line or for --expect"},
+    BOOT_OPTIONS,
     {"lockdown", "RANGE", "then lock this range or region down, for good", .may_repeat = true},
     {"freeze", NULL, "then freeze the lockdown, for good"},
     {NULL},
@@ -128,6 +132,27 @@ static bool add_ranges_step(const struct cli *cli, const char *kind, json_t *ste
     return ranges || !cli_flag(cli, kind);
 }
 
+static bool add_provision_step(const struct cli *cli, json_t *steps)
+{
+    if (cli_flag(cli, "provider") != cli_flag(cli, "provision"))
+        return !cli_fail(EXIT_REFUSED, "--provider and --provision need each other");
+    if (!add_ranges_step(cli, "provision", steps))
+        return false;
+    if (cli_flag(cli, "provider"))
+        json_object_set_new(
+            json_object_get(json_array_get(steps, json_array_size(steps) - 1), "provision"),
+            "provider", json_of_text(cli_value(cli, "provider")));
+    return true;
+}
+
+static void add_boot_step(const struct cli *cli, json_t *steps)
+{
+    json_auto_t *step = cli_fields(cli, (const struct option_spec[]){BOOT_OPTIONS, {NULL}});
+
+    if (cli_flag(cli, "boot") || json_object_size(step))
+        json_array_append_new(steps, json_pack("{sO}", "boot", step));
+}
+
 enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps)
 {
     json_t *placements = json_array();
@@ -145,8 +170,11 @@ enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first,
     if (cli_flag(cli, "keep") &&
         json_object_set_new(step, "keep", ranges_of_option(cli, "keep")) < 0)
         return EXIT_REFUSED;
-    if (!add_ranges(cli, step, NULL) || !add_ranges_step(cli, "protect", *steps) ||
-        !add_ranges_step(cli, "lockdown", *steps))
+    if (!add_ranges(cli, step, NULL) || !add_provision_step(cli, *steps) ||
+        !add_ranges_step(cli, "protect", *steps))
+        return EXIT_REFUSED;
+    add_boot_step(cli, *steps);
+    if (!add_ranges_step(cli, "lockdown", *steps))
         return EXIT_REFUSED;
     if (cli_flag(cli, "freeze"))
         json_array_append_new(*steps, json_pack("{s{}}", "freeze"));

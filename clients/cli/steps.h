@@ -15,5 +15,12 @@ enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first,
 #define FORCE_ERASE_HELP "erase each block first, however it reads: for salvaged chips"
 #define BIT_ORDER_HELP "LSB_FIRST reverses the bits of each byte, and MSB_FIRST leaves them"
 
+/* clang-format off */
+#define BOOT_OPTIONS \
+    {"expect", "TEXT", "the board has booted once its console prints this", "expect"}, \
+    {"reject", "TEXT", "it has failed once its console prints this", "reject"}, \
+    {"boot-timeout", "SECONDS", "for it to come up; 30 by default", "timeoutSeconds"}
+/* clang-format on */
+
 extern const struct option_spec image_options[];
 extern const struct option_spec write_options[];

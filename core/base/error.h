@@ -49,7 +49,9 @@
     X(POOL_HELD)                                                                                   \
     X(BYTES_NOT_RESTORED)                                                                          \
     X(IN_DOUBT)                                                                                    \
-    X(LAYOUT_MISMATCH)
+    X(LAYOUT_MISMATCH)                                                                             \
+    X(BOOT_FAILED)                                                                                 \
+    X(PROVIDER_FAILED)
 
 enum fg_reason {
 #define FG_REASON_VALUE(name) FG_##name,

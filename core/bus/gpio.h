@@ -8,6 +8,7 @@ struct fg_gpio_spec {
     uint32_t offset;
     char name[64];
     bool active_low;
+    bool is_open_drain; /* as an output it only ever pulls low */
 };
 
 /* "CHIP:OFFSET" or a line's name, then perhaps "active-low" or "active-high". */

@@ -26,6 +26,10 @@ static bool find_line(struct fg_gpio *gpio)
 
 static bool claim(struct fg_gpio *gpio, bool is_output, bool asserted)
 {
+    if (is_output && gpio->spec.is_open_drain)
+        return !gpiod_line_request_output_flags(gpio->line, CONSUMER,
+                                                GPIOD_LINE_REQUEST_FLAG_OPEN_DRAIN,
+                                                asserted != gpio->spec.active_low);
     if (is_output)
         return !gpiod_line_request_output(gpio->line, CONSUMER, asserted != gpio->spec.active_low);
     gpio->has_edges = !gpiod_line_request_both_edges_events(gpio->line, CONSUMER);

@@ -60,6 +60,8 @@ static bool claim(struct fg_gpio *gpio, struct gpiod_chip *chip, enum use use, b
     struct gpiod_request_config *request = gpiod_request_config_new();
 
     if (settings && lines && request && configure(settings, use, level(&gpio->spec, asserted)) &&
+        (!gpio->spec.is_open_drain ||
+         gpiod_line_settings_set_drive(settings, GPIOD_LINE_DRIVE_OPEN_DRAIN) == 0) &&
         gpiod_line_config_add_line_settings(lines, &gpio->offset, 1, settings) == 0) {
         gpiod_request_config_set_consumer(request, "flashgang");
         gpio->request = gpiod_chip_request_lines(chip, request, lines);

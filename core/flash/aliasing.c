@@ -22,8 +22,8 @@ static bool flush(struct aliasing *check, struct fg_error *error)
 
         memcpy(expected, samples->bytes[i], sizeof(expected));
         fg_target_overlay(check->writer->target, samples->addresses[i], expected, sizeof(expected));
-        if (!fg_array_compare(samples->addresses[i], expected, samples->bytes[i], sizeof(expected),
-                              error)) {
+        if (!fg_array_compare(&check->writer->chip->secret, samples->addresses[i], expected,
+                              samples->bytes[i], sizeof(expected), error)) {
             fg_error_append(error, ". It read right before: the chip may be smaller than its ID "
                                    "says, or have a broken address line");
             return false;

@@ -241,6 +241,10 @@ bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes
         !fg_array_read(chip, address, again, length, error))
         return false;
     at = fg_bytes_differ_at(bytes, again, length);
+    if (at != length && fg_ranges_overlap(&chip->secret, (struct fg_range){address, length}))
+        return fg_fail(error, FG_UNSTEADY_READ,
+                       FG_ADDR " does not read steadily: reseat the chip, or lower clock_hz",
+                       address + (uint32_t)at);
     return at == length ||
            fg_fail(error, FG_UNSTEADY_READ,
                    FG_ADDR " read %02X, then %02X: reseat the chip, or lower clock_hz",
@@ -265,11 +269,14 @@ uint64_t fg_array_page_ns(const struct fg_chip *chip)
                (chip->part.page_size ? FG_PAGE / chip->part.page_size : 1);
 }
 
-bool fg_array_compare(uint32_t address, const uint8_t *expected, const uint8_t *actual,
-                      uint32_t length, struct fg_error *error)
+bool fg_array_compare(const struct fg_ranges *secret, uint32_t address, const uint8_t *expected,
+                      const uint8_t *actual, uint32_t length, struct fg_error *error)
 {
     size_t at = fg_bytes_differ_at(expected, actual, length);
 
+    if (at != length && fg_ranges_overlap(secret, (struct fg_range){address + (uint32_t)at, 1}))
+        return fg_fail(error, FG_VERIFY_MISMATCH, FG_ADDR ": a secret byte is not as expected",
+                       address + (uint32_t)at);
     return at == length || fg_fail(error, FG_VERIFY_MISMATCH, FG_ADDR ": expected %02X, read %02X",
                                    address + (uint32_t)at, expected[at], actual[at]);
 }

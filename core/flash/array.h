@@ -46,6 +46,7 @@ bool fg_array_read_steady(struct fg_chip *chip, uint32_t address, uint8_t *bytes
 uint64_t fg_array_read_ns(const struct fg_chip *chip, uint32_t length);
 uint64_t fg_array_page_ns(const struct fg_chip *chip);
 
-/* Fails with FG_VERIFY_MISMATCH, naming the first byte that differs. */
-bool fg_array_compare(uint32_t address, const uint8_t *expected, const uint8_t *actual,
-                      uint32_t length, struct fg_error *error);
+/* Fails with FG_VERIFY_MISMATCH, naming the first byte that differs, but no value of a secret one.
+ */
+bool fg_array_compare(const struct fg_ranges *secret, uint32_t address, const uint8_t *expected,
+                      const uint8_t *actual, uint32_t length, struct fg_error *error);

@@ -84,7 +84,7 @@ static bool is_steady(struct fg_chip *chip, uint32_t address, const uint8_t *exp
     for (int round = 0; ok && round < TUNE_ROUNDS; round++) {
         ok = fg_chip_go_on(chip, error) && fg_chip_confirm(chip, error) &&
              fg_array_read(chip, address, bytes, TUNE_BYTES, error) &&
-             fg_array_compare(address, expected, bytes, TUNE_BYTES, error);
+             fg_array_compare(&chip->secret, address, expected, bytes, TUNE_BYTES, error);
         ok = fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE, .max_hz = FG_TUNE_FROM_HZ),
                         ok ? error : &later) &&
              ok;

@@ -115,10 +115,27 @@ bool fg_kept_journal(struct fg_writer *writer, struct fg_range range, struct fg_
     return fg_chip_commit(chip, &writer->at_worst, error);
 }
 
+/* The bytes may be secret, and realloc would leave a copy. */
+static bool make_room(struct fg_writer *writer, struct fg_error *error)
+{
+    const size_t size = writer->kept_room * sizeof(*writer->kept);
+    struct fg_kept_page *grown = calloc(2 * writer->kept_room + 1, sizeof(*grown));
+
+    if (!grown)
+        return fg_fail_memory(error);
+    if (size) {
+        memcpy(grown, writer->kept, size);
+        explicit_bzero(writer->kept, size);
+    }
+    free(writer->kept);
+    writer->kept = grown;
+    writer->kept_room = 2 * writer->kept_room + 1;
+    return true;
+}
+
 bool fg_kept_hold(struct fg_writer *writer, struct fg_range extent, struct fg_error *error)
 {
     for (uint32_t at = extent.start; at < fg_range_end(extent); at += FG_PAGE) {
-        struct fg_kept_page *grown;
         struct page page = {0};
 
         if ((*fg_writer_flags(writer, at) & FG_PAGE_DATA) &&
@@ -126,10 +143,8 @@ bool fg_kept_hold(struct fg_writer *writer, struct fg_range extent, struct fg_er
             return false;
         if (!has_data(&page))
             continue;
-        grown = realloc(writer->kept, (writer->kept_count + 1) * sizeof(page.kept));
-        if (!grown)
-            return fg_fail_memory(error);
-        writer->kept = grown;
+        if (writer->kept_count == writer->kept_room && !make_room(writer, error))
+            return false;
         writer->kept[writer->kept_count++] = page.kept;
         writer->report->bytes_kept += page.count;
     }
@@ -155,7 +170,8 @@ bool fg_kept_release(struct fg_writer *writer, struct fg_error *error)
         fg_chip_enter(writer->chip, FG_PHASE_VERIFY);
         start_page(writer, kept->address, &page);
         if (!read_sum(writer, &page, &sum, error) ||
-            !fg_array_compare(kept->address, kept->bytes, page.kept.bytes, FG_PAGE, error))
+            !fg_array_compare(&writer->chip->secret, kept->address, kept->bytes, page.kept.bytes,
+                              FG_PAGE, error))
             return false;
     }
     writer->kept_count = 0;

@@ -156,7 +156,7 @@ static bool write_register(struct fg_chip *chip, const struct fg_otp_write *writ
     if (*changed && chip->part.otp.is_one_shot && !otp->is_locked)
         return fg_fail(error, FG_OTP_IN_USE,
                        "the OTP register stayed blank: an earlier command has used it up");
-    if (!fg_array_compare(0, wanted.bytes, otp->bytes, otp->size, error))
+    if (!fg_array_compare(&(struct fg_ranges){0}, 0, wanted.bytes, otp->bytes, otp->size, error))
         return fg_fail_in(error, "OTP register %u", write->number);
     return otp->is_locked == wanted.is_locked ||
            fg_fail(error, FG_NOT_APPLIED, "OTP register %u is %s", write->number,

@@ -111,7 +111,8 @@ static bool compare_target(struct fg_chip *chip, const struct fg_target *target,
             if (!fg_chip_go_on(chip, error) || !fg_array_read(chip, at, actual, length, error))
                 return false;
             done += fg_target_overlay(target, at, expected, length);
-            if (fg_array_compare(at, expected, actual, length, is_same ? error : &later))
+            if (fg_array_compare(&chip->secret, at, expected, actual, length,
+                                 is_same ? error : &later))
                 continue;
             if (!differences)
                 return false;

@@ -60,7 +60,7 @@ bool fg_read_back_check(struct fg_writer *writer, struct fg_range range, const u
 
         memcpy(expected, actual, FG_PAGE);
         fg_target_overlay(writer->target, at, expected, FG_PAGE);
-        if (!fg_array_compare(at, expected, actual, FG_PAGE, error)) {
+        if (!fg_array_compare(&writer->chip->secret, at, expected, actual, FG_PAGE, error)) {
             if (!is_guessed_right && !fg_read_back_shows_old_data(writer, at, actual))
                 return false;
             writer->has_guessed_wrong = true;

@@ -7,6 +7,8 @@ static void release(struct fg_writer *writer)
     free(writer->pages);
     free(writer->sums);
     free(writer->erases);
+    if (writer->kept)
+        explicit_bzero(writer->kept, writer->kept_room * sizeof(*writer->kept));
     free(writer->kept);
 }
 

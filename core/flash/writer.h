@@ -34,6 +34,7 @@ struct fg_writer {
     bool has_met_old_data; /* which explains the flag */
     /* Its pages that have bytes outside the target, in order. */
     struct fg_kept_page *kept;
+    size_t kept_room;
     size_t kept_count;
 
     uint32_t verify_at; /* no page below this waits for its read-back */

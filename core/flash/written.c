@@ -62,6 +62,24 @@ bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struc
     return written->count < 2 || fg_written_confirm(written, chip, error);
 }
 
+bool fg_written_narrow(struct fg_written *written, const struct fg_ranges *ranges,
+                       struct fg_error *error)
+{
+    struct fg_segment gaps[FG_MAX_RANGES + 1];
+    uint32_t start = 0;
+    size_t count = 0;
+
+    FG_RANGES_EACH(range, ranges) {
+        if (range->start > start)
+            gaps[count++] = (struct fg_segment){start, range->start - start};
+        start = fg_range_end(*range);
+    }
+    gaps[count++] = (struct fg_segment){start, UINT32_MAX - start};
+    return replace(&written->all, fg_target_minus, &written->all, &(struct fg_target){gaps, count},
+                   error) &&
+           replace(&written->unread, fg_target_merge, &written->all, &(struct fg_target){0}, error);
+}
+
 void fg_written_free(struct fg_written *written)
 {
     clear(&written->all);

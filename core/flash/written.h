@@ -22,4 +22,8 @@ bool fg_written_confirm_all(struct fg_written *written, struct fg_chip *chip,
 /* At the end of a job: fg_written_confirm, unless one write was all that it did to the array. */
 bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struct fg_error *error);
 
+/* After another master has had the chip: forgets all but these ranges, which become unread. */
+bool fg_written_narrow(struct fg_written *written, const struct fg_ranges *ranges,
+                       struct fg_error *error);
+
 void fg_written_free(struct fg_written *written);

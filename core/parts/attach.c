@@ -225,3 +225,36 @@ bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error)
     fg_chip_enter(chip, FG_PHASE_IDENTIFY);
     return fg_bus_set_power(chip->bus, false, FG_POWER_DOWN_US, ok ? error : &later) && ok;
 }
+
+bool fg_chip_hand_back(struct fg_chip *chip, struct fg_error *error)
+{
+    const bool has_mode =
+        chip->part.addressing > FG_ADDRESS_4 || chip->part.mode_switch > FG_ADDRESS_4;
+    const struct fg_observer observer = chip->observer;
+    uint8_t status;
+    bool ok;
+
+    chip->observer = (struct fg_observer){0};
+    ok = await_idle(chip, &chip->part, &status, error) && fg_chip_confirm(chip, error) &&
+         (!has_mode || chip->part.family->set_addressing(chip, false, error)) &&
+         fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error);
+    chip->observer = observer;
+    chip->is_addressing_ours = false;
+    fg_chip_enter(chip, FG_PHASE_IDENTIFY);
+    return ok;
+}
+
+bool fg_chip_attach_again(struct fg_chip *chip, const struct fg_catalog *catalog,
+                          struct fg_error *error)
+{
+    const struct fg_part *row = fg_part_find(catalog, chip->part.name, error);
+    struct fg_chip again;
+
+    if (!fg_chip_attach(&again, chip->bus,
+                        &(struct fg_attach_options){catalog, row, chip->observer}, error))
+        return false;
+    chip->is_addressing_ours = again.is_addressing_ours;
+    chip->writable_at_ns = again.writable_at_ns;
+    chip->phase_since_ns = again.phase_since_ns;
+    return fg_chip_confirm(chip, error);
+}

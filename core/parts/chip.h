@@ -80,6 +80,7 @@ struct fg_chip {
     uint64_t writable_at_ns; /* or 0, once that has passed */
 
     struct fg_doubts doubts; /* for the caller to keep until it meets this chip again */
+    struct fg_ranges secret; /* the caller's to set: no message tells what these bytes are */
     unsigned flags_raised;   /* on programs and erases, since the attach */
 
     struct fg_range wide_proof; /* read alike on one lane and on several. Until then, one is used */
@@ -109,6 +110,15 @@ struct fg_chip {
 bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
                     const struct fg_attach_options *options, struct fg_error *error);
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error);
+
+/*
+ * In place of the detach, for a chip that another master will boot from: leaves it idle, with three
+ * address bytes and no write enabled. Its power stays on.
+ */
+bool fg_chip_hand_back(struct fg_chip *chip, struct fg_error *error);
+/* After that master has had it. Fails if it is another chip, and keeps all that the caller set. */
+bool fg_chip_attach_again(struct fg_chip *chip, const struct fg_catalog *catalog,
+                          struct fg_error *error);
 
 /* Right after the attach: takes up the doubts that were last kept or committed for this chip. */
 void fg_chip_recall(struct fg_chip *chip, const struct fg_doubts *doubts);

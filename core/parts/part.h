@@ -115,10 +115,12 @@ struct fg_part {
     uint8_t program;    /* if not 02h, else 0 */
     enum fg_addressing addressing;
     enum fg_quad_enable quad_enable;
-    uint8_t selectable_dies;     /* if C2h chooses whose status 05h shows, else 0 */
-    bool exits_by_bank_register; /* from the 4-byte mode, since it has no E9h */
-    bool has_volatile_status;    /* through 50h */
-    bool prefers_sfdp;           /* the geometry here is for a chip that has no SFDP */
+    uint8_t selectable_dies;        /* if C2h chooses whose status 05h shows, else 0 */
+    enum fg_addressing mode_switch; /* of a part that has both opcodes of their own and a mode */
+    bool has_extended_address;      /* C5h, which picks the 16 MiB that three address bytes reach */
+    bool exits_by_bank_register;    /* from the 4-byte mode, since it has no E9h */
+    bool has_volatile_status;       /* through 50h */
+    bool prefers_sfdp;              /* the geometry here is for a chip that has no SFDP */
 };
 
 /* Parts beside the built-in ones. Wherever one is asked for, NULL stands for none. */

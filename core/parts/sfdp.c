@@ -291,8 +291,7 @@ static bool parse_addressing(const struct tables *tables, unsigned usable, struc
         part->addressing = FG_ADDRESS_4;
         return true;
     }
-    if ((modes == 0 && part->size <= REACH_OF_3_BYTES) ||
-        use_four_byte_opcodes(tables, usable, part))
+    if (modes == 0 && part->size <= REACH_OF_3_BYTES)
         return true;
     if (basic->length < 16 || (!bit(basic, 16, 24) && bit(basic, 16, 25)))
         part->addressing = FG_ADDRESS_4_BY_WEL;
@@ -303,6 +302,10 @@ static bool parse_addressing(const struct tables *tables, unsigned usable, struc
     else if (bit(basic, 16, 30))
         part->addressing = FG_ADDRESS_4;
     part->exits_by_bank_register = !bits(basic, 16, 15, 14) && bit(basic, 16, 17);
+    part->has_extended_address = basic->length >= 16 && bit(basic, 16, 26);
+    part->mode_switch = part->addressing;
+    if (use_four_byte_opcodes(tables, usable, part))
+        return true;
     return part->addressing != FG_ADDRESS_3 || part->size <= REACH_OF_3_BYTES ||
            fail_bad(error, "it gives no known way to 4-byte addresses");
 }

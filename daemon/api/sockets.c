@@ -17,6 +17,8 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);
     response->start_time = call->station->start_time;
+    LIST_EACH(provider, &call->station->config->providers)
+        texts_add(&response->providers, provider->name);
     for (size_t i = 0; fg_sim_model_name(i); i++)
         texts_add(&response->simulated_parts, fg_sim_model_name(i));
     return db_check(db, error);
@@ -80,6 +82,37 @@ bool api_service_socket(struct call *call, struct service_socket_request *reques
         return false;
     socket_announce(socket);
     return describe(socket, response, error);
+}
+
+static bool check_free(struct call *call, const struct control_board_request *request,
+                       struct fg_error *error)
+{
+    AUTO(job, asking);
+
+    asking.lease = xstrdup(request->lease);
+    if (asking.lease && !leases_fill_job(call->station->store, &asking, call_owner(call), error))
+        return false;
+    READING(db, call->station->store);
+    return lots_check_free(db, request->name, error) &&
+           leases_check(db, request->name, request->lease, error);
+}
+
+bool api_control_board(struct call *call, struct control_board_request *request,
+                       struct socket *response, struct fg_error *error)
+{
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
+    bool ok;
+
+    if (!socket)
+        return false;
+    if (!socket->board)
+        return fg_fail(error, FG_UNSUPPORTED, "socket %s is not in circuit", request->name);
+    if (!request->action)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "action must be RESET, ON, OFF, HOLD or RELEASE");
+    ok = check_free(call, request, error) && board_control(socket->board, request->action, error);
+    socket_announce(socket);
+    return ok && describe(socket, response, error);
 }
 
 bool api_insert_chip(struct call *call, struct insert_chip_request *request,

@@ -1,4 +1,4 @@
-/* WatchEvents and WatchJob. */
+/* WatchEvents, WatchJob and WatchConsole. */
 #include "access/tokens.h"
 #include "api/api.h"
 #include "common/times.h"
@@ -18,6 +18,7 @@ struct stream {
     bool is_of_jobs; /* sends the whole job, in place of events */
     bool needs_snapshot;
     char *polled; /* of a job of the fleet, which has no events here: what was last sent */
+    struct listener listener; /* of a console's stream */
     bool has_ended;
     event_sink *sink;
     void *context;
@@ -69,6 +70,30 @@ static bool poll_job(struct stream *stream)
            fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
 }
 
+/* The first message comes at once, and tells the client that the station is listening. */
+static bool poll_console(struct stream *stream)
+{
+    const int64_t deadline_ms = monotonic_ms() + QUIET_MS;
+    struct fg_error *trouble = &stream->listener.trouble;
+    const bool had_trouble = trouble->reason;
+    FG_AUTO_FREE char *json = NULL;
+    AUTO_BUFFER text = {0};
+    bool has_news;
+
+    do {
+        console_read(&stream->listener, &text);
+        has_news = text.length || !stream->cursor || had_trouble != (trouble->reason != FG_OK);
+    } while (!has_news && monotonic_ms() < deadline_ms && !stream->station->is_stopping);
+    if (has_news) {
+        json = model_to_json(
+            console_text_type(),
+            &(struct console_text){text.bytes, trouble->reason ? trouble->message : NULL});
+        stream->sink(stream->context, &(struct event_text){++stream->cursor, "console", json});
+    }
+    return !stream->station->is_stopping ||
+           fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
+}
+
 static void on_event(void *context, const struct event_text *event)
 {
     struct stream *stream = context;
@@ -95,6 +120,8 @@ bool stream_next(struct stream *stream, event_sink *sink, void *context)
         if (tokens_is_revoked(stream->station->store, stream->caller.name))
             return fg_fail(&stream->outcome, FG_UNAUTHENTICATED, "the stream's login has ended");
     }
+    if (stream->listener.console)
+        return poll_console(stream);
     if (fleet_may_have_job(stream->fleet, stream->job))
         return poll_job(stream);
     if (!stream->needs_snapshot && !stream->has_ended)
@@ -118,23 +145,44 @@ void stream_close(struct stream *stream)
 {
     if (!stream)
         return;
+    console_leave(&stream->listener);
     token_clear(&stream->caller);
     free(stream->job);
     free(stream->polled);
     free(stream);
 }
 
-bool api_watch_events(struct call *call, struct watch_events_request *request,
-                      FG_UNUSED struct event *response, struct fg_error *error)
+static struct stream *stream_open(struct call *call)
 {
     struct stream *stream = call->stream = NEW(stream);
-    uint64_t latest = events_cursor(call->station->events);
-    AUTO(job, job);
 
     stream->station = call->station;
     stream->fleet = call->fleet;
     model_copy(token_type(), &stream->caller, &call->caller);
     stream->checked_ms = monotonic_ms();
+    return stream;
+}
+
+bool api_watch_console(struct call *call, struct name_request *request,
+                       FG_UNUSED struct console_text *response, struct fg_error *error)
+{
+    struct live_socket *socket = sockets_find(&call->station->sockets, request->name, error);
+
+    if (!socket)
+        return false;
+    if (!socket->board || !board_console(socket->board))
+        return fg_fail(error, FG_UNSUPPORTED, "socket %s has no console", request->name);
+    console_join(board_console(socket->board), &stream_open(call)->listener);
+    return true;
+}
+
+bool api_watch_events(struct call *call, struct watch_events_request *request,
+                      FG_UNUSED struct event *response, struct fg_error *error)
+{
+    struct stream *stream = stream_open(call);
+    uint64_t latest = events_cursor(call->station->events);
+    AUTO(job, job);
+
     stream->job = FG_STEAL(request->job);
     stream->cursor = request->has_after ? request->after : latest;
     if (!stream->job)

@@ -1,10 +1,12 @@
 #include "base/text.h"
 #include "common/names.h"
+#include "config/boards.h"
 #include "config/fleet.h"
 #include "config/ini_file.h"
 #include "config/parts.h"
 #include "config/sockets.h"
 #include "config/values.h"
+#include "config/webhooks.h"
 
 #include <libgen.h>
 #include <strings.h>
@@ -25,7 +27,8 @@ const char config_demo[] = "[daemon]\nstation = demo\n"
                            "[socket s5]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
                            "[socket s6]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
                            "[socket s7]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
-                           "[socket s8]\nsimulate = AT25DF081A\nsimulate_bus = 1\n";
+                           "[socket s8]\nsimulate = AT25DF081A\nsimulate_bus = 1\n"
+                           "[socket board1]\nsimulate = AT25DF081A\nin_circuit = yes\n";
 
 struct loading {
     struct config *config;
@@ -85,20 +88,22 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
 static bool set_mes(struct loading *loading, const char *key, const char *value,
                     struct fg_error *error)
 {
-    struct mes_config *mes = &loading->config->mes;
+    return webhook_config_set(&loading->config->mes, loading->folder, key, value, error);
+}
 
-    if (strcmp(key, "url") == 0)
-        mes->url = xstrdup(value);
-    else if (strcmp(key, "secret") == 0)
-        mes->secret = xstrdup(value);
-    else if (strcmp(key, "ca_file") == 0)
-        mes->ca_file = config_path(loading->folder, value);
-    else
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown key \"%s\"; [mes] takes url, secret, ca_file", key);
-    return strcmp(key, "url") != 0 || strncmp(value, "http://", 7) == 0 ||
-           strncmp(value, "https://", 8) == 0 ||
-           fg_fail(error, FG_INVALID_ARGUMENT, "url must start with http:// or https://");
+static bool set_provider(struct loading *loading, const char *key, const char *value,
+                         struct fg_error *error)
+{
+    struct config *config = loading->config;
+
+    return webhook_config_set(&config->providers.items[config->providers.count - 1],
+                              loading->folder, key, value, error);
+}
+
+static bool start_provider(struct loading *loading, const char *name, struct fg_error *error)
+{
+    loading->set = set_provider;
+    return webhook_config_add_provider(loading->config, name, error);
 }
 
 static bool set_fleet(struct loading *loading, const char *key, const char *value,
@@ -131,7 +136,7 @@ static bool start_socket(struct loading *loading, const char *name, unsigned lin
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d sockets", MAX_SOCKETS);
     *LIST_ADD(&config->sockets) =
         (struct socket_config){xstrdup(name), line, .power_delay_ms = DEFAULT_POWER_DELAY_MS,
-                               .debounce_ms = DEFAULT_DEBOUNCE_MS};
+                               .debounce_ms = DEFAULT_DEBOUNCE_MS, .board = board_config_defaults};
     loading->set = set_socket;
     return true;
 }
@@ -146,6 +151,8 @@ static bool on_section(void *context, char *name, unsigned line, struct fg_error
 
     if (strncasecmp(name, "socket", 6) == 0 && strchr(" \t", name[6]))
         return start_socket(loading, fg_text_trim(name + 6), line, error);
+    if (strncasecmp(name, "provider", 8) == 0 && strchr(" \t", name[8]))
+        return start_provider(loading, fg_text_trim(name + 8), error);
     for (size_t i = 0; i < FG_COUNT(sections); i++) {
         if (strcasecmp(name, sections[i].name) != 0)
             continue;
@@ -155,10 +162,10 @@ static bool on_section(void *context, char *name, unsigned line, struct fg_error
         loading->set = sections[i].set;
         return true;
     }
-    return fg_fail(
-        error, FG_INVALID_ARGUMENT,
-        "unknown section [%.60s]; the sections are [daemon], [socket NAME], [mes] and [fleet]",
-        name);
+    return fg_fail(error, FG_INVALID_ARGUMENT,
+                   "unknown section [%.60s]; the sections are [daemon], [socket NAME], [mes], "
+                   "[fleet] and [provider NAME]",
+                   name);
 }
 
 static bool check_sections(const struct loading *loading, struct fg_error *error)
@@ -167,6 +174,10 @@ static bool check_sections(const struct loading *loading, struct fg_error *error
 
     if (!config->tls_cert != !config->tls_key)
         return fg_fail(error, FG_INVALID_ARGUMENT, "tls_cert and tls_key need each other");
+    LIST_EACH(provider, &config->providers)
+        if (!provider->url || !provider->secret)
+            return fg_fail(error, FG_INVALID_ARGUMENT, "[provider %s] needs url and secret",
+                           provider->name);
     if (texts_have(&loading->sections, "fleet") && !fleet_config_finish(loading->config, error))
         return false;
     return !texts_have(&loading->sections, "mes") || (config->mes.url && config->mes.secret) ||
@@ -234,9 +245,10 @@ void config_free(struct config *config)
     free(config->station);
     free(config->tls_cert);
     free(config->tls_key);
-    free(config->mes.url);
-    free(config->mes.secret);
-    free(config->mes.ca_file);
+    webhook_config_free(&config->mes);
+    LIST_EACH(provider, &config->providers)
+        webhook_config_free(provider);
+    free(config->providers.items);
     fleet_config_free(&config->fleet);
     *config = (struct config){0};
 }

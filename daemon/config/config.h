@@ -10,7 +10,7 @@
 
 #define MAX_SOCKETS 128
 
-/* The first three are those of enum fg_line. From LINE_PRESENT on they are the handler's. */
+/* The first three are those of enum fg_line. Then come the handler's, and a board's. */
 enum line {
     LINE_POWER,
     LINE_WP,
@@ -21,6 +21,10 @@ enum line {
     LINE_BUSY,
     LINE_PASS,
     LINE_FAIL,
+    LINE_RESET,
+    LINE_ENABLE,
+    LINE_BOARD_POWER,
+    LINE_DONE,
     LINE_COUNT
 };
 
@@ -41,6 +45,25 @@ char *address_host(const struct address *address);
 /* Returns a listening socket, or -1. `address` gets the port that it has. */
 int address_listen(struct address *address, struct fg_error *error);
 
+/* A tty, or a TCP port. */
+struct console_config {
+    char *text; /* as it was given, or NULL if there is none */
+    char *path;
+    uint32_t baud;
+    char *host;
+    char *port;
+};
+
+struct board_config {
+    bool is_in_circuit;
+    bool stays_on; /* while it is written */
+    uint32_t reset_delay_ms;
+    uint32_t enable_delay_ms;
+    uint32_t power_delay_ms;
+    struct console_config console;
+    char *first_key; /* of those that need in_circuit */
+};
+
 struct socket_config {
     char *name;
     unsigned line_number;
@@ -57,15 +80,19 @@ struct socket_config {
     char *part;
     struct address serprog;
     uint32_t serprog_timeout_s;
+    struct board_config board;
     bool has_simulated_lines;
     bool has_line[LINE_COUNT];
     struct fg_gpio_spec lines[LINE_COUNT];
 };
 
-struct mes_config {
-    char *url; /* NULL if there is no receiver */
+/* The MES, or a provider. */
+struct webhook_config {
+    char *name;
+    char *url; /* NULL if there is none */
     char *secret;
     char *ca_file;
+    uint32_t timeout_s;
 };
 
 struct fleet_config {
@@ -93,7 +120,8 @@ struct config {
     uint32_t keep_images_days;
     LIST_OF(struct socket_config) sockets;
     struct fg_catalog catalog; /* from parts_file */
-    struct mes_config mes;
+    struct webhook_config mes;
+    LIST_OF(struct webhook_config) providers;
     struct fleet_config fleet;
 };
 
@@ -107,5 +135,9 @@ void config_free(struct config *config);
 const struct socket_config *config_socket(const struct config *config, const char *name,
                                           struct fg_error *error);
 
-/* Eight simulated sockets. */
+/* The same for a provider. */
+const struct webhook_config *config_provider(const struct config *config, const char *name,
+                                             struct fg_error *error);
+
+/* Eight simulated sockets, and a board. */
 extern const char config_demo[];

@@ -1,6 +1,7 @@
 #include "config/sockets.h"
 
 #include "common/names.h"
+#include "config/boards.h"
 #include "config/values.h"
 #include "sim/sim.h"
 
@@ -19,7 +20,9 @@ static const struct {
     [LINE_HOLD] = {"hold", true},       [LINE_CS] = {"cs", true},
     [LINE_PRESENT] = {"present", true}, [LINE_START] = {"start", true},
     [LINE_BUSY] = {"busy", false},      [LINE_PASS] = {"pass", false},
-    [LINE_FAIL] = {"fail", false},
+    [LINE_FAIL] = {"fail", false},      [LINE_RESET] = {"reset", true},
+    [LINE_ENABLE] = {"enable", false},  [LINE_BOARD_POWER] = {"board_power", false},
+    [LINE_DONE] = {"done", false},
 };
 
 const char *line_name(enum line line)
@@ -104,6 +107,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     if (line < LINE_COUNT)
         ok = socket->has_line[line] =
             fg_gpio_parse(value, lines[line].active_low, &socket->lines[line], error);
+    else if (board_config_has_key(key))
+        ok = board_config_set(&socket->board, folder, key, value, error);
     else if (strcmp(key, "spidev") == 0)
         socket->spidev = config_path(folder, value);
     else if (strcmp(key, "clock_hz") == 0)
@@ -137,7 +142,7 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
                        "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
                        "part, power_delay_ms, debounce_ms, wear_limit, serprog, serprog_timeout_s, "
                        "simulate, simulate_bus, "
-                       "simulate_lines",
+                       "simulate_lines, " BOARD_KEYS,
                        key) ||
                list_lines(error, "_gpio");
     return ok || fg_fail_in(error, "%s", key);
@@ -178,7 +183,9 @@ static bool finish_simulated(struct socket_config *socket, struct fg_error *erro
     if (!socket->has_simulated_lines) {
         socket->has_line[LINE_WP] = socket->lanes < 4;
         for (enum line line = LINE_PRESENT; line < LINE_COUNT; line++)
-            socket->has_line[line] = line != LINE_START;
+            socket->has_line[line] =
+                line != LINE_START && (line < LINE_RESET || socket->board.is_in_circuit);
+        socket->board.stays_on |= socket->board.is_in_circuit;
     }
     if (!socket->supply_mv && fg_sim_model_find(socket->simulate, &supply_mv, error))
         socket->supply_mv = supply_mv;
@@ -193,7 +200,8 @@ bool socket_config_finish(struct config *config, struct socket_config *socket,
     if (socket->spidev && (socket->simulate_bus || socket->has_simulated_lines))
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "simulate_bus and simulate_lines are for simulated sockets");
-    if (socket->simulate && !finish_simulated(socket, error))
+    if ((socket->simulate && !finish_simulated(socket, error)) ||
+        !board_config_finish(socket, error))
         return false;
     if (socket->lanes == 4 && (socket->has_line[LINE_WP] || socket->has_line[LINE_HOLD]))
         return fg_fail(error, FG_INVALID_ARGUMENT,
@@ -221,4 +229,5 @@ void socket_config_free(struct socket_config *socket)
     free(socket->simulate);
     free(socket->simulate_bus);
     texts_free(&socket->tags);
+    board_config_free(&socket->board);
 }

@@ -164,6 +164,7 @@ bool library_add(struct library *library, struct temp_file *file, struct image *
         return false;
     path = store_path(library->store, "images/%s", image->id);
     replaced = hold_open(path);
+    (void)replaced;
 
     WRITING(db, library->store);
     if (!temp_file_keep(file, path, error))
@@ -197,6 +198,7 @@ bool library_delete(struct library *library, const char *id, struct fg_error *er
         return false;
     path = store_path(library->store, "images/%s", id);
     deleted = hold_open(path);
+    (void)deleted;
     unlink(path);
     return true;
 }

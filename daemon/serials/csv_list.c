@@ -37,7 +37,7 @@ static bool next_row(const struct table *table, uint32_t column, struct row *row
 {
     const size_t start = row->cells ? (size_t)(row->cells - table->cells.items) + row->count : 0;
 
-    if (start == table->cells.count)
+    if (!table->cells.items || start == table->cells.count)
         return false;
     *row = (struct row){&table->cells.items[start]};
     for (; start + row->count < table->cells.count && row->cells[row->count].row == row->cells->row;
@@ -322,7 +322,7 @@ static bool check_rows(const struct serial_list *list, const struct choice *choi
 
     if (!check_head(head, choice, options->column, looks, error))
         return false;
-    for (size_t i = 0; i < rows.count; i++) {
+    for (size_t i = 0; rows.cells && i < rows.count; i++) {
         const bool may_be_heading = !i && !choice->is_settled;
 
         if (((may_be_heading && first_row_is_odd(&rows)) || row_is_stray(&rows, i)) &&

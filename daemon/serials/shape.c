@@ -106,6 +106,7 @@ struct match {
     const char *text;
     const char *lot;
     size_t lot_length;
+    bool has_lot;
     bool has_number;
     uint64_t number;
 };
@@ -140,12 +141,13 @@ static bool match_lot(struct match match)
 {
     bool is_found = false;
 
-    if (match.lot) {
+    if (match.has_lot) {
         if (strncmp(match.text, match.lot, match.lot_length) != 0)
             return false;
         match.text += match.lot_length;
         return match_rest(match);
     }
+    match.has_lot = true;
     for (match.lot = match.text;; match.text++, match.lot_length++) {
         is_found |= match_rest(match);
         if (!*match.text)

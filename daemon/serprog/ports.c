@@ -36,6 +36,7 @@ struct connection {
     int fd;
     char *lease; /* its own, or the one that lets it in */
     int64_t checked_ms;
+    struct guest_visit *visit;
 };
 
 static char *lease_on(const struct live_socket *socket)
@@ -87,9 +88,21 @@ static bool on_send(void *connection, const uint8_t *bytes, size_t length)
     return move(connection, (uint8_t *)bytes, length, true);
 }
 
-static void on_bus(struct fg_bus *bus, void *connection)
+static bool will_change(void *connection)
 {
-    serprog_serve(bus, &(struct serprog_link){on_receive, on_send, connection});
+    return guest_will_change(((struct connection *)connection)->visit);
+}
+
+static void has_finished(void *connection)
+{
+    guest_has_finished(((struct connection *)connection)->visit);
+}
+
+static void on_bus(struct guest_visit *visit, void *connection)
+{
+    ((struct connection *)connection)->visit = visit;
+    serprog_serve(visit->bus, &(struct serprog_link){on_receive, on_send, connection, will_change,
+                                                     has_finished});
 }
 
 static void serve(const struct port *port, int fd, const struct address *peer)

@@ -19,6 +19,8 @@ enum {
 };
 
 #define BUS_SPI 0x08
+/* The programs and the erases. */
+#define CHANGING_OPCODES "\x02\x12\xAD\xAF\x20\x21\x52\x5C\xD8\xDC\x60\xC7\x62\x81\xD7\xDB\xC4"
 #define MAX_ADDRESS_BYTES 4
 #define MAX_COMMAND (1 + MAX_ADDRESS_BYTES + FG_OP_MAX_TX)
 /* The slow read of every known part takes this, and it is the one that flashrom uses. */
@@ -88,6 +90,10 @@ static bool operate(struct session *session)
     /* The clocks of a read would give a status write a further byte that nobody has checked. */
     if (read_length && !serprog_allows(command, length + read_length + 2))
         return refuse(session);
+    if (session->link->will_change &&
+        memchr(CHANGING_OPCODES, op.opcode, sizeof(CHANGING_OPCODES) - 1) &&
+        !session->link->will_change(session->link->context))
+        return refuse(session);
     op.rx = read_length ? reply + 1 : NULL;
     if (!session->bus->transfer(session->bus, &op, 1, session->clock_hz, &error))
         return refuse(session);
@@ -132,7 +138,11 @@ static bool obey(struct session *session, uint32_t command)
             session->clock_hz = FG_MIN(value, session->bus->clock_hz);
         return value ? answer(session, 4, session->clock_hz) : refuse(session);
     case SET_PINS:
-        return receive_number(session, 1, &value) && answer(session, 0, 0);
+        if (!receive_number(session, 1, &value))
+            return false;
+        if (!value && session->link->has_finished)
+            session->link->has_finished(session->link->context);
+        return answer(session, 0, 0);
     default:
         return refuse(session);
     }

@@ -8,6 +8,9 @@ struct serprog_link {
     bool (*receive)(void *context, uint8_t *bytes, size_t length);
     bool (*send)(void *context, const uint8_t *bytes, size_t length);
     void *context;
+    /* These may be NULL. The first comes before each program or erase, and can forbid it. */
+    bool (*will_change)(void *context);
+    void (*has_finished)(void *context); /* the client has turned the pins off, as it does last */
 };
 
 void serprog_serve(struct fg_bus *bus, const struct serprog_link *link);

@@ -42,7 +42,7 @@ static bool open_line(struct lines *lines, enum line line, struct fg_error *erro
 bool lines_open(struct lines *lines, const struct socket_config *config, struct fg_error *error)
 {
     lines->config = config;
-    for (enum line line = LINE_PRESENT; line < LINE_COUNT; line++)
+    for (enum line line = LINE_PRESENT; line <= LINE_FAIL; line++)
         if (fg_gpio_is_given(&config->lines[line]) && !open_line(lines, line, error)) {
             lines_close(lines);
             return false;
@@ -55,12 +55,14 @@ void lines_close(struct lines *lines)
 {
     struct fg_error ignored;
 
-    for (enum line line = LINE_COUNT - 1; line >= LINE_PRESENT; line--) {
+    for (enum line line = LINE_FAIL; line >= LINE_PRESENT; line--) {
         if (lines->gpios[line] && !is_input(line))
             fg_gpio_set(lines->gpios[line], false, &ignored);
         fg_gpio_close(FG_STEAL(lines->gpios[line]));
     }
-    lines->active = lines->rose = lines->fell = 0;
+    /* A board's lines outlast these. */
+    lines->active &= ~0u << LINE_RESET;
+    lines->rose = lines->fell = 0;
 }
 
 bool lines_set(struct lines *lines, enum line line, bool is_active, struct fg_error *error)

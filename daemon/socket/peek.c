@@ -22,7 +22,7 @@ static bool may_look(struct live_socket *socket)
     struct wiring *wiring = &socket->wiring;
     struct fg_error ignored;
 
-    if (!wiring->bus)
+    if (!wiring->bus || socket->board)
         return false;
     if (config->has_line[LINE_PRESENT])
         return lines_poll(&wiring->lines, &ignored) &&

@@ -9,11 +9,13 @@
 bool socket_try_to_connect(struct live_socket *socket)
 {
     struct fg_error error = {FG_OK};
-    bool ok = wiring_open(&socket->wiring, &error);
+    bool ok = (!socket->board || board_connect(socket->board, &error)) &&
+              wiring_open(&socket->wiring, &error);
     LOCKED(&socket->mutex);
     bool is_news =
         ok ? socket->offline.reason : strcmp(socket->offline.message, error.message) != 0;
 
+    error.reason = FG_SOCKET_OFFLINE;
     socket->offline = ok ? (struct fg_error){FG_OK} : error;
     socket->lanes = ok ? socket->wiring.bus->lanes : socket->config->lanes;
     if (is_news)
@@ -37,6 +39,7 @@ struct live_socket *socket_open(const struct socket_config *config,
         store,     events,
         BELL_INIT, .mutex = PTHREAD_MUTEX_INITIALIZER};
     wiring_init(&socket->wiring, buses, config);
+    socket->board = board_open(&socket->wiring, store);
     socket_try_to_connect(socket);
     return socket;
 }
@@ -53,6 +56,7 @@ static void replace_unit(struct unit **place, const struct unit *unit)
 void socket_close(struct live_socket *socket)
 {
     wiring_close(&socket->wiring);
+    board_close(socket->board);
     replace_unit(&socket->verdict, NULL);
     replace_unit(&socket->look, NULL);
     free(socket->serprog);
@@ -168,6 +172,7 @@ void socket_describe(struct live_socket *socket, struct db *db, struct socket *m
     message->part = socket_part(socket, db);
     describe_seat(db, message);
     message->queued = db_count_queued_units(db, config->name);
+    message->board = socket->board ? board_describe(socket->board) : NULL;
     message->simulation = simulation_describe(&socket->wiring);
 
     LOCKED(&socket->mutex);

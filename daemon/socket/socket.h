@@ -3,6 +3,7 @@
 
 #include "common/threads.h"
 #include "events/events.h"
+#include "socket/board.h"
 #include "socket/mark.h"
 #include "socket/wiring.h"
 
@@ -28,6 +29,8 @@ struct live_socket {
     struct store *store;
     struct events *events;
     struct bell bell; /* wakes the thread that works the socket */
+
+    struct board *board; /* NULL unless the socket is in circuit */
 
     /* These two belong to that thread. */
     struct wiring wiring;

@@ -203,7 +203,8 @@ static bool open_simulated(struct buses *buses, const struct socket_config *sock
 
 void wiring_init(struct wiring *wiring, struct buses *buses, const struct socket_config *config)
 {
-    *wiring = (struct wiring){buses, config, .sim_mutex = PTHREAD_MUTEX_INITIALIZER};
+    *wiring =
+        (struct wiring){buses, config, .lines = {config}, .sim_mutex = PTHREAD_MUTEX_INITIALIZER};
 }
 
 bool wiring_open(struct wiring *wiring, struct fg_error *error)

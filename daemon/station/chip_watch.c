@@ -112,6 +112,8 @@ static bool look(struct watch *watch, struct fg_error *error)
 {
     struct fg_presence now;
 
+    if (watch->socket->board)
+        return true;
     if (!fg_presence_check(watch->socket->wiring.bus, watch->part, watch->seat.mark_address, &now,
                            error))
         return false;
@@ -213,7 +215,8 @@ static bool take_start(struct watch *watch, bool *is_ready, struct fg_error *err
 
 static bool is_polled(const struct watch *watch)
 {
-    return watch->part && !has_line(watch, LINE_PRESENT) && !has_line(watch, LINE_START);
+    return watch->part && !watch->socket->board && !has_line(watch, LINE_PRESENT) &&
+           !has_line(watch, LINE_START);
 }
 
 bool watch_tick(struct watch *watch, bool *is_ready, struct fg_error *error)

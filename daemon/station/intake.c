@@ -2,6 +2,7 @@
 
 #include "common/names.h"
 #include "station/recipes.h"
+#include "unit/board_turns.h"
 
 static bool check_sockets(const struct config *config, const struct job *job,
                           struct fg_error *error)
@@ -18,6 +19,14 @@ static bool check_sockets(const struct config *config, const struct job *job,
         if (texts_have(&earlier, *name))
             return fg_fail(error, FG_INVALID_ARGUMENT, "socket %s is named twice", *name);
     }
+    return true;
+}
+
+static bool check_boards(const struct config *config, const struct job *job, struct fg_error *error)
+{
+    LIST_EACH(name, &job->sockets)
+        if (!turns_check_job(config_socket(config, *name, error), job, error))
+            return false;
     return true;
 }
 
@@ -40,5 +49,5 @@ bool intake_job(const struct config *config, const struct supplies *supplies, st
            (job->fleet || check_sockets(config, job, error)) &&
            label_check(job->request_id, "requestId", error) &&
            label_check(job->operator_, "operator", error) && steps_accept(supplies, job, error) &&
-           steps_check_consent(job, error);
+           (job->fleet || check_boards(config, job, error)) && steps_check_consent(job, error);
 }

@@ -49,6 +49,13 @@ void lot_set_state(struct db *db, struct lot *lot, enum lot_state state, char *p
     }
 }
 
+/* A lot would else watch the bus, which belongs to the board. */
+static bool can_see_chips(const struct socket_config *socket)
+{
+    return !socket->board.is_in_circuit || socket->has_line[LINE_PRESENT] ||
+           socket->has_line[LINE_START];
+}
+
 static bool check_request(const struct config *config, struct lot *lot, struct fg_error *error)
 {
     if (!name_check(lot->name, "a lot", error))
@@ -59,7 +66,15 @@ static bool check_request(const struct config *config, struct lot *lot, struct f
         return fg_fail(error, FG_INVALID_ARGUMENT, "minYieldPercent is at most 100");
     if (!lot->sockets.count)
         LIST_EACH(socket, &config->sockets)
-            texts_add(&lot->sockets, socket->name);
+            if (can_see_chips(socket))
+                texts_add(&lot->sockets, socket->name);
+    LIST_EACH(socket, &config->sockets)
+        if (!can_see_chips(socket) &&
+            (!lot->sockets.count || texts_have(&lot->sockets, socket->name)))
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "socket %s is in circuit, so a lot needs its present_gpio or start_gpio "
+                           "to know of a new board",
+                           socket->name);
     if (!lot->has_yield_after)
         lot->yield_after = DEFAULT_YIELD_AFTER;
     if (!lot->has_max_socket_failures)

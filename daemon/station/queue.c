@@ -13,6 +13,7 @@
 #include "store/images.h"
 #include "store/jobs.h"
 #include "unit/kept_bytes.h"
+#include "unit/secrets.h"
 #include "unit/step.h"
 #include "unit/unit.h"
 
@@ -51,6 +52,7 @@ static bool settle(struct queue *queue, struct db *db, struct unit *unit)
     struct fg_error ignored;
 
     held_explain(unit);
+    secrets_explain(db, unit);
     kept_explain(db, unit);
     wear_count(config_socket(queue->config, unit->socket, &ignored), db, unit, max_failures);
     if (!unit->dry_run)

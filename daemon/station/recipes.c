@@ -29,9 +29,13 @@ static void swap_contents(struct recipe *recipe, struct job *job)
 
 struct recipe recipe_as_request(const struct recipe *recipe)
 {
-    return (struct recipe){recipe->name,         .part = recipe->part,
-                           recipe->steps,        .description = recipe->description,
-                           .fmap = recipe->fmap, recipe->ifd};
+    return (struct recipe){recipe->name,
+                           .part = recipe->part,
+                           recipe->steps,
+                           .description = recipe->description,
+                           .leave = recipe->leave,
+                           .fmap = recipe->fmap,
+                           recipe->ifd};
 }
 
 static bool check_serials(const struct recipe *recipe, struct fg_error *error)
@@ -162,6 +166,7 @@ bool recipes_check_offered(struct store *store, const struct job *job, struct fg
                                                      .part = job->part,
                                                      {job->steps.items, job->steps.count},
                                                      .description = own.description,
+                                                     .leave = own.leave,
                                                      .fmap = job->fmap,
                                                      job->ifd}) ||
            check_standing(&own, error);
@@ -178,6 +183,7 @@ bool recipes_fill_job(struct db *db, struct job *job, struct fg_error *error)
         !check_standing(&recipe, error))
         return false;
     job->recipe_revision = recipe.revision;
+    job->leave = job->leave ? job->leave : recipe.leave;
     swap_contents(&recipe, job);
     return true;
 }

@@ -179,6 +179,9 @@ static char *compare_jobs(const struct supplies *supplies, const struct job *req
         return xstrdup("recipeRevision");
     if (!request->recipe && !is_same_part(supplies->catalog, request->part, first->part))
         return xstrdup("part");
+    if ((request->leave || !request->recipe) &&
+        FG_MAX(request->leave, BOARD_RUNNING) != FG_MAX(first->leave, BOARD_RUNNING))
+        return xstrdup("leave");
     if (!has_same_sockets(supplies, request, first))
         return xstrdup("sockets");
     return request->recipe ? NULL : compare_steps(supplies, request, first);

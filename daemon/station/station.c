@@ -3,11 +3,11 @@
 #include "common/threads.h"
 #include "common/times.h"
 #include "outbox/mes.h"
+#include "outbox/webhook.h"
 
 struct station *station_open(const struct config *config, struct store *store)
 {
     struct station *station = NEW(station);
-    const struct mes_config *mes = &config->mes;
     const atomic_bool *is_stopping = &station->is_stopping;
     struct events *events = events_open(store_starts(store));
     struct library *library = library_open(store);
@@ -31,9 +31,9 @@ struct station *station_open(const struct config *config, struct store *store)
     sockets_open(&station->sockets, config, store, events);
     LIST_EACH(socket, &station->sockets)
         *LIST_ADD(&station->workers) = worker_open(*socket, &station->queue, is_stopping);
-    if (mes->url)
-        outbox_add_receiver(station->outbox,
-                            mes_open(mes->url, mes->secret, mes->ca_file, is_stopping));
+    webhooks_start();
+    if (config->mes.url)
+        outbox_add_receiver(station->outbox, mes_open(&config->mes, is_stopping));
     return station;
 }
 
@@ -68,5 +68,6 @@ void station_close(struct station *station)
     claims_close(station->supplies.claims);
     library_close(station->supplies.library);
     events_close(station->events);
+    webhooks_stop();
     free(station);
 }

@@ -17,7 +17,7 @@
 #define TIMER_SLACK_NS 1000
 
 struct guest {
-    void (*run)(struct fg_bus *bus, void *context);
+    guest_work *run;
     void *context;
     struct bell done;
 };
@@ -143,7 +143,8 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     if (!lamps_show(&wiring->lines, has_result ? socket_verdict(socket) : state_absent, &error) ||
         !lamps_end(&wiring->lines, &error)) {
         socket_go_offline(socket, &error);
-    } else if (unit_failed_with(unit, FG_BUS_ERROR)) {
+    } else if (unit_failed_with(unit, FG_BUS_ERROR) ||
+               (socket->board && unit_failed_with(unit, FG_SOCKET_OFFLINE))) {
         socket->was_cut_off = true;
         wiring_close(wiring);
     }
@@ -161,18 +162,15 @@ static struct guest *waiting_guest(struct worker *worker, bool is_last_call)
 /* What the guest has done to the chip is not known, so no result stands beside it afterwards. */
 static void host(struct worker *worker, struct guest *guest)
 {
-    struct fg_bus *bus = worker->socket->wiring.bus;
     struct lines *lines = &worker->socket->wiring.lines;
     struct fg_error error;
 
-    if (bus && !*worker->is_stopping) {
-        bool ok = lamps_begin(lines, &error) && fg_bus_set_power(bus, true, FG_POWER_UP_US, &error);
-
+    if (worker->socket->wiring.bus && !*worker->is_stopping) {
         socket_forget_chip(worker->socket);
         watch_overtake(&worker->watch);
-        if (ok)
-            guest->run(bus, guest->context);
-        if (!ok || !fg_bus_set_power(bus, false, FG_POWER_DOWN_US, &error) ||
+        if (!lamps_begin(lines, &error) ||
+            !guest_run(worker->socket, worker->queue->supplies->catalog, guest->run, guest->context,
+                       &error) ||
             !lamps_end(lines, &error))
             socket_go_offline(worker->socket, &error);
     }
@@ -184,8 +182,7 @@ static void host(struct worker *worker, struct guest *guest)
     bell_ring(&guest->done);
 }
 
-void worker_host(struct worker *worker, void (*run)(struct fg_bus *bus, void *context),
-                 void *context)
+void worker_host(struct worker *worker, guest_work *run, void *context)
 {
     struct guest guest = {run, context, BELL_INIT};
     bool is_taken;

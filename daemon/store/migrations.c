@@ -124,6 +124,9 @@ static const char *const migrations[] = {
     "INSERT OR IGNORE INTO array_places SELECT place, length(bytes) / 2 FROM serials"
     "  WHERE place GLOB '0x*';"
 
+    "CREATE TABLE secrets (chip TEXT, start INTEGER, length INTEGER, is_lost INTEGER NOT NULL,"
+    "  PRIMARY KEY (chip, start, length)) WITHOUT ROWID;"
+
     "CREATE TABLE chips (name TEXT PRIMARY KEY, unit INTEGER NOT NULL) WITHOUT ROWID;"
     "CREATE INDEX chips_by_unit ON chips (unit);"
     "INSERT INTO chips SELECT unique_id, max(seq) FROM units WHERE unique_id IS NOT NULL"

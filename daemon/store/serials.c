@@ -87,6 +87,15 @@ static void read_serials(struct query *rows, struct list_serials_response *list)
         query_message(rows, 0, serial_type(), LIST_ADD(&list->serials));
 }
 
+char *db_serial_of_chip(struct db *db, const char *unique_id)
+{
+    QUERY(row, db,
+          "SELECT serial FROM serials WHERE unique_id = ? AND state = 'WRITTEN' ORDER BY seq",
+          TEXT(unique_id));
+
+    return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
+}
+
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
                         struct list_serials_response *list)
 {

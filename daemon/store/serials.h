@@ -27,6 +27,8 @@ bool db_serial_proves_chip(struct db *db, const struct serial *line);
 void db_add_array_place(struct db *db, const char *place, uint32_t length);
 void db_list_array_places(struct db *db, struct array_places *list);
 
+/* The first serial that was written to the chip and still stands, or NULL. The caller frees it. */
+char *db_serial_of_chip(struct db *db, const char *unique_id);
 /* The lines of a chip's latest record at a place, in the order of their fields. */
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
                         struct list_serials_response *list);

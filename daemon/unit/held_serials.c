@@ -94,7 +94,8 @@ static bool list_places(struct held_serials *held, struct fg_error *error)
     struct array_places all = {0};
 
     db_list_array_places(db, &all);
-    if (!held->unit->unique_id)
+    if (!held->unit->unique_id &&
+        !fg_ranges_overlap(&held->chip->secret, (struct fg_range){0, FG_PAGE}))
         *LIST_ADD(&all) = (struct range){.length = FG_PAGE};
     LIST_EACH(range, &all)
         if (range->length <= FG_PAGE && range->start + range->length <= held->chip->part.size)
@@ -151,6 +152,8 @@ bool held_open(struct held_serials *held, struct store *store, struct unit *unit
 
 void held_close(struct held_serials *held)
 {
+    LIST_EACH(place, &held->places)
+        explicit_bzero(place, sizeof(*place));
     free(held->places.items);
     free(held->records.items);
     texts_free(&held->names);
@@ -162,6 +165,18 @@ static bool proves_chip(struct store *store, const struct mark *record)
     AUTO(list_serials_response, lines);
 
     return find_lines(db, record, &lines) && db_serial_proves_chip(db, lines.serials.items);
+}
+
+char *held_proven_serial(const struct held_serials *held, struct db *db)
+{
+    LIST_EACH(place, &held->places) {
+        AUTO(list_serials_response, lines);
+
+        if (find_lines(db, &place->now, &lines) && is_own(held->unit, lines.serials.items) &&
+            db_serial_proves_chip(db, lines.serials.items))
+            return xstrdup(lines.serials.items[0].serial);
+    }
+    return NULL;
 }
 
 bool held_seek_copies(struct held_serials *held, struct sockets *sockets,

@@ -3,6 +3,7 @@
 #include "common/times.h"
 #include "flash/read.h"
 #include "image/image.h"
+#include "unit/secrets.h"
 
 /* So much is held in memory between two commits. */
 #define BATCH_PIECES 64
@@ -14,6 +15,8 @@ struct journal {
     struct kept_bytes entry;
     struct pieces batch;
     bool is_on_disk;
+    const struct unit *unit;
+    struct fg_ranges left_out; /* the chip's secret ranges, as far as they had bytes to keep */
 };
 
 void kept_target_free(struct kept_target *merged)
@@ -65,6 +68,7 @@ static bool commit(void *context, const struct fg_doubts *doubts, struct fg_erro
     if (has_bytes)
         db_put_kept(db, &journal->entry, &journal->batch);
     pieces_free(&journal->batch);
+    secrets_set_lost(db, journal->unit, &journal->left_out, true);
     if (!doubts_commit(journal->doubts, db, doubts, error))
         return fg_fail_in(error, has_bytes ? "saving the bytes that the erase would take"
                                            : "noting the blocks that the write would change");
@@ -72,10 +76,9 @@ static bool commit(void *context, const struct fg_doubts *doubts, struct fg_erro
     return true;
 }
 
-static bool add(void *context, uint32_t address, const uint8_t *bytes, uint32_t length,
-                struct fg_error *error)
+static bool add_piece(struct journal *journal, uint32_t address, const uint8_t *bytes,
+                      uint32_t length, struct fg_error *error)
 {
-    struct journal *journal = context;
     struct pieces *batch = &journal->batch;
     struct piece *piece = batch->count ? &batch->items[batch->count - 1] : NULL;
 
@@ -94,6 +97,28 @@ static bool add(void *context, uint32_t address, const uint8_t *bytes, uint32_t 
     return true;
 }
 
+/* Secret bytes are held in memory alone. */
+static bool add(void *context, uint32_t address, const uint8_t *bytes, uint32_t length,
+                struct fg_error *error)
+{
+    struct journal *journal = context;
+    uint32_t done = 0;
+
+    FG_RANGES_EACH(range, &journal->chip->secret) {
+        const uint32_t from = FG_MAX(range->start, address) - address;
+        const uint32_t to = FG_MIN(fg_range_end(*range), address + length) - address;
+
+        if (!fg_range_overlaps(*range, (struct fg_range){address, length}) ||
+            fg_bytes_are(bytes + from, to - from, 0xFF))
+            continue;
+        if (from > done && !add_piece(journal, address + done, bytes + done, from - done, error))
+            return false;
+        fg_ranges_add(&journal->left_out, *range);
+        done = to;
+    }
+    return done == length || add_piece(journal, address + done, bytes + done, length - done, error);
+}
+
 /* After a failure. An entry that stayed for nothing could undo a change made elsewhere. */
 static bool are_on_chip(struct journal *journal, enum fg_reason reason)
 {
@@ -110,6 +135,23 @@ static bool are_on_chip(struct journal *journal, enum fg_reason reason)
 
     chip->observer = observer;
     return is_same;
+}
+
+static bool keep_secrets(const struct journal *journal, const struct fg_ranges *lost_before,
+                         struct fg_error *error)
+{
+    WRITING(db, journal->store);
+
+    secrets_set_lost(db, journal->unit, &journal->left_out, false);
+    secrets_set_lost(db, journal->unit, lost_before, true);
+    return db_commit(db, error);
+}
+
+static struct fg_ranges lost_secrets(struct store *store, const struct unit *unit)
+{
+    READING(db, store);
+
+    return secrets_lost(db, unit);
 }
 
 static bool forget(struct store *store, const char *id, const char *unique_id,
@@ -131,7 +173,10 @@ bool kept_write(struct doubt_record *doubts, const struct unit *unit, struct fg_
         store,
         doubts,
         chip,
-        {id, unit->job, unit->socket, unit->part, unit->unique_id, 0, wall_ms()}};
+        {id, unit->job, unit->socket, unit->part, unit->unique_id, 0, wall_ms()},
+        .unit = unit};
+    const struct fg_ranges lost =
+        chip->secret.count ? lost_secrets(store, unit) : (struct fg_ranges){0};
     const struct fg_journal outer = chip->journal;
     struct fg_error later;
     bool ok;
@@ -141,8 +186,12 @@ bool kept_write(struct doubt_record *doubts, const struct unit *unit, struct fg_
     chip->journal = outer;
     pieces_free(&journal.batch);
     if (ok)
-        return !(journal.is_on_disk || merged->pieces.count) ||
-               forget(store, id, unit->unique_id, error);
+        return (!journal.left_out.count || keep_secrets(&journal, &lost, error)) &&
+               (!(journal.is_on_disk || merged->pieces.count) ||
+                forget(store, id, unit->unique_id, error));
+    if (journal.left_out.count && !unit->unique_id)
+        fg_error_append(error, ". The provisioned bytes in %s may be erased",
+                        fg_ranges_format(&journal.left_out).text);
     if (journal.is_on_disk && are_on_chip(&journal, error->reason))
         forget(store, id, NULL, &later);
     if (merged->restored_bytes)

@@ -58,9 +58,9 @@ bool last_chip_compare(struct last_chip *last, struct run *run, bool is_thorough
     return compare_written(last, &run->chip, is_thorough, error);
 }
 
-static void add_mark(struct marks *marks, const struct mark *mark)
+static void add_mark(struct marks *marks, const struct run *run, const struct mark *mark)
 {
-    if (mark->range.length)
+    if (mark->range.length && !fg_ranges_overlap(&run->chip.secret, mark->range))
         *LIST_ADD(marks) = *mark;
 }
 
@@ -81,22 +81,34 @@ static void learn_bytes(struct last_chip *next, const struct run *run)
     const struct fg_target *all = &run->written.all;
     struct marks *marks = &next->marks;
 
-    for (size_t i = 0; i < all->count; i++)
+    /* A board's firmware may write to its flash as soon as it runs. */
+    for (size_t i = 0; !run->has_board && i < all->count; i++)
         *LIST_ADD(&next->written) = (struct summed_range){
             {all->segments[i].start, all->segments[i].length}, crc_of(&all->segments[i])};
     LIST_EACH(place, &run->held.places)
         if (place->is_steady)
-            add_mark(marks, &place->now);
-    add_mark(marks, &run->serial_mark);
-    add_mark(marks, &run->data_mark);
+            add_mark(marks, run, &place->now);
+    add_mark(marks, run, &run->serial_mark);
+    add_mark(marks, run, &run->data_mark);
+}
+
+/* A lot's watch stores what it reads there. */
+static uint32_t mark_address(const struct run *run)
+{
+    uint32_t address =
+        (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
+
+    FG_RANGES_EACH(range, &run->chip.secret)
+        if (fg_range_overlaps(*range, (struct fg_range){address, FG_PAGE}))
+            address = fg_range_end(*range);
+    return address;
 }
 
 void last_chip_learn(struct last_chip *last, const struct run *run)
 {
     const struct unit *unit = run->unit;
-    const struct mark *best = run->serial_mark.range.length ? &run->serial_mark : &run->data_mark;
     struct last_chip next = {xstrdup(unit->jedec_id), xstrdup(unit->unique_id),
-                             .mark_address = best->range.start,
+                             .mark_address = mark_address(run),
                              .is_proved_same = last->is_proved_same};
 
     LIST_EACH(name, &run->held.names)

@@ -56,7 +56,7 @@ bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
 static bool is_erased_earlier(const struct run *run, struct fg_range block)
 {
     for (size_t i = 0; i < run_index(run); i++)
-        if (step_changes_array(&run->job->steps.items[i]) &&
+        if (step_changes_array(&run->job->steps.items[i]) && run->targets[i] &&
             fg_target_touches(&run->targets[i]->target, block))
             return true;
     return false;
@@ -91,6 +91,12 @@ static bool check_clear_of(const struct fg_target *target, const struct fg_range
     return true;
 }
 
+bool run_check_clear(const struct run *run, const struct fg_target *target, struct fg_error *error)
+{
+    return check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) &&
+           check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error);
+}
+
 static void describe_restored(uint32_t count, struct step_result *result)
 {
     result->write->bytes_restored = count;
@@ -106,8 +112,7 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
     struct fg_write_report report;
     uint32_t restored;
 
-    if (!check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) ||
-        !check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error) ||
+    if (!run_check_clear(run, target, error) ||
         !held_foresee(&run->held, target, run->step->serialize, error))
         return false;
     /* A write makes the same check itself, which is in time if nothing comes before it. */
@@ -123,6 +128,16 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
     return true;
 }
 
+static bool hold_board(struct run *run, struct fg_error *error)
+{
+    const struct name_text kind = camel_case(model_chosen(step_type(), run->step)->name, false);
+
+    if (!run->has_board)
+        return true;
+    texts_add(&run->changes, kind.text);
+    return board_hold_for(run->socket->board, kind.text, error);
+}
+
 bool run_write(struct run *run, const struct fg_target *target, struct step_result *result,
                struct fg_error *error)
 {
@@ -131,6 +146,7 @@ bool run_write(struct run *run, const struct fg_target *target, struct step_resu
     bool ok;
 
     if (!kept_target_load(run->supplies->store, run->unit, target, merged, error) ||
+        !hold_board(run, error) ||
         !held_before_write(&run->held, target, run->step->serialize, error))
         return false;
     ok = kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error);

@@ -7,6 +7,7 @@
 #include "serials/serial_plan.h"
 #include "unit/held_serials.h"
 #include "unit/kept_bytes.h"
+#include "unit/secrets.h"
 #include "unit/step_target.h"
 #include "unit/supplies.h"
 
@@ -29,6 +30,10 @@ struct run {
     const struct job *job;
     struct job placed_job; /* which `job` points to, once it has this chip's regions */
     struct unit *unit;
+    struct live_socket *socket;
+    bool has_board;       /* the socket's, which no one else may work meanwhile */
+    bool has_bus;         /* false while that board boots */
+    struct texts changes; /* the kinds of the steps for which it is held */
     struct fg_chip chip;
     struct doubt_record doubts;
     struct held_serials held;
@@ -42,6 +47,7 @@ struct run {
     struct fg_ranges locked_down; /* by the steps that have run */
     struct fg_written written;
     LIST_OF(struct kept_target) kept_targets; /* whose bytes that borrows */
+    LIST_OF(struct secret_pieces) secrets;    /* and these */
     bool has_contact;                         /* the array has been seen to read steadily */
     struct mark serial_mark;
     struct mark data_mark;
@@ -49,7 +55,7 @@ struct run {
 
 static inline bool step_changes_array(const struct step *step)
 {
-    return step->write || step->erase;
+    return step->write || step->erase || step->provision;
 }
 
 static inline size_t run_index(const struct run *run)
@@ -69,6 +75,9 @@ bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
 /* Fails if a block in the ranges is in doubt, and no earlier step of the job will erase it. */
 bool run_foresee_doubts(const struct run *run, const struct fg_ranges *ranges,
                         struct fg_error *error);
+
+/* Fails if the target touches what an earlier step locks down or puts a serial in. */
+bool run_check_clear(const struct run *run, const struct fg_target *target, struct fg_error *error);
 
 /* Every change of the array goes through these two. */
 bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,

@@ -52,7 +52,9 @@ struct step_kind {
     X(write_status)                                                                                \
     X(reset)                                                                                       \
     X(power_down)                                                                                  \
-    X(tune)
+    X(tune)                                                                                        \
+    X(boot)                                                                                        \
+    X(provision)
 
 #define DECLARE_STEP_KIND(name) extern const struct step_kind name##_kind;
 STEP_KINDS(DECLARE_STEP_KIND)

@@ -95,6 +95,8 @@ static struct range_list ranges_of(const struct step *step)
         return (struct range_list){RANGES_OF(images)};
     if (protect)
         return (struct range_list){RANGES_OF(protect)};
+    if (step->provision)
+        return (struct range_list){RANGES_OF(step->provision)};
     if (step->lockdown)
         return (struct range_list){RANGES_OF(step->lockdown)};
     return ranged ? (struct range_list){RANGES_OF(ranged)} : (struct range_list){0};

@@ -5,6 +5,7 @@
 #include "flash/control.h"
 #include "socket/peek.h"
 #include "store/jobs.h"
+#include "unit/board_turns.h"
 #include "unit/kept_bytes.h"
 #include "unit/region_maps.h"
 #include "unit/step.h"
@@ -102,7 +103,8 @@ static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_erro
     for (size_t bit = 0; bit < FG_COUNT(found); bit++)
         if (chip->found >> bit & 1)
             texts_add(&unit->recovered_from, found[bit]);
-    return ok && doubts_open(&run->doubts, run->supplies->store, unit, chip, error);
+    return ok && doubts_open(&run->doubts, run->supplies->store, unit, chip, error) &&
+           secrets_recall(run->supplies->store, unit, chip, error);
 }
 
 static bool know_chip(struct run *run, struct live_socket *socket, struct predecessor before,
@@ -151,7 +153,24 @@ static bool check_contact(struct run *run, struct fg_error *error)
     LIST_EACH(step, &run->job->steps)
         if (needs_contact(step))
             return check_contact_for(run, step, error);
-    return true;
+    /* Even a read must know that no other master is on the bus. */
+    return !run->has_board || fg_contact_check(&run->chip, false, error);
+}
+
+static bool check_secrets(struct run *run, struct fg_error *error)
+{
+    READING(db, run->supplies->store);
+    const struct fg_ranges lost = secrets_lost(db, run->unit);
+
+    LIST_EACH(step, &run->job->steps) {
+        if (step->provision)
+            break;
+        if (step->lockdown && lost.count)
+            return fg_fail(
+                error, FG_BYTES_NOT_RESTORED,
+                "the chip may have lost its provisioned bytes: provision it before a lockdown");
+    }
+    return db_check(db, error);
 }
 
 /* A lockdown would make the loss permanent. */
@@ -159,6 +178,8 @@ static bool check_restored(struct run *run, struct fg_error *error)
 {
     uint32_t count = 0;
 
+    if (!check_secrets(run, error))
+        return false;
     LIST_EACH(step, &run->job->steps) {
         if (step_changes_array(step))
             break;
@@ -211,7 +232,8 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
     bool ok;
 
     run->step = step;
-    if ((needs_contact(step) && !check_contact_for(run, step, error)) ||
+    if (!turns_resume(run, error) ||
+        (needs_contact(step) && !check_contact_for(run, step, error)) ||
         (step->power_down && !fg_written_conclude(&run->written, &run->chip, error)) ||
         (kind->is_permanent && !save(run, error)) ||
         !run_confirm_chip(run, kind->is_permanent, error) || !fg_chip_go_on(&run->chip, error))
@@ -230,8 +252,8 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
 static bool run_on_chip(struct run *run, struct reporter *reporter, struct predecessor before,
                         struct fg_error *error)
 {
-    if (!meet_chip(run, reporter, error) || !know_chip(run, reporter->socket, before, error) ||
-        !check_contact(run, error) ||
+    if (!turns_begin(run, error) || !meet_chip(run, reporter, error) ||
+        !know_chip(run, reporter->socket, before, error) || !check_contact(run, error) ||
         !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
         !check_restored(run, error) || !maps_place_job(run, error) || !check_steps(run, error))
         return false;
@@ -240,8 +262,9 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
         if (!run->job->dry_run && !run_step(run, step, error))
             return false;
     }
-    if (!run->step->power_down && !(fg_written_conclude(&run->written, &run->chip, error) &&
-                                    run_confirm_chip(run, false, error)))
+    if (run->has_bus && !run->step->power_down &&
+        !(fg_written_conclude(&run->written, &run->chip, error) &&
+          run_confirm_chip(run, false, error)))
         return false;
     run->step = NULL;
     return true;
@@ -249,11 +272,9 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
 
 static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
 {
-    struct fg_error later;
-
+    ok = turns_end(run, ok, error);
     if (!run->chip.bus)
         return ok;
-    ok = fg_chip_detach(&run->chip, ok ? error : &later) && ok;
     doubts_describe(&run->chip.doubts, run->unit);
     if (run->chip.has_bad_wire)
         texts_add(&run->unit->warnings,
@@ -281,6 +302,12 @@ static void release(struct run *run)
     held_close(&run->held);
     doubts_close(&run->doubts);
     job_clear(&run->placed_job);
+    LIST_EACH(pieces, &run->secrets)
+        secret_pieces_wipe(pieces);
+    free(run->secrets.items);
+    if (run->secrets.count || run->chip.secret.count)
+        secrets_wipe_stack();
+    explicit_bzero(run, sizeof(*run));
 }
 
 void unit_end(struct unit *unit, const struct fg_error *error)
@@ -302,6 +329,7 @@ void unit_run(struct unit *unit, const struct job *job, struct live_socket *sock
     run->supplies = supplies;
     run->job = job;
     run->unit = unit;
+    run->socket = socket;
     run->targets = xcalloc(job->steps.count, sizeof(struct step_target *));
     run->serial_plans = xcalloc(job->steps.count, sizeof(struct serial_plan *));
     before.chip->is_proved_same = false;

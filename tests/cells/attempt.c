@@ -36,9 +36,10 @@ static enum fault next_strike(struct run *run, const struct fg_op *ops)
 static bool lose_command(struct run *run, const struct fg_op *ops, size_t count, uint32_t clock_hz,
                          struct fg_error *error)
 {
+    static const uint8_t reads[] = {0x03, 0x0B, 0x3B, 0x6B};
     const size_t lost = random_below(run, (uint32_t)count);
 
-    run->has_lost_read = ops[lost].length && memchr("\x03\x0B\x3B\x6B", ops[lost].opcode, 4);
+    run->has_lost_read = ops[lost].length && memchr(reads, ops[lost].opcode, sizeof(reads));
     if (ops[lost].rx)
         memset(ops[lost].rx, 0xFF, ops[lost].length);
     return real_transfer(run->bus, ops, lost, clock_hz, error) &&

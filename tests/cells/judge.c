@@ -44,7 +44,7 @@ void judge_remember(struct run *run)
 
 static bool is_weak(const struct run *run, uint32_t start, uint32_t length)
 {
-    const uint32_t die = run->size - run->sim->lasting->faults.dead_address_lines;
+    const uint32_t die = FG_MAX(run->size - run->sim->lasting->faults.dead_address_lines, 1u);
     const struct fg_range first = fg_sim_next_weak(run->sim, start % die);
 
     return first.length && first.start < start % die + length;

@@ -33,7 +33,7 @@ ssize_t write_memory(FG_UNUSED int fd, const void *bytes, size_t length, off_t a
 
 uint32_t random_below(struct run *run, uint32_t limit)
 {
-    return (uint32_t)(sim_random(&run->random) % limit);
+    return limit ? (uint32_t)(sim_random(&run->random) % limit) : 0;
 }
 
 uint32_t random_size(struct run *run, uint32_t most)

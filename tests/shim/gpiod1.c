@@ -70,6 +70,14 @@ int gpiod_line_request_output(struct gpiod_line *line, FG_UNUSED const char *con
     return line_claim(line->model, LINE_OUTPUT, default_val) ? 0 : -1;
 }
 
+int gpiod_line_request_output_flags(struct gpiod_line *line, FG_UNUSED const char *consumer,
+                                    int flags, int default_val)
+{
+    const bool is_drain = flags == GPIOD_LINE_REQUEST_FLAG_OPEN_DRAIN;
+
+    return line_claim(line->model, is_drain ? LINE_OPEN_DRAIN : LINE_OUTPUT, default_val) ? 0 : -1;
+}
+
 int gpiod_line_request_input(struct gpiod_line *line, FG_UNUSED const char *consumer)
 {
     return line_claim(line->model, LINE_INPUT, false) ? 0 : -1;

@@ -14,6 +14,7 @@ struct gpiod_line_settings {
     enum gpiod_line_direction direction;
     enum gpiod_line_edge edge;
     enum gpiod_line_value value;
+    enum gpiod_line_drive drive;
 };
 
 struct gpiod_line_config {
@@ -98,6 +99,12 @@ int gpiod_line_settings_set_output_value(struct gpiod_line_settings *settings,
     return 0;
 }
 
+int gpiod_line_settings_set_drive(struct gpiod_line_settings *settings, enum gpiod_line_drive drive)
+{
+    settings->drive = drive;
+    return 0;
+}
+
 struct gpiod_line_config *gpiod_line_config_new(void)
 {
     return calloc(1, sizeof(struct gpiod_line_config));
@@ -139,7 +146,9 @@ static bool claim(struct line *model, const struct gpiod_line_settings *settings
     if (settings->direction == GPIOD_LINE_DIRECTION_INPUT)
         return line_claim(model, has_edges ? LINE_INPUT_WITH_EDGES : LINE_INPUT, false);
     if (settings->direction == GPIOD_LINE_DIRECTION_OUTPUT && !has_edges)
-        return line_claim(model, LINE_OUTPUT, settings->value == GPIOD_LINE_VALUE_ACTIVE);
+        return line_claim(
+            model, settings->drive == GPIOD_LINE_DRIVE_OPEN_DRAIN ? LINE_OPEN_DRAIN : LINE_OUTPUT,
+            settings->value == GPIOD_LINE_VALUE_ACTIVE);
     errno = EINVAL;
     return false;
 }

@@ -137,8 +137,10 @@ bool line_claim(struct line *line, enum line_use use, bool level)
         return fail(ENXIO);
     if (line->use || flock(line->fd, LOCK_EX | LOCK_NB) < 0)
         return fail(EBUSY);
-    line->use = use;
-    if (use == LINE_OUTPUT) {
+    if (use == LINE_OPEN_DRAIN)
+        close(open_beside(line, "drain", O_WRONLY | O_CREAT));
+    line->use = use == LINE_OPEN_DRAIN ? LINE_OUTPUT : use;
+    if (line->use == LINE_OUTPUT) {
         line->level_fd = open_beside(line, "level", O_RDWR | O_CREAT);
         line_set(line, level);
         line->gate_fd = open_beside(line, "gate", O_RDWR);

@@ -4,6 +4,7 @@
  *   M          line M: a word for what it is wired to, then the socket's bus and file
  *   NAME       a link to M, which gives the line that name
  *   M.level    an output's level. Each change is also added to the shim's file `outputs`
+ *   M.drain    is made when the line is claimed as an open drain
  *   M.gate     if this FIFO is there, the program waits for a byte from it after each change
  *   M.edges    an input's history, which a test adds to
  *   M.polled   if it is there, the line has no interrupt, and so gives no edges
@@ -14,7 +15,7 @@
 
 #include "base/util.h"
 
-enum line_use { LINE_UNCLAIMED, LINE_OUTPUT, LINE_INPUT, LINE_INPUT_WITH_EDGES };
+enum line_use { LINE_UNCLAIMED, LINE_OUTPUT, LINE_OPEN_DRAIN, LINE_INPUT, LINE_INPUT_WITH_EDGES };
 
 /* As in M.edges. Edges count from their time on, so a test can lay out a bounce in advance. */
 struct edge {

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import itertools
 import os
 import pathlib
 import threading
@@ -141,6 +142,25 @@ class LeasedSocket:
 
     def write(self, source: Source, offset: int = 0, **job: Any) -> m.Unit:
         return self.client.write(source, offset, lease=self.lease_id, **job)["units"][0]
+
+    def boot(self, expect: str | None = None, *, reject: str | None = None,
+             timeout_seconds: int = 30, **job: Any) -> m.Unit:
+        """Starts the board anew. The unit's "console" has what it printed."""
+        step: m.BootStep = {"timeoutSeconds": timeout_seconds}
+        if expect is not None:
+            step["expect"] = expect
+        if reject is not None:
+            step["reject"] = reject
+        return self.run([{"boot": step}], **job)
+
+    def board(self, action: Literal["RESET", "ON", "OFF", "HOLD", "RELEASE"]) -> m.BoardInfo:
+        return self.client.control_board(self.name, action=action, lease=self.lease_id)["board"]
+
+    def console(self) -> Iterator[str]:
+        """What the board prints from now on, in pieces."""
+        pieces = iter(self.client.watch_console(self.name))
+        first = next(pieces)
+        return (piece.get("text", "") for piece in itertools.chain([first], pieces))
 
     def read(self, start: int = 0, length: int | None = None) -> bytes:
         step: m.ReadStep = {"start": start}

@@ -14,6 +14,7 @@ class StationInfo(TypedDict, total=False):
     role: Literal["VIEWER", "OPERATOR", "ENGINEER"]
     actor: str
     inFleet: bool
+    providers: list[str]
 
 
 class Delivery(TypedDict, total=False):
@@ -80,6 +81,7 @@ class Socket(TypedDict, total=False):
     leasedTo: str
     part: str
     look: Unit
+    board: BoardInfo
     serprog: str
 
 
@@ -133,6 +135,7 @@ class Unit(TypedDict, total=False):
     revoked: bool
     regions: list[Range]
     mapFromImage: bool
+    console: str
 
 
 class StepResult(TypedDict, total=False):
@@ -152,6 +155,7 @@ class StepResult(TypedDict, total=False):
     otp: list[OtpRegister]
     serials: list[str]
     tuning: Tuning
+    pieces: list[WrittenPiece]
 
 
 class WriteResult(TypedDict, total=False):
@@ -228,6 +232,13 @@ class Tuning(TypedDict, total=False):
     hasData: bool
 
 
+class WrittenPiece(TypedDict, total=False):
+    """Bytes that a provider gave."""
+    start: int
+    length: int
+    sha256: str
+
+
 class PhaseTime(TypedDict, total=False):
     """The time that a unit spent in one phase."""
     phase: Literal["IDENTIFY", "SURVEY", "ERASE", "PROGRAM", "VERIFY", "READ", "PROTECT", "OTP"]
@@ -297,6 +308,20 @@ class StuckBit(TypedDict, total=False):
     value: int
 
 
+class BoardInfo(TypedDict, total=False):
+    """The board that a socket's chip is soldered to."""
+    state: Literal["RUNNING", "IN_RESET", "OFF"]
+    taken: bool
+    held: str
+    console: str
+
+
+class ConsoleText(TypedDict, total=False):
+    """A piece of what a board prints."""
+    text: str
+    problem: str
+
+
 class Image(TypedDict, total=False):
     """A file on the station: an upload, or the result of a read step."""
     id: str
@@ -354,6 +379,8 @@ class Step(TypedDict, total=False):
     reset: Empty
     powerDown: PowerDownStep
     tune: TuneStep
+    boot: BootStep
+    provision: ProvisionStep
 
 
 class ImageStep(TypedDict, total=False):
@@ -464,6 +491,19 @@ class TuneStep(TypedDict, total=False):
     maxClockHz: int
 
 
+class BootStep(TypedDict, total=False):
+    """Starts the socket's board, and passes once that has come up."""
+    expect: str
+    reject: str
+    timeoutSeconds: int
+
+
+class ProvisionStep(TypedDict, total=False):
+    """Writes secret bytes that a provider gives for this unit."""
+    provider: str
+    ranges: list[Range]
+
+
 class SocketMatch(TypedDict, total=False):
     """Any sockets that are online, and neither leased nor in a lot."""
     count: int
@@ -502,6 +542,7 @@ class Job(TypedDict, total=False):
     fmap: bool
     ifd: bool
     fmapFile: str
+    leave: Literal["RUNNING", "IN_RESET", "OFF"]
 
 
 class ListJobsResponse(TypedDict, total=False):
@@ -675,6 +716,7 @@ class Recipe(TypedDict, total=False):
     fmap: bool
     ifd: bool
     fmapFile: str
+    leave: Literal["RUNNING", "IN_RESET", "OFF"]
 
 
 class ListRecipesResponse(TypedDict, total=False):

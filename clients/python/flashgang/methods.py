@@ -62,6 +62,33 @@ class Methods(Transport):
             })
         return answer
 
+    def control_board(
+        self,
+        name: str,
+        *,
+        action: Literal["RESET", "ON", "OFF", "HOLD", "RELEASE"] | None = None,
+        lease: str | None = None,
+    ) -> m.Socket:
+        """Resets, powers, holds or releases a socket's board. Role: OPERATOR."""
+        answer: m.Socket = self._call(
+            "POST", "/v1/sockets/{name}/board", {
+                "name": name,
+                "action": action,
+                "lease": lease,
+            })
+        return answer
+
+    def watch_console(
+        self,
+        name: str,
+    ) -> Iterator[m.ConsoleText]:
+        """Sends what a socket's board prints, from now on. Role: ENGINEER."""
+        answer: Iterator[m.ConsoleText] = self._stream(
+            "GET", "/v1/sockets/{name}/console", {
+                "name": name,
+            })
+        return answer
+
     def insert_chip(
         self,
         name: str,
@@ -235,6 +262,7 @@ class Methods(Transport):
         fmap: bool | None = None,
         ifd: bool | None = None,
         fmap_file: str | None = None,
+        leave: Literal["RUNNING", "IN_RESET", "OFF"] | None = None,
     ) -> m.Job:
         """Queues a job, and answers once it is on disk. One without a recipe needs an engineer.
         Role: OPERATOR."""
@@ -256,6 +284,7 @@ class Methods(Transport):
                 "fmap": fmap,
                 "ifd": ifd,
                 "fmapFile": fmap_file,
+                "leave": leave,
             })
         return answer
 
@@ -543,6 +572,7 @@ class Methods(Transport):
         fmap: bool | None = None,
         ifd: bool | None = None,
         fmap_file: str | None = None,
+        leave: Literal["RUNNING", "IN_RESET", "OFF"] | None = None,
     ) -> m.Recipe:
         """Saves a recipe. If one has its name and differs, this is the next revision. Role:
         ENGINEER."""
@@ -556,6 +586,7 @@ class Methods(Transport):
                 "fmap": fmap,
                 "ifd": ifd,
                 "fmapFile": fmap_file,
+                "leave": leave,
             })
         return answer
 

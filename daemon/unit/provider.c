@@ -1,0 +1,175 @@
+#include "unit/provider.h"
+
+#include "common/random.h"
+#include "outbox/webhook.h"
+#include "store/serials.h"
+
+#include <jansson.h>
+#include <nettle/base64.h>
+
+#define MAX_ANSWER_BYTES (2 * FG_MIB)
+#define MAX_PIECES 64
+#define KEY_BYTES 32
+
+struct answer {
+    struct run *run;
+    char *bytes;
+    size_t length;
+    bool is_too_long;
+};
+
+static void answer_wipe(struct answer *answer)
+{
+    explicit_bzero(answer->bytes, answer->length);
+    free(answer->bytes);
+}
+
+static bool on_bytes(void *context, const char *bytes, size_t length)
+{
+    struct answer *answer = context;
+
+    answer->is_too_long = length > MAX_ANSWER_BYTES - answer->length;
+    if (!answer->is_too_long) {
+        memcpy(answer->bytes + answer->length, bytes, length);
+        answer->length += length;
+    }
+    return !answer->is_too_long;
+}
+
+static bool goes_on(void *context)
+{
+    return fg_chip_should_stop(&((struct answer *)context)->run->chip) == FG_GO_ON;
+}
+
+/* From this job, or else from the ledger. The caller frees it. */
+static char *serial_of(const struct run *run)
+{
+    READING(db, run->supplies->store);
+
+    if (run->unit->serial)
+        return xstrdup(run->unit->serial);
+    return run->unit->unique_id ? db_serial_of_chip(db, run->unit->unique_id)
+                                : held_proven_serial(&run->held, db);
+}
+
+/* It names the chip and what is asked for, and not the station or the job, which a retry changes.
+ */
+static char *idempotency_key(const struct unit *unit, const char *serial, const char *provider,
+                             const struct fg_ranges *ranges)
+{
+    AUTO_BUFFER facts = {0};
+    char key[FG_SHA256_TEXT];
+
+    if (!unit->unique_id && !serial)
+        return random_hex(KEY_BYTES);
+    buffer_printf(&facts, "%s\n%s\n%s %s", provider, unit->part, unit->unique_id ? "id" : "serial",
+                  text_or(unit->unique_id, serial));
+    FG_RANGES_EACH(range, ranges)
+        buffer_printf(&facts, "\n%" PRIu32 "+%" PRIu32, range->start, range->length);
+    fg_sha256_text((const uint8_t *)facts.bytes, facts.length, key);
+    return xstrdup(key);
+}
+
+static char *request_of(const struct unit *unit, const char *serial, const struct fg_ranges *ranges)
+{
+    json_t *list = json_array();
+    json_auto_t *request =
+        json_pack("{ssssssss*ssss*ss*so}", "station", unit->station, "socket", unit->socket, "job",
+                  unit->job, "lot", unit->lot, "part", unit->part, "uniqueId", unit->unique_id,
+                  "serial", serial, "ranges", list);
+
+    FG_RANGES_EACH(range, ranges)
+        json_array_append_new(list, json_pack("{sIsI}", "start", (json_int_t)range->start, "length",
+                                              (json_int_t)range->length));
+    return json_dumps(request, JSON_COMPACT);
+}
+
+static bool refuse(struct fg_error *error, const char *what)
+{
+    return fg_fail(error, FG_PROVIDER_FAILED, "%s", what);
+}
+
+static bool take_piece(const json_t *json, const struct fg_ranges *ranges,
+                       struct secret_pieces *pieces, struct fg_error *error)
+{
+    const json_t *address = json_object_get(json, "address");
+    const json_t *data = json_object_get(json, "data");
+    const size_t room = BASE64_DECODE_LENGTH(json_string_length(data));
+    struct base64_decode_ctx decoder;
+    struct fg_segment *piece;
+    size_t length = 0;
+
+    if (!json_is_integer(address) || json_integer_value(address) < 0 ||
+        json_integer_value(address) > INT32_MAX || !room)
+        return refuse(error, "it needs a number as its address, and data");
+    piece = LIST_ADD(pieces);
+    *piece = (struct fg_segment){(uint32_t)json_integer_value(address), (uint32_t)room,
+                                 xcalloc(room, 1)};
+    base64_decode_init(&decoder);
+    if (!base64_decode_update(&decoder, &length, (uint8_t *)piece->data, json_string_length(data),
+                              json_string_value(data)) ||
+        !base64_decode_final(&decoder) || !length)
+        return refuse(error, "its data are not base64");
+    piece->length = (uint32_t)length;
+    return fg_ranges_cover(ranges, (struct fg_range){piece->start, piece->length}) ||
+           fg_fail(error, FG_PROVIDER_FAILED, "%s lies outside the step's ranges",
+                   fg_ranges_format(&(struct fg_ranges){1, {{piece->start, piece->length}}}).text);
+}
+
+static int by_start(const void *a, const void *b)
+{
+    const struct fg_segment *left = a;
+    const struct fg_segment *right = b;
+
+    return (left->start > right->start) - (left->start < right->start);
+}
+
+/* jansson's own message would quote the text. */
+static bool take_pieces(const struct answer *answer, const struct fg_ranges *ranges,
+                        struct secret_pieces *pieces, struct fg_error *error)
+{
+    json_auto_t *json = json_loadb(answer->bytes, answer->length, JSON_REJECT_DUPLICATES, NULL);
+    const json_t *list = json_object_get(json, "pieces");
+
+    if (!json_array_size(list) || json_array_size(list) > MAX_PIECES)
+        return fg_fail(error, FG_PROVIDER_FAILED,
+                       "its answer must be JSON with from 1 to %d pieces", MAX_PIECES);
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (!take_piece(json_array_get(list, i), ranges, pieces, error))
+            return fg_fail_in(error, "pieces[%zu]", i);
+    qsort(pieces->items, pieces->count, sizeof(*pieces->items), by_start);
+    for (size_t i = 1; i < pieces->count; i++)
+        if (pieces->items[i].start - pieces->items[i - 1].start < pieces->items[i - 1].length)
+            return fg_fail(error, FG_PROVIDER_FAILED, "two pieces overlap at " FG_ADDR,
+                           pieces->items[i].start);
+    return true;
+}
+
+bool provider_ask(struct run *run, const struct webhook_config *provider,
+                  const struct fg_ranges *ranges, struct secret_pieces *pieces,
+                  struct fg_error *error)
+{
+    __attribute__((cleanup(answer_wipe))) struct answer answer = {run,
+                                                                  xcalloc(MAX_ANSWER_BYTES, 1)};
+    FG_AUTO_FREE char *serial = serial_of(run);
+    FG_AUTO_FREE char *key = idempotency_key(run->unit, serial, provider->name, ranges);
+    FG_AUTO_FREE char *request = request_of(run->unit, serial, ranges);
+    struct webhook *hook;
+    bool ok;
+
+    if (!request)
+        return fg_fail_memory(error);
+    hook = webhook_open(provider);
+    ok = webhook_post(hook, key, request, (struct webhook_listener){on_bytes, goes_on, &answer},
+                      error);
+    webhook_close(hook);
+    if (!fg_chip_go_on(&run->chip, error))
+        return false;
+    if (answer.is_too_long)
+        fg_error_set(error, FG_PROVIDER_FAILED, "its answer is longer than %u MiB",
+                     MAX_ANSWER_BYTES / FG_MIB);
+    if (ok && take_pieces(&answer, ranges, pieces, error))
+        return true;
+    error->reason = FG_PROVIDER_FAILED;
+    return fg_fail_in(error, "the provider %s", provider->name);
+}
