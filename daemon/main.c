@@ -14,7 +14,7 @@ static const char usage[] =
     "Programs SPI NOR flash on a gang of sockets, for clients of its HTTP API.\n"
     "\n"
     "  --config FILE        serve the sockets that FILE describes\n"
-    "  --demo               serve eight simulated sockets\n"
+    "  --demo               serve eight simulated sockets and a simulated board\n"
     "  --check-config FILE  check FILE, and exit\n"
     "  --listen HOST:PORT   override the configuration's address; port 0 takes a free one\n"
     "  --state-dir DIR      override its state folder\n"

@@ -11,8 +11,9 @@ jobs:
       - uses: actions/checkout@v4
       - run: make firmware.bin
       - run: >
-          flashgang lease run --tags ci --holder "$GITHUB_REPOSITORY run $GITHUB_RUN_ID" --timeout 600
-          -- sh -c 'flashgang write firmware.bin --junit flash.xml --timeout 300 && make board-test'
+          flashgang lease run --tags board --holder "$GITHUB_REPOSITORY run $GITHUB_RUN_ID" --timeout 600
+          -- sh -c 'flashgang write firmware.bin --expect login: --reject panic
+          --junit flash.xml --timeout 300 && make board-test'
       - uses: actions/upload-artifact@v4
         if: always()
         with:

@@ -10,3 +10,16 @@ provision:
     when: always
     reports:
       junit: flash.xml
+
+board-test:
+  tags: [lab]
+  script:
+    - make firmware.bin
+    - >
+      flashgang lease run --tags board --holder "job $CI_JOB_ID" --timeout 600
+      -- sh -c 'flashgang write firmware.bin --expect login: --reject panic
+      --junit boot.xml --timeout 300 && make board-test'
+  artifacts:
+    when: always
+    reports:
+      junit: boot.xml

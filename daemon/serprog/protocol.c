@@ -20,7 +20,8 @@ enum {
 
 #define BUS_SPI 0x08
 /* The programs and the erases. */
-#define CHANGING_OPCODES "\x02\x12\xAD\xAF\x20\x21\x52\x5C\xD8\xDC\x60\xC7\x62\x81\xD7\xDB\xC4"
+static const uint8_t changing_opcodes[] = {0x02, 0x12, 0xAD, 0xAF, 0x20, 0x21, 0x52, 0x5C, 0xD8,
+                                           0xDC, 0x60, 0xC7, 0x62, 0x81, 0xD7, 0xDB, 0xC4};
 #define MAX_ADDRESS_BYTES 4
 #define MAX_COMMAND (1 + MAX_ADDRESS_BYTES + FG_OP_MAX_TX)
 /* The slow read of every known part takes this, and it is the one that flashrom uses. */
@@ -91,7 +92,7 @@ static bool operate(struct session *session)
     if (read_length && !serprog_allows(command, length + read_length + 2))
         return refuse(session);
     if (session->link->will_change &&
-        memchr(CHANGING_OPCODES, op.opcode, sizeof(CHANGING_OPCODES) - 1) &&
+        memchr(changing_opcodes, op.opcode, sizeof(changing_opcodes)) &&
         !session->link->will_change(session->link->context))
         return refuse(session);
     op.rx = read_length ? reply + 1 : NULL;

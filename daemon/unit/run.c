@@ -59,7 +59,8 @@ static bool is_erased_earlier(const struct run *run, struct fg_range block)
         if (step_changes_array(&run->job->steps.items[i]) && run->targets[i] &&
             fg_target_touches(&run->targets[i]->target, block))
             return true;
-    return false;
+    /* Which of these its pieces reach shows only once they have come. */
+    return fg_ranges_overlap(&run->forecast.provisioned, block);
 }
 
 bool run_foresee_doubts(const struct run *run, const struct fg_ranges *ranges,
@@ -94,7 +95,8 @@ static bool check_clear_of(const struct fg_target *target, const struct fg_range
 bool run_check_clear(const struct run *run, const struct fg_target *target, struct fg_error *error)
 {
     return check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) &&
-           check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error);
+           check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error) &&
+           check_clear_of(target, &run->forecast.provisioned, "which the job provisions", error);
 }
 
 static void describe_restored(uint32_t count, struct step_result *result)

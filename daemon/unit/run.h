@@ -23,6 +23,7 @@ struct forecast {
     struct fg_otp_register otp[MAX_OTP_REGISTERS];
     bool is_otp_ours[MAX_OTP_REGISTERS][FG_MAX_OTP_REGISTER]; /* bytes that this job names */
     struct fg_ranges serials;                                 /* in the array */
+    struct fg_ranges provisioned;
 };
 
 struct run {

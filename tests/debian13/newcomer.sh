@@ -15,11 +15,11 @@ check_demo() {
     demo=$!
     while [[ -z $address ]] && read -r line <&"$output"; do
         echo "$line"
-        [[ $line == *"8 of 8 passed"* ]] && has_written=true
+        [[ $line == *"9 of 9 passed"* ]] && has_written=true
         [[ $line =~ ^Open\ http://([^,]*), ]] && address=${BASH_REMATCH[1]}
     done
     [[ -n $address ]] || fail "./run demo ended before it served"
-    $has_written || fail "the demo's eight writes did not all pass"
+    $has_written || fail "the demo's nine writes did not all pass"
 
     exec {page}<>"/dev/tcp/${address/://}"
     printf 'GET / HTTP/1.0\r\n\r\n' >&"$page"

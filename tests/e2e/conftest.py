@@ -2,6 +2,7 @@ import pytest
 
 pytest.register_assert_rewrite("stations", "chips", "fleets")
 
+from boards import Board  # noqa: E402
 from chips import BIN  # noqa: E402
 from fleets import Fleet  # noqa: E402
 from stations import Station  # noqa: E402
@@ -31,6 +32,19 @@ def each_libgpiod(request, station):
     if request.param == "gpiod2":
         station.daemon = BIN / "flashgangd-gpiod2"
         station.env["LD_PRELOAD"] = str(BIN / "libshim-gpiod2.so")
+
+
+@pytest.fixture
+def add_board(station):
+    """Adds a socket that is in circuit."""
+    boards = []
+
+    def add(*lines, **keys):
+        boards.append(Board(station, *lines, **keys))
+        return boards[-1]
+    yield add
+    for board in boards:
+        board.close()
 
 
 @pytest.fixture

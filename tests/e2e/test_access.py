@@ -14,7 +14,7 @@ FOR_VIEWERS = set("""
     GetLot ExportLot ListLeases ListKeptBytes GetFleet LocateSerial""".split())
 FOR_OPERATORS = set("""
     ServiceSocket InsertChip PullChip SetFaults CyclePower PressStart CreateJob CancelJob CreateLot
-    PauseLot ResumeLot CloseLot CreateLease RenewLease ReleaseLease""".split())
+    PauseLot ResumeLot CloseLot CreateLease RenewLease ReleaseLease ControlBoard""".split())
 
 
 def make_tokens(station):

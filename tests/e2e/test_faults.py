@@ -3,6 +3,7 @@ import subprocess
 
 import pytest
 
+import board_campaign
 import campaign
 from chips import BIN
 
@@ -16,6 +17,11 @@ def test_no_fault_breaks_a_promise(first):
 def test_the_campaign_finds_a_verify_that_is_broken():
     found, _ = campaign.play(range(30), "flashgangd-blind")
     assert any(line.startswith("false PASS") for line in found)
+
+
+def test_no_fault_lets_half_an_image_boot_or_locks_a_dead_board():
+    found, counts = board_campaign.play(range(20))
+    assert found == [] and counts["FAILED"]
 
 
 # In the second, a wire fails, and an erase then blanks the bytes that had proved it.

@@ -27,6 +27,7 @@ def lab(station):
     for name in ("a1", "a2"):
         station.add(tags="ci")
         station.sections[f"socket {name}"]["part"] = DF081A
+    station.simulate(DF081A, in_circuit="yes", tags="board")
     station.file("built", FIRMWARE)
     station.file("Makefile",
                  'firmware.bin:\n\tcp built $@\nboard-test:\n\ttouch "$$FLASHGANG_SOCKET"')
@@ -50,22 +51,35 @@ def test_the_curl_example(lab):
 def test_the_github_example(lab):
     for step in example("github-actions.yml")["jobs"]["provision"]["steps"]:
         shell(lab, step.get("run", ""), GITHUB_REPOSITORY="team/board", GITHUB_RUN_ID="7")
-    assert written(lab) == ["a1"] and (lab.folder / "a1").exists()
-    assert len(xml.parse(lab.folder / "flash.xml").findall(".//testcase")) == 1
+    assert written(lab) == [] and (lab.folder / "s1").exists()
+    case, = xml.parse(lab.folder / "flash.xml").findall(".//testcase")
+    assert "login:" in case.findtext("system-out")
 
 
 def test_the_gitlab_example(lab):
     shell(lab, "\n".join(example("gitlab-ci.yml")["provision"]["script"]), CI_JOB_ID="7")
     assert written(lab) == ["a1", "a2"]
     assert len(xml.parse(lab.folder / "flash.xml").findall(".//testcase")) == 2
+    shell(lab, "\n".join(example("gitlab-ci.yml")["board-test"]["script"]), CI_JOB_ID="8")
+    assert "login:" in xml.parse(lab.folder / "boot.xml").findtext(".//system-out")
+    assert (lab.folder / "s1").exists()
 
 
 def test_the_installed_package_gives_pytest_its_fixture(lab):
     shell(lab, f"""cp -r {ROOT}/clients/python {ROOT}/examples/test_board.py .
+          make firmware.bin
           {sys.executable} -m pip install -q --no-index --no-build-isolation --target site ./python
           PYTHONPATH=site {sys.executable} -m pytest -q --strict-markers test_board.py""")
     assert lab.chips["a1"].cells(0x1000, 11) == b"baud=115200"
     assert lab.get("/v1/leases")["leases"] == []
+
+
+def test_the_python_client_works_a_board(lab):
+    with flashgang.Client(lab.url, lab.token).lease(tags=["board"]) as board:
+        board.write(FIRMWARE, leave="OFF")
+        console = board.console()
+        assert board.board("ON")["state"] == "RUNNING"
+        assert next(text for text in console if text).startswith("Simulated board\n")
 
 
 def test_the_python_client_runs_jobs_and_names_what_went_wrong(lab):

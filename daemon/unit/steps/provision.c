@@ -42,6 +42,7 @@ static bool check_provision(struct run *run, const struct step *step, struct ste
     room = step_target_blank(&ranges, false);
     ok = run_check_clear(run, &room->target, error);
     step_target_free(room);
+    run->forecast.provisioned = fg_ranges_union(&run->forecast.provisioned, &ranges);
     plan->message = xprintf("bytes from %s, within %s", provider, fg_ranges_format(&ranges).text);
     return ok;
 }
