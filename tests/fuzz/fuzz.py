@@ -37,11 +37,13 @@ SEEDS = {
         "<16I", 0xFFF920E5, 0x07FFFFFF, 0x6B08EB44, 0xBB423B08, 0xFFFFFFEE, 0xFFFF, 0xFFFF,
         0x520F200C, 0xD810, 0xA60236, 0xC914EA82, 0, 0, 0, 0x400000, 0x01004000)],
     "csv": [b'board;serial\r\n1;"A ""1"\r\n2;A2\r\n', "A1\nA2\n".encode("utf-16"), b"\xc2\xa0"],
+    "console": [b"\x1b[1;32mU-Boot\x1b[0m\r\n\x1b]0;t\x07\xff\xfb\x01\xc3\xa9\r=> "],
     "layout": [b"00000000:0000ffff boot\n0x10000:0xfffff app\n"],
     "serial": [b"FG-{date:%y%V}-{lot}-{n:06X}", b"02:00:00:00:00:01", b"0x1234"],
     "connect": [JOB, struct.pack(">BI", 0, len(JOB)) + JOB, b'{"name":"a","data":"QUI\\/"}'],
     "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
     "config": [pathlib.Path("configs/raspberry-pi.ini").read_bytes(),
+               pathlib.Path("configs/boards.ini").read_bytes(),
                b"[part X]\nid = EF4018\nsize = 16M\nerase = 4K:20:60:300\nvoltage = 2.7-3.6\n"],
 }
 
