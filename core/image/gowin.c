@@ -10,18 +10,22 @@
 #define FRAME_TAIL 8
 #define CRC_POLYNOMIAL 0xA001
 #define WITHOUT_CRC 0x80
+/* The line that closes the frames: 18 bytes of FF, and a CRC like a frame's. */
+#define CLOSING_BYTES 20
+/* So many known commands make a header that frames must follow. */
+#define HEADER_COMMANDS 4
 
 enum { CHECK_ID = 0x06, DONE = 0x08, LOAD_FRAMES = 0x3B, SPI_ADDRESS = 0x52 };
-enum stage { PREAMBLE, COMMANDS, UNKNOWN_COMMANDS, FRAMES, FOOTER, ENDED };
+enum stage { PREAMBLE, COMMANDS, UNKNOWN_COMMANDS, FRAMES, CLOSING, FOOTER, ENDED };
 
 struct reading {
     struct fg_parser *parser;
     enum stage stage;
-    size_t commands;
+    size_t known_commands;
     uint32_t frames_left;
     uint16_t crc;
     bool has_crcs;
-    bool is_crc_known; /* the GW5 parts' first one covers other bytes */
+    bool is_crc_known;
     bool is_encrypted;
     uint8_t line[MAX_LINE_BYTES];
     size_t length;
@@ -71,44 +75,62 @@ static bool read_line(struct reading *reading, struct fg_error *error)
                                     "the line is cut short: its %zu bits are no whole bytes", bits);
 }
 
+static bool is_known_command(uint8_t command, size_t length)
+{
+    static const uint8_t others[] = {0x0B, 0x10, 0x12, LOAD_FRAMES, 0x51, SPI_ADDRESS, 0x62};
+
+    if (command == CHECK_ID)
+        return length == 8;
+    return (length == 4 || length == 8) && memchr(others, command, sizeof(others));
+}
+
 static void take_command(struct reading *reading)
 {
     const uint8_t *line = reading->line;
     const uint8_t command = line[0] & ~WITHOUT_CRC;
 
-    reading->commands++;
-    if (reading->length != 4 && reading->length != 8)
+    if (is_known_command(command, reading->length))
+        reading->known_commands++;
+    else
         reading->stage = UNKNOWN_COMMANDS;
-    else if (command == CHECK_ID && reading->length == 8)
-        reading->is_crc_known = line[5] == 0;
-    else if (!memchr("\x0B\x10\x12\x3B\x51\x52\x62", command, 7))
-        reading->stage = UNKNOWN_COMMANDS;
+    /* Nothing tells what a GW5 part's first CRC covers, or whether padding counts toward one. */
+    if ((command == CHECK_ID && reading->length == 8 && line[5] != 0) ||
+        fg_bytes_are(line, reading->length, 0xFF))
+        reading->is_crc_known = false;
     if (command != SPI_ADDRESS)
         reading->crc = add_to_crc(reading->crc, line, reading->length);
     if (command != LOAD_FRAMES || reading->length != 4 || reading->is_encrypted)
         return;
-    reading->is_crc_known &= reading->stage == COMMANDS;
     reading->has_crcs = line[1] & 0x80;
     reading->frames_left = fg_big_endian(line + 2, 2);
     reading->stage = reading->frames_left ? FRAMES : FOOTER;
 }
 
+/* The CRC stands at `at` in the line. */
+static bool check_crc(const struct reading *reading, size_t at, struct fg_error *error)
+{
+    const uint16_t crc = add_to_crc(reading->crc, reading->line, at);
+    const uint32_t given = fg_little_endian(reading->line + at, 2);
+
+    return !reading->is_crc_known || crc == given ||
+           fg_fail(error, FG_BAD_IMAGE,
+                   "bad checksum: the line says %04" PRIX32 ", but its bytes give %04X", given,
+                   crc);
+}
+
 static bool take_frame(struct reading *reading, struct fg_error *error)
 {
-    const uint8_t *tail = reading->line + reading->length - FG_MIN(reading->length, FRAME_TAIL);
-    const uint16_t crc = add_to_crc(reading->crc, reading->line, (size_t)(tail - reading->line));
+    const size_t data = reading->length - FG_MIN(reading->length, FRAME_TAIL);
 
     if (!--reading->frames_left)
-        reading->stage = FOOTER;
+        reading->stage = reading->has_crcs ? CLOSING : FOOTER;
     if (!reading->has_crcs)
         return true;
-    if (tail == reading->line)
+    if (!data)
         return fg_fail(error, FG_BAD_IMAGE, "the frame is cut short, or frames are missing");
-    if (reading->is_crc_known && crc != fg_little_endian(tail, 2))
-        return fg_fail(error, FG_BAD_IMAGE,
-                       "bad checksum: the frame says %04" PRIX32 ", but its bytes give %04X",
-                       fg_little_endian(tail, 2), crc);
-    reading->crc = add_to_crc(0, tail + 2, FRAME_TAIL - 2);
+    if (!check_crc(reading, data, error))
+        return false;
+    reading->crc = add_to_crc(0, reading->line + data + 2, FRAME_TAIL - 2);
     reading->is_crc_known = true;
     return true;
 }
@@ -116,7 +138,7 @@ static bool take_frame(struct reading *reading, struct fg_error *error)
 /* Once the last frame is lost, the line that closes the frames passes for one. */
 static bool is_end_of_frames(const struct reading *reading)
 {
-    return reading->length == 20 && fg_bytes_are(reading->line, 18, 0xFF);
+    return reading->length == CLOSING_BYTES && fg_bytes_are(reading->line, CLOSING_BYTES - 2, 0xFF);
 }
 
 static bool take_line(struct reading *reading, struct fg_error *error)
@@ -127,6 +149,11 @@ static bool take_line(struct reading *reading, struct fg_error *error)
         return fg_fail(error, FG_BAD_IMAGE, "%" PRIu32 " frames are missing", reading->frames_left);
     if (reading->stage == FRAMES)
         return take_frame(reading, error);
+    if (reading->stage == CLOSING) {
+        reading->stage = FOOTER;
+        if (reading->length == CLOSING_BYTES)
+            return check_crc(reading, CLOSING_BYTES - 2, error);
+    }
     if (reading->stage == COMMANDS || reading->stage == UNKNOWN_COMMANDS) {
         take_command(reading);
     } else if (reading->stage == FOOTER) {
@@ -135,7 +162,8 @@ static bool take_line(struct reading *reading, struct fg_error *error)
     } else if (reading->length >= 2 && memcmp(line + reading->length - 2, SYNC, 2) == 0 &&
                fg_bytes_are(line, reading->length - 2, 0xFF)) {
         reading->stage = COMMANDS;
-        reading->commands = reading->crc = 0;
+        reading->known_commands = reading->crc = 0;
+        reading->is_crc_known = true;
     }
     return true;
 }
@@ -147,7 +175,10 @@ static bool check_end(const struct reading *reading, struct fg_error *error)
     if (reading->stage == FRAMES)
         return fg_fail(error, FG_BAD_IMAGE, "the file is cut short: %" PRIu32 " frames are missing",
                        reading->frames_left);
-    return (reading->stage != FOOTER && (reading->stage != COMMANDS || !reading->commands)) ||
+    if (reading->stage == UNKNOWN_COMMANDS)
+        return reading->is_encrypted || reading->known_commands < HEADER_COMMANDS ||
+               fg_fail(error, FG_BAD_IMAGE, "the file lacks the command that loads the frames");
+    return reading->stage == ENDED || (reading->stage == COMMANDS && !reading->known_commands) ||
            fg_fail(error, FG_BAD_IMAGE, "the file is cut short: it lacks its last command");
 }
 

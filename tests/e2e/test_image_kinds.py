@@ -194,6 +194,28 @@ def test_a_gowin_bitstream_is_checked_by_its_counts_and_crcs(station):
         assert words in said and "Gowin" in said and "BIN" not in said
 
 
+def test_a_damaged_gowin_command_does_not_turn_the_checks_off(station):
+    lines = gowin_lines()
+
+    def flipped(line, at):
+        damaged = bytearray(lines[line])
+        damaged[at] ^= 0x04
+        return [*lines[:line], damaged, *lines[line + 1:]]
+
+    for damaged, words in [
+            *((flipped(line, 0), "bad checksum") for line in (3, 4, 5, 6, 7)),
+            (flipped(8, 0), "loads the frames"), (lines[:8] + lines[9:], "loads the frames"),
+            (lines[:8] + lines[9:10], "loads the frames"), (flipped(11, -1), "bad checksum"),
+            (flipped(12, 0), "bad checksum"), (flipped(12, -1), "bad checksum")]:
+        said = refused(station, gowin(damaged), "top.fs")
+        assert words in said and "BIN" not in said
+    commands = [*lines[3:6], bytes.fromhex("77000000"), *lines[7:9]]
+    frame = DATA[:300] + crc16(b"".join(commands) + DATA[:300]) + b"\xff" * 6
+    for whole in (gowin([*lines[:3], *commands, frame, *lines[10:]]), gowin(lines[1:3]),
+                  gowin(lines + lines), "//Encryption: ON\n" + gowin([*lines[:8], DATA])):
+        assert format_of(station, whole, "top.fs") == "GOWIN_FS"
+
+
 def test_a_xilinx_bitstream_loses_its_header_as_with_bitparse(station):
     data = b"\xff" * 16 + bytes.fromhex("aa995566") + DATA
     station.file("top.bit", xilinx(data))
