@@ -216,6 +216,16 @@ def test_a_damaged_gowin_command_does_not_turn_the_checks_off(station):
         assert format_of(station, whole, "top.fs") == "GOWIN_FS"
 
 
+def test_records_that_were_read_in_reverse_bit_order_are_not_moved_twice(station):
+    station.chips["a1"].poke(DATA)
+    options = ["--offset", 16, "--bit-order", "LSB_FIRST"]
+    for name in ("at.hex", "at.srec"):
+        station.cli("read", name, *options, "--length", 48)
+        assert "leave the offset out" in station.cli("write", name, *options, status=2)
+        station.cli("write", name, *options[2:])
+        assert station.chips["a1"].cells(0, len(DATA)) == DATA
+
+
 def test_a_xilinx_bitstream_loses_its_header_as_with_bitparse(station):
     data = b"\xff" * 16 + bytes.fromhex("aa995566") + DATA
     station.file("top.bit", xilinx(data))

@@ -26,18 +26,38 @@ static bool check_meaning(const struct placement *placement, const char *name,
                                                      : "its download may have failed");
 }
 
+static bool is_from_chip(struct library *library, const char *sha256)
+{
+    struct fg_error ignored;
+    AUTO(image, data);
+
+    return library_get(library, sha256, &data, &ignored) && (data.is_read || data.was_read);
+}
+
 /* A read that is saved as records has the chip's addresses, to which the offset would add. */
 static bool check_not_moved_twice(struct library *library, const struct placement *placement,
                                   const struct image *image, const char *name,
                                   struct fg_error *error)
 {
-    struct fg_error ignored;
-    AUTO(image, data);
+    bool is_read;
 
-    return !placement->offset || placement->base || placement->format != image->format ||
-           image->segment_count != 1 || image->segments.items[0].start != placement->offset ||
-           !library_get(library, image->sha256, &data, &ignored) ||
-           !(data.is_read || data.was_read) ||
+    if (!placement->offset || placement->base || placement->format != image->format ||
+        image->segment_count != 1 || image->segments.items[0].start != placement->offset)
+        return true;
+    is_read = is_from_chip(library, image->sha256);
+    /* The station keeps a read in the chip's bit order, whichever the file was saved in. */
+    if (!is_read && placement->bit_order == BIT_ORDER_LSB_FIRST) {
+        const struct fg_image *reversed =
+            library_borrow(library, image->id, placement->format, placement->bit_order, error);
+        struct fg_checksums sums;
+
+        if (!reversed)
+            return false;
+        sums = fg_image_checksums(reversed);
+        library_return(library, reversed);
+        is_read = is_from_chip(library, sums.sha256);
+    }
+    return !is_read ||
            fg_fail(error, FG_INVALID_ARGUMENT,
                    "%s was read from a chip, and has its address " FG_ADDR " already: leave the "
                    "offset out, or give that address as the base and the new one as the offset",
