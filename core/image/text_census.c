@@ -13,6 +13,8 @@
 #define RECORD_DIGITS 9
 #define SHORTEST_ADDRESS_DIGITS 4
 #define VERILOG_ADDRESS_DIGITS 8
+#define SHORTEST_FRAME_BITS 160
+#define LEAST_LINES_OF_BYTES 4
 #define GOWIN_SYNC "1010010111000011"
 
 struct census {
@@ -23,13 +25,16 @@ struct census {
     enum fg_format first;     /* what the first line starts like, if it is text */
     size_t sound_records;     /* whose checksum is right */
     size_t words;             /* lines of them, or with an address that is not a mere word */
+    size_t lines_of_bytes;
     bool is_in_comment;
     bool has_gowin_mark;
+    bool has_gowin_frame;
     bool has_q;
     bool has_address;
     bool has_short_address;
-    bool has_padded_address; /* to eight digits where six would do */
-    bool has_verilog_form;   /* that TI-TXT lacks */
+    bool has_padded_address;  /* to eight digits where fewer would do */
+    bool has_verilog_form;    /* that TI-TXT lacks */
+    bool starts_like_address; /* but for the @ */
     bool may_have_lost_address;
 };
 
@@ -73,13 +78,14 @@ static void count_address(struct census *census, const char *digits)
 
     census->has_address = true;
     census->has_short_address |= width < VERILOG_ADDRESS_DIGITS;
-    census->has_padded_address |= width >= VERILOG_ADDRESS_DIGITS && !strncmp(digits, "00", 2);
+    census->has_padded_address |= width >= VERILOG_ADDRESS_DIGITS && digits[0] == '0';
     census->has_verilog_form |= digits[width] != '\0';
 }
 
 static enum fg_format count_words(struct census *census, const char *line)
 {
     const size_t length = strlen(line);
+    const bool is_bytes = length > 2 && line[2] == ' ';
     const char *words = line;
     bool is_address = false;
 
@@ -88,15 +94,16 @@ static enum fg_format count_words(struct census *census, const char *line)
         words += strcspn(line, " ");
         is_address = words - line > SHORTEST_ADDRESS_DIGITS && isdigit((unsigned char)line[1]);
     } else if (!census->lines) {
-        census->may_have_lost_address = length >= VERILOG_ADDRESS_DIGITS &&
-                                        length <= VERILOG_ADDRESS_DIGITS + 1 &&
-                                        strspn(line + 1, FG_HEX_DIGITS) == length - 1;
+        census->starts_like_address = length >= VERILOG_ADDRESS_DIGITS &&
+                                      length <= VERILOG_ADDRESS_DIGITS + 1 &&
+                                      strspn(line + 1, FG_HEX_DIGITS) == length - 1;
     } else if (census->lines == 1) {
-        census->may_have_lost_address &= length > 2 && line[2] == ' ';
+        census->may_have_lost_address = census->starts_like_address && is_bytes;
     }
     if (!is_address && !has_only(words, FG_HEX_DIGITS " "))
         return 0;
     census->words += is_address || *words;
+    census->lines_of_bytes += is_bytes;
     return FG_FORMAT_VERILOG;
 }
 
@@ -111,6 +118,7 @@ static enum fg_format count_kind(struct census *census, const char *line)
     }
     if (strlen(line) >= strlen(GOWIN_SYNC) && has_only(line, "01")) {
         census->has_gowin_mark |= strcmp(line, GOWIN_SYNC) == 0;
+        census->has_gowin_frame |= strlen(line) >= SHORTEST_FRAME_BITS;
         return FG_FORMAT_GOWIN_FS;
     }
     if (strcasecmp(line, "q") != 0)
@@ -169,6 +177,11 @@ static enum fg_format format_of_words(const struct census *census, enum fg_forma
                : FG_FORMAT_VERILOG;
 }
 
+static bool is_text(const struct census *census)
+{
+    return census->odd * 20 <= census->characters;
+}
+
 static enum fg_format commonest(const struct census *census)
 {
     enum fg_format best = FG_FORMAT_HEX;
@@ -179,24 +192,59 @@ static enum fg_format commonest(const struct census *census)
     return best;
 }
 
+/* The format that most lines have, or 0. */
+static enum fg_format format_of_most(const struct census *census, enum fg_format hinted)
+{
+    const enum fg_format kind = commonest(census);
+    /* A file that was cut short may go on with zeros, or with anything. */
+    const bool is_most = is_text(census) ? census->of[kind] * 2 >= census->lines
+                                         : census->of[kind] >= 2 && census->first == kind;
+
+    if (!census->of[kind] || !is_most)
+        return 0;
+    if (kind == FG_FORMAT_VERILOG)
+        return format_of_words(census, hinted);
+    return kind != FG_FORMAT_GOWIN_FS || census->has_gowin_mark || hinted == kind ? kind : 0;
+}
+
+static bool is_blanked(uint8_t byte)
+{
+    return byte == 0x00 || byte == 0xFF;
+}
+
+/* A failed copy may leave 00 or FF in place of the head, with the marks that were there. */
+static enum fg_format format_behind_blanks(const struct fg_mapping *file, enum fg_format hinted)
+{
+    struct census census;
+    enum fg_format format;
+    size_t blanks = 0;
+    size_t at = 0;
+
+    while (at < file->length && is_blanked(file->bytes[at]))
+        at++;
+    if (!at)
+        return 0;
+    while (at < file->length && file->bytes[at] != '\n' && file->bytes[at] != '\r')
+        at++;
+    census = take_census(&(struct fg_mapping){file->bytes + at, file->length - at});
+    census.has_gowin_mark |= census.has_gowin_frame;
+    census.may_have_lost_address |= census.lines_of_bytes >= LEAST_LINES_OF_BYTES;
+    format = census.lines >= 2 ? format_of_most(&census, hinted) : 0;
+    for (at = 0; format && at < file->length; at++)
+        blanks += is_blanked(file->bytes[at]);
+    return blanks <= file->length / 2 ? format : 0;
+}
+
 enum fg_format fg_format_of_text(const struct fg_mapping *file, const char *name, bool *is_sure)
 {
     const struct census census = take_census(file);
     const enum fg_format hinted = fg_format_hinted_by(name);
-    const enum fg_format kind = commonest(&census);
     const enum fg_format records =
         census.of[FG_FORMAT_HEX] >= census.of[FG_FORMAT_SREC] ? FG_FORMAT_HEX : FG_FORMAT_SREC;
-    const bool is_text = census.odd * 20 <= census.characters;
-    /* A file that was cut short may go on with zeros, or with anything. */
-    const bool is_most =
-        census.of[kind] && (is_text ? census.of[kind] * 2 >= census.lines
-                                    : census.of[kind] >= 2 && census.first == kind);
-    enum fg_format format = is_most ? kind : 0;
+    enum fg_format format = format_of_most(&census, hinted);
 
-    if (format == FG_FORMAT_VERILOG)
-        format = format_of_words(&census, hinted);
-    if (format == FG_FORMAT_GOWIN_FS && !census.has_gowin_mark && hinted != format)
-        format = 0;
+    if (!format)
+        format = format_behind_blanks(file, hinted);
     if (!census.lines && census.has_gowin_mark && hinted == FG_FORMAT_GOWIN_FS)
         format = hinted;
     *is_sure = true;
@@ -207,8 +255,9 @@ enum fg_format fg_format_of_text(const struct fg_mapping *file, const char *name
         fg_format_of_name(name) != FG_FORMAT_BIN)
         return census.first;
     *is_sure = hinted == records && census.of[records];
-    if (is_text ? census.sound_records >= 2 || *is_sure
-                : census.first == records && census.of[records] && !fg_format_of_name(name))
+    if (is_text(&census)
+            ? census.sound_records >= 2 || *is_sure
+            : census.first == records && census.of[records] && !fg_format_of_name(name))
         return records;
     return 0;
 }

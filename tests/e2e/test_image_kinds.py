@@ -216,6 +216,30 @@ def test_a_damaged_gowin_command_does_not_turn_the_checks_off(station):
         assert format_of(station, whole, "top.fs") == "GOWIN_FS"
 
 
+@pytest.mark.parametrize("blank", [b"\0", b"\xff"])
+def test_text_whose_head_is_blanked_is_a_damaged_file(station, blank):
+    station.file("data", DATA * 4)
+    tool(station, *"objcopy -I binary -O verilog data Verilog".split())
+    for words, option in [("HEX", "-intel"), ("S-record", "-motorola"), ("TI-TXT", "-ti-txt")]:
+        tool(station, "srec_cat", "data", "-binary", "-o", words, option)
+    station.file("Gowin", gowin(gowin_lines()))
+    for words in ("HEX", "S-record", "TI-TXT", "Verilog", "Gowin"):
+        text = (station.folder / words).read_bytes()
+        for count in (512, 2048):
+            for name in ("fw.bin", "fw.hex"):
+                said = refused(station, blank * count + text[count:], name)
+                assert words in said and "BIN" not in said
+        assert format_of(station, blank * 2 * len(text) + text) == "BIN"
+    for rest in (DATA, b"bootcmd=run x\n" * 99, b"001122334455\n" * 99):
+        assert format_of(station, blank * 64 + rest) == "BIN"
+
+
+def test_verilog_hex_named_txt_is_known_by_any_padded_address(station):
+    station.file("data", DATA)
+    tool(station, *"objcopy -I binary -O verilog --change-addresses 0x8000000 data made".split())
+    assert format_of(station, (station.folder / "made").read_bytes(), "fw.txt") == "VERILOG"
+
+
 def test_records_that_were_read_in_reverse_bit_order_are_not_moved_twice(station):
     station.chips["a1"].poke(DATA)
     options = ["--offset", 16, "--bit-order", "LSB_FIRST"]
