@@ -10,7 +10,7 @@ static enum fg_format format_of_magic(const struct fg_mapping *file, const char 
 {
     if (fg_file_has(file, 0, "\177ELF", 4))
         return FG_FORMAT_ELF;
-    if (fg_file_has(file, 0, "UF2\nWQ]\x9E", 8))
+    if (fg_uf2_seems(file))
         return FG_FORMAT_UF2;
     if (fg_dfu_seems(file))
         return FG_FORMAT_DFU;
@@ -32,7 +32,11 @@ static enum fg_format format_of_content(const struct fg_mapping *file, const cha
         return fg_format_hinted_by(name) == FG_FORMAT_ARCHIVE ? FG_FORMAT_ARCHIVE : 0;
     if (fg_is_lfs_pointer(file))
         return FG_FORMAT_LFS_POINTER;
-    return fg_is_web_page(file) ? FG_FORMAT_WEB_PAGE : fg_format_of_text(file, name, is_sure);
+    if (fg_is_web_page(file))
+        return FG_FORMAT_WEB_PAGE;
+    /* Records with a page behind them are a damaged file, which no place excuses. */
+    format = fg_format_of_text(file, name, is_sure);
+    return !format && fg_is_late_web_page(file) ? FG_FORMAT_WEB_PAGE : format;
 }
 
 enum fg_format fg_format_detect(const struct fg_mapping *file, const char *name)
@@ -90,7 +94,9 @@ bool fg_format_check_guess(const struct fg_mapping *file, const char *name, enum
     if (fg_format_needs_place(format) && named > FG_FORMAT_BIN)
         return fg_fail(error, FG_BAD_IMAGE, "it is %s, and not %s: fetch the real file", words,
                        fg_format_row(named)->words);
-    if (!fg_format_row(format)->parse || fg_format_hinted_by(name) == format)
+    /* Anything may be named .txt. */
+    if (!fg_format_row(format)->parse ||
+        (format == FG_FORMAT_TI_TXT ? named : fg_format_hinted_by(name)) == format)
         return true;
     length = whole_length(file, format);
     if (!length || length == file->length)
@@ -103,12 +109,18 @@ bool fg_format_check_guess(const struct fg_mapping *file, const char *name, enum
                                            : "cut the rest off to write what the first part holds");
 }
 
+static bool ends_like_a_chip(const struct fg_mapping *file)
+{
+    return (file->length >= SMALLEST_DUMP && !(file->length & (file->length - 1))) ||
+           (file->length && file->bytes[file->length - 1] == 0xFF);
+}
+
 void fg_format_explain(const struct fg_mapping *file, const char *name, enum fg_format format,
                        struct fg_error *error)
 {
     /* A boot loader's section table is often left out of a chip. */
     const bool may_be_dump = format == FG_FORMAT_ELF && fg_format_of_name(name) == FG_FORMAT_BIN &&
-                             file->length >= SMALLEST_DUMP && !(file->length & (file->length - 1));
+                             ends_like_a_chip(file);
     const char *words = fg_format_row(format)->words;
     bool is_sure;
 
@@ -117,6 +129,8 @@ void fg_format_explain(const struct fg_mapping *file, const char *name, enum fg_
                         " (it seems to be an archive or a compressed file: unpack it first)");
     else if (format_of_content(file, name, &is_sure) == format && is_sure && !may_be_dump)
         fg_error_append(error, " (it seems to be %s)", words);
+    else if (format == FG_FORMAT_DFU) /* one that is cut has lost its only mark */
+        fg_error_append(error, " (it is named as %s)", words);
     else
         fg_error_append(error, " (it was read as %s; if it is a raw binary, give --format BIN)",
                         words);

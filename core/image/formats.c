@@ -14,7 +14,7 @@ static const struct fg_format_row rows[FG_FORMAT_END] = {
                         " srec s19 s28 s37 mot sx srecord s-record "},
     [FG_FORMAT_TI_TXT] = {"TI_TXT", "a TI-TXT file", fg_parse_ti_txt, " titxt ti-txt ", " txt "},
     [FG_FORMAT_UF2] = {"UF2", "a UF2 file", fg_parse_uf2, " uf2 "},
-    [FG_FORMAT_ELF] = {"ELF", "an ELF file", fg_parse_elf, " elf axf ", " out "},
+    [FG_FORMAT_ELF] = {"ELF", "an ELF file", fg_parse_elf, " elf axf "},
     [FG_FORMAT_VERILOG] = {"VERILOG", "a Verilog hex file", fg_parse_verilog, " vmem ",
                            " v vh vhx mem verilog "},
     [FG_FORMAT_GOWIN_FS] = {"GOWIN_FS", "a Gowin bitstream", fg_parse_gowin, NULL, " fs "},

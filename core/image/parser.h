@@ -34,6 +34,7 @@ bool fg_parse_dfu(struct fg_parser *parser, struct fg_error *error);
 /* Whole or damaged. With `is_named_so`, a few bytes of the signature may be wrong. */
 bool fg_xilinx_seems(const struct fg_mapping *file, bool is_named_so);
 bool fg_dfu_seems(const struct fg_mapping *file);
+bool fg_uf2_seems(const struct fg_mapping *file);
 
 /* The length that the file's own headers give it, or 0. */
 uint64_t fg_elf_length(const struct fg_mapping *file);

@@ -2,6 +2,7 @@
 #include "image/parser.h"
 
 #include <endian.h>
+#include <stddef.h>
 
 struct block {
     uint32_t magic[2];
@@ -40,6 +41,23 @@ static bool starts_with_erratum_block(const struct block *blocks, size_t count)
            le32toh(blocks->total) == 2 && le32toh(blocks->length) == 256 &&
            fg_bytes_are(blocks->data, 256, 0xEF) &&
            (count != 2 || family_of(blocks + 1) != ABSOLUTE_FAMILY || !blocks[1].number);
+}
+
+/* By two of the first block's three magic numbers, or by the next block that is not blanked. */
+bool fg_uf2_seems(const struct fg_mapping *file)
+{
+    const int magics = fg_file_has(file, 0, "UF2\n", 4) + fg_file_has(file, 4, "WQ]\x9E", 4) +
+                       fg_file_has(file, offsetof(struct block, end_magic), "0o\xB1\n", 4);
+    struct block block;
+
+    if (magics >= 2)
+        return true;
+    for (size_t i = 1; i < file->length / sizeof(block); i++) {
+        memcpy(&block, file->bytes + i * sizeof(block), sizeof(block));
+        if (block.magic[0] != 0 && block.magic[0] != UINT32_MAX)
+            return has_magic(&block) && le32toh(block.number) == i;
+    }
+    return false;
 }
 
 uint64_t fg_uf2_length(const struct fg_mapping *file)

@@ -78,7 +78,7 @@ static bool check_not_read(struct library *library, const struct image *image,
     READING(db, library->store);
     AUTO(image, known);
 
-    return !fg_format_row(format)->parse || fg_format_hinted_by(image->name) == format ||
+    return !fg_format_row(format)->parse || fg_format_of_name(image->name) == format ||
            !db_get_image(db, image->id, &known) || !(known.is_read || known.was_read) ||
            fg_fail(error, FG_BAD_IMAGE,
                    "it is %s, but was read from a chip: give --format BIN to write its bytes as "

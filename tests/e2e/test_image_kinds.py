@@ -63,6 +63,49 @@ def test_pages_and_error_documents_are_known_in_any_spelling(station):
     assert format_of(station, POINTER.replace("\n", "\r\n")) == "LFS_POINTER"
 
 
+def test_errors_are_known_by_their_status_their_envelope_or_the_page_behind_them(station):
+    texts = [
+        "503 Service Temporarily Unavailable", "410 Gone", "400: Invalid request", "error: 404",
+        "501 Not Implemented\n", "HTTP Error 418.", "default backend - 404", "Cannot GET /x",
+        "Invalid username or password.", "The requested URL /fw was not found on this server.",
+        "Authentication required", "Rate limit exceeded", "Request failed with status code 404",
+        '{"success":false,"error":"Invalid API key"}', '{"ok": false}', '{"status":404}',
+        '{"ok":false,"id":7,"description":"No"}', '{"type":"error","error":{"message":"No"}}',
+        '{"time":"1","status":410,"error":"Gone","path":"/x"}', '{"error_summary":"path/x/"}',
+        '{"message":"Admins only.","documentation_url":"https://example.com"}',
+        '{"error":404}', '{"errorCode":"NotFound"}', ')]}\'\n{"error":"no"}',
+        '{"message":"Missing Authentication Token"}', '{"id":1,"errors":["Not found"]}',
+        '{"__type":"AccessDeniedException","Message":"Who?"}', "<h4>Oops</h4>",
+        "<header><title>404</title></header><body>x</body>", "<section>Not found</section>",
+        "<main><h1>404</h1></main>", "<strong>Error</strong> 404", '<img src="404.png">',
+        '<link rel="stylesheet" href="a.css">', '<base href="/">', "<table><tr><td>1",
+        '<meta http-equiv="refresh" content="0">', "<!DOCTYPE><html>", "<![if !IE]><html>",
+        "<%@ page %><html>", f"<!-- {'x' * 17000} --><html></html>",
+        "Warning: no stream in dl.php on line 3\n" + PAGE + "<!-- padding -->\n",
+        "Content-Type: text/html\n\n<html><body>", "<UnknownOperationException/>",
+        "<ServiceExceptionReport>x</ServiceExceptionReport>", PAGE + "\0", "Not Found\0",
+        "<Response><Errors><Error><Code>AuthFailure</Code></Error></Errors></Response>"]
+    assert [text[:80] for text in texts for data in (text, text.encode("utf-16"))
+            if format_of(station, data) != "WEB_PAGE"] == []
+    assert format_of(station, POINTER + "\0") == "LFS_POINTER"
+    assert "Intel HEX" in refused(station, HEX + PAGE, "fw.bin", "--offset", 1)
+
+
+def test_settings_that_share_words_with_errors_and_pages_are_raw(station):
+    texts = [
+        '{"title":"Door","authentication":"wpa2"}', '{"msg":"hi","default":"denied"}',
+        '{"ssid":"x","error":"beep","authentication":true}', '{"ok":false,"cancel":true}',
+        '{"code":500}', '{"name":"x","status":404}', '{"page":"<html></html>"}',
+        "authentication=none", "authentication: wpa2\n", "denied = 0\n", "rate limit: 100\n",
+        "code: 500\n", "450 mV\n", '<link speed="100"/>', "<base><ip>1</ip></base>",
+        "<table><row>1</row></table>", "<link><authentication>none</authentication></link>",
+        "<header><title>Door</title></header>", "<default/>", "<!DOCTYPE config><config/>",
+        "<config><html></html></config>", "ip=1\nbanner=<html>Hello</html>\n", PAGE + "\0\0",
+        "#!/bin/sh\ncat <<END\n" + PAGE + "END\n", "deadbeef\n"]
+    assert [text for text in texts if station.request(
+        "POST", "/v1/images?name=cfg.bin", text.encode())[1].get("format") != "BIN"] == []
+
+
 def test_other_text_and_dumps_that_start_with_a_page_are_raw(station):
     for data in ['{"ssid": "lab", "error": 0, "title": "Panel"}', '{"errors": [], "code": 7}',
                  '<?xml version="1.0"?><config/>', "<svg></svg>", "bootcmd=run x\n", "404\n",
@@ -238,6 +281,32 @@ def test_verilog_hex_named_txt_is_known_by_any_padded_address(station):
     station.file("data", DATA)
     tool(station, *"objcopy -I binary -O verilog --change-addresses 0x8000000 data made".split())
     assert format_of(station, (station.folder / "made").read_bytes(), "fw.txt") == "VERILOG"
+
+
+def test_the_format_bin_is_advised_for_a_dump_and_not_for_a_damaged_file(station):
+    tool(station, "dfu-suffix", "--add", station.file("plain", DATA))
+    assert "BIN" not in refused(station, (station.folder / "plain").read_bytes()[:-5], "fw.dfu")
+    blocks = uf2([(at * 256, DATA[:256]) for at in range(4)])
+    for damaged in (b"X" + blocks[1:], b"X" + blocks[1:512], bytes(1024) + blocks[1024:]):
+        for name in ("fw.uf2", "fw.bin"):
+            said = refused(station, damaged, name)
+            assert "UF2" in said and "BIN" not in said
+    assert format_of(station, bytes(512) + blocks) == "BIN"
+    elf = small_elf()[:32] + struct.pack("<I", 0x100000) + small_elf()[36:]
+    for dump in (elf.ljust(5000, b"\xff"), elf.ljust(64 * KIB, b"\0")):
+        assert "--format BIN" in refused(station, dump, "dump.bin")
+        assert "BIN" not in refused(station, dump, "fw.elf")
+    assert "BIN" not in refused(station, elf, "fw.bin")
+
+
+def test_an_ending_that_any_file_may_have_lifts_no_guard(station):
+    text = b"@0100\n01 02\n03 04\n05 06\nq\n"
+    assert "--format ELF" in refused(station, small_elf() + b"more", "dump.out")
+    assert "--format BIN" in refused(station, text + b"\xff", "dump.txt")
+    for data, name in [(text, "back.txt"), (small_elf(), "back.out")]:
+        station.chips["a1"].poke(data)
+        station.cli("read", name, "--length", len(data))
+        assert "was read from a chip" in station.cli("write", name, status=2)
 
 
 def test_records_that_were_read_in_reverse_bit_order_are_not_moved_twice(station):
