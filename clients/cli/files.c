@@ -156,9 +156,9 @@ const char *format_of_output(const struct cli *cli, const char *path)
         cli_fail(EXIT_REFUSED, "--format must be BIN, HEX or SREC, and not \"%s\"", given);
         return NULL;
     }
-    /* .txt and .out name no format by themselves. */
+    /* .txt names no format by itself. */
     if (!format || (format == FG_FORMAT_RPD && cli_flag(cli, "bit-order")) ||
-        ((format == FG_FORMAT_TI_TXT || format == FG_FORMAT_ELF) && !fg_format_of_name(name)))
+        (format == FG_FORMAT_TI_TXT && !fg_format_of_name(name)))
         format = FG_FORMAT_BIN;
     if (format <= FG_FORMAT_SREC)
         return fg_format_row(format)->name;

@@ -32,11 +32,14 @@ static enum fg_format format_of_content(const struct fg_mapping *file, const cha
         return fg_format_hinted_by(name) == FG_FORMAT_ARCHIVE ? FG_FORMAT_ARCHIVE : 0;
     if (fg_is_lfs_pointer(file))
         return FG_FORMAT_LFS_POINTER;
-    if (fg_is_web_page(file))
-        return FG_FORMAT_WEB_PAGE;
-    /* Records with a page behind them are a damaged file, which no place excuses. */
+    /* Records behind a server's headers, or before a page, are a damaged file: no place excuses it.
+     */
     format = fg_format_of_text(file, name, is_sure);
-    return !format && fg_is_late_web_page(file) ? FG_FORMAT_WEB_PAGE : format;
+    if (format ? *is_sure || !fg_is_web_page(file)
+               : !fg_is_web_page(file) && !fg_is_late_web_page(file))
+        return format;
+    *is_sure = true;
+    return FG_FORMAT_WEB_PAGE;
 }
 
 enum fg_format fg_format_detect(const struct fg_mapping *file, const char *name)

@@ -32,7 +32,7 @@ struct census {
     bool has_q;
     bool has_address;
     bool has_short_address;
-    bool has_padded_address;  /* to eight digits where fewer would do */
+    bool has_padded_address;  /* to eight digits where six would do */
     bool has_verilog_form;    /* that TI-TXT lacks */
     bool starts_like_address; /* but for the @ */
     bool may_have_lost_address;
@@ -78,7 +78,7 @@ static void count_address(struct census *census, const char *digits)
 
     census->has_address = true;
     census->has_short_address |= width < VERILOG_ADDRESS_DIGITS;
-    census->has_padded_address |= width >= VERILOG_ADDRESS_DIGITS && digits[0] == '0';
+    census->has_padded_address |= width >= VERILOG_ADDRESS_DIGITS && !strncmp(digits, "00", 2);
     census->has_verilog_form |= digits[width] != '\0';
 }
 

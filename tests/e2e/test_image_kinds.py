@@ -277,10 +277,15 @@ def test_text_whose_head_is_blanked_is_a_damaged_file(station, blank):
         assert format_of(station, blank * 64 + rest) == "BIN"
 
 
-def test_verilog_hex_named_txt_is_known_by_any_padded_address(station):
+def test_no_place_excuses_records_behind_a_servers_headers(station):
+    text = "HTTP/1.1 200 OK\r\n\r\n" + ":0100000041BE\n" * 20 + ":00000001FF\n"
+    assert "Intel HEX" in refused(station, text, "fw.bin", "--offset", 4096)
+
+
+def test_a_txt_that_could_be_verilog_hex_or_cut_ti_txt_needs_its_format(station):
     station.file("data", DATA)
     tool(station, *"objcopy -I binary -O verilog --change-addresses 0x8000000 data made".split())
-    assert format_of(station, (station.folder / "made").read_bytes(), "fw.txt") == "VERILOG"
+    assert "VERILOG" in refused(station, (station.folder / "made").read_bytes(), "fw.txt")
 
 
 def test_the_format_bin_is_advised_for_a_dump_and_not_for_a_damaged_file(station):
