@@ -313,15 +313,16 @@ static bool check_rows(const struct serial_list *list, const struct choice *choi
 {
     FG_AUTO_FREE struct looks *looks = looks_of(list->cells.items, list->cells.count);
     const struct cell *heading = head->count ? head->items[head->count - 1].chosen : NULL;
-    const struct taken_rows rows = {&list->table,
-                                    list->cells.items,
-                                    list->cells.count,
-                                    looks,
-                                    heading ? heading->text : NULL,
-                                    options->has_skip_rows};
+    struct taken_rows rows = {&list->table,
+                              list->cells.items,
+                              list->cells.count,
+                              looks,
+                              heading ? heading->text : NULL,
+                              options->has_skip_rows};
 
     if (!check_head(head, choice, options->column, looks, error))
         return false;
+    rows.has_inner_word = rows.cells && rows_have_inner_word(&rows);
     for (size_t i = 0; rows.cells && i < rows.count; i++) {
         const bool may_be_heading = !i && !choice->is_settled;
 

@@ -5,6 +5,7 @@
 #include <ctype.h>
 
 #define DIGITS "0123456789"
+#define JOINERS "-_./ "
 
 enum { KIND_DIGIT = 1, KIND_CAPITAL = 2, KIND_SMALL = 4, KIND_FOREIGN = 8, KIND_MARK = 16 };
 
@@ -41,6 +42,28 @@ static bool is_hex(const char *text)
 bool text_has_digit(const char *text)
 {
     return strpbrk(text, DIGITS);
+}
+
+bool text_is_word(const char *text)
+{
+    return !text_has_digit(text) && !is_hex(text);
+}
+
+static bool has_sign(const char *text)
+{
+    for (const char *at = text; *at; at++)
+        if (kind_of(*at) == KIND_MARK && !strchr(JOINERS, *at))
+            return true;
+    return false;
+}
+
+bool text_is_error_code(const char *text)
+{
+    const char *colon = strchr(text, ':');
+    const char *code = colon ? colon + 1 + strspn(colon + 1, " ") : "";
+
+    return code[0] == '5' && strspn(code, DIGITS) == 3 && colon - text >= 3 &&
+           strpbrk(text, DIGITS) == code;
 }
 
 bool text_is_wordy(const char *text)
@@ -127,6 +150,10 @@ struct looks *looks_of(const struct cell *cells, size_t count)
 
         looks->wordy += text_is_wordy(cell->text);
         looks->with_digits += has_digit;
+        if (has_sign(cell->text))
+            looks->with_signs++;
+        else if (length <= MAX_SERIAL_BYTES)
+            looks->has_plain_length[length] = true;
         for (size_t i = 0; has_digit && length <= MAX_SERIAL_BYTES && i < length; i++)
             looks->kinds[length][i] |= kind_of(cell->text[i]);
     }
@@ -188,4 +215,17 @@ bool looks_are_foreign(const struct looks *looks, const char *text)
         return false;
     return text_has_own_word(text, usual) ||
            (!has_letter(text) && has_letter(usual) && !is_hex(usual)) || text_is_date(text);
+}
+
+/* Random codes have signs by chance, but are then as long as the others, and in one piece. */
+bool looks_lack_sign(const struct looks *looks, const char *text)
+{
+    const size_t length = strlen(text);
+
+    if (looks->with_signs * 2 > looks->count || !has_sign(text))
+        return false;
+    if (looks->usual && start_alike(text, looks->usual))
+        return false;
+    return length > MAX_SERIAL_BYTES || !looks->has_plain_length[length] ||
+           (looks->usual && *next_mark(looks->usual));
 }

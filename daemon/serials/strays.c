@@ -23,6 +23,32 @@ static size_t section_start(const struct taken_rows *rows, size_t index)
     return index;
 }
 
+/* In a file with an empty row behind each serial, only the last one closes anything. */
+static bool closes_rows(const struct taken_rows *rows, size_t index)
+{
+    return index + 1 == rows->count ||
+           (index && ends_section(rows, index) && !ends_section(rows, index - 1));
+}
+
+bool rows_have_inner_word(const struct taken_rows *rows)
+{
+    for (size_t i = 0; i < rows->count; i++)
+        if (!text_has_digit(rows->cells[i].text) && !closes_rows(rows, i))
+            return true;
+    return false;
+}
+
+/* Such as 3x or N3 below three longer serials. */
+static bool tells_count(const struct cell *cell, size_t above)
+{
+    const char *digits = strpbrk(cell->text, "0123456789");
+    char *rest;
+
+    return digits && *digits != '0' && strtoull(digits, &rest, 10) == above &&
+           !text_has_digit(rest) && strlen(cell->text) < strlen(cell[-1].text) &&
+           cell->text[0] != cell[-1].text[0];
+}
+
 static bool sums_column(const struct taken_rows *rows, const struct cell *total, uint32_t first_row)
 {
     uint64_t wanted;
@@ -51,7 +77,8 @@ static bool is_total(const struct taken_rows *rows, size_t index)
         return false;
     is_unlike = strlen(cell->text) != strlen(cell[-1].text) &&
                 strlen(cell[-1].text) == strlen(cell[-2].text);
-    if (parse_count(cell->text, &number) && number == above && is_unlike)
+    if (is_unlike &&
+        (parse_count(cell->text, &number) ? number == above : tells_count(cell, above)))
         return true;
     for (const struct cell *other = table_row(rows->table, cell->row);
          other < end && other->row == cell->row; other++)
@@ -80,13 +107,20 @@ static bool is_alone(const struct taken_rows *rows, size_t index)
            !(index + 1 < rows->count && texts_look_alike(cell->text, cell[1].text));
 }
 
+/* A formula that fails does so in many rows, so these are no family however many they are. */
+static bool is_error(const struct looks *looks, const char *text)
+{
+    return text_is_error_code(text) && (strncmp(text, "Err:", strlen("Err:")) == 0 ||
+                                        !looks->usual || !texts_look_alike(text, looks->usual));
+}
+
 bool row_is_stray(const struct taken_rows *rows, size_t index)
 {
     const struct looks *looks = rows->looks;
     const char *text = rows->cells[index].text;
     const bool is_last = ends_section(rows, index);
 
-    if (is_last && is_total(rows, index))
+    if (is_error(looks, text) || (is_last && is_total(rows, index)))
         return true;
     if (index && ends_in_heading(text, rows->heading) &&
         !ends_in_heading(rows->cells[0].text, rows->heading) &&
@@ -94,12 +128,15 @@ bool row_is_stray(const struct taken_rows *rows, size_t index)
         return true;
     if (rows->is_start_given && !index)
         return false;
-    if (looks_lack_digit(looks, text))
+    if (looks_lack_digit(looks, text) ||
+        (!rows->has_inner_word && looks->with_digits && text_is_word(text)))
         return true;
     if (rows->is_start_given && !is_last)
         return false;
     if (text_is_wordy(text) && looks->wordy * 2 < looks->count &&
         (text_has_digit(text) || looks->with_digits * 2 < looks->count))
+        return true;
+    if (looks_lack_sign(looks, text) && (strchr(text, '=') || is_alone(rows, index)))
         return true;
     return looks_are_foreign(looks, text) && is_alone(rows, index);
 }

@@ -124,6 +124,17 @@ TEST(a_row_in_doubt_is_neither_dropped_nor_taken)
         {"Serial\n1001\n1002\n1003\n3\n", "line 5"},
         {"No;Serial\n1;1001\n2;1002\n3;1003\nSum;3006\n", "line 5"},
         {"Serial,Qty\nALPHA,1\nBRAVO,1\nTOTAL,2\n", "line 4"},
+        {"Serial\nA1B2C\nQW3RT\nZXCV8\nTOTAL\n", "line 5"},
+        {"Serial\nA1B2C\nQW3RT\nZXCV8\n\nSUMME\n", "line 6"},
+        {"Code nr\nA1B2C\nQW3RT\nTOTAL\nCode nr\nZXCV8\nK9PLM\nSUMME\n", "line 4"},
+        {"Serial\nFG-0001\nFG-0002\nFG-0003\nn=3\n", "line 5"},
+        {"Serial\nFG-0001\nFG-0002\nFG-0003\nn=3\nq=9\n", "line 5"},
+        {"Serial\nA1B2C\nQW3RT\nn=2\nZXCV8\n", "line 4"},
+        {"Serial\nFG-0001\nFG-0002\nN:2\nFG-0003\n", "line 4"},
+        {"Serial\nFG-0001\nFG-0002\nFG-0003\n3x\n", "line 5"},
+        {"Serial\nFG-0001\nErr:502\nErr:502x\nFG-0003\nFG-0004\nFG-0005\n", "line 3"},
+        {"Serial\nFG-0001\nFehler:502\nFehler:504\nFG-0004\nFG-0005\n", "line 3"},
+        {"Serial\nFG-0001\nErr:502\nErr:503\nErr:504\n", "line 3"},
     };
 
     for (size_t i = 0; i < FG_COUNT(rows); i++) {
@@ -145,6 +156,12 @@ TEST(serials_that_differ_among_themselves_are_no_strays)
         {"FG-1\nFG-2\nFG-3\nPROTO1\nPROTO2\n", "FG-1|FG-2|FG-3|PROTO1|PROTO2|"},
         {"ALPHA\nBRAVO\nCHARLIE\n", "ALPHA|BRAVO|CHARLIE|"},
         {"1\n2\n3\n", "1|2|3|"},
+        {"Serial\nA1B2C\nKQZPW\nQW3RT\nZXCV8\nMNQRS\n", "A1B2C|KQZPW|QW3RT|ZXCV8|MNQRS|"},
+        {"SN:501\nSN:502\nSN:503\n", "SN:501|SN:502|SN:503|"},
+        {"Serial\nk=1\nk=2\nk=3\n", "k=1|k=2|k=3|"},
+        {"FG-1\nFG-2\nFG-2#2\nFG-3\n", "FG-1|FG-2|FG-2#2|FG-3|"},
+        {"FG-1\nFG-2\nFG-3\nLAB:1\nLAB:2\n", "FG-1|FG-2|FG-3|LAB:1|LAB:2|"},
+        {"Serial\nqmZx9Lk2\nWw+7pRt1\nm8YhtVc0\n", "qmZx9Lk2|Ww+7pRt1|m8YhtVc0|"},
         {"31.01.2031\nSerials\nSerial\nA1\nA2\n", "A1|A2|"},
         {"Order:;4711\nNo;Serial\n1;FG-1\n", "FG-1|"},
     };
