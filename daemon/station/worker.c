@@ -106,15 +106,28 @@ static bool finish(struct worker *worker, struct unit *unit)
     return true;
 }
 
+/*
+ * With no present line, only its bytes show that the chip is the one that passed. A tune starts at
+ * a clock that is too slow to read them all.
+ */
+static bool puts_pass_to_test(struct live_socket *socket, const struct job *job,
+                              const struct unit *unit)
+{
+    return !unit_gives_verdict(unit) && socket_verdict(socket) == STATE_PASSED &&
+           !socket->config->has_line[LINE_PRESENT] && !job->steps.items[0].tune;
+}
+
 static struct predecessor predecessor_of(struct worker *worker, const struct job *job,
                                          const struct unit *unit)
 {
     const bool is_binding = unit->number <= worker->last_waiting && queue_is_permanent(job);
+    const bool tests_pass = puts_pass_to_test(worker->socket, job, unit);
     READING(db, worker->socket->store);
 
-    return (struct predecessor){
-        &worker->last_chip,
-        is_binding || db_has_permanent_unit(db, unit->socket, worker->last_waiting), is_binding};
+    return (struct predecessor){&worker->last_chip,
+                                is_binding || tests_pass ||
+                                    db_has_permanent_unit(db, unit->socket, worker->last_waiting),
+                                is_binding};
 }
 
 static void work_on(struct worker *worker, const struct job *job, struct unit *unit)

@@ -14,7 +14,7 @@ struct stop_flags {
 /* The socket's unit before this one. */
 struct predecessor {
     struct last_chip *chip; /* which the run brings up to date */
-    bool matters;           /* to a permanent step of this unit, or of one that waits */
+    bool matters;           /* to a PASS that stands, or a permanent step that runs or waits */
     bool is_binding;        /* on any other chip the unit is cancelled */
 };
 

@@ -105,6 +105,19 @@ def test_a_look_that_finds_another_chip_takes_the_pass_away(station, part):
     assert verdict(station) == ([], look)
 
 
+@pytest.mark.parametrize("look", LOOKS[:2])
+def test_a_pass_stands_only_on_a_chip_that_holds_all_that_was_written(station, look):
+    chip = with_lamps(station, AT26)
+    image = random_bytes(100 * KIB)
+    job = station.start().passes(station.write(image))[0]["job"]
+    station.passes(look)
+    assert verdict(station) == (["pass"], job)
+    chip.insert()
+    chip.poke(image[:-1] + bytes([image[-1] ^ 1]))
+    job = station.passes(look)[0]["job"]
+    assert verdict(station) == ([], job)
+
+
 def ready_for_lots(station, part):
     chip = station.add(part)
     station.start().pool()
