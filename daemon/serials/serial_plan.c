@@ -2,6 +2,7 @@
 
 #include "common/times.h"
 #include "serials/counters.h"
+#include "serials/finder.h"
 #include "serials/pools.h"
 #include "store/chips.h"
 #include "store/jobs.h"
@@ -70,20 +71,17 @@ static bool lines_suit_step(const struct serial_plan *plan)
     return line == end;
 }
 
-static void find_lines(struct serial_plan *plan, struct db *db, const char *held_hex)
+static void find_lines(struct serial_plan *plan, struct db *db)
 {
-    FG_AUTO_FREE char *record = xstrdup(held_hex);
+    const struct sighting seen = {plan->place, plan->found, plan->found_length, plan->secret};
 
     if (plan->unit->unique_id) {
         db_serials_of_chip(db, plan->unit->unique_id, plan->place, &plan->lines);
         return;
     }
-    /* The record's length is not known, so each is tried, the longest first. */
-    for (size_t length = strlen(record); length && !plan->lines.serials.count; length -= 2) {
-        record[length] = '\0';
-        db_serials_of_record(db, record, plan->place, &plan->lines);
-    }
-    if (plan->lines.serials.count && !db_serial_proves_chip(db, plan->lines.serials.items)) {
+    if (finder_find(db, &seen, &plan->lines) &&
+        !(text_equal(plan->lines.serials.items[0].part, plan->unit->part) &&
+          db_serial_proves_chip(db, plan->lines.serials.items))) {
         plan->unproven = xstrdup(plan->lines.serials.items[0].serial);
         list_serials_response_clear(&plan->lines);
     }
@@ -97,8 +95,10 @@ bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t 
     const struct serial *first;
 
     memcpy(plan->found, held, length);
+    memcpy(plan->under, held, length);
+    plan->found_length = length;
     if (plan->unit->unique_id || !fg_bytes_are(held, length, 0xFF))
-        find_lines(plan, db, held_hex);
+        find_lines(plan, db);
     if (!db_check(db, error) || !plan->lines.serials.count)
         return db_check(db, error);
     first = &plan->lines.serials.items[0];
@@ -233,6 +233,31 @@ static void put_unit(const struct serial_plan *plan, struct db *db, struct unit 
         db_note_chip(db, name, unit->number);
 }
 
+/* What stays behind a short record can make a longer one of it. */
+static bool check_legible(const struct serial_plan *plan, struct db *db, struct unit *unit,
+                          struct fg_error *error)
+{
+    const char *serial = plan->lines.serials.items[plan->lines.serials.count - 1].serial;
+    uint8_t bytes[FG_PAGE];
+    AUTO(list_serials_response, lines);
+    uint32_t length;
+
+    memcpy(bytes, plan->under, sizeof(bytes));
+    memcpy(bytes, plan->record.bytes, plan->record.length);
+    length = finder_find(
+        db, &(struct sighting){plan->place, bytes, plan->found_length, plan->secret}, &lines);
+    if (length > plan->record.length)
+        return fg_fail(error, FG_SERIAL_IN_USE,
+                       "with the bytes behind it, the serial at %s would read as %s: erase those, "
+                       "or give the field a width",
+                       plan->place, lines.serials.items[0].serial);
+    if (!length)
+        *LIST_ADD(&unit->warnings) =
+            xprintf("a digit follows the serial %s at %s, so it reads as a longer number", serial,
+                    plan->place);
+    return true;
+}
+
 bool serial_plan_take(struct serial_plan *plan,
                       bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
                       struct fg_error *error)
@@ -246,12 +271,15 @@ bool serial_plan_take(struct serial_plan *plan,
         return false;
     /* An image's placeholder can be a serial that is yet to come, and other chips may have it. */
     plan->held_it_before = !plan->is_known && plan->step->has_address &&
-                           memcmp(plan->found, plan->record.bytes, plan->record.length) == 0;
+                           (memcmp(plan->found, plan->record.bytes, plan->record.length) == 0 ||
+                            memcmp(plan->under, plan->record.bytes, plan->record.length) == 0);
     if (!plan->is_on_chip)
         put_lines(plan, db, SERIAL_TAKEN);
     if (plan->step->has_address)
         db_add_array_place(db, plan->place, plan->record.length);
     model_copy(unit_type(), &unit, plan->unit);
+    if (plan->step->has_address && !check_legible(plan, db, &unit, error))
+        return false;
     put_unit(plan, db, &unit);
     if (!db_commit(db, error))
         return false;

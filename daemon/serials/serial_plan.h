@@ -16,12 +16,16 @@ struct serial_plan {
     struct list_serials_response lines; /* one for each field that takes a serial */
     struct record record;
     uint8_t found[FG_PAGE]; /* at its place, before the first step */
-    struct texts claimed;   /* the pool of each claim that it holds */
-    bool is_known;          /* the ledger gave these serials to this chip before */
-    bool is_on_chip;        /* and the chip still holds them */
-    char *unproven;         /* a serial that the chip holds, but perhaps as a copy */
-    bool held_it_before;    /* the serial that it took was on the chip by chance */
-    char *other;            /* a serial that the chip has from another pool or job value */
+    uint8_t
+        under[FG_PAGE]; /* the same after the job's earlier writes, which the step lays over it */
+    uint32_t found_length;
+    const struct fg_ranges *secret; /* the chip's, for a place in the array */
+    struct texts claimed;           /* the pool of each claim that it holds */
+    bool is_known;                  /* the ledger gave these serials to this chip before */
+    bool is_on_chip;                /* and the chip still holds them */
+    char *unproven;                 /* a serial that the chip holds, but perhaps as a copy */
+    bool held_it_before;            /* the serial that it took was on the chip by chance */
+    char *other;                    /* a serial that the chip has from another pool or job value */
 };
 
 /* Borrows all that it is given. */

@@ -7,12 +7,12 @@
 #define PAUSE_US 500
 #define ID_BYTES 3
 
-static bool marks_have(const struct marks *marks, const struct mark *mark)
+static struct mark mark_at(const struct marks *marks, uint32_t start)
 {
     LIST_EACH(each, marks)
-        if (mark_equal(each, mark))
-            return true;
-    return false;
+        if (each->range.start == start)
+            return *each;
+    return (struct mark){0};
 }
 
 /* A handler may be moving a chip in a socket that is powered only from its START. */
@@ -30,17 +30,17 @@ static bool may_look(struct live_socket *socket)
     return !config->has_line[LINE_START] || !wiring->bus->has_line[FG_LINE_POWER];
 }
 
-static bool chip_holds(struct fg_bus *bus, const struct fg_part *part, const struct mark *mark)
+static bool read_mark(struct fg_bus *bus, const struct fg_part *part, struct mark *mark)
 {
     for (uint32_t at = 0; at < mark->range.length; at += FG_MAX_OTP_REGISTER) {
         struct fg_presence seen;
         struct fg_error ignored;
 
         if (!fg_presence_check(bus, part, mark->range.start + at, &seen, &ignored) ||
-            seen.sight != FG_SEES_CHIP || seen.is_unique || seen.length <= ID_BYTES ||
-            memcmp(seen.bytes + ID_BYTES, mark->bytes + at,
-                   FG_MIN(mark->range.length - at, FG_MAX_OTP_REGISTER)) != 0)
+            seen.sight != FG_SEES_CHIP || seen.is_unique || seen.length <= ID_BYTES)
             return false;
+        memcpy(mark->bytes + at, seen.bytes + ID_BYTES,
+               FG_MIN(mark->range.length - at, FG_MAX_OTP_REGISTER));
     }
     return true;
 }
@@ -55,15 +55,16 @@ static struct peek question_of(struct live_socket *socket)
 void peek_answer(struct live_socket *socket)
 {
     const struct peek question = question_of(socket);
-    bool holds;
+    struct mark seen = {question.range};
 
     if (!question.is_open)
         return;
-    holds = may_look(socket) && chip_holds(socket->wiring.bus, &question.part, &question.mark);
+    if (!may_look(socket) || !read_mark(socket->wiring.bus, &question.part, &seen))
+        seen = (struct mark){0};
     LOCKED(&socket->mutex);
     if (socket->peek.number == question.number) {
         socket->peek.is_open = false;
-        socket->peek.holds = holds;
+        socket->peek.seen = seen;
     }
 }
 
@@ -74,7 +75,7 @@ void peek_tell(struct live_socket *socket, const struct marks *marks)
     socket->told = marks;
     if (marks && socket->peek.is_open) {
         socket->peek.is_open = false;
-        socket->peek.holds = marks_have(marks, &socket->peek.mark);
+        socket->peek.seen = mark_at(marks, socket->peek.range.start);
     }
 }
 
@@ -84,39 +85,43 @@ static bool is_ruled_out(const struct live_socket *socket, const struct fg_part 
            (socket->configured_part && !text_equal(socket->configured_part, part->name));
 }
 
-static void ask(struct live_socket *socket, const struct fg_part *part, const struct mark *mark)
+static void ask(struct live_socket *socket, const struct fg_part *part, struct fg_range range)
 {
     LOCKED(&socket->mutex);
 
-    socket->peek = (struct peek){socket->peek.number + 1, *part, *mark,
-                                 !socket->told && !is_ruled_out(socket, part),
-                                 socket->told && marks_have(socket->told, mark)};
+    socket->peek = (struct peek){socket->peek.number + 1, *part, range,
+                                 !socket->told && !is_ruled_out(socket, part)};
+    if (socket->told)
+        socket->peek.seen = mark_at(socket->told, range.start);
 }
 
-static bool await_answer(struct live_socket *socket, int64_t deadline_ms)
+static void await_answer(struct live_socket *socket, int64_t deadline_ms,
+                         struct peek_answers *answers)
 {
     while (question_of(socket).is_open && monotonic_ms() < deadline_ms)
         fg_clock_sleep_us(fg_real_clock(), PAUSE_US);
     LOCKED(&socket->mutex);
     socket->peek.is_open = false;
-    return socket->peek.holds;
+    if (socket->peek.seen.range.length)
+        *LIST_ADD(answers) = (struct peek_answer){socket->config->name, socket->peek.seen};
+    socket->peek.seen = (struct mark){0};
 }
 
-const char *peek_find(struct sockets *sockets, const struct live_socket *asker,
-                      const struct fg_part *part, const struct mark *mark)
+struct peek_answers peek_ask(struct sockets *sockets, const struct live_socket *asker,
+                             const struct fg_part *part, struct fg_range range)
 {
     const int64_t deadline_ms = monotonic_ms() + PATIENCE_MS;
     LOCKED(&sockets->peek_mutex);
-    const char *name = NULL;
+    struct peek_answers answers = {0};
 
     LIST_EACH(socket, sockets) {
         if (*socket == asker)
             continue;
-        ask(*socket, part, mark);
+        ask(*socket, part, range);
         socket_wake(*socket);
     }
     LIST_EACH(socket, sockets)
-        if (*socket != asker && await_answer(*socket, deadline_ms))
-            name = (*socket)->config->name;
-    return name;
+        if (*socket != asker)
+            await_answer(*socket, deadline_ms, &answers);
+    return answers;
 }

@@ -17,9 +17,9 @@ struct tally {
 struct peek {
     unsigned number;
     struct fg_part part;
-    struct mark mark;
+    struct fg_range range;
     bool is_open;
-    bool holds;
+    struct mark seen; /* the answer, which is empty if there is nothing to tell */
 };
 
 /* `struct socket` is the message that describes one. */

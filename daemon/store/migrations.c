@@ -124,6 +124,22 @@ static const char *const migrations[] = {
     "INSERT OR IGNORE INTO array_places SELECT place, length(bytes) / 2 FROM serials"
     "  WHERE place GLOB '0x*';"
 
+    /* Version 1 counted no copies. A read of a chip, written back, may have made some. */
+    "WITH reads AS MATERIALIZED (SELECT json_extract(step.value, '$.read.image') AS image,"
+    "      jobs.start_ms, coalesce(json_extract(units.record, '$.endTime'), '9999-01-01') AS time"
+    "    FROM units CROSS JOIN jobs ON jobs.seq = units.job,"
+    "      json_each(iif(json_valid(units.record), units.record, '{}'), '$.steps') AS step"
+    "    WHERE unique_id IS NULL AND instr(units.record, '\"read\":') AND image IS NOT NULL),"
+    "  writes AS MATERIALIZED (SELECT node.value AS image,"
+    "      max(coalesce(end_ms, 1 << 62)) AS end_ms"
+    "    FROM jobs, json_tree(iif(json_valid(record), record, '{}'), '$.steps') AS node"
+    "    WHERE EXISTS (SELECT 1 FROM reads) AND NOT dry_run AND start_ms IS NOT NULL"
+    "      AND node.key = 'image' AND instr(node.fullkey, '.write.') GROUP BY 1)"
+    "REPLACE INTO counters SELECT 'restored_serials', seq FROM serials"
+    "  WHERE CASE WHEN json_valid(record) THEN julianday(json_extract(record, '$.takeTime')) <= ("
+    "    SELECT max(julianday(time)) FROM reads JOIN writes USING (image)"
+    "    WHERE end_ms >= coalesce(start_ms, 0)) END ORDER BY seq DESC LIMIT 1;"
+
     "CREATE TABLE secrets (chip TEXT, start INTEGER, length INTEGER, is_lost INTEGER NOT NULL,"
     "  PRIMARY KEY (chip, start, length)) WITHOUT ROWID;"
 

@@ -57,7 +57,7 @@ bool db_get_serial(struct db *db, const char *hex, struct serial *serial)
     return SQL_RECORD(db, serial, serial, "SELECT record FROM serials WHERE hex = ?", TEXT(hex));
 }
 
-/* A store from a backup does not know what images were written after that. */
+/* A store from a backup, or from version 1, does not know of every copy. */
 bool db_serial_proves_chip(struct db *db, const struct serial *line)
 {
     return !line->unique_id && !line->copies &&
@@ -72,9 +72,19 @@ void db_add_array_place(struct db *db, const char *place, uint32_t length)
     SQL(db, "INSERT OR IGNORE INTO array_places VALUES (?, ?)", TEXT(place), NUMBER(length));
 }
 
+bool db_has_array_place(struct db *db, const char *place)
+{
+    return SQL(db, "SELECT 1 FROM array_places WHERE place = ?", TEXT(place));
+}
+
+bool db_has_otp_place(struct db *db, const char *place)
+{
+    return SQL(db, "SELECT 1 FROM serials WHERE place = ?", TEXT(place));
+}
+
 void db_list_array_places(struct db *db, struct array_places *list)
 {
-    QUERY(rows, db, "SELECT place, length FROM array_places");
+    QUERY(rows, db, "SELECT place, max(length) FROM array_places GROUP BY place");
 
     while (query_next(&rows))
         *LIST_ADD(list) = (struct range){(uint32_t)strtoul(query_text(&rows, 0), NULL, 16), true,
@@ -115,6 +125,16 @@ void db_serials_of_record(struct db *db, const char *record, const char *place,
           TEXT(record), TEXT(place));
 
     read_serials(&rows, list);
+}
+
+uint32_t db_longest_record(struct db *db, const char *hex, const char *place)
+{
+    return (uint32_t)SQL(db,
+                         "WITH RECURSIVE cuts (digits) AS (SELECT length(?1) "
+                         "UNION ALL SELECT digits - 2 FROM cuts WHERE digits > 2) "
+                         "SELECT coalesce(max(digits), 0) / 2 FROM cuts CROSS JOIN serials "
+                         "ON bytes = substr(?1, 1, digits) AND place = ?2",
+                         TEXT(hex), TEXT(place));
 }
 
 void db_list_serials(struct db *db, const struct list_serials_request *request, struct page *page,

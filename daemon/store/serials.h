@@ -25,7 +25,11 @@ bool db_serial_proves_chip(struct db *db, const struct serial *line);
 
 /* Where records have gone in the array. */
 void db_add_array_place(struct db *db, const char *place, uint32_t length);
+bool db_has_array_place(struct db *db, const char *place);
+/* Each address once, with the length of its longest record. */
 void db_list_array_places(struct db *db, struct array_places *list);
+/* This goes through the whole ledger. */
+bool db_has_otp_place(struct db *db, const char *place);
 
 /* The first serial that was written to the chip and still stands, or NULL. The caller frees it. */
 char *db_serial_of_chip(struct db *db, const char *unique_id);
@@ -35,5 +39,7 @@ void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
 /* The same by the record's bytes, whichever chip was given them. */
 void db_serials_of_record(struct db *db, const char *record, const char *place,
                           struct list_serials_response *list);
+/* The length in bytes of the longest record at a place that `hex` starts with, or 0. */
+uint32_t db_longest_record(struct db *db, const char *hex, const char *place);
 void db_list_serials(struct db *db, const struct list_serials_request *request, struct page *page,
                      struct list_serials_response *list);

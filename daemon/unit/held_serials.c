@@ -1,6 +1,7 @@
 #include "unit/held_serials.h"
 
 #include "flash/read.h"
+#include "serials/finder.h"
 #include "socket/peek.h"
 #include "store/chips.h"
 #include "store/jobs.h"
@@ -9,14 +10,33 @@
 
 #define READ_TRIES 3
 
-/* The lines of the record that has these bytes in this place. False if there is none. */
-static bool find_lines(struct db *db, const struct mark *mark, struct list_serials_response *lines)
+/* As finder_find. */
+static uint32_t find_record(const struct held_serials *held, struct db *db, const struct mark *mark,
+                            const char *unique_id, struct list_serials_response *lines)
 {
-    FG_AUTO_FREE char *record = xhex(mark->bytes, mark->range.length);
     FG_AUTO_FREE char *place = xprintf(FG_ADDR, mark->range.start);
 
-    db_serials_of_record(db, record, place, lines);
-    return lines->serials.count;
+    return finder_find(
+        db,
+        &(struct sighting){place, mark->bytes, mark->range.length, &held->chip->secret, unique_id},
+        lines);
+}
+
+/* A digit that was behind the chip's own record all along has not changed that. */
+static uint32_t find_lines(const struct held_serials *held, struct db *db,
+                           const struct held_place *place, const struct mark *mark,
+                           struct list_serials_response *lines)
+{
+    const char *unique_id = mark_equal(mark, &place->found) ? held->unit->unique_id : NULL;
+
+    return place->has_records ? find_record(held, db, mark, unique_id, lines) : 0;
+}
+
+static bool are_same(const struct list_serials_response *one,
+                     const struct list_serials_response *other)
+{
+    return one->serials.count && other->serials.count &&
+           text_equal(one->serials.items[0].hex, other->serials.items[0].hex);
 }
 
 /* As far as the ledger can tell, was it this chip that got the serial? */
@@ -44,13 +64,14 @@ static void forget_replaced(struct unit *unit, const char *serial)
 }
 
 /* The chip has been seen to hold the bytes, after all or once more. */
-static void reinstate(struct held_serials *held, struct db *db, const struct mark *mark)
+static void reinstate(struct held_serials *held, struct db *db, const struct held_place *place,
+                      const struct mark *mark)
 {
     AUTO(list_serials_response, lines);
+    const struct fg_range record = {mark->range.start, find_lines(held, db, place, mark, &lines)};
     struct fg_error ignored;
 
-    if (!fg_doubts_check(&held->chip->doubts, mark->range, &ignored) ||
-        !find_lines(db, mark, &lines))
+    if (!record.length || !fg_doubts_check(&held->chip->doubts, record, &ignored))
         return;
     LIST_EACH(line, &lines.serials) {
         forget_replaced(held->unit, line->serial);
@@ -87,20 +108,33 @@ static bool read_place(struct held_serials *held, struct held_place *place, stru
     return true;
 }
 
+static void add_place(struct held_serials *held, const struct range *longest)
+{
+    const uint32_t size = held->chip->part.size;
+    struct fg_range range = {longest->start, longest->length};
+
+    if (range.start >= size)
+        return;
+    if (!fg_ranges_overlap(&held->chip->secret, (struct fg_range){fg_range_end(range), 1}))
+        range.length++;
+    range.length = FG_MIN(range.length, FG_PAGE);
+    range.length = FG_MIN(range.length, size - range.start);
+    *LIST_ADD(&held->places) = (struct held_place){.found = {range}, .has_records = true};
+}
+
 /* The first page is a place of every chip that has no factory ID, to know that again by. */
 static bool list_places(struct held_serials *held, struct fg_error *error)
 {
     READING(db, held->store);
+    const struct fg_range first_page = {0, FG_PAGE};
     struct array_places all = {0};
 
     db_list_array_places(db, &all);
-    if (!held->unit->unique_id &&
-        !fg_ranges_overlap(&held->chip->secret, (struct fg_range){0, FG_PAGE}))
-        *LIST_ADD(&all) = (struct range){.length = FG_PAGE};
-    LIST_EACH(range, &all)
-        if (range->length <= FG_PAGE && range->start + range->length <= held->chip->part.size)
-            LIST_ADD(&held->places)->found.range = (struct fg_range){range->start, range->length};
+    LIST_EACH(longest, &all)
+        add_place(held, longest);
     free(all.items);
+    if (!held->unit->unique_id && !fg_ranges_overlap(&held->chip->secret, first_page))
+        LIST_ADD(&held->places)->found.range = first_page;
     return db_check(db, error);
 }
 
@@ -115,7 +149,7 @@ static bool find_names(struct held_serials *held, struct fg_error *error)
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
 
-        if (!find_lines(db, &place->found, &lines) ||
+        if (!find_lines(held, db, place, &place->found, &lines) ||
             !text_equal(lines.serials.items[0].part, held->unit->part))
             continue;
         *LIST_ADD(&held->records) = place->found;
@@ -132,7 +166,7 @@ static bool note_chip(struct held_serials *held, struct fg_error *error)
     LIST_EACH(name, &held->names)
         db_note_chip(db, *name, held->unit->number);
     LIST_EACH(place, &held->places)
-        reinstate(held, db, &place->found);
+        reinstate(held, db, place, &place->found);
     db_put_unit(db, held->unit);
     return db_commit(db, error);
 }
@@ -159,12 +193,33 @@ void held_close(struct held_serials *held)
     texts_free(&held->names);
 }
 
-static bool proves_chip(struct store *store, const struct mark *record)
+static bool proves_chip(const struct held_serials *held, const struct mark *record)
 {
-    READING(db, store);
+    READING(db, held->store);
     AUTO(list_serials_response, lines);
 
-    return find_lines(db, record, &lines) && db_serial_proves_chip(db, lines.serials.items);
+    return find_record(held, db, record, NULL, &lines) &&
+           db_serial_proves_chip(db, lines.serials.items);
+}
+
+/* The name of another socket whose chip holds the same record, or NULL. */
+static const char *find_holder(const struct held_serials *held, struct sockets *sockets,
+                               const struct live_socket *socket, const struct mark *record)
+{
+    struct peek_answers answers = peek_ask(sockets, socket, &held->chip->part, record->range);
+    READING(db, held->store);
+    AUTO(list_serials_response, ours);
+    const char *name = NULL;
+
+    find_record(held, db, record, NULL, &ours);
+    LIST_EACH(answer, &answers) {
+        AUTO(list_serials_response, theirs);
+
+        if (find_record(held, db, &answer->seen, NULL, &theirs) && are_same(&ours, &theirs))
+            name = answer->socket;
+    }
+    free(answers.items);
+    return name;
 }
 
 char *held_proven_serial(const struct held_serials *held, struct db *db)
@@ -172,7 +227,8 @@ char *held_proven_serial(const struct held_serials *held, struct db *db)
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
 
-        if (find_lines(db, &place->now, &lines) && is_own(held->unit, lines.serials.items) &&
+        if (find_lines(held, db, place, &place->now, &lines) &&
+            is_own(held->unit, lines.serials.items) &&
             db_serial_proves_chip(db, lines.serials.items))
             return xstrdup(lines.serials.items[0].serial);
     }
@@ -183,15 +239,14 @@ bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
                       const struct live_socket *socket, struct fg_error *error)
 {
     LIST_EACH(record, &held->records) {
-        const char *other = proves_chip(held->store, record)
-                                ? peek_find(sockets, socket, &held->chip->part, record)
-                                : NULL;
+        const char *other =
+            proves_chip(held, record) ? find_holder(held, sockets, socket, record) : NULL;
         AUTO(list_serials_response, lines);
 
         if (!other)
             continue;
         WRITING(db, held->store);
-        if (find_lines(db, record, &lines)) {
+        if (find_record(held, db, record, NULL, &lines)) {
             add_copies(db, &lines, 1);
             *LIST_ADD(&held->unit->warnings) = xprintf("the chip in %s holds the serial %s too",
                                                        other, lines.serials.items[0].serial);
@@ -203,10 +258,22 @@ bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
 }
 
 /* Does an image bring another chip's serial, or one that this chip cannot be shown to own? */
-static bool find_copy(const struct unit *unit, struct db *db, const struct mark *mark,
-                      struct list_serials_response *lines)
+static bool is_copy(const struct unit *unit, const struct list_serials_response *lines)
 {
-    return find_lines(db, mark, lines) && !(unit->unique_id && is_own(unit, lines->serials.items));
+    return lines->serials.count && !(unit->unique_id && is_own(unit, lines->serials.items));
+}
+
+/* Do the marks differ, and in more than the bytes behind a record? It then gives their records. */
+static bool find_change(const struct held_serials *held, struct db *db,
+                        const struct held_place *place, const struct mark *before,
+                        const struct mark *after, struct list_serials_response *old,
+                        struct list_serials_response *new)
+{
+    if (mark_equal(before, after))
+        return false;
+    find_lines(held, db, place, before, old);
+    find_lines(held, db, place, after, new);
+    return !are_same(old, new);
 }
 
 bool held_foresee(struct held_serials *held, const struct fg_target *target, bool is_serial,
@@ -216,11 +283,12 @@ bool held_foresee(struct held_serials *held, const struct fg_target *target, boo
 
     LIST_EACH(place, &held->places) {
         const struct mark before = place->foreseen;
+        AUTO(list_serials_response, old);
         AUTO(list_serials_response, lines);
 
         place->foreseen = overlaid(&before, target);
-        if (is_serial || mark_equal(&before, &place->foreseen) ||
-            !find_copy(held->unit, db, &place->foreseen, &lines))
+        if (is_serial || !find_change(held, db, place, &before, &place->foreseen, &old, &lines) ||
+            !is_copy(held->unit, &lines))
             continue;
         *LIST_ADD(&held->unit->warnings) =
             xprintf("the image carries the serial %s at " FG_ADDR ", which job %s gave to a chip",
@@ -235,8 +303,10 @@ bool held_warn_of_replacing(struct held_serials *held, struct fg_error *error)
 
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
+        AUTO(list_serials_response, new);
 
-        if (!mark_equal(&place->now, &place->foreseen) && find_lines(db, &place->now, &lines))
+        if (find_change(held, db, place, &place->now, &place->foreseen, &lines, &new) &&
+            lines.serials.count)
             *LIST_ADD(&held->unit->warnings) =
                 xprintf("it would write over the serial %s", lines.serials.items[0].serial);
     }
@@ -274,16 +344,17 @@ bool held_before_write(struct held_serials *held, const struct fg_target *target
     LIST_EACH(place, &held->places) {
         const struct mark after = overlaid(&place->now, target);
         AUTO(list_serials_response, old);
-        AUTO(list_serials_response, copied);
+        AUTO(list_serials_response, new);
 
-        if (mark_equal(&place->now, &after))
+        place->changes = find_change(held, db, place, &place->now, &after, &old, &new);
+        if (!place->changes)
             continue;
-        if (!place->is_own_copy && find_lines(db, &place->now, &old))
+        if (!place->is_own_copy)
             replace(held, db, &old);
-        if (!is_serial && find_copy(held->unit, db, &after, &copied))
-            add_copies(db, &copied, 1);
-        place->gets_copy = copied.serials.count;
-        has_news |= old.serials.count || copied.serials.count;
+        place->gets_copy = !is_serial && is_copy(held->unit, &new);
+        if (place->gets_copy)
+            add_copies(db, &new, 1);
+        has_news |= (!place->is_own_copy && old.serials.count) || place->gets_copy;
     }
     if (!has_news)
         return db_check(db, error);
@@ -301,13 +372,13 @@ static void follow_write(struct held_serials *held, const struct fg_target *targ
         const struct mark after = overlaid(&place->now, target);
         AUTO(list_serials_response, lines);
 
-        if (!mark_equal(&place->now, &after)) {
-            if (place->is_own_copy && find_lines(db, &place->now, &lines))
+        if (place->changes) {
+            if (place->is_own_copy && find_lines(held, db, place, &place->now, &lines))
                 add_copies(db, &lines, -1);
             place->is_own_copy = place->gets_copy;
-            place->now = after;
         }
-        reinstate(held, db, &place->now);
+        place->now = after;
+        reinstate(held, db, place, &place->now);
     }
     db_commit(db, &ignored);
 }
@@ -335,7 +406,7 @@ void held_after_write(struct held_serials *held, const struct fg_target *target,
         if (ok || !held->unit->replaced_serials.count || !still_holds(held->chip, &place->now))
             continue;
         WRITING_UNSYNCED(db, held->store);
-        reinstate(held, db, &place->now);
+        reinstate(held, db, place, &place->now);
         db_commit(db, &ignored);
     }
 }

@@ -9,13 +9,15 @@
 #include "socket/mark.h"
 #include "unit/supplies.h"
 
-/* A place where the ledger has put records, on any chip. */
+/* An address where the ledger has put records, on any chip: the longest, and the byte behind it. */
 struct held_place {
     struct mark found;    /* before the first step */
     struct mark foreseen; /* after the steps that have been checked */
     struct mark now;
+    bool has_records; /* else it only serves to know the chip again */
     bool is_steady;   /* else it is taken to be blank */
-    bool gets_copy;   /* from the write in hand */
+    bool changes;     /* the write in hand leaves another record there, or none */
+    bool gets_copy;   /* from that write */
     bool is_own_copy; /* this unit has counted `now` as a copy */
 };
 
@@ -24,7 +26,7 @@ struct held_serials {
     struct unit *unit;
     struct fg_chip *chip;
     LIST_OF(struct held_place) places;
-    struct marks records; /* that the ledger knows, on a chip with no factory ID */
+    struct marks records; /* the places that hold one, on a chip with no factory ID */
     struct texts names;   /* of the chip, as in store/chips.h */
 };
 

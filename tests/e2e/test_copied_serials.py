@@ -1,8 +1,15 @@
 """Serials in the array: images that carry them, chips that share them, and writes over them."""
+import contextlib
 import csv
+import http.server
 import io
+import json
+import lzma
+import pathlib
 import shutil
+import sqlite3
 import subprocess
+import threading
 
 import pytest
 
@@ -12,6 +19,7 @@ from stations import CONFIRMED, reasons, span, wait_for
 AT = 4 * KIB
 FIRMWARE = random_bytes(300)
 GOLDEN = FIRMWARE.ljust(AT, b"\xff") + b"FG-000001"
+VERSION_1_BACKUP = pathlib.Path(__file__).parents[1] / "releases/0.1.0/backup.db.xz"
 
 
 def serialize(**fields):
@@ -162,3 +170,151 @@ def test_every_serial_of_a_record_is_found_and_reported(station):
     assert f"FG-000001,{mac}" in station.cli("units", "--serial", mac).replace(", ", ",")
     row, = csv.DictReader(io.StringIO(station.get("/v1/lots/L1/report").decode("utf-8-sig")))
     assert (row["serial"], row["serials"]) == ("FG-000001", f"FG-000001 | {mac}")
+
+
+def states(station):
+    return {line["serial"]: (line["state"], line.get("copies", 0)) for line in station.ledger()}
+
+
+def with_sn1(station, count=2, part=AT26, **pool):
+    chips = [station.add(part) for _ in range(count)]
+    station.start().pool(**{"format": "SN{n}", "next": 1, "step": 9, **pool})
+    assert outcomes(run(station, "a1", serialize(), part=part)) == ["SN1"]
+    return chips
+
+
+@pytest.mark.parametrize("pool, longer", [({}, "SN10"),
+                                          ({"format": "SN{n:X}", "step": 25}, "SN1A")])
+def test_a_serial_is_not_taken_for_one_that_it_starts_with(station, pool, longer):
+    with_sn1(station, **pool)
+    for sockets, serials in [("a2", [longer]), ("a1", ["SN1"]), ("a2", [longer]),
+                             ("a1 a2", ["SN1", longer])]:
+        assert outcomes(run(station, sockets, serialize())) == serials
+    unit, = station.passes({"erase": span(AT, AT)}, sockets=["a2"])
+    assert unit["replacedSerials"] == [longer]
+    assert states(station) == {"SN1": ("WRITTEN", 0), longer: ("REPLACED", 0)}
+
+
+def test_a_longer_number_that_the_ledger_lacks_is_other_data(station):
+    _, second = with_sn1(station)
+    unit, = station.passes(station.write(b"SN1234", offset=AT), sockets=["a2"])
+    assert "warnings" not in unit
+    assert outcomes(run(station, "a1 a2", serialize())) == ["SN1", "NOT_BLANK"]
+    assert second.cells(AT, 6) == b"SN1234" and states(station) == {"SN1": ("WRITTEN", 0)}
+
+
+@pytest.mark.parametrize("part", [AT26, DF081A])
+def test_a_digit_behind_a_serial_replaces_it(station, part):
+    with_sn1(station, 1, part)
+    unit, = station.passes(station.write(b"SN1234", offset=AT))
+    assert unit["replacedSerials"] == ["SN1"]
+    station.passes(station.write(FIRMWARE))
+    assert states(station) == {"SN1": ("REPLACED", 0)}
+
+
+def test_a_copy_is_seen_whatever_else_follows_it(station):
+    _, second = with_sn1(station)
+    second.poke(b"SN1\0", AT)
+    assert outcomes(run(station, "a1", serialize())) == ["SERIAL_IN_USE"]
+
+
+def test_a_record_may_start_with_a_digit_where_another_ends(station):
+    with_sn1(station, 1)
+    station.pool("id", format="{n}", next=77)
+    for _ in range(2):
+        unit, = run(station, "a1", serialize(), serialize(pool="id", address=AT + 3))["units"]
+        assert unit["serials"] == ["SN1", "77"] and "warnings" not in unit
+    assert states(station) == {"SN1": ("WRITTEN", 0), "77": ("WRITTEN", 0)}
+
+
+def test_a_serial_is_not_written_where_it_would_read_as_another(station):
+    with_sn1(station, part=DF081A)
+    assert outcomes(run(station, "a2", serialize(), part=DF081A)) == ["SN10"]
+    job = run(station, "a1", station.write(b"SN10", offset=AT), serialize(), part=DF081A)
+    assert outcomes(job) == ["SERIAL_IN_USE"]
+
+
+def test_a_factory_id_tells_a_serial_from_the_digits_behind_it(station):
+    station.add(DF081A)
+    station.start().pool()
+    unit, = run(station, "a1", station.write(b"2031", offset=AT + 9), serialize(),
+                part=DF081A)["units"]
+    assert "a digit follows the serial FG-000001" in unit["warnings"][0]
+    assert station.passes({"erase": span(AT, AT)})[0]["replacedSerials"] == ["FG-000001"]
+
+
+class DigitProvider(http.server.BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        body = json.dumps({"pieces": [{"address": AT + 3, "data": "Nzc3"}]}).encode()
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+
+def test_a_key_behind_a_serial_is_no_part_of_it(station):
+    with http.server.HTTPServer(("127.0.0.1", 0), DigitProvider) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        station.sections["provider keys"] = {"url": f"http://127.0.0.1:{server.server_port}/",
+                                             "secret": "0123456789abcdef" * 2}
+        chip, = with_sn1(station, 1)
+        unit, = station.passes({"provision": {"provider": "keys",
+                                              "ranges": [{"start": AT + 3, "length": 3}]}})
+    assert chip.cells(AT, 6) == b"SN1777" and "replacedSerials" not in unit
+    assert outcomes(run(station, "a1", serialize())) == ["SN1"]
+
+
+def test_a_placeholder_that_the_same_job_wrote_proves_nothing(station):
+    first, second = station.add(AT26), station.add(AT26)
+    station.start().pool()
+    steps = station.write(GOLDEN), serialize()
+    station.passes(steps[0], sockets=["a2"])
+    second.pull()
+    assert outcomes(run(station, "a1", *steps)) == ["FG-000001"]
+    first.pull()
+    second.reinsert()
+    assert outcomes(run(station, "a2", *steps)) == ["FG-000002"]
+
+
+def test_a_serial_that_went_to_another_part_proves_nothing(station):
+    _, second = station.add(AT26), station.add("SFDP-8M-3V3")
+    station.start().pool()
+    assert outcomes(run(station, "a1", serialize())) == ["FG-000001"]
+    second.poke(GOLDEN)
+    part = station.passes({"identify": {}}, sockets=["a2"])[0]["part"]
+    assert outcomes(run(station, "a2", serialize(), part=part)) == ["SERIAL_IN_USE"]
+
+
+def turn_into_version_1(station):
+    """Moves the rows of a stopped station into the tables of release 0.1.0."""
+    store, = (station.folder / "state").glob("*.db")
+    old = station.file("old.db", lzma.decompress(VERSION_1_BACKUP.read_bytes()))
+    with contextlib.closing(sqlite3.connect(station.folder / old, isolation_level=None)) as db:
+        db.execute("DROP TABLE backup_files")
+        db.execute("ATTACH ? AS new", [str(store)])
+        for table, in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            columns = ", ".join(row[1] for row in db.execute(f"PRAGMA main.table_info({table})"))
+            db.execute(f"DELETE FROM main.{table}")
+            if table in ("counters", "images", "jobs", "units", "pools", "serials"):
+                db.execute(f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}")
+    (station.folder / old).replace(store)
+
+
+@pytest.mark.parametrize("use", ["write", "dry run", "verify"])
+def test_an_upgrade_doubts_the_serials_that_a_read_image_may_have_copied(station, use):
+    _, second, _ = serialized_first(station, 3)
+    read, = station.passes({"read": {"length": 8 * KIB}}, sockets=["a1"])
+    assert outcomes(run(station, "a3", serialize())) == ["FG-000002"]
+    image = {"image": read["steps"][0]["read"]["image"], "format": "BIN"}
+    station.run({"verify" if use == "verify" else "write": image}, sockets=["a2"],
+                dryRun=use == "dry run")
+    station.stop()
+    store, = (station.folder / "state").glob("*.db")
+    with contextlib.closing(sqlite3.connect(store, isolation_level=None)) as db:
+        db.execute("UPDATE serials SET record = json_remove(record, '$.copies')")
+    turn_into_version_1(station)
+    station.start()
+    second.pull()
+    assert outcomes(run(station, "a1 a3", serialize())) == [
+        "SERIAL_IN_USE" if use == "write" else "FG-000001", "FG-000002"]

@@ -64,6 +64,17 @@ static bool holds_other_data(const struct run *run, const struct mark *held, uin
     return false;
 }
 
+static void foresee_earlier_writes(const struct run *run, struct serial_plan *plan)
+{
+    for (size_t i = 0; i < run_index(run); i++) {
+        const struct step *step = &run->job->steps.items[i];
+
+        if ((step->write || step->erase) && run->targets[i])
+            fg_target_overlay(&run->targets[i]->target, plan->step->address, plan->under,
+                              plan->found_length);
+    }
+}
+
 static bool refuse_other_data(const struct serial_plan *plan, struct fg_error *error)
 {
     if (plan->unproven)
@@ -83,10 +94,12 @@ static bool check_array(struct run *run, struct serial_plan *plan, struct step_r
     struct mark held = {{step->address, FG_MIN(FG_PAGE, run->chip.part.size - step->address)}};
     struct fg_segment segment = {step->address, .data = plan->record.bytes};
 
+    plan->secret = &run->chip.secret;
     if (!fg_read_bytes(&run->chip, held.range, held.bytes, error) ||
         !kept_overlay(run->supplies->store, run->unit, held.range, held.bytes, error) ||
         !serial_plan_recall(plan, held.bytes, held.range.length, error))
         return false;
+    foresee_earlier_writes(run, plan);
     if (!run->serial_mark.range.length || plan->is_known)
         run->serial_mark = held;
     if (plan->other && !step->allow_other_data)
