@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import os from "node:os";
 import path from "node:path";
 import { test } from "node:test";
@@ -91,6 +92,25 @@ export class Station {
   }
 }
 
+/** The section of a socket with a simulated board. */
+export const boardSection = (name, more = "") =>
+  `[socket ${name}]\nsimulate = ${PART}\nin_circuit = yes\n${more}`;
+
+/** A provider named keys, which gives every unit the same pieces. */
+export async function startProvider(pieces) {
+  const body = JSON.stringify({
+    pieces: pieces.map(({ address, data }) => ({ address, data: data.toString("base64") })),
+  });
+  const server = http.createServer((request, response) =>
+    request.resume().on("end", () => response.end(body)),
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    section: `[provider keys]\nurl = http://127.0.0.1:${server.address().port}/\nsecret = shared-with-the-station\n`,
+    close: () => server.close(),
+  };
+}
+
 /** One node, at a loopback address that no other process uses. */
 export function startNats() {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "flashgang-nats-"));
@@ -117,7 +137,7 @@ export function launch() {
 /** A test that fails too on any script error or breach of the Content-Security-Policy. */
 export function scenario(name, sockets, body, more) {
   test(name, async (context) => {
-    const station = await new Station(sockets, more?.(context)).start();
+    const station = await new Station(sockets, await more?.(context)).start();
     const browser = await launch();
     try {
       const page = await browser.newPage({ viewport: DESK });

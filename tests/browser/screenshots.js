@@ -1,10 +1,24 @@
 // Plays a lot on simulated chips, and saves a picture of every view at each size into a folder.
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { DESK, launch, PANEL, PHONE, Station, visit } from "./rig.js";
+import {
+  boardSection,
+  DESK,
+  launch,
+  PANEL,
+  PHONE,
+  Station,
+  sees,
+  startProvider,
+  visit,
+} from "./rig.js";
 
 const [folder, count = 8] = process.argv.slice(2);
-const station = await new Station(Number(count)).start();
+const provider = await startProvider([
+  { address: 0xf0000, data: randomBytes(32) },
+  { address: 0xf0100, data: randomBytes(1024) },
+]);
+const station = await new Station(Number(count), boardSection("board1") + provider.section).start();
 const browser = await launch();
 const page = await browser.newPage();
 const swap = (name, faults) => station.call("InsertChip", { name, faults });
@@ -41,13 +55,37 @@ for (let round = 0; round < 6; round++) {
 await sleep(2000);
 await station.run([{ read: {} }, { identify: {} }], { sockets: ["s1"] });
 await station.call("PullChip", { name: station.sockets.at(-1) });
+const onBoard = { sockets: ["board1"], leave: "IN_RESET" };
+const boardJob = await station.run(
+  [
+    { write: { image: images[0] } },
+    { provision: { provider: "keys", ranges: [{ start: 0xf0000, length: 4096 }] } },
+    { boot: { expect: "login:" } },
+  ],
+  onBoard,
+);
 
+/** What is done on a view before its picture. */
+const plays = {
+  async program() {
+    for (const name of ["Provision", "Boot the board"]) await page.getByLabel(name).check();
+  },
+  async board() {
+    await sees(page, "Listening to the board");
+    await station.call("ControlBoard", { name: "board1", action: "RELEASE" });
+    await sees(page, "Simulated board");
+    await station.call("SetFaults", { name: "board1", faults: { programError: true } });
+    await station.run([{ write: { image: await station.upload(randomBytes(256)) } }], onBoard);
+  },
+};
 const views = {
   station: "",
   operator: "operator",
   program: `program?image=${images[0]}`,
   socket: "sockets/s1",
   job: `jobs/${job.id}`,
+  board: "sockets/board1",
+  "board-job": `jobs/${boardJob.id}`,
   lot: "lots/2031-04-A",
   history: "history",
   library: "library",
@@ -61,6 +99,7 @@ for (const [label, size, colorScheme] of [
   await page.emulateMedia({ colorScheme });
   for (const [name, hash] of Object.entries(views)) {
     await visit(page, station, hash);
+    await plays[name]?.();
     if (name === "station")
       for (const slow of ["s4", "s6"]) await swap(slow, { timePercent: slow === "s4" ? 170 : 270 });
     await sleep(name === "station" ? 800 : 300);
@@ -69,3 +108,4 @@ for (const [label, size, colorScheme] of [
 }
 await browser.close();
 await station.close();
+provider.close();

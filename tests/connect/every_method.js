@@ -40,7 +40,7 @@ async function all(stream) {
 async function sockets() {
   assert.equal((await api.getStation({})).role, "ENGINEER");
   assert((await api.listParts({})).parts.some((row) => row.name === part));
-  assert.equal((await api.listSockets({})).sockets.length, 2);
+  assert.equal((await api.listSockets({})).sockets.length, 3);
   assert.equal((await api.pullChip(socket)).simulation.present, false);
   assert.equal((await api.insertChip(socket)).simulation.present, true);
   const faulty = await api.setFaults({ ...socket, faults: { timePercent: 5 } });
@@ -49,6 +49,20 @@ async function sockets() {
   assert.equal((await api.pressStart({ name: "s2" })).name, "s2");
   assert((await api.serviceSocket({ name: "s2", outOfService: true })).outOfService);
   assert.equal((await api.getSocket(socket)).state, "IDLE");
+}
+
+async function board() {
+  const name = "s3";
+  const stop = new AbortController();
+  const printed = api.watchConsole({ name }, { signal: stop.signal })[Symbol.asyncIterator]();
+  // The first message says that the station is listening.
+  await printed.next();
+  assert.equal((await api.controlBoard({ name, action: "HOLD" })).board.state, "IN_RESET");
+  assert.equal((await api.controlBoard({ name, action: "RELEASE" })).board.state, "RUNNING");
+  for (let log = ""; !log.includes("the flash is blank"); )
+    log += (await printed.next()).value.text;
+  stop.abort();
+  await assert.rejects(all(api.watchConsole(socket)), { message: /has no console/ });
 }
 
 async function pools() {
@@ -147,7 +161,7 @@ async function recovery(image) {
 }
 
 async function fleet() {
-  assert.equal((await api.getFleet({})).stations[0].sockets.length, 2);
+  assert.equal((await api.getFleet({})).stations[0].sockets.length, 3);
   const { serials } = await api.locateSerial({ serial: `N${2n ** 60n}` });
   assert.equal(serials[0].station, "st1");
 }
@@ -161,6 +175,7 @@ async function access() {
 }
 
 await sockets();
+await board();
 await pools();
 const image = await images();
 await jobs(image);

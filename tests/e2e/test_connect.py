@@ -15,7 +15,7 @@ def envelope(message, flags=0):
 
 def test_connect_es_calls_every_method_and_parses_the_answers_strictly(fleet):
     station = fleet.start().add(0).simulate(DF081A).simulate(DF081A, simulate_lines="start")
-    in_step(station.start())
+    in_step(station.simulate(DF081A, in_circuit="yes").start())
     out = BIN.parent / "connect"
     template = {"version": "v2", "plugins": [
         {"local": "node_modules/.bin/protoc-gen-es", "out": str(out), "opt": "target=js"}]}

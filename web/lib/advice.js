@@ -34,6 +34,8 @@ const WORDS = {
   IN_DOUBT: ["Chip may not hold its data", ASIDE],
   DOES_NOT_FIT: ["Image does not fit", REEL],
   LAYOUT_MISMATCH: ["Chip has another layout", ASIDE],
+  BOOT_FAILED: ["Board did not boot", "Put the board aside for an engineer."],
+  PROVIDER_FAILED: ["No data from the provider", ENGINEER],
   CANCELLED: ["Cancelled", "The chip is not finished. Run it again."],
   INTERRUPTED: ["Station stopped", "Take the chip out, and run it again."],
   SOCKET_OFFLINE: ["Socket is offline", "Check the socket's wiring."],

@@ -40,6 +40,24 @@ export async function call(method, request = {}, signal = undefined) {
   return (await send(`flashgang.v1.Programmer/${method}`, options)).json();
 }
 
+/**
+ * The messages of an answer that is a stream of server-sent events.
+ * @param {Response} answer @param {() => void} [onWord] called for whatever comes, a keep-alive too
+ * @returns {AsyncGenerator<any>}
+ */
+export async function* messagesOf({ body }, onWord) {
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = ""; reader; ) {
+    const { value, done } = await reader.read();
+    if (done) return;
+    onWord?.();
+    const lines = (rest + value).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines.filter((text) => text.startsWith("data:")))
+      yield JSON.parse(line.slice("data:".length));
+  }
+}
+
 /** @typedef {Record<string, string | number | undefined>} Query */
 
 /** @param {string[]} parts @param {Query} [query] */

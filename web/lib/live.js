@@ -1,5 +1,5 @@
 // The station as it is now, kept up by the event stream. While that is down, no result is shown.
-import { call, Refusal, send } from "./api.js";
+import { call, messagesOf, Refusal, send } from "./api.js";
 
 // The station says something every two seconds.
 const SILENCE_MS = 4000;
@@ -115,22 +115,13 @@ async function follow() {
   addEventListener("offline", () => stop.abort(), { signal: stop.signal });
   try {
     expectWord();
-    const { body } = await send("v1/events", { signal: stop.signal });
-    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    const answer = await send("v1/events", { signal: stop.signal });
     await sync(stop.signal);
-    for (let rest = ""; reader; ) {
-      const { value, done } = await reader.read();
-      if (done) return;
-      expectWord();
-      const lines = (rest + value).split("\n");
-      rest = lines.pop() ?? "";
-      for (const line of lines.filter((text) => text.startsWith("data:"))) {
-        const event = JSON.parse(line.slice("data:".length));
-        if (event.resync) await sync(stop.signal);
-        apply(event);
-        news.dispatchEvent(new CustomEvent("event", { detail: event }));
-        changed();
-      }
+    for await (const event of messagesOf(answer, expectWord)) {
+      if (event.resync) await sync(stop.signal);
+      apply(event);
+      news.dispatchEvent(new CustomEvent("event", { detail: event }));
+      changed();
     }
   } finally {
     clearTimeout(timer);

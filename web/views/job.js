@@ -1,9 +1,10 @@
 import { call, download, isOpen, save } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { differencesOf, timeline } from "../lib/figures.js";
-import { duration, phrase, sentence, span, time } from "../lib/format.js";
+import { duration, phrase, sentence, size, span, time } from "../lib/format.js";
 import { listen, live, may, poll, watch } from "../lib/live.js";
 import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
+import { consoleLog } from "./console.js";
 import { readButtons } from "./hex.js";
 import { failureNote, warningNotes } from "./socket.js";
 import { tile } from "./tiles.js";
@@ -13,9 +14,27 @@ const FLEET_POLL_MS = 1000;
 /** @param {Api.Job} job */
 const isElsewhere = ({ fleet, station }) => Boolean(fleet) && station !== live.station.name;
 
+/** @param {Api.Unit} unit */
+function piecesOf({ socket, steps = [] }) {
+  const pieces = steps.flatMap((step) => step.pieces ?? []);
+  return (
+    pieces.length > 0 &&
+    table(
+      `Provisioned pieces on ${socket}`,
+      {
+        Provisioned: (piece) => mono(span(piece)),
+        Size: (piece) => size(piece.length),
+        "SHA-256": (piece) => h("code", "digest", piece.sha256),
+      },
+      pieces,
+    )
+  );
+}
+
 /** @param {Api.Unit} unit @param {boolean} isHere */
 function unitDetails(unit, isHere) {
   const read = unit.steps?.find((step) => step.read)?.read;
+  const pieces = piecesOf(unit);
   const summary = h(
     "summary",
     "",
@@ -26,7 +45,7 @@ function unitDetails(unit, isHere) {
   );
   return h(
     "details",
-    { open: Boolean(unit.error || unit.warnings || read) },
+    { open: Boolean(unit.error || unit.warnings || read || unit.console || pieces) },
     summary,
     h(
       "div",
@@ -59,6 +78,11 @@ function unitDetails(unit, isHere) {
           },
           unit.steps,
         ),
+      pieces,
+      unit.console && [
+        h("h3", "", "Console"),
+        consoleLog(`Console of ${unit.socket}`, unit.console),
+      ],
       unit.keptBytes &&
         isHere &&
         may("ENGINEER") &&
@@ -102,6 +126,7 @@ function jobContent(job, signal) {
             ["Accepted", time(job.createTime)],
             ["Ended", time(job.endTime)],
             ["Recipe", job.recipe && `${job.recipe} r${job.recipeRevision}`],
+            ["Leave the board", phrase(job.leave)],
             ["Lot", linkTo("lots", job.lot)],
             ["Operator", job.operator],
           ],

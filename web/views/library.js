@@ -2,7 +2,7 @@
 import { call, download, upload } from "../lib/api.js";
 import { startJob } from "../lib/confirm.js";
 import { h } from "../lib/dom.js";
-import { count, plural, sentence, size, time } from "../lib/format.js";
+import { count, phrase, plural, sentence, size, time } from "../lib/format.js";
 import { live, may } from "../lib/live.js";
 import {
   ask,
@@ -157,6 +157,7 @@ const SHELVES = {
         Steps: (recipe) => [
           sentence(recipe.summary),
           " ",
+          recipe.leave && [tag(`Leaves the board ${phrase(recipe.leave).toLowerCase()}`), " "],
           recipe.irreversible && tag("Permanent", "heed"),
         ],
         Saved: (recipe) => time(recipe.createTime),

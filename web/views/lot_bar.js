@@ -92,22 +92,36 @@ export function lotBars(signal) {
 /** @param {Api.Socket} socket */
 const isFree = (socket) => !socket.lot && !socket.leasedTo && !socket.error;
 
-export const freeSockets = () =>
-  [...live.sockets.values()].filter(isFree).map(({ name = "" }) => name);
+/** A lot may not watch a board's bus, so only a line can tell it of a new board.
+ * @param {Api.Socket} socket */
+const suitsLot = (socket) =>
+  isFree(socket) &&
+  (!socket.board || ["present", "start"].some((line) => socket.lines?.includes(line)));
 
-/** Checkboxes named "socket". */
-export function socketChoice() {
+export const socketsForLot = () =>
+  [...live.sockets.values()].filter(suitsLot).map(({ name = "" }) => name);
+
+/** Checkboxes named "socket". @param {(socket: Api.Socket) => boolean} isPreset */
+export function socketChoice(isPreset = isFree) {
   const boxes = [...live.sockets.values()].map((socket) =>
-    checkbox("socket", socket.name, { value: socket.name, checked: isFree(socket) }),
+    checkbox("socket", socket.name, { value: socket.name, checked: isPreset(socket) }),
   );
   const setAll = (/** @type {boolean} */ checked) => () => {
     for (const box of boxes) /** @type {HTMLInputElement} */ (box.firstChild).checked = checked;
+    element.dispatchEvent(new Event("change"));
   };
   const shortcuts = [
     button("All", setAll(true), { class: "small" }),
     button("None", setAll(false), { class: "small" }),
   ];
-  return h("fieldset", "choices", h("legend", "", "Sockets"), boxes, boxes.length > 2 && shortcuts);
+  const element = h(
+    "fieldset",
+    "choices",
+    h("legend", "", "Sockets"),
+    boxes,
+    boxes.length > 2 && shortcuts,
+  );
+  return element;
 }
 
 /** @param {import("../lib/widgets.js").Values} values */
@@ -144,7 +158,7 @@ export async function askForLot(recipe) {
         input("yield", { type: "number", min: 0, max: 100, step: "any" }),
       ),
     ),
-    socketChoice(),
+    socketChoice(suitsLot),
   ];
   let isStarted = false;
   await ask("Start a lot", fields, "Start", async (values) => {

@@ -4,7 +4,7 @@ import { startLot } from "../lib/confirm.js";
 import { fill, h, icon, refill } from "../lib/dom.js";
 import { isLotOpen, live, may, watch } from "../lib/live.js";
 import { button, field, form, go, input, keypad } from "../lib/widgets.js";
-import { freeSockets, lotBars } from "./lot_bar.js";
+import { lotBars, socketsForLot } from "./lot_bar.js";
 import { tiles } from "./tiles.js";
 
 /** Asks for the recipe, the lot's name and the quantity in turn. @param {HTMLElement} panel */
@@ -42,7 +42,7 @@ async function showScanner(panel) {
     // Reel labels put a Q before the number.
     const quantity = Number(/^Q?(\d{1,9})$/i.exec(text)?.[1]);
     if (!quantity) throw new Error(`"${text}" is not a quantity.`);
-    if (await startLot({ ...lot, quantity, sockets: freeSockets() })) fill(panel);
+    if (await startLot({ ...lot, quantity, sockets: socketsForLot() })) fill(panel);
   }
 
   function askRecipe() {

@@ -2,7 +2,7 @@
 import { call } from "../lib/api.js";
 import { showDryRun, startJob } from "../lib/confirm.js";
 import { h } from "../lib/dom.js";
-import { may } from "../lib/live.js";
+import { live, may } from "../lib/live.js";
 import {
   ask,
   card,
@@ -19,6 +19,7 @@ import {
   tag,
 } from "../lib/widgets.js";
 import { chosenSockets, socketChoice } from "./lot_bar.js";
+import { boardFields, bootOf, leaveOf } from "./program_board.js";
 import { fileCard, sizeOf } from "./program_file.js";
 import { parseRanges, placeIn, regionSourceOf, regionsCard } from "./program_regions.js";
 
@@ -53,16 +54,44 @@ function stepsOf(values, placed) {
       : undefined;
     steps.push({ serialize: { pool: values.text("pool"), address } });
   }
+  if (values.has("provision")) {
+    const ranges = parseRanges(values.text("provisionRanges"), "Provision");
+    if (!ranges.length) throw new Error("Provision needs the ranges where its bytes may go.");
+    steps.push({ provision: { provider: values.text("provider"), ranges } });
+  }
   if (values.has("protect"))
     steps.push({ protect: { ranges: rangesOf(values, "protect", "Protect") } });
+  if (values.has("boot")) steps.push({ boot: bootOf(values) });
   if (values.has("lockdown"))
     steps.push({ lockdown: { ranges: rangesOf(values, "lockdown", "Lock down") } });
   if (values.has("freeze")) steps.push({ freeze: {} });
   return steps;
 }
 
-/** @param {Api.SerialPool[]} pools */
-function stepFields(pools) {
+/** @param {string[]} providers */
+const provisionFields = (providers) =>
+  h(
+    "div",
+    "option",
+    checkbox("provision", "Provision"),
+    h(
+      "div",
+      "row",
+      field("Provider", select("provider", providers)),
+      field("Within", input("provisionRanges", { placeholder: "ranges or regions" })),
+    ),
+    h(
+      "p",
+      "about",
+      "Each unit's own bytes may go only there. Give names, or ranges such as 0xF0000+4K, between commas.",
+    ),
+  );
+
+/** In the order in which the steps run.
+ * @param {Api.SerialPool[]} pools @param {HTMLFieldSetElement} sockets */
+function stepFields(pools, sockets) {
+  const { providers } = live.station;
+  const board = boardFields(sockets);
   const permanent = (/** @type {string} */ label) => [label, " ", tag("Permanent", "heed")];
   const range = (/** @type {string} */ step, /** @type {string | undefined} */ length) =>
     h(
@@ -100,9 +129,12 @@ function stepFields(pools) {
     field("With the file", select("action", actions)),
     h("div", "option", checkbox("forceErase", "Salvaged chips: erase even what reads as blank")),
     h("div", "option", checkbox("serialize", permanent("Serialize")), serial),
+    providers && provisionFields(providers),
     h("div", "option", checkbox("protect", "Protect"), range("protect", undefined)),
+    board.boot,
     h("div", "option", checkbox("lockdown", permanent("Lock down")), range("lockdown", "64K")),
     h("div", "option", checkbox("freeze", permanent("Freeze"))),
+    board.leave,
   ];
 }
 
@@ -150,6 +182,7 @@ export async function programView({ query, signal }) {
     const steps = {
       part: values.text("part"),
       steps: stepsOf(values, placed),
+      leave: leaveOf(values),
       ...(await regionSourceOf(values)),
     };
     if (pressed === "save") return askForRecipe(steps);
@@ -157,11 +190,12 @@ export async function programView({ query, signal }) {
     const job = await (pressed === "dry" ? showDryRun : startJob)(request);
     return job && go(["jobs", job.id ?? ""]);
   };
+  const sockets = socketChoice();
   const cards = h(
     "div",
     "columns",
     h("div", "stack", file.element, regionsCard()),
-    card("Steps", stepFields(serialPools), socketChoice()),
+    card("Steps", sockets, stepFields(serialPools, sockets)),
   );
   const element = form(submit, cards, [
     h("button", { value: "dry" }, "Dry run"),

@@ -7,6 +7,8 @@ import { differencesOf } from "../lib/figures.js";
 import { count, sentence, size, time } from "../lib/format.js";
 import { live, may, watch } from "../lib/live.js";
 import { button, card, empty, facts, heading, linkTo, mono, note, tag } from "../lib/widgets.js";
+import { boardCard } from "./board.js";
+import { consoleCard } from "./console.js";
 import { hexCard, hexDump } from "./hex.js";
 import { sectorCard } from "./sectors.js";
 import { simulationCard } from "./simulation.js";
@@ -170,10 +172,11 @@ export async function socketView({ name, signal }) {
         "div",
         "stack",
         tile(name, signal, false),
+        first.board && boardCard(first, signal),
         card("Socket", about),
         first.simulated && may("OPERATOR") && simulationCard(first),
       ),
-      chip,
+      h("div", "stack", first.board?.console && may("ENGINEER") && consoleCard(name, signal), chip),
     ),
   ];
 }

@@ -40,6 +40,8 @@ export function faceOf(socket) {
     const hint = repeat ? "It passed before, and counts once." : socket.lot && "Take the chip out.";
     return ["good", "pass", "PASS", serial ?? work, hint || `At ${time(endTime)}`];
   }
+  if (socket.board?.held)
+    return ["heed", "lock", "HELD", "May have half an image", "Write it again, or release it."];
   if (outOfService) return ["heed", "warn", "SERVICE", "Do not use", sentence(outOfService)];
   if (occupancy === "EMPTY" || socket.simulation?.present === false)
     return ["void", "empty", "EMPTY", "Put a chip in"];
@@ -56,14 +58,21 @@ export function faceOf(socket) {
   return ["plain", "chip", "READY", line, unit?.error && explain(unit.error).what];
 }
 
+/** Why a board does not run, where that is not the work in hand. @param {Api.Socket} socket */
+function stopOf({ board, unit }) {
+  if (!board || board.taken || unit?.state === "RUNNING" || live.link !== "up") return undefined;
+  if (board.held) return "Board held";
+  return board.state === "RUNNING" ? undefined : `Board ${phrase(board.state).toLowerCase()}`;
+}
+
 /** @param {string} name @param {AbortSignal} signal @param {boolean} hasControls */
 export function tile(name, signal, hasControls) {
-  const [marks, state, words, foot] = ["marks", "state", "words", "foot"].map((style) =>
-    h("div", style),
+  const [marks, stop, state, words, foot] = ["marks", "stop", "state", "words", "foot"].map(
+    (style) => h("div", style),
   );
   const meter = h("progress", { max: 1, "aria-label": `Progress of ${name}` });
   const title = h("h2", "", h("a", { href: hrefOf(["sockets", name]) }, name));
-  const face = h("div", "face", h("header", "", title, marks), state, words, meter);
+  const face = h("div", "face", h("header", "", title, marks), stop, state, words, meter);
   const element = h("article", { "aria-label": `Socket ${name}` }, face, foot);
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? { simulated: false, queued: 0, insertions: 0 };
@@ -78,6 +87,7 @@ export function tile(name, signal, hasControls) {
       word !== "EMPTY" && h("span", "part", part),
       socket.simulated && h("abbr", { title: "Simulated" }, "SIM"),
     );
+    fill(stop, word !== "HELD" && stopOf(socket));
     meter.hidden = word !== "BUSY";
     meter.value = progress?.totalBytes ? progress.doneBytes / progress.totalBytes : 0;
     const isPlayable = hasControls && socket.simulated && may("OPERATOR");
