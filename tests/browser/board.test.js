@@ -279,3 +279,18 @@ scenario(
   },
   () => oneBoard() + boardSection("b2", "simulate_lines = reset\n"),
 );
+
+scenario(
+  "the tile says that a board is booting",
+  0,
+  async (page, station) => {
+    const write = { image: await station.upload(FIRMWARE) };
+    const steps = [{ write }, { boot: { expect: "never", timeoutSeconds: 3600 } }];
+    await visit(page, station, "");
+    const { id } = await station.call("CreateJob", { ...ON_BOARD, steps });
+    await sees(tile(page, "b1"), /^Boot$/);
+    await station.call("CancelJob", { id });
+    await sees(tile(page, "b1"), "Cancelled");
+  },
+  oneBoard,
+);

@@ -47,7 +47,7 @@ export function boardFields(sockets) {
     h(
       "p",
       "about",
-      "Expect and Reject are texts on its console. Only a board that has booted is locked down or frozen. Choose no socket without a board.",
+      "Expect and Reject are texts on its console. Only a board that has booted is locked down or frozen. Every chosen socket must have a board.",
     ),
   );
   const leave = h("fieldset", "", field("Leave the board", select("leave", LEAVES)));

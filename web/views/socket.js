@@ -156,6 +156,16 @@ export async function socketView({ name, signal }) {
       );
     });
   });
+  const top = [tile(name, signal, false), first.board && boardCard(first, signal)];
+  const rest = [card("Socket", about), first.simulated && may("OPERATOR") && simulationCard(first)];
+  // On a narrow screen too, the console must come next to the buttons that make the board print.
+  const rows =
+    first.board?.console && may("ENGINEER")
+      ? [
+          h("div", "columns aside even", h("div", "stack", top), consoleCard(name, signal)),
+          h("div", "columns aside", h("div", "stack", rest), chip),
+        ]
+      : h("div", "columns aside", h("div", "stack", top, rest), chip);
   return [
     heading(
       `Socket ${name}`,
@@ -165,18 +175,6 @@ export async function socketView({ name, signal }) {
         button("Inspect the chip", () => run([]), { class: "primary" }),
       ],
     ),
-    h(
-      "div",
-      "columns aside",
-      h(
-        "div",
-        "stack",
-        tile(name, signal, false),
-        first.board && boardCard(first, signal),
-        card("Socket", about),
-        first.simulated && may("OPERATOR") && simulationCard(first),
-      ),
-      h("div", "stack", first.board?.console && may("ENGINEER") && consoleCard(name, signal), chip),
-    ),
+    h("div", "stack", rows),
   ];
 }

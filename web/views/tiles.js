@@ -8,10 +8,14 @@ import { chipButtons } from "./simulation.js";
 
 /** @typedef {[tone: string, icon: import("../lib/dom.js").IconName, word: string, line?: string, hint?: string]} Face */
 
-/** @param {Api.Unit} unit @returns {Face} */
-function runningFace({ progress, dryRun }) {
+/** @param {Api.Unit} unit @param {Api.BoardInfo} [board] @returns {Face} */
+function runningFace({ progress, dryRun }, board) {
+  // A boot reports no progress, but it is the only step during which a board runs.
+  if (progress && board?.state === "RUNNING" && !board.taken)
+    return ["work", "busy", "BUSY", "Boot", "Leave the board alone."];
   const left = Math.ceil((progress?.remainingMs ?? 0) / 1000);
-  const phase = dryRun ? "Dry run" : phrase(progress?.phase ?? "STARTING");
+  const work = progress?.step === "provision" ? progress.step : progress?.phase;
+  const phase = dryRun ? "Dry run" : phrase(work ?? "STARTING");
   return [
     "work",
     "busy",
@@ -25,7 +29,7 @@ function runningFace({ progress, dryRun }) {
 export function faceOf(socket) {
   const { unit, occupancy, error, outOfService } = socket;
   if (live.link !== "up") return ["void", "unlinked", "NO LINK", "State unknown"];
-  if (unit?.state === "RUNNING") return runningFace(unit);
+  if (unit?.state === "RUNNING") return runningFace(unit, socket.board);
   if (error) return ["heed", "warn", "OFFLINE", "Check the wiring", sentence(error.message)];
   if (socket.state === "BUSY" && !unit) return ["work", "busy", "IN USE", socket.leasedTo];
   // A chip that was only looked at must not be taken for a finished one.
