@@ -294,3 +294,16 @@ scenario(
   },
   oneBoard,
 );
+
+scenario(
+  "inspecting its chip leaves a board off",
+  0,
+  async (page, station) => {
+    await station.call("ControlBoard", { name: "b1", action: "OFF" });
+    await visit(page, station, "sockets/b1");
+    await press(page, "Inspect the chip");
+    await sees(page, "SPRL = 0");
+    assert.equal((await boardOf(station)).state, "OFF");
+  },
+  oneBoard,
+);

@@ -127,7 +127,12 @@ export async function socketView({ name, signal }) {
   const run = (
     /** @type {Api.Step[]} */ steps,
     /** @type {string | undefined} */ part = undefined,
-  ) => startJob({ sockets: [name], part, steps: [...steps, { identify: {} }] });
+  ) => {
+    // A look at the chip must not start a board that was stopped.
+    const { board } = live.sockets.get(name) ?? first;
+    const leave = board?.taken ? undefined : board?.state;
+    return startJob({ sockets: [name], part, leave, steps: [...steps, { identify: {} }] });
+  };
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? first;
     const { outOfService } = socket;
