@@ -7,6 +7,8 @@ import { differencesOf } from "../lib/figures.js";
 import { count, sentence, size, time } from "../lib/format.js";
 import { live, may, watch } from "../lib/live.js";
 import { button, card, empty, facts, heading, linkTo, mono, note, tag } from "../lib/widgets.js";
+import { boardCard } from "./board.js";
+import { consoleCard } from "./console.js";
 import { hexCard, hexDump } from "./hex.js";
 import { sectorCard } from "./sectors.js";
 import { simulationCard } from "./simulation.js";
@@ -125,7 +127,12 @@ export async function socketView({ name, signal }) {
   const run = (
     /** @type {Api.Step[]} */ steps,
     /** @type {string | undefined} */ part = undefined,
-  ) => startJob({ sockets: [name], part, steps: [...steps, { identify: {} }] });
+  ) => {
+    // A look at the chip must not start a board that was stopped.
+    const { board } = live.sockets.get(name) ?? first;
+    const leave = board?.taken ? undefined : board?.state;
+    return startJob({ sockets: [name], part, leave, steps: [...steps, { identify: {} }] });
+  };
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? first;
     const { outOfService } = socket;
@@ -154,6 +161,16 @@ export async function socketView({ name, signal }) {
       );
     });
   });
+  const top = [tile(name, signal, false), first.board && boardCard(first, signal)];
+  const rest = [card("Socket", about), first.simulated && may("OPERATOR") && simulationCard(first)];
+  // On a narrow screen too, the console must come next to the buttons that make the board print.
+  const rows =
+    first.board?.console && may("ENGINEER")
+      ? [
+          h("div", "columns aside even", h("div", "stack", top), consoleCard(name, signal)),
+          h("div", "columns aside", h("div", "stack", rest), chip),
+        ]
+      : h("div", "columns aside", h("div", "stack", top, rest), chip);
   return [
     heading(
       `Socket ${name}`,
@@ -163,17 +180,6 @@ export async function socketView({ name, signal }) {
         button("Inspect the chip", () => run([]), { class: "primary" }),
       ],
     ),
-    h(
-      "div",
-      "columns aside",
-      h(
-        "div",
-        "stack",
-        tile(name, signal, false),
-        card("Socket", about),
-        first.simulated && may("OPERATOR") && simulationCard(first),
-      ),
-      chip,
-    ),
+    h("div", "stack", rows),
   ];
 }
