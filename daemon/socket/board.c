@@ -10,12 +10,13 @@ struct board {
     struct store *store;
     struct console *console;
 
-    /* Held from board_begin to board_end, or through an action. It guards the next four. */
+    /* Held from board_begin to board_end, or through an action. It guards the next five. */
     pthread_mutex_t use;
     struct fg_gpio *gpios[LINE_COUNT];
     bool is_connected;
     enum board_state rest;
     bool is_simulated_up;
+    bool is_held_anew; /* no hold is left from before board_begin */
 
     pthread_mutex_t mutex; /* for others to read the last two. A change needs both mutexes */
     char *unfinished;
@@ -204,7 +205,7 @@ bool board_check_state(const struct socket_config *config, enum board_state stat
                    line_name(line), board_state_choices()[state]);
 }
 
-static bool check_not_held(const struct board *board, struct fg_error *error)
+bool board_check_free(const struct board *board, struct fg_error *error)
 {
     return !board->unfinished ||
            fg_fail(error, FG_IN_USE,
@@ -231,7 +232,7 @@ static bool act(struct board *board, enum board_action action, struct fg_error *
                        "socket %s has neither reset_gpio nor board_power_gpio",
                        board->config->name);
     return board_check_state(board->config, state, error) &&
-           (state != BOARD_RUNNING || action == ACTION_RELEASE || check_not_held(board, error)) &&
+           (state != BOARD_RUNNING || action == ACTION_RELEASE || board_check_free(board, error)) &&
            save(board, state, action == ACTION_RELEASE ? NULL : board->unfinished, error) &&
            (action != ACTION_RESET || enter(board, held, error)) && settle(board, error);
 }
@@ -272,6 +273,7 @@ struct console *board_console(struct board *board)
 void board_begin(struct board *board)
 {
     pthread_mutex_lock(&board->use);
+    board->is_held_anew = !board->unfinished;
 }
 
 static void set_taken(struct board *board, bool is_taken)
@@ -297,9 +299,14 @@ bool board_disconnect(struct board *board, struct fg_error *error)
            fg_bus_set_power(board->wiring->bus, false, FG_POWER_DOWN_US, error);
 }
 
+bool board_prepare_start(struct board *board, struct fg_error *error)
+{
+    return !has(board, LINE_RESET) || board->unfinished || enter(board, BOARD_IN_RESET, error);
+}
+
 bool board_start(struct board *board, struct fg_error *error)
 {
-    return check_not_held(board, error) && enter(board, BOARD_RUNNING, error);
+    return board_check_free(board, error) && enter(board, BOARD_RUNNING, error);
 }
 
 bool board_end(struct board *board, enum board_state state, struct fg_error *error)
@@ -313,20 +320,28 @@ bool board_end(struct board *board, enum board_state state, struct fg_error *err
     return ok;
 }
 
-static bool is_write(const char *kind)
+static bool touches_firmware(const char *kind)
 {
-    return strcmp(kind, "write") == 0;
+    return text_equal(kind, "write") || text_equal(kind, "erase");
 }
 
 bool board_hold_for(struct board *board, const char *kind, struct fg_error *error)
 {
-    return (board->unfinished && !is_write(kind)) || save(board, board->rest, kind, error);
+    return (board->unfinished &&
+            (touches_firmware(board->unfinished) || !touches_firmware(kind))) ||
+           save(board, board->rest, kind, error);
+}
+
+bool board_is_freed_by(const struct board *board, const char *kind)
+{
+    return text_equal(kind, "write") ||
+           (!touches_firmware(kind) && text_equal(kind, board->unfinished));
 }
 
 bool board_finish(struct board *board, const char *kind, struct fg_error *error)
 {
-    return !(is_write(kind) || text_equal(kind, board->unfinished)) ||
-           save(board, board->rest, NULL, error);
+    board->is_held_anew |= board_is_freed_by(board, kind);
+    return !board->is_held_anew || save(board, board->rest, NULL, error);
 }
 
 bool board_read_done(struct board *board, bool *is_done, struct fg_error *error)

@@ -36,15 +36,20 @@ void board_begin(struct board *board);
 bool board_take(struct board *board, struct fg_error *error);
 /* Takes the station off the bus, and leaves the board stopped. */
 bool board_disconnect(struct board *board, struct fg_error *error);
-/* After that. Fails if the board is held. */
+/* After that: powers it, if a reset line keeps it stopped meanwhile. */
+bool board_prepare_start(struct board *board, struct fg_error *error);
+/* Fails if the board is held. */
 bool board_start(struct board *board, struct fg_error *error);
 /* Gives the board back, unless it is held. With the state 0 it goes back to how it was. */
 bool board_end(struct board *board, enum board_state state, struct fg_error *error);
 
 /* Before a step of this kind changes the chip: holds the board from now on, on disk. */
 bool board_hold_for(struct board *board, const char *kind, struct fg_error *error);
-/* A step of this kind has left the chip whole. That ends a hold for its kind, and a write ends any.
- */
+/* The steps since board_begin, one of them of this kind, have left the chip whole. */
 bool board_finish(struct board *board, const char *kind, struct fg_error *error);
+/* Of a hold from before: a write ends any, and a provision or a serialize step its own kind's. */
+bool board_is_freed_by(const struct board *board, const char *kind);
+/* Fails if the board is held. */
+bool board_check_free(const struct board *board, struct fg_error *error);
 
 bool board_read_done(struct board *board, bool *is_done, struct fg_error *error);

@@ -1,6 +1,7 @@
 #include "station/chip_watch.h"
 
 #include "common/times.h"
+#include "image/image.h"
 #include "socket/lamps.h"
 #include "station/verdicts.h"
 #include "store/jobs.h"
@@ -89,11 +90,23 @@ static bool meet_held(struct watch *watch, bool is_proven, struct fg_error *erro
     return lamps_show(&watch->socket->wiring.lines, unit.state, error);
 }
 
+/* Bytes of the array may be a provider's, which are not for the store. */
+static char *hash_of(const struct fg_presence *seen)
+{
+    char hash[FG_SHA256_TEXT];
+
+    fg_sha256_text(seen->bytes, seen->length, hash);
+    return xstrdup(hash);
+}
+
+/* A seat has a chip's IDs as they are, and so has a version 1 store its bytes. */
 static bool is_held_chip(const struct watch *watch)
 {
-    FG_AUTO_FREE char *signature = xhex(watch->last.bytes, watch->last.length);
+    FG_AUTO_FREE char *bytes = xhex(watch->last.bytes, watch->last.length);
+    FG_AUTO_FREE char *hash = hash_of(&watch->last);
 
-    return watch->last.sight == FG_SEES_CHIP && text_equal(signature, watch->seat.signature);
+    return watch->last.sight == FG_SEES_CHIP &&
+           (text_equal(bytes, watch->seat.signature) || text_equal(hash, watch->seat.signature));
 }
 
 static bool judge_held(struct watch *watch, struct fg_error *error)
@@ -273,7 +286,7 @@ void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address)
         watch->seat.signature = xprintf("%s%s", unit->jedec_id, unit->unique_id);
     else if (watch->socket->wiring.bus && look_until_clear(watch, &ignored) &&
              watch->last.sight == FG_SEES_CHIP)
-        watch->seat.signature = xhex(watch->last.bytes, watch->last.length);
+        watch->seat.signature = hash_of(&watch->last);
     start_over(watch);
 }
 

@@ -54,6 +54,21 @@ bool turns_begin(struct run *run, struct fg_error *error)
     return take(run, error);
 }
 
+bool turns_check_hold(struct run *run, struct fg_error *error)
+{
+    LIST_EACH(step, &run->job->steps) {
+        if (!run->has_board || board_is_freed_by(run->socket->board, step_name(step).text))
+            break;
+        if ((step->boot || step->lockdown || step->freeze) &&
+            !board_check_free(run->socket->board, error)) {
+            error->reason = step->boot ? FG_BOOT_FAILED : FG_IN_DOUBT;
+            run->step = step;
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Firmware may write to its own flash, so only what is to be locked down must still be as written.
  */
 bool turns_resume(struct run *run, struct fg_error *error)
@@ -85,6 +100,7 @@ static bool finish_changes(struct run *run, struct fg_error *error)
 bool turns_give_back(struct run *run, struct fg_error *error)
 {
     if (!fg_written_conclude(&run->written, &run->chip, error) ||
+        !secrets_read(&run->chip, LIST_ADD(&run->secrets), error) ||
         !run_confirm_chip(run, false, error) || !fg_chip_hand_back(&run->chip, error) ||
         !finish_changes(run, error))
         return false;

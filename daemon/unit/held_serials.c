@@ -224,15 +224,20 @@ static const char *find_holder(const struct held_serials *held, struct sockets *
 
 char *held_proven_serial(const struct held_serials *held, struct db *db)
 {
+    int64_t first_ms = INT64_MAX;
+    char *first = NULL;
+
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
 
         if (find_lines(held, db, place, &place->now, &lines) &&
-            is_own(held->unit, lines.serials.items) &&
-            db_serial_proves_chip(db, lines.serials.items))
-            return xstrdup(lines.serials.items[0].serial);
+            is_own(held->unit, lines.serials.items) && lines.serials.items->take_time < first_ms &&
+            db_serial_proves_chip(db, lines.serials.items)) {
+            first_ms = lines.serials.items->take_time;
+            text_replace(&first, xstrdup(lines.serials.items->serial));
+        }
     }
-    return NULL;
+    return first;
 }
 
 bool held_seek_copies(struct held_serials *held, struct sockets *sockets,

@@ -35,7 +35,7 @@ bool held_open(struct held_serials *held, struct store *store, struct unit *unit
                struct fg_chip *chip, struct fg_error *error);
 void held_close(struct held_serials *held);
 
-/* A serial by which the chip is known just now, or NULL. The caller frees it. */
+/* The oldest serial by which the chip is known just now, or NULL. The caller frees it. */
 char *held_proven_serial(const struct held_serials *held, struct db *db);
 
 /* Counts a copy of each record that another socket's chip holds too. */

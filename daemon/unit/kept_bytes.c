@@ -189,9 +189,6 @@ bool kept_write(struct doubt_record *doubts, const struct unit *unit, struct fg_
         return (!journal.left_out.count || keep_secrets(&journal, &lost, error)) &&
                (!(journal.is_on_disk || merged->pieces.count) ||
                 forget(store, id, unit->unique_id, error));
-    if (journal.left_out.count && !unit->unique_id)
-        fg_error_append(error, ". The provisioned bytes in %s may be erased",
-                        fg_ranges_format(&journal.left_out).text);
     if (journal.is_on_disk && are_on_chip(&journal, error->reason))
         forget(store, id, NULL, &later);
     if (merged->restored_bytes)

@@ -41,13 +41,11 @@ static bool goes_on(void *context)
     return fg_chip_should_stop(&((struct answer *)context)->run->chip) == FG_GO_ON;
 }
 
-/* From this job, or else from the ledger. The caller frees it. */
-static char *serial_of(const struct run *run)
+/* The chip's first, if the ledger knows it. The caller frees it. */
+static char *known_serial(const struct run *run)
 {
     READING(db, run->supplies->store);
 
-    if (run->unit->serial)
-        return xstrdup(run->unit->serial);
     return run->unit->unique_id ? db_serial_of_chip(db, run->unit->unique_id)
                                 : held_proven_serial(&run->held, db);
 }
@@ -151,9 +149,10 @@ bool provider_ask(struct run *run, const struct webhook_config *provider,
 {
     __attribute__((cleanup(answer_wipe))) struct answer answer = {run,
                                                                   xcalloc(MAX_ANSWER_BYTES, 1)};
-    FG_AUTO_FREE char *serial = serial_of(run);
-    FG_AUTO_FREE char *key = idempotency_key(run->unit, serial, provider->name, ranges);
-    FG_AUTO_FREE char *request = request_of(run->unit, serial, ranges);
+    FG_AUTO_FREE char *known = known_serial(run);
+    FG_AUTO_FREE char *key =
+        idempotency_key(run->unit, text_or(known, run->unit->serial), provider->name, ranges);
+    FG_AUTO_FREE char *request = request_of(run->unit, text_or(run->unit->serial, known), ranges);
     struct webhook *hook;
     bool ok;
 

@@ -117,9 +117,10 @@ bool run_check_write(struct run *run, const struct fg_target *target, struct ste
     if (!run_check_clear(run, target, error) ||
         !held_foresee(&run->held, target, run->step->serialize, error))
         return false;
-    /* A write makes the same check itself, which is in time if nothing comes before it. */
+    /* A write makes the same check itself, which is in time unless a step or a hold comes first. */
     if (!run->job->dry_run)
-        return run_index(run) == 0 || fg_write_check(&run->chip, target, error);
+        return (run_index(run) == 0 && !run->has_board) ||
+               fg_write_check(&run->chip, target, error);
     if (!fg_write_plan(&run->chip, target, &report, error))
         return false;
     describe_write(&run->chip.part, target, &report, result);
@@ -153,7 +154,8 @@ bool run_write(struct run *run, const struct fg_target *target, struct step_resu
         return false;
     ok = kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error);
     held_after_write(&run->held, target, ok);
-    if (!ok || !fg_written_add(&run->written, &merged->target, &report, error))
+    if (!ok || !fg_written_add(&run->written, &merged->target, &report, error) ||
+        !secrets_replace(run->supplies->store, run->unit, &run->chip, target, error))
         return false;
     update_mark(&run->serial_mark, target);
     update_mark(&run->data_mark, target);

@@ -1,5 +1,6 @@
 #include "unit/secrets.h"
 
+#include "flash/read.h"
 #include "socket/plain_text.h"
 #include "store/secrets.h"
 
@@ -42,16 +43,70 @@ bool secrets_add(struct store *store, const struct unit *unit, struct fg_chip *c
     return db_commit(db, error);
 }
 
+bool secrets_read(struct fg_chip *chip, struct secret_pieces *pieces, struct fg_error *error)
+{
+    FG_RANGES_EACH(range, &chip->secret) {
+        uint8_t *bytes = xcalloc(range->length, 1);
+        struct fg_segment *piece = LIST_ADD(pieces);
+
+        *piece = (struct fg_segment){range->start, range->length, bytes};
+        if (!fg_read_bytes(chip, *range, bytes, error))
+            return false;
+        while (piece->length && bytes[piece->length - 1] == 0xFF)
+            piece->length--;
+    }
+    return true;
+}
+
+static char *loser_of(const struct unit *unit)
+{
+    return unit->unique_id ? xstrdup(unit->unique_id)
+                           : xprintf("%s in %s", text_or(unit->part, ""), unit->socket);
+}
+
 void secrets_set_lost(struct db *db, const struct unit *unit, const struct fg_ranges *ranges,
                       bool is_lost)
 {
-    FG_RANGES_EACH(range, ranges)
-        db_set_secret_lost(db, unit->unique_id, *range, is_lost);
+    FG_AUTO_FREE char *chip = loser_of(unit);
+
+    FG_RANGES_EACH(range, ranges) {
+        if (is_lost && !unit->unique_id)
+            db_add_secret(db, chip, *range);
+        db_set_secret_lost(db, chip, *range, is_lost);
+    }
 }
 
 struct fg_ranges secrets_lost(struct db *db, const struct unit *unit)
 {
-    return db_secret_ranges(db, unit->unique_id, true);
+    FG_AUTO_FREE char *chip = loser_of(unit);
+
+    return db_secret_ranges(db, chip, true);
+}
+
+static bool covers(const struct fg_target *target, struct fg_range range)
+{
+    uint32_t next = range.start;
+
+    for (const struct fg_segment *at = target->segments; at < target->segments + target->count;
+         at++)
+        if (at->start <= next)
+            next = FG_MAX(next, at->start + at->length);
+    return next >= fg_range_end(range);
+}
+
+bool secrets_replace(struct store *store, const struct unit *unit, const struct fg_chip *chip,
+                     const struct fg_target *target, struct fg_error *error)
+{
+    struct fg_ranges covered = {0};
+
+    FG_RANGES_EACH(range, &chip->secret)
+        if (covers(target, *range))
+            fg_ranges_add(&covered, *range);
+    if (!covered.count)
+        return true;
+    WRITING_UNSYNCED(db, store);
+    secrets_set_lost(db, unit, &covered, false);
+    return db_commit(db, error);
 }
 
 void secrets_explain(struct db *db, struct unit *unit)

@@ -23,10 +23,16 @@ bool secrets_recall(struct store *store, const struct unit *unit, struct fg_chip
 bool secrets_add(struct store *store, const struct unit *unit, struct fg_chip *chip,
                  const struct fg_ranges *ranges, struct fg_error *error);
 
-/* Does nothing for a chip that has no factory ID. */
+/* From the chip, without the blank bytes at the end of each range. */
+bool secrets_read(struct fg_chip *chip, struct secret_pieces *pieces, struct fg_error *error);
+
+/* A chip that has no factory ID is taken to stay in its socket. */
 void secrets_set_lost(struct db *db, const struct unit *unit, const struct fg_ranges *ranges,
                       bool is_lost);
 struct fg_ranges secrets_lost(struct db *db, const struct unit *unit);
+/* The chip has been given this target on purpose, so a range that it covers is no longer missed. */
+bool secrets_replace(struct store *store, const struct unit *unit, const struct fg_chip *chip,
+                     const struct fg_target *target, struct fg_error *error);
 /* Warns of those, on a unit that has ended. */
 void secrets_explain(struct db *db, struct unit *unit);
 

@@ -165,10 +165,10 @@ static bool check_secrets(struct run *run, struct fg_error *error)
     LIST_EACH(step, &run->job->steps) {
         if (step->provision)
             break;
-        if (step->lockdown && lost.count)
-            return fg_fail(
-                error, FG_BYTES_NOT_RESTORED,
-                "the chip may have lost its provisioned bytes: provision it before a lockdown");
+        if ((step->lockdown || step->boot) && lost.count)
+            return fg_fail(error, FG_BYTES_NOT_RESTORED,
+                           "the chip may have lost its provisioned bytes: provision it before a %s",
+                           step_name(step).text);
     }
     return db_check(db, error);
 }
@@ -255,7 +255,8 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
     if (!turns_begin(run, error) || !meet_chip(run, reporter, error) ||
         !know_chip(run, reporter->socket, before, error) || !check_contact(run, error) ||
         !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
-        !check_restored(run, error) || !maps_place_job(run, error) || !check_steps(run, error))
+        !check_restored(run, error) || !turns_check_hold(run, error) ||
+        !maps_place_job(run, error) || !check_steps(run, error))
         return false;
     LIST_EACH(step, &run->job->steps) {
         reporter->phases = 0;

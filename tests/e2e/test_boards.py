@@ -6,7 +6,7 @@ import time
 import pytest
 
 from chips import AT26, DF021, DF081A, FF041A, KIB, MIB, random_bytes
-from stations import CRAWLING, PATIENCE_S, reasons, wait_for
+from stations import CRAWLING, PATIENCE_S, reasons, span, wait_for
 from test_serprog import ACK, FLASHROM, Link
 
 FIRMWARE = random_bytes(3000)
@@ -142,6 +142,18 @@ def test_a_write_that_changed_nothing_holds_nothing_and_release_ends_a_hold(stat
     station.stop()
     station.start()
     assert board.state() == {"state": "RUNNING"}
+
+
+def test_an_erase_ends_only_its_own_hold(station, add_board):
+    board = add_board("reset")
+    board.chip.poke(FIRMWARE * 3)
+    station.start().passes({"erase": span(0, 4 * KIB)})
+    assert board.state() == {"state": "RUNNING"}
+    board.chip.faults.fails_erase = 1
+    assert station.run({"erase": span(4 * KIB, 4 * KIB)})["state"] == "FAILED"
+    board.chip.faults.fails_erase = 0
+    station.passes({"erase": span(512 * KIB, 4 * KIB)})
+    assert "held" in board.state()
 
 
 def test_the_board_commands_work_the_lines_under_the_lease(station, add_board):

@@ -1,6 +1,7 @@
 """The boot step and the console."""
 import os
 import pathlib
+import socket
 import subprocess
 import time
 import xml.etree.ElementTree as xml
@@ -69,6 +70,20 @@ def test_a_done_line_must_be_low_first_and_then_come(station, add_board):
     station.passes(station.write(FIRMWARE), boot())
 
 
+def test_a_done_line_that_only_follows_the_supply_proves_nothing(station, add_board):
+    board = add_board("reset", "board_power", "done")
+    os.mkfifo(board.lines["board_power"].with_suffix(".gate"))
+    with open(board.lines["board_power"].with_suffix(".gate"), "r+b", buffering=0) as gate:
+        station.start()
+        board.news()
+        job = station.submit(boot())
+        for level in (0, 1):
+            wait_for(lambda: f"board_power={level}" in board.outputs()[board.seen:])
+            board.drive("done", level)
+            gate.write(b".")
+        assert "proves nothing" in failure(station.wait(job))
+
+
 def test_a_tty_is_read_as_plain_text(station, add_board):
     master, slave = os.openpty()
     board = add_board("reset", console=f"{os.ttyname(slave)}:115200")
@@ -93,6 +108,18 @@ def test_what_came_before_the_start_proves_nothing(station, add_board):
     assert "did not print" in failure(job) and "console" not in job["units"][0]
     os.close(master)
     os.close(slave)
+
+
+def test_a_port_that_opens_only_after_the_start_is_warned_of(station, add_board):
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        board = add_board("reset", console=f"127.0.0.1:{port.getsockname()[1]}")
+        board.on_start = port.listen
+        job = station.start().submit(boot(expect="login: "))
+        wait_for(lambda: port.getsockopt(socket.SOL_SOCKET, socket.SO_ACCEPTCONN))
+        with port.accept()[0] as link:
+            link.sendall(b"login: ")
+            assert "from before" in station.wait(job)["units"][0]["warnings"][0]
 
 
 def test_reject_fails_at_once_and_beats_expect(station, board):
@@ -145,12 +172,19 @@ def test_firmware_may_write_beside_what_is_locked(station, board):
                            **FOR_GOOD)
 
 
-def test_a_board_that_is_held_does_not_boot(station, board):
+def test_a_board_that_is_held_is_neither_booted_nor_locked(station, board):
+    station.start().passes(station.write(FIRMWARE))
     board.chip.faults.fails_program = 1
-    station.start().run(station.write(FIRMWARE))
+    station.run(station.write(random_bytes(4 * KIB), offset=512 * KIB))
+    board.chip.faults.fails_program = 0
     board.news()
-    assert "is held" in failure(station.run(boot(expect="login: ")))
-    assert "reset=1" not in board.news()
+    for is_dry in (True, False):
+        assert "is held" in failure(station.run(boot(expect="login: "), dryRun=is_dry))
+    assert "is held" in station.run(LOCKDOWN, **FOR_GOOD)["units"][0]["error"]["message"]
+    assert "reset=1" not in board.news() and board.chip.counts.permanent_commands == 0
+    station.passes(station.write(FIRMWARE), boot(expect="login: "), LOCKDOWN, **FOR_GOOD)
+    assert reasons(station.run(station.write(b"other"))) == ["LOCKED_DOWN"]
+    assert board.state()["state"] == "RUNNING"
 
 
 def test_a_cancel_ends_the_wait_and_a_dry_run_does_not_wait(station, board):

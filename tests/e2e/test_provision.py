@@ -13,7 +13,7 @@ import pytest
 from boards import SECRET, Provider, pieces
 from chips import AT26, DF081A, KIB, MIB, ROOT, random_bytes
 from fleets import in_step
-from stations import CONFIRMED, CRAWLING, reasons, span, wait_for
+from stations import CONFIRMED, reasons, span, wait_for
 from test_fleet_work import knows_parts
 
 AT = 0x30000
@@ -124,6 +124,19 @@ def test_only_a_chip_that_is_known_again_has_the_same_key(station, provider):
     assert [keys.index(key) for key in keys] == [0, 0, 2, 3, 4, 5, 5]
 
 
+def test_a_chip_with_two_serials_is_known_by_its_first(station, provider):
+    station.add(AT26)
+    station.start().pool()
+    station.pool("mac", format="MAC-{n:06}")
+    station.passes({"serialize": {"pool": "sn", "address": 8 * KIB}},
+                   {"serialize": {"pool": "mac", "address": 4 * KIB}}, PROVISION, part=AT26,
+                   **CONFIRMED)
+    station.passes(PROVISION)
+    station.passes({"serialize": {"pool": "mac", "address": 4 * KIB}}, PROVISION, part=AT26,
+                   **CONFIRMED)
+    assert len(set(provider.keys())) == 1
+
+
 def test_a_dry_run_asks_nobody_and_a_wrong_step_is_refused(station, provider):
     station.add()
     station.start().passes(PROVISION, dryRun=True)
@@ -153,22 +166,28 @@ def test_no_later_job_shows_the_key_but_a_read(station, provider):
     assert (station.folder / "dump.bin").read_bytes()[AT:AT + 64] == KEY
 
 
-def test_a_cut_write_beside_the_key_keeps_no_copy_and_says_so(station, provider):
-    chip = station.add(**CRAWLING)
+@pytest.mark.parametrize("part, mend", [(DF081A, PROVISION), (AT26, PROVISION),
+                                        (AT26, {"erase": span(AT, 4 * KIB)})])
+def test_a_cut_write_beside_the_key_keeps_no_copy_and_says_so(station, provider, add_board, part,
+                                                              mend):
+    chip = add_board("reset", part=part).with_console().chip
+    boot = {"boot": {"expect": "login: "}}
     chip.poke(random_bytes(3 * KIB), AT + KIB)
     station.start().passes(PROVISION)
+    write = station.write(b"\xff" * 9, offset=AT + KIB)
     erases = chip.counts.erases
     chip.faults.stays_busy = 1
-    station.submit(station.write(b"\xff" * 9, offset=AT + KIB))
+    station.submit(write)
     wait_for(lambda: chip.counts.erases > erases)
     station.crash()
     chip.faults.stays_busy = 0
     chip.reinsert()
     assert not files_with_key(station)
-    unit, = station.start().passes(station.write(b"\xff" * 9, offset=AT + KIB))
-    assert "provision the chip again" in " ".join(unit["warnings"])
-    station.passes(PROVISION)
-    assert "warnings" not in station.passes({"identify": {}})[0]
+    job = station.start().run(write, boot)
+    assert reasons(job) == ["BYTES_NOT_RESTORED"]
+    assert "provision the chip again" in " ".join(job["units"][0]["warnings"])
+    station.passes(mend)
+    assert "warnings" not in station.passes(write, boot)[0]
 
 
 def test_a_mismatch_does_not_show_the_key(station, provider):
@@ -182,8 +201,20 @@ def test_a_board_that_prints_its_key_leaves_none_in_the_log(station, provider, a
     board = add_board("reset").with_console()
     provider.answer = lambda request: pieces((AT, b"psk=correct-horse-battery\0"))
     board.on_start = lambda: board.print(b"wifi: correct-horse-battery\nlogin: ")
-    unit, = station.start().passes(PROVISION, {"boot": {"expect": "login: "}})
-    assert unit["console"] == "wifi: " + "*" * 21 + "\nlogin: "
+    station.start()
+    for step in (PROVISION, station.write(b"firmware")):
+        unit, = station.passes(step, {"boot": {"expect": "login: "}})
+        assert unit["console"] == "wifi: " + "*" * 21 + "\nlogin: "
+
+
+def test_a_lot_for_another_part_does_not_store_what_it_sees(station, provider):
+    station.add(AT26)
+    provider.answer = lambda request: pieces((0, KEY))
+    station.start().passes({"provision": {"provider": "keys", **span(0, KIB)}})
+    station.recipe({"identify": {}})
+    station.start_lot(5)
+    station.wait_until("/v1/lots/L1", failed=1)
+    assert not files_with_key(station)
 
 
 def resident_pages(pid):

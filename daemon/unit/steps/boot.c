@@ -7,9 +7,10 @@
 #define DEFAULT_TIMEOUT_S 30
 #define MAX_TIMEOUT_S 3600
 #define MAX_TEXT_BYTES 200
-/* For what a terminal server has kept from before. */
 #define QUIET_MS 100
-#define MOST_DRAIN_MS 2000
+/* For what a terminal server has kept from before. */
+#define PORT_QUIET_MS 500
+#define MOST_DRAIN_MS 3000
 #define DONE_POLL_US 2000
 #define LOG_HEAD_BYTES (4 * FG_KIB)
 #define LOG_TAIL_BYTES (12 * FG_KIB)
@@ -20,6 +21,7 @@ struct watching {
     const struct boot_step *step;
     struct listener listener;
     struct buffer log;
+    bool was_cut_off; /* from the console, at the start or since */
 };
 
 static void watching_end(struct watching *watching)
@@ -79,27 +81,42 @@ static void bound(struct buffer *log)
     log->length = head + strlen(GAP) + log->length - tail;
 }
 
-/* Nothing that came before the start may count: neither old text, nor a done line that never fell.
- */
-static bool prepare(struct watching *watching, struct board *board, struct fg_error *error)
+static bool is_port(const struct watching *watching)
 {
-    const int64_t end_ms = monotonic_ms() + MOST_DRAIN_MS;
-    bool is_done = false;
+    return watching->run->socket->config->board.console.host;
+}
 
-    if (board_console(board))
-        console_join(board_console(board), &watching->listener);
-    for (int64_t quiet_ms = monotonic_ms() + QUIET_MS;
-         board_console(board) && monotonic_ms() < quiet_ms;) {
+/* The first read may have had to connect, so the quiet counts from its end. */
+static bool drain(struct watching *watching, struct fg_error *error)
+{
+    int64_t first_ms = 0;
+
+    for (int64_t quiet_ms = INT64_MAX; monotonic_ms() < quiet_ms;) {
         AUTO_BUFFER old = {0};
 
         console_read(&watching->listener, &old);
-        if (old.length)
-            quiet_ms = monotonic_ms() + QUIET_MS;
-        if (old.length && monotonic_ms() > end_ms)
+        if (old.length || !first_ms)
+            quiet_ms = monotonic_ms() + (is_port(watching) ? PORT_QUIET_MS : QUIET_MS);
+        if (!first_ms)
+            first_ms = monotonic_ms();
+        if (old.length && monotonic_ms() > first_ms + MOST_DRAIN_MS)
             return fg_fail(
                 error, FG_BOOT_FAILED,
                 "the console goes on printing while the board is stopped: check its reset");
     }
+    watching->was_cut_off = watching->listener.trouble.reason;
+    return true;
+}
+
+/* Nothing from before the start may count: neither old text, nor a done line that never fell. */
+static bool prepare(struct watching *watching, struct board *board, struct fg_error *error)
+{
+    bool is_done = false;
+
+    if (board_console(board))
+        console_join(board_console(board), &watching->listener);
+    if (!board_prepare_start(board, error) || (board_console(board) && !drain(watching, error)))
+        return false;
     return watching->step->expect ||
            (board_read_done(board, &is_done, error) &&
             (!is_done || fg_fail(error, FG_BOOT_FAILED,
@@ -142,6 +159,7 @@ static bool await_board(struct watching *watching, struct board *board, struct f
             console_read(&watching->listener, &watching->log);
         else
             usleep(DONE_POLL_US);
+        watching->was_cut_off |= watching->listener.trouble.reason != FG_OK;
         if (has_printed(watching, from, step->reject))
             return fg_fail(error, FG_BOOT_FAILED, "the console printed \"%s\"", step->reject);
         /* A console that cannot be read may have printed that text. */
@@ -190,6 +208,9 @@ static bool run_boot(struct run *run, const struct step *step, struct step_resul
     start_ms = monotonic_ms();
     ok = await_board(&watching, board, error);
     keep_log(&watching);
+    if (ok && watching.was_cut_off && step->boot->expect && is_port(&watching))
+        texts_add(&run->unit->warnings, "the console's port opened only after the board had "
+                                        "started, so its text may be from before");
     if (ok)
         result->message =
             xprintf("the board came up after %.2f s", (double)(monotonic_ms() - start_ms) / 1000);
