@@ -82,6 +82,7 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     server = server_open(config, store, error);
     if (!server)
         return false;
+    fleet_prepare(config);
     station = station_open(config, store);
     ok = fleet_open(station, &fleet, error) && station_start(station, error) &&
          fleet_start(fleet, error) && (ports = ports_open(station, error)) &&

@@ -105,6 +105,12 @@ static void *toil(void *context)
     return NULL;
 }
 
+void fleet_prepare(const struct config *config)
+{
+    if (config->fleet.servers.count)
+        link_prepare();
+}
+
 bool fleet_open(struct station *station, struct fleet **opened, struct fg_error *error)
 {
     const struct config *config = station->config;

@@ -5,6 +5,8 @@
 
 struct fleet;
 
+/* Before the station is opened. */
+void fleet_prepare(const struct config *config);
 /* `*fleet` stays NULL if the station is in none. Call it before station_start. */
 bool fleet_open(struct station *station, struct fleet **fleet, struct fg_error *error);
 /* These four take NULL too. The stop comes before station_close, and the close after it. */

@@ -41,6 +41,8 @@ struct link_listener {
     void *context;
 };
 
+/* Before any other library that may start OpenSSL. */
+void link_prepare(void);
 struct link *link_open(const struct fleet_config *config, const char *name,
                        struct link_listener listener, struct fg_error *error);
 void link_close(struct link *link);

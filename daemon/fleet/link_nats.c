@@ -110,6 +110,15 @@ static natsStatus set_login(natsOptions *options, const struct fleet_config *con
     return status;
 }
 
+/*
+ * At exit nats.c frees a list that OpenSSL's own handler would then free again. Handlers run last
+ * first, so its must be there before libcurl starts OpenSSL. link_open reports a failure.
+ */
+void link_prepare(void)
+{
+    nats_Open(-1);
+}
+
 struct link *link_open(const struct fleet_config *config, const char *name,
                        struct link_listener listener, struct fg_error *error)
 {

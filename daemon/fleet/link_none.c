@@ -9,6 +9,10 @@ static bool refuse(struct fg_error *error)
     return fg_fail(error, FG_UNSUPPORTED, "this build has no libnats");
 }
 
+void link_prepare(void)
+{
+}
+
 struct link *link_open(const struct fleet_config *config, const char *name,
                        struct link_listener listener, struct fg_error *error)
 {
