@@ -1,5 +1,6 @@
 """The provision step, against a provider of the test's own and the example's."""
 import base64
+import contextlib
 import hashlib
 import hmac
 import json
@@ -223,7 +224,9 @@ def resident_pages(pid):
         for line in maps.readlines():
             start, end = (int(word, 16) for word in line.split()[0].split("-"))
             if line.split()[1] == "rw-p" and end - start <= 64 * MIB:
-                yield os.pread(memory.fileno(), end - start, start)
+                # One may have gone since it was listed.
+                with contextlib.suppress(OSError):
+                    yield os.pread(memory.fileno(), end - start, start)
 
 
 def test_the_key_is_wiped_from_memory(station, provider):

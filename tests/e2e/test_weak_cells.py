@@ -1,6 +1,7 @@
 """Chips that read right and yet are bad, and answers that mislead: none of them earns a PASS."""
 import pytest
 
+from boards import Provider
 from chips import (AS_IF_DONE, AT26, DF021, DF081A, FF041A, FLICKERING, KIB, MIB, PARTS,
                    random_bytes)
 from stations import CONFIRMED, reasons, span, wait_for
@@ -126,19 +127,19 @@ def test_a_page_that_disturbs_an_earlier_byte_is_caught(station, distance, other
     chip.poke(random_bytes(len(IMAGE), 1))
     chip.faults.disturbing_address, chip.faults.disturbed_address = 71 * KIB, 71 * KIB - distance
     assert IMAGE[chip.faults.disturbed_address]
-    slow = [station.add(bus=0) for _ in range(others)]
-    station.start()
-    for other in slow:
-        other.poke(b"\0")
-        other.faults.time_percent = 100000
-        station.submit({"erase": BLOCK}, sockets=["a2"])
-        wait_for(lambda: other.counts.erases)
-    job = station.run(station.write(IMAGE), *steps, sockets=["a1"], part=DF081A, **CONFIRMED)
+    station.add(bus=0)
+    # A neighbour that waits for its provider makes a gang for as long as the test likes.
+    with Provider(lambda request: {}) as provider:
+        station.sections["provider slow"] = {**provider.section, "timeout_s": 600}
+        provider.stall()
+        station.start()
+        if others:
+            station.submit({"provision": {"provider": "slow", **BLOCK}}, sockets=["a2"])
+            provider.await_request()
+        job = station.run(station.write(IMAGE), *steps, sockets=["a1"], part=DF081A, **CONFIRMED)
     assert reasons(job) == ["VERIFY_MISMATCH"] and chip.counts.permanent_commands == 0
     # Only in a gang does the write itself pass, and only for a byte more than 64 KiB behind.
     assert (job["units"][0]["steps"][0]["state"] == "PASSED") == bool(steps)
-    for other in slow:
-        other.pull()
 
 
 def test_a_second_write_that_lands_on_the_first_is_caught(station):

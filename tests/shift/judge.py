@@ -79,11 +79,11 @@ class Judge:
                 otp = serial
         return array == cells.array and cells.otp.startswith(otp)
 
-    def is_twin(self, piece, run):
+    def is_twin(self, piece, run, cells=None):
         """Unknowable: a swap of chips with no factory ID, no present line, and the same bytes."""
         steps = [step for step in run.steps if "erase" not in step]
         return (piece and not piece.has_id and not run.piece.has_id and
-                "present" not in run.seat.lines and self.holds(piece.cells, run, steps))
+                "present" not in run.seat.lines and self.holds(cells or piece.cells, run, steps))
 
     def see(self, run, ahead=()):
         """A unit has ended. It waited behind the runs `ahead`, in their order."""
@@ -116,8 +116,8 @@ class Judge:
             self.require(has_passed(other), PERMANENT,
                          f"{run.seat} was changed for good behind a {other.unit['state']} unit")
         if ahead and has_passed(last := ahead[-1]):
-            self.require(last.piece is run.piece or self.is_twin(run.piece, last), PERMANENT,
-                         f"{run.seat} was changed for good in place of {last.piece}")
+            self.require(last.piece is run.piece or self.is_twin(run.piece, last, before),
+                         PERMANENT, f"{run.seat} was changed for good in place of {last.piece}")
 
     def see_copies(self, run):
         """Unknowable: how far a write got that did not pass. There the ledger has the choice."""
