@@ -156,11 +156,11 @@ def test_a_chip_swapped_in_at_any_message_is_either_done_whole_or_not_marked(sta
     steps = [station.write(b"firmware" * 40), serialize, *([] if part == AT26 else SEAL)]
     options = {"part": part, **CONFIRMED}
     station.passes(*steps, **options)
-    total, caught, late = station.control.messages, 0, 0
+    total, caught, late = station.control.messages, 0, set()
 
     for message in range(1, total + 1):
         chip.insert()
-        station.control.swap_in = message
+        station.control.messages, station.control.swap_in = 0, message
         job = station.run(*steps, **options)
         has_swapped, station.control.swap_in = station.control.swap_in == 0, 0
         serial = chip.cells(0x8000, 9).rstrip(b"\xff").decode() if part == AT26 else chip.serial
@@ -169,14 +169,16 @@ def test_a_chip_swapped_in_at_any_message_is_either_done_whole_or_not_marked(sta
             continue
         assert has_swapped
         caught += 1
-        late += chip.counts.permanent_commands
+        # The count of polls varies, so a place is known by the messages after it, not before it.
+        place = job["units"][0]["error"].get("step"), station.control.messages - message
+        late |= {(place, number) for number in range(chip.counts.permanent_commands)}
         chip.reinsert()
         protection = state_of(station)["protection"]
         assert not (protection["lockedDown"] or protection["frozen"]), message
         # A chip with no factory ID can slip in just as its serial is written: the unit fails.
         assert not serial or (part == AT26 and serial == station.ledger()[-1]["serial"]), message
     # Only a swap right before the command itself lets one arrive, and it finds no write enable.
-    assert caught > total // 2 and late <= 3
+    assert caught > total // 2 and len(late) <= 3
 
 
 def test_the_three_otp_registers_are_written_read_and_locked(station):
