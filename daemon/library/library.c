@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #define SEND_AGAIN "Upload it again, as with `flashgang image add`"
 #define LISTED_SEGMENTS 256
@@ -147,17 +148,35 @@ static void put_record(struct db *db, struct image *image)
     db_touch_image(db, known.id);
 }
 
+#define FREED_AT_ONCE ((off_t)(8 * FG_MIB))
+
 /* A large file takes long to free. While it is open, that waits until after the transaction. */
 static int hold_open(const char *path)
 {
-    return open(path, O_RDONLY | O_CLOEXEC);
+    return open(path, O_RDWR | O_CLOEXEC);
+}
+
+/*
+ * Every sync on the disk waits while a file is freed, so one that has lost its name goes in pieces.
+ * The kernel grants the lease only if nobody else has it open or mapped.
+ */
+static void let_go(int *fd)
+{
+    struct stat file;
+
+    if (*fd >= 0 && fstat(*fd, &file) == 0 && !file.st_nlink &&
+        fcntl(*fd, F_SETLEASE, F_WRLCK) == 0 && fcntl(*fd, F_SETLEASE, F_UNLCK) == 0)
+        for (off_t size = file.st_size - FREED_AT_ONCE; size > 0; size -= FREED_AT_ONCE)
+            if (ftruncate(*fd, size) < 0 || fsync(*fd) < 0)
+                break;
+    fg_cleanup_close(fd);
 }
 
 bool library_add(struct library *library, struct temp_file *file, struct image *image,
                  struct fg_error *error)
 {
     FG_AUTO_FREE char *path = NULL;
-    FG_AUTO_CLOSE int replaced = -1;
+    __attribute__((cleanup(let_go))) int replaced = -1;
 
     if (!label_check(image->name, "an image's name", error) ||
         !examine(library, file->fd, image, error) || !temp_file_sync(file, error))
@@ -183,7 +202,7 @@ bool library_get(struct library *library, const char *id, struct image *image,
 
 bool library_delete(struct library *library, const char *id, struct fg_error *error)
 {
-    FG_AUTO_CLOSE int deleted = -1;
+    __attribute__((cleanup(let_go))) int deleted = -1;
     WRITING(db, library->store);
     FG_AUTO_FREE char *user = NULL;
     FG_AUTO_FREE char *path = NULL;
