@@ -5,6 +5,8 @@
 #include "flash/protect.h"
 #include "flash/read.h"
 
+enum { READ_LOCKDOWN = 0x35 };
+
 static struct run *current;
 static __typeof__(current->bus->transfer) real_transfer;
 static bool was_polling;
@@ -27,7 +29,9 @@ static enum fault next_strike(struct run *run, const struct fg_op *ops)
     was_polling = is_poll;
     for (struct strike *strike = run->strikes;
          counts && strike < run->strikes + FG_COUNT(run->strikes); strike++)
-        if (strike->step == run->step && strike->messages_left && --strike->messages_left == 0)
+        if (strike->step == run->step && strike->messages_left &&
+            (strike->fault != FAULT_lock_misread || ops->opcode == READ_LOCKDOWN) &&
+            --strike->messages_left == 0)
             return strike->fault;
     return FAULT_COUNT;
 }
@@ -54,6 +58,39 @@ static void watch_erases(struct run *run, const struct fg_op *ops, size_t count)
         run->has_erased_victim |= op->opcode == 0x20 && op->address / 4096 == victim / 4096;
 }
 
+static void misread_lock(const struct run *run, const struct fg_op *ops, size_t count)
+{
+    for (const struct fg_op *op = ops; op < ops + count; op++)
+        if (op->address == run->job.steps[run->step].segment.start)
+            op->rx[0] ^= 1;
+}
+
+/* EPE is bit 5 of the answer to 05h, and PE of the fourth byte of the answer to 65h. */
+static void hide_flag(struct run *run, const struct fg_op *ops, size_t count)
+{
+    const struct fg_op *op = &ops[count - 1];
+    const uint8_t flag = 1 << 5;
+
+    if (count == 2 && (op->opcode == FG_OP_READ_STATUS || op->opcode == 0x65) &&
+        !(op->rx[0] & FG_STATUS_BUSY) && (op->rx[op->length - 1] & flag)) {
+        op = &ops[random_below(run, 2)];
+        op->rx[op->length - 1] &= ~flag;
+        run->hides_flag = false;
+    }
+}
+
+static void after_transfer(struct run *run, enum fault fault, const struct fg_op *ops, size_t count)
+{
+    if (fault == FAULT_lock_misread)
+        misread_lock(run, ops, count);
+    if (run->hides_flag && ops->opcode == ops[count - 1].opcode)
+        hide_flag(run, ops, count);
+    if (run->dies_after_otp && ops->opcode == FG_OP_PROGRAM_OTP) {
+        run->dies_after_otp = false;
+        run->is_killed = true;
+    }
+}
+
 static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
                      struct fg_error *error)
 {
@@ -74,7 +111,10 @@ static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, 
     if (run->is_killed || fault == FAULT_bus_error)
         return fg_fail(error, FG_BUS_ERROR, "%s",
                        run->is_killed ? "killed" : "the transfer failed");
-    return real_transfer(bus, ops, count, clock_hz, error);
+    if (!real_transfer(bus, ops, count, clock_hz, error))
+        return false;
+    after_transfer(run, fault, ops, count);
+    return true;
 }
 
 static enum fg_stop should_stop(void *run)

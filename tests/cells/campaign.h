@@ -31,7 +31,7 @@ struct job {
     X(weak_program) X(weak_erase) X(weak_for_good) X(dip_in_work) X(pull_in_work) X(dip) X(cancel) \
     X(kill) X(kill_and_power_off) X(flicker) X(disturb) X(half_die) X(stuck_wire) X(wire_fails) \
     X(misread) X(lost_command) X(bus_error) X(weak_register) X(dropped_status) X(inverted_tb) \
-    X(stuck_bit)
+    X(stuck_bit) X(lock_misread) X(flag_misread) X(flag_then_kill)
 #define FAULT_VALUE(name) FAULT_##name,
 enum fault { FAULTS(FAULT_VALUE) FAULT_COUNT };
 /* clang-format on */
@@ -58,6 +58,8 @@ struct run {
     struct job job;
     uint32_t faults; /* a bit for each */
     struct strike strikes[2];
+    bool hides_flag;       /* the first poll that shows one has a wrong bit there */
+    bool dies_after_otp;   /* between the command and the first poll */
     unsigned must_pass_by; /* this attempt, counted from 1; or 0 */
 
     /* What a station has on disk. */

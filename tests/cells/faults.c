@@ -41,6 +41,7 @@ static bool can_strike(const struct run *run, enum fault fault)
     case FAULT_weak_program:
     case FAULT_weak_erase:
     case FAULT_weak_for_good:
+    case FAULT_flag_misread:
         return writes && run->has_flags;
     case FAULT_dip_in_work:
     case FAULT_pull_in_work:
@@ -56,6 +57,10 @@ static bool can_strike(const struct run *run, enum fault fault)
     case FAULT_dropped_status:
     case FAULT_inverted_tb:
         return writes_status;
+    case FAULT_lock_misread:
+        return count_steps(job, LOCKDOWN) && !is_range_part(run);
+    case FAULT_flag_then_kill:
+        return count_steps(job, OTP);
     default:
         return true;
     }
@@ -109,6 +114,30 @@ static void misread(struct run *run, struct fg_sim_faults *faults)
     faults->misread_bit = random_below(run, 2)
                               ? telling_bits[random_below(run, FG_COUNT(telling_bits))]
                               : (uint8_t)random_below(run, 256);
+}
+
+/* Pairs of faults, and single bits, that chance would hardly ever bring to the one telling place.
+ */
+static bool inject_aimed(struct run *run, enum fault fault, struct strike *strike)
+{
+    struct fg_sim_faults *faults = fg_sim_faults(run->sim);
+
+    switch (fault) {
+    case FAULT_lock_misread:
+        *strike = (struct strike){fault, 0, 1 + random_below(run, 6)};
+        while (run->job.steps[strike->step].kind != LOCKDOWN)
+            strike->step++;
+        return true;
+    case FAULT_flag_misread:
+        faults->weak_address = aim(run);
+        faults->weak_programs = 1;
+        return run->hides_flag = true;
+    case FAULT_flag_then_kill:
+        faults->weak_register_write = 1;
+        return run->dies_after_otp = true;
+    default:
+        return false;
+    }
 }
 
 static void inject(struct run *run, enum fault fault, struct strike *strike)
@@ -199,7 +228,9 @@ void faults_inject(struct run *run)
         if (has_fault(run, fault) || !can_strike(run, fault))
             continue;
         run->faults |= 1u << fault;
-        inject(run, fault, &run->strikes[i++]);
+        if (!inject_aimed(run, fault, &run->strikes[i]))
+            inject(run, fault, &run->strikes[i]);
+        i++;
     }
     if (has_fault(run, FAULT_flicker))
         flicker(run);
