@@ -71,13 +71,13 @@ static const struct sim_times *times(const struct fg_sim *sim)
                                                    : &sim->model->times;
 }
 
-/* A protected block ignores the command, and sets no error bit. */
+/* A protected block ignores the command, and on most parts sets no error bit. */
 static bool may_change(struct fg_sim *sim, const struct sim_call *call, uint32_t address,
                        uint32_t length)
 {
     const char *problem = NULL;
 
-    if (call->now_ns < sim->live->powered_at_ns + sim->model->write_after_us * SIM_US)
+    if (sim_is_too_soon_to_write(sim, call->now_ns))
         problem = "too soon after power-up";
     else if (!sim->model->family->is_open(sim, address, length))
         problem = "which is protected";
@@ -86,6 +86,8 @@ static bool may_change(struct fg_sim *sim, const struct sim_call *call, uint32_t
     /* A program of FF changes nothing anywhere, and is how a host asks what is protected. */
     if (problem && !(call->length && fg_bytes_are(call->in, call->length, 0xFF)))
         sim_violate(sim, "%02Xh at " FG_ADDR ", %s", call->command->opcode, address, problem);
+    if (problem && sim->model->family->note_refusal)
+        sim->model->family->note_refusal(sim, call->length ? SIM_PROGRAM : SIM_ERASE);
     return !problem;
 }
 

@@ -7,13 +7,18 @@
 /* Gives the opcode's row even where this model lacks it, since the row's rules still matter. */
 static const struct sim_command *find_command(const struct fg_sim *sim, uint8_t opcode)
 {
+    const struct sim_family *family = sim->model->family;
+    const struct sim_command *const tables[] = {family->commands, family->shared_commands[0],
+                                                family->shared_commands[1]};
     const struct sim_command *found = NULL;
 
-    for (const struct sim_command *row = sim->model->family->commands; row->run; row++) {
-        if (row->opcode == opcode && sim_has(sim, row->needs))
-            return row;
-        if (row->opcode == opcode)
-            found = row;
+    for (size_t i = 0; i < FG_COUNT(tables) && tables[i]; i++) {
+        for (const struct sim_command *row = tables[i]; row->run; row++) {
+            if (row->opcode == opcode && sim_has(sim, row->needs))
+                return row;
+            if (row->opcode == opcode)
+                found = row;
+        }
     }
     return found;
 }
@@ -23,10 +28,14 @@ static const char *find_obstacle(const struct fg_sim *sim, unsigned rules)
 {
     const struct sim_volatile *live = sim->live;
 
+    if (live->is_in_qpi)
+        return "in QPI mode";
     if (live->is_asleep)
         return rules & SIM_IF_ASLEEP ? NULL : "asleep";
     if (sim_is_busy(sim))
         return rules & SIM_IF_BUSY ? NULL : "busy";
+    if (live->is_in_otp_mode && (rules & SIM_NOT_IN_OTP_MODE))
+        return "in OTP mode";
     if (live->flag_reads_due)
         return rules & SIM_IF_BUSY ? NULL : "waiting for its flag status to be read";
     if (live->suspended_program.kind && !(rules & SIM_IF_PROGRAM_SUSPENDED))
@@ -100,6 +109,18 @@ static void pass_wires(const struct fg_sim *sim, uint8_t lanes, uint8_t *bytes, 
         bytes[i] = (uint8_t)((bytes[i] & ~low) | high);
 }
 
+static void extend_address(struct fg_sim *sim, struct sim_call *call)
+{
+    struct sim_volatile *live = sim->live;
+
+    if ((call->command->rules & (SIM_ADDRESS | SIM_BESIDE_ARRAY)) != SIM_ADDRESS)
+        return;
+    if (!live->is_four_byte)
+        call->address |= (uint32_t)live->extended_address << 24;
+    else if (sim_has(sim, SIM_KEEPS_TOP_ADDRESS_BYTE))
+        live->extended_address = (uint8_t)(call->address >> 24);
+}
+
 static void run_command(struct fg_sim *sim, struct sim_call *call)
 {
     const struct sim_command *command = call->command;
@@ -110,7 +131,10 @@ static void run_command(struct fg_sim *sim, struct sim_call *call)
         call->in = memcpy(page, call->in, call->length);
         pass_wires(sim, command->lanes, page, call->length);
     }
-    command->run(sim, call);
+    if (sim->live->is_in_otp_mode && (command->run == sim_read || command->run == sim_program))
+        sim->model->family->run_in_otp_mode(sim, call);
+    else
+        command->run(sim, call);
     call->in = NULL;
     if (command->lanes > 1)
         pass_wires(sim, command->lanes, call->out, call->length);
@@ -152,6 +176,7 @@ static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
         return;
     for (uint32_t i = 1; i < header - command->dummy_bytes; i++)
         call.address = call.address << 8 | frame->mosi[i];
+    extend_address(sim, &call);
     call.in = frame->mosi + header;
     call.out = frame->miso + header;
     call.length = frame->length - header;

@@ -71,6 +71,10 @@ struct sim_volatile {
     uint8_t flag_reads_due; /* reads of 70h that must say ready before work counts as ended */
     uint8_t error_flags;
     uint8_t active_die;
+    uint8_t extended_address; /* the top byte of a three-byte address */
+    bool is_in_otp_mode;
+    bool is_in_qpi;
+    uint8_t open_blocks[68]; /* a bit for each lock of block_locks.c, up to 256 Mbit */
 };
 
 struct sim_pins {
@@ -126,6 +130,8 @@ enum sim_rule {
     SIM_IF_ASLEEP = 1 << 11,
     SIM_PROBE = 1 << 12, /* how a host finds out what it has: ignoring it is no violation */
     SIM_SLOW = 1 << 13,  /* has the model's `slow_read_hz` as its limit */
+    SIM_NOT_IN_OTP_MODE = 1 << 14,
+    SIM_BESIDE_ARRAY = 1 << 15, /* the extended address has no part in its address */
     SIM_IF_SUSPENDED = SIM_IF_ERASE_SUSPENDED | SIM_IF_PROGRAM_SUSPENDED,
     SIM_ANY_TIME = SIM_IF_BUSY | SIM_IF_SUSPENDED | SIM_IF_SEQUENTIAL,
 };
@@ -144,11 +150,24 @@ enum sim_option {
     SIM_HAS_ULTRA_DEEP = 1 << 10,
     SIM_HAS_STATUS_2 = 1 << 11,
     SIM_HAS_BLOCK_LOCKS = 1 << 12,
-    SIM_WRITES_STATUS_2_APART = 1 << 13, /* by 31h, and 01h takes one byte only */
+    SIM_WRITES_STATUS_2_APART = 1 << 13, /* by 31h */
     SIM_HAS_SUPPLY_TABLE = 1 << 14,
     SIM_HAS_FLAG_STATUS = 1 << 15, /* and two dies */
     SIM_HAS_DIE_SELECT = 1 << 16,  /* likewise */
     SIM_HAS_XIP = 1 << 17,
+    SIM_HAS_SFDP = 1 << 18,
+    SIM_HAS_QUAD = 1 << 19,
+    SIM_HAS_32K_ERASE = 1 << 20,
+    SIM_HAS_RESET = 1 << 21, /* by 66h and 99h */
+    SIM_HAS_STATUS_3 = 1 << 22,
+    SIM_HAS_VOLATILE_STATUS = 1 << 23,
+    SIM_HAS_UNIQUE_ID = 1 << 24,
+    SIM_HAS_FAIL_FLAGS = 1 << 25,
+    SIM_HAS_CONFIGURATION = 1 << 26,
+    SIM_HAS_QPI = 1 << 27,
+    SIM_HAS_OTP_MODE = 1 << 28,
+    SIM_HAS_DYNAMIC_LOCKS = 1 << 29,      /* block locks by E0h and E1h */
+    SIM_KEEPS_TOP_ADDRESS_BYTE = 1 << 30, /* 4-byte mode leaves it in the extended address */
 };
 
 struct sim_command {
@@ -166,17 +185,49 @@ struct sim_times {
     uint32_t byte_us;
     uint32_t page_us;
     uint32_t erase_ms[4]; /* 4K, 32K, 64K, chip */
+    uint32_t status_us;
+};
+
+/* Where the user's OTP registers and the factory ID are kept. */
+struct sim_otp_layout {
+    uint8_t count;
+    uint16_t size;
+    bool is_after_array; /* in the file, since the header has no room for 6 KiB */
+    uint16_t at;         /* or else here in `sim_lasting.otp`, as the ID always is */
+    uint16_t id_at;
+    uint16_t id_length;
+};
+
+/* What sfdp_table.c cannot tell from the rest of a model. */
+struct sim_sfdp {
+    uint8_t minor_revision; /* 0 has nine words, and the others sixteen */
+    uint8_t basic_at;
+    bool has_dtr;
+    bool has_qpi;
+    uint32_t late_words[7];  /* 10 to 16, less the chip erase time and the ways of 4-byte mode */
+    uint32_t maker_words[2]; /* after the supply, in a table that is there if these are not 0 */
+    uint32_t four_byte_words[2]; /* likewise */
 };
 
 struct sim_family {
     const struct sim_command *commands; /* ends with a NULL `run` */
-    void (*manufacture)(struct fg_sim *sim, uint64_t seed);
+    /* Sets the lasting status of a new chip, or is NULL if that is all zeros. */
+    void (*manufacture)(struct fg_sim *sim);
     void (*power_up)(struct fg_sim *sim);
     /* May a program or erase of this block go ahead? */
     bool (*is_open)(const struct fg_sim *sim, uint32_t address, uint32_t length);
     bool (*is_quad_enabled)(const struct fg_sim *sim);
     /* Sets the volatile bits that a host needs for continuous reads. */
     void (*enable_xip)(struct fg_sim *sim);
+    /* The rest may be NULL. */
+    /* Fills in `one_time`, `otp_locked` and `is_frozen`. */
+    void (*read_one_time)(const struct fg_sim *sim, struct fg_sim_truth *truth);
+    /* Follows a program or an erase that was not carried out, and has used up WEL. */
+    void (*note_refusal)(struct fg_sim *sim, enum sim_work_kind kind);
+    /* Takes the place of a read or a program of the array, in OTP mode. */
+    void (*run_in_otp_mode)(struct fg_sim *sim, const struct sim_call *call);
+    /* Tables that it shares with other families, which come after `commands`. */
+    const struct sim_command *shared_commands[2];
 };
 
 struct sim_model {
@@ -196,12 +247,19 @@ struct sim_model {
     unsigned options;
     struct sim_times times;
     const struct sim_times *low_voltage_times; /* below 2.7 V, where they differ */
+    struct sim_otp_layout otp;
+    uint32_t erase_reset_us; /* for a reset that meets an erase, where that takes longer */
+    const struct sim_sfdp *sfdp;
+    const void *traits; /* of the family's own type */
 };
 
 /* Each list ends with a NULL name. */
 extern const struct sim_model sim_models_df[];
 extern const struct sim_model sim_models_ff[];
 extern const struct sim_model sim_models_sfdp[];
+extern const struct sim_model sim_models_w25q[];
+extern const struct sim_model sim_models_gd25[];
+extern const struct sim_model sim_models_mx25[];
 
 /* Follows the file, which another process may have given another chip. NULL if it has none. */
 const struct sim_model *sim_model(struct fg_sim *sim);
@@ -228,6 +286,18 @@ static inline bool sim_count_down(uint32_t *left)
 static inline bool sim_is_busy(const struct fg_sim *sim)
 {
     return sim->live->work.kind != SIM_NO_WORK;
+}
+
+static inline bool sim_is_too_soon_to_write(const struct fg_sim *sim, uint64_t now_ns)
+{
+    return now_ns < sim->live->powered_at_ns + sim->model->write_after_us * SIM_US;
+}
+
+/* Does a range touch the first or the last `span` bytes of the array? */
+static inline bool sim_touches_end(const struct fg_sim *sim, uint32_t address, uint32_t length,
+                                   uint32_t span, bool is_bottom)
+{
+    return is_bottom ? address < span : address + length > sim->model->size - span;
 }
 
 /* margins.c. */
@@ -257,3 +327,28 @@ void sim_sleep(struct fg_sim *sim, const struct sim_call *call);
 void sim_wake(struct fg_sim *sim, const struct sim_call *call);
 /* Checks that the data are these bytes, which guard a command against accidents. */
 bool sim_is_confirmed(struct fg_sim *sim, const struct sim_call *call, const char *key);
+
+/* standard_commands.c: the rows that Winbond, GigaDevice and Macronix have in common. */
+extern const struct sim_command sim_standard_commands[];
+/* Not for a chip erase, nor within another suspend. */
+void sim_suspend_once(struct fg_sim *sim, const struct sim_call *call);
+void sim_reset(struct fg_sim *sim, const struct sim_call *call);
+
+/* sfdp_table.c. */
+void sim_read_sfdp(struct fg_sim *sim, const struct sim_call *call);
+void sim_put_words(uint8_t *bytes, const uint32_t *words, size_t count);
+/* The supply's limits, as the first word of a maker's table has them. */
+uint32_t sim_supply_word(const struct sim_model *model);
+
+/* block_locks.c. All are set at power-up. */
+bool sim_is_block_locked(const struct fg_sim *sim, uint32_t address, uint32_t length);
+/* The lock at the call's address, or all of them if its command has none. */
+void sim_set_block_locks(struct fg_sim *sim, const struct sim_call *call, bool is_locked);
+
+/* otp_cells.c, for registers that are programmed a page at a time. */
+void sim_read_otp(struct fg_sim *sim, unsigned number, uint32_t offset,
+                  const struct sim_call *call);
+void sim_program_otp(struct fg_sim *sim, unsigned number, uint32_t offset,
+                     const struct sim_call *call);
+/* Takes no time, and leaves the register sound. */
+void sim_blank_otp(struct fg_sim *sim, unsigned number);

@@ -29,11 +29,6 @@ static uint64_t all_sectors(const struct fg_sim *sim)
     return sectors_of(sim, 0, sim->model->size);
 }
 
-static void manufacture(struct fg_sim *sim, uint64_t seed)
-{
-    sim_random_bytes(seed, sim->lasting->otp + OTP_USER, OTP_SIZE - OTP_USER);
-}
-
 static void power_up(struct fg_sim *sim)
 {
     sim->live->protected_sectors = all_sectors(sim);
@@ -43,6 +38,15 @@ static bool is_open(const struct fg_sim *sim, uint32_t address, uint32_t length)
 {
     return !((sim->live->protected_sectors | sim->lasting->locked_down) &
              sectors_of(sim, address, length));
+}
+
+static void read_one_time(const struct fg_sim *sim, struct fg_sim_truth *truth)
+{
+    const struct sim_lasting *lasting = sim->lasting;
+
+    truth->otp_locked =
+        truth->otp_count && (lasting->is_otp_used || lasting->faults.is_otp_used_up);
+    truth->is_frozen = lasting->is_frozen;
 }
 
 static void read_status(struct fg_sim *sim, const struct sim_call *call)
@@ -204,7 +208,13 @@ static const struct sim_command commands[] = {
     {0},
 };
 
-static const struct sim_family family = {commands, manufacture, power_up, is_open};
+static const struct sim_family family = {commands, NULL, power_up, is_open,
+                                         .read_one_time = read_one_time};
+
+#define OTP_LAYOUT                                                                                 \
+    {                                                                                              \
+        1, OTP_USER, .id_at = OTP_USER, .id_length = OTP_SIZE - OTP_USER                           \
+    }
 
 const struct sim_model sim_models_df[] = {
     {
@@ -222,6 +232,7 @@ const struct sim_model sim_models_df[] = {
         .wake_us = 30,
         .options = SIM_HAS_OTP,
         .times = {7, 1000, {50, 250, 450, 2000}},
+        .otp = OTP_LAYOUT,
     },
     {
         .name = "AT25DF081A",
@@ -238,6 +249,7 @@ const struct sim_model sim_models_df[] = {
         .wake_us = 30,
         .options = SIM_HAS_OTP | SIM_HAS_BYTE_2,
         .times = {7, 1000, {50, 250, 400, 16000}},
+        .otp = OTP_LAYOUT,
     },
     {
         /* The chip erase and power-up times are those of the AT25DF081A. */
@@ -256,6 +268,7 @@ const struct sim_model sim_models_df[] = {
         .wake_us = 35,
         .options = SIM_HAS_OTP | SIM_HAS_BYTE_2 | SIM_HAS_SUSPEND,
         .times = {7, 1000, {50, 250, 550, 16000}},
+        .otp = OTP_LAYOUT,
     },
     {
         .name = "AT26DF081A",

@@ -15,9 +15,8 @@ enum { SRLOCK = 0x80, TERE = 0x02 };
 
 static const uint8_t writable[REGISTERS] = {0xFC, 0x43, 0xE4, 0x88, 0x73};
 
-static void manufacture(struct fg_sim *sim, uint64_t seed)
+static void manufacture(struct fg_sim *sim)
 {
-    sim_random_bytes(seed, sim->lasting->otp, OTP_REGISTER);
     sim->lasting->status[SR3] = 0x20;
     sim->lasting->status[SR4] = 0x01;
 }
@@ -84,6 +83,20 @@ static bool start_status_write(struct fg_sim *sim, const struct sim_call *call)
 static bool is_otp_locked(const struct fg_sim *sim, unsigned number)
 {
     return number == 0 || sim->lasting->otp[(number + 1) * OTP_REGISTER - 1] != 0xFF;
+}
+
+static void read_one_time(const struct fg_sim *sim, struct fg_sim_truth *truth)
+{
+    const uint8_t *status = sim->lasting->status;
+
+    for (unsigned number = 1; number <= truth->otp_count; number++)
+        truth->otp_locked |= (unsigned)is_otp_locked(sim, number) << (number - 1);
+    truth->one_time[SR5] = status[SR5] & SRLOCK;
+    truth->is_frozen = (status[SR1] & SRP0) && (status[SR2] & SRP1) && (status[SR5] & SRLOCK);
+    if (truth->is_frozen) {
+        truth->one_time[SR1] = SRP0;
+        truth->one_time[SR2] = SRP1;
+    }
 }
 
 static uint8_t status_byte(const struct fg_sim *sim, unsigned index)
@@ -298,8 +311,8 @@ static const struct sim_command commands[] = {
     {0},
 };
 
-static const struct sim_family family = {commands, manufacture,     power_up,
-                                         is_open,  is_quad_enabled, enable_xip};
+static const struct sim_family family = {commands,        manufacture, power_up,     is_open,
+                                         is_quad_enabled, enable_xip,  read_one_time};
 static const struct sim_times low_voltage_times = {22, 3600, {70, 500, 1000, 8000}};
 
 const struct sim_model sim_models_ff[] = {
@@ -318,6 +331,7 @@ const struct sim_model sim_models_ff[] = {
         .options = SIM_HAS_SUSPEND | SIM_HAS_SEQUENTIAL | SIM_HAS_ULTRA_DEEP | SIM_HAS_XIP,
         .times = {22, 3000, {60, 450, 900, 7500}},
         .low_voltage_times = &low_voltage_times,
+        .otp = {3, OTP_REGISTER, .at = OTP_REGISTER, .id_length = OTP_REGISTER},
     },
     {NULL},
 };

@@ -15,10 +15,6 @@ enum { FLAG_PROTECTED = 0x02, FLAG_PROGRAM = 0x10, FLAG_ERASE = 0x20, FLAG_READY
 #define STATUS_US 5000
 #define DIE_LAG_US 200
 
-static void manufacture(FG_UNUSED struct fg_sim *sim, FG_UNUSED uint64_t seed)
-{
-}
-
 static void power_up(struct fg_sim *sim)
 {
     memcpy(sim->live->status, sim->lasting->status, 2);
@@ -202,18 +198,6 @@ static void set_address_mode(struct fg_sim *sim, const struct sim_call *call)
     sim->live->is_four_byte = call->command->argument;
 }
 
-static void put_words(uint8_t *bytes, const uint32_t *words, size_t count)
-{
-    for (size_t i = 0; i < 4 * count; i++)
-        bytes[i] = (uint8_t)(words[i / 4] >> i % 4 * 8);
-}
-
-/* Macronix writes millivolts with a hexadecimal digit for each decimal one. */
-static uint32_t as_digits(uint32_t mv)
-{
-    return mv / 1000 << 12 | mv / 100 % 10 << 8 | mv / 10 % 10 << 4 | mv % 10;
-}
-
 static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
 {
     const bool is_old = sim_has(sim, SIM_HAS_OLD_SFDP);
@@ -251,14 +235,14 @@ static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
     };
     /* 13h, 0Ch, 3Ch, 6Ch, 12h and 34h, and the 4K and 64K erases but not the 32K one. */
     const uint32_t four_byte[] = {0x00000AD7, 0xFFDCFF21};
-    const uint32_t supply = as_digits(sim->model->min_mv) << 16 | as_digits(sim->model->max_mv);
+    const uint32_t supply = sim_supply_word(sim->model);
     uint8_t bytes[256];
 
     memset(bytes, 0xFF, sizeof(bytes));
-    put_words(bytes, headers, 4 + 2 * (has_opcodes | has_supply));
-    put_words(bytes + SUPPLY_AT, &supply, has_supply);
-    put_words(bytes + BASIC_AT, basic, length);
-    put_words(bytes + FOUR_BYTE_AT, four_byte, 2 * has_opcodes);
+    sim_put_words(bytes, headers, 4 + 2 * (has_opcodes | has_supply));
+    sim_put_words(bytes + SUPPLY_AT, &supply, has_supply);
+    sim_put_words(bytes + BASIC_AT, basic, length);
+    sim_put_words(bytes + FOUR_BYTE_AT, four_byte, 2 * has_opcodes);
     for (uint32_t i = 0; i < call->length; i++)
         call->out[i] = bytes[(call->address + i) % sizeof(bytes)];
 }
@@ -306,7 +290,7 @@ static const struct sim_command commands[] = {
     {0},
 };
 
-static const struct sim_family family = {commands, manufacture, power_up, is_open, is_quad_enabled};
+static const struct sim_family family = {commands, NULL, power_up, is_open, is_quad_enabled};
 
 /* clang-format off */
 #define MODEL(...) MODEL_AT(2700, 3600, __VA_ARGS__)

@@ -18,8 +18,9 @@ _Static_assert(sizeof(struct fg_sim_faults) == 128 && sizeof(struct fg_sim_count
                    offsetof(struct sim_header, pins) == 2048,
                "the stored layout must not change");
 
-static const struct sim_model *const model_lists[] = {sim_models_df, sim_models_ff,
-                                                      sim_models_sfdp};
+static const struct sim_model *const model_lists[] = {sim_models_df,   sim_models_ff,
+                                                      sim_models_sfdp, sim_models_w25q,
+                                                      sim_models_gd25, sim_models_mx25};
 
 static const struct sim_model *model_at(size_t index)
 {
@@ -35,14 +36,27 @@ const char *fg_sim_model_name(size_t index)
     return model_at(index) ? model_at(index)->name : NULL;
 }
 
+/* All the names would not fit in a message, so it spells out those that start like this one. */
+static void refuse_name(const char *part, struct fg_error *error)
+{
+    const char *start = model_at(0)->name;
+
+    for (size_t i = 0; i < FG_COUNT(model_lists); i++)
+        if (strncasecmp(model_lists[i]->name, part, 2) == 0)
+            start = part;
+    fg_error_set(error, FG_INVALID_ARGUMENT, "\"%.40s\" cannot be simulated; these can:", part);
+    for (size_t i = 0; model_at(i); i++)
+        if (strncasecmp(model_at(i)->name, start, 2) == 0)
+            fg_error_append(error, " %s", model_at(i)->name);
+    fg_error_append(error, ". docs/simulator.md has all the AT, SFDP, W25Q, GD25 and MX25 models");
+}
+
 static const struct sim_model *find_model(const char *part, struct fg_error *error)
 {
     for (size_t i = 0; model_at(i); i++)
         if (strcasecmp(model_at(i)->name, part) == 0)
             return model_at(i);
-    fg_error_set(error, FG_INVALID_ARGUMENT, "\"%.40s\" cannot be simulated; these can:", part);
-    for (size_t i = 0; model_at(i); i++)
-        fg_error_append(error, " %s", model_at(i)->name);
+    refuse_name(part, error);
     return NULL;
 }
 
@@ -181,6 +195,7 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
     const struct sim_model *model = find_model(part, error);
     struct sim_lasting *lasting = sim->lasting;
     uint8_t erased[16 * FG_KIB];
+    uint32_t cells;
 
     if (!model)
         return false;
@@ -188,15 +203,18 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
     *lasting = (struct sim_lasting){MAGIC, VERSION, .floats_low = lasting->floats_low};
     sim->header->margins = (struct sim_margins){0};
     memset(erased, 0xFF, sizeof(erased));
-    for (uint32_t at = 0; at < model->size; at += sizeof(erased))
+    cells = model->size + (model->otp.is_after_array ? model->otp.count * model->otp.size : 0);
+    for (uint32_t at = 0; at < cells; at += sizeof(erased))
         if (pwrite(sim->fd, erased, sizeof(erased), ARRAY_AT + at) != (ssize_t)sizeof(erased))
             return fg_fail(error, FG_STORAGE_ERROR, "no room for the simulated chip");
-    if (ftruncate(sim->fd, ARRAY_AT + model->size) < 0)
+    if (ftruncate(sim->fd, ARRAY_AT + cells) < 0)
         return fg_fail(error, FG_STORAGE_ERROR, "%s", strerror(errno));
     snprintf(lasting->part, sizeof(lasting->part), "%s", model->name);
     memset(lasting->otp, 0xFF, sizeof(lasting->otp));
     sim->model = model;
-    model->family->manufacture(sim, seed);
+    sim_random_bytes(seed, lasting->otp + model->otp.id_at, model->otp.id_length);
+    if (model->family->manufacture)
+        model->family->manufacture(sim);
     seat(sim);
     return true;
 }
@@ -221,7 +239,8 @@ bool fg_sim_check_mood(const char *part, enum fg_sim_mood mood, struct fg_error 
     static const unsigned needs[] = {[FG_SIM_ULTRA_DEEP] = SIM_HAS_ULTRA_DEEP,
                                      [FG_SIM_SUSPENDED] = SIM_HAS_SUSPEND,
                                      [FG_SIM_SEQUENTIAL] = SIM_HAS_SEQUENTIAL,
-                                     [FG_SIM_XIP] = SIM_HAS_XIP};
+                                     [FG_SIM_XIP] = SIM_HAS_XIP,
+                                     [FG_SIM_OTP_MODE] = SIM_HAS_OTP_MODE};
     const struct sim_model *model = find_model(part, error);
 
     return model && (!(needs[mood] & ~model->options) ||
@@ -242,6 +261,7 @@ bool fg_sim_set_mood(struct fg_sim *sim, enum fg_sim_mood mood, uint64_t now_ns,
     live->is_ultra_deep = mood == FG_SIM_ULTRA_DEEP;
     live->is_sequential = live->wel = mood == FG_SIM_SEQUENTIAL;
     live->is_in_xip = mood == FG_SIM_XIP;
+    live->is_in_otp_mode = mood == FG_SIM_OTP_MODE;
     if (mood == FG_SIM_XIP)
         sim->model->family->enable_xip(sim);
     if (mood == FG_SIM_BUSY)

@@ -67,6 +67,23 @@ enum fg_sim_mood {
     FG_SIM_SUSPENDED,
     FG_SIM_SEQUENTIAL,
     FG_SIM_XIP,
+    FG_SIM_OTP_MODE, /* ordinary reads and programs go to a Macronix part's OTP */
+};
+
+#define FG_SIM_MAX_OTP 2048u
+#define FG_SIM_MAX_FACTORY_ID 128u
+
+/* What a chip holds beside its array, and will after power-off. */
+struct fg_sim_truth {
+    uint64_t locked_down; /* a bit for each sector */
+    uint32_t otp_count;   /* the user's registers, which are numbered from 1 */
+    uint32_t otp_size;    /* of each */
+    uint32_t otp_locked;  /* bit n: register n + 1 takes no more programs */
+    uint32_t factory_id_length;
+    uint8_t status[8];   /* from status 1 on. Macronix: status, configuration, security */
+    uint8_t one_time[8]; /* those bits of `status` that are set and can never be cleared */
+    uint8_t factory_id[FG_SIM_MAX_FACTORY_ID];
+    bool is_frozen; /* its protection can never change again */
 };
 
 /* One chip-select period. */
@@ -124,6 +141,18 @@ void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame);
 /* The cells themselves, past every command and fault. */
 void fg_sim_peek(const struct fg_sim *sim, uint32_t address, uint8_t *bytes, uint32_t length);
 void fg_sim_poke(struct fg_sim *sim, uint32_t address, const uint8_t *bytes, uint32_t length);
+
+/* These too go past every command and fault. They need a socket that has had a chip. */
+void fg_sim_truth(struct fg_sim *sim, struct fg_sim_truth *truth);
+/* A whole register of `otp_size` bytes. False if the chip has none of that number. */
+bool fg_sim_peek_otp(struct fg_sim *sim, unsigned number, uint8_t *bytes);
+bool fg_sim_poke_otp(struct fg_sim *sim, unsigned number, const uint8_t *bytes);
+/* Takes `factory_id_length` bytes. */
+void fg_sim_set_factory_id(struct fg_sim *sim, const uint8_t *bytes);
+/* Sets `status[index]`, one-time bits and all, and the chip's volatile copy of it. */
+void fg_sim_set_status(struct fg_sim *sim, unsigned index, uint8_t value);
+/* Would the chip refuse to change any of this range just now? */
+bool fg_sim_is_protected(struct fg_sim *sim, uint32_t address, uint32_t length);
 
 /* The first run of weak cells that ends after `address`, or one of length 0. No read shows them. */
 struct fg_range fg_sim_next_weak(const struct fg_sim *sim, uint32_t address);
