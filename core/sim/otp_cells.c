@@ -71,6 +71,6 @@ void sim_blank_otp(struct fg_sim *sim, unsigned number)
     uint8_t cells[FG_SIM_MAX_OTP];
 
     memset(cells, 0xFF, sizeof(cells));
-    fg_sim_poke_otp(sim, number, cells);
-    sim->header->margins.registers &= ~(1u << (number - 1));
+    if (fg_sim_poke_otp(sim, number, cells))
+        sim->header->margins.registers &= ~(1u << (number - 1));
 }
