@@ -62,7 +62,7 @@ void print_parts(json_t *answer)
     static const char *const common[] = {"identify", "write",      "verify",    "read",
                                          "erase",    "blankCheck", "unprotect", "readOtp",
                                          "tune",     "boot",       "provision"};
-    struct grid grid = grid_start("PART ID SIZE SUPPLY SOURCE ALSO");
+    struct grid grid = grid_start("PART ID SIZE SUPPLY SOURCE FAMILY ALSO EVIDENCE");
 
     JSON_EACH(each, json_object_get(answer, "parts")) {
         const json_t *part = each.value;
@@ -77,10 +77,13 @@ void print_parts(json_t *answer)
         grid_add(&grid, "%s", size_words(number_at(part, "size")).text);
         grid_add(&grid, "%g-%g V", number_at(part, "minVoltage"), number_at(part, "maxVoltage"));
         grid_add(&grid, "%s", text_at(part, "source"));
+        grid_add(&grid, "%s", text_at(part, "family"));
         grid_add(&grid, "%s", list_words(extras).text);
+        grid_add(&grid, "%s", text_at(part, "evidence"));
     }
     grid_print(&grid, stdout);
     say(stdout, "Every part takes identify, write, verify, read, erase and blankCheck.");
+    say(stdout, "A chip of an older generation may take less than the part whose ID it shares.");
 }
 
 void print_jobs(json_t *answer)

@@ -9,7 +9,7 @@ struct fg_range {
 };
 
 /* No part has more than FG_MAX_SECTORS sectors, so a set of whole sectors always fits. */
-#define FG_MAX_SECTORS 128
+#define FG_MAX_SECTORS 544
 #define FG_MAX_RANGES (FG_MAX_SECTORS / 2)
 
 struct fg_ranges {

@@ -1,7 +1,5 @@
 #include "flash/array.h"
 
-#define AT(part, at) .address_bytes = fg_part_address_bytes(part), .address = (at)
-
 static bool wants_quad(const struct fg_chip *chip)
 {
     return chip->bus->lanes >= 4 && chip->part.quad_read.opcode && chip->part.family->allow_quad;
@@ -16,7 +14,7 @@ bool fg_array_begin(struct fg_chip *chip, struct fg_error *error)
 
 bool fg_array_allow_abort(struct fg_chip *chip, struct fg_error *error)
 {
-    return chip->can_abort || !(chip->part.features & FG_HAS_RESET) ||
+    return chip->can_abort || !(chip->part.features & FG_HAS_RESET) || !chip->part.family->abort ||
            chip->part.family->allow_abort(chip, true, &chip->can_abort, &chip->is_abort_ours,
                                           error);
 }
@@ -75,8 +73,8 @@ static struct fg_op read_op(const struct fg_chip *chip, uint8_t lanes, uint32_t 
                                       : chip->clock_hz <= part->slow_read.max_hz ? &part->slow_read
                                                                                  : &part->fast_read;
 
-    return FG_OP(mode->opcode, AT(part, address), .dummy_bytes = mode->dummy_bytes, .lanes = lanes,
-                 .max_hz = mode->max_hz, FG_IN(bytes, length));
+    return FG_OP(mode->opcode, FG_AT(part, address), .dummy_bytes = mode->dummy_bytes,
+                 .lanes = lanes, .max_hz = mode->max_hz, FG_IN(bytes, length));
 }
 
 struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint8_t *bytes,
@@ -88,8 +86,8 @@ struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint
 static struct fg_op program_op(const struct fg_chip *chip, uint8_t lanes, uint32_t address,
                                const uint8_t *bytes, uint32_t length)
 {
-    struct fg_op op = FG_OP(chip->part.program ? chip->part.program : FG_OP_PAGE_PROGRAM,
-                            AT(&chip->part, address), .lanes = 1, FG_OUT(bytes, length));
+    struct fg_op op = FG_OP(fg_part_program_opcode(&chip->part), FG_AT(&chip->part, address),
+                            .lanes = 1, FG_OUT(bytes, length));
 
     if (lanes == 4 && chip->part.quad_program) {
         op.opcode = chip->part.quad_program;
@@ -111,7 +109,7 @@ struct fg_op fg_array_erase_op(const struct fg_chip *chip, const struct fg_erase
                                uint32_t address)
 {
     return type->size == chip->part.size ? FG_OP(type->opcode)
-                                         : FG_OP(type->opcode, AT(&chip->part, address));
+                                         : FG_OP(type->opcode, FG_AT(&chip->part, address));
 }
 
 static bool read_on(struct fg_chip *chip, uint8_t lanes, struct fg_range range, uint8_t *bytes,

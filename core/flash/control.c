@@ -13,47 +13,42 @@ bool fg_status_read(struct fg_chip *chip, struct fg_status *status, struct fg_er
     return fg_chip_conclude(chip, chip->part.family->read_status(chip, status, error), error);
 }
 
-const struct fg_status_field *fg_status_next_field(const struct fg_part *part,
-                                                   const struct fg_status_field *field)
+static bool refuse_field(const struct fg_part *part, const char *name, struct fg_error *error)
 {
-    for (field = field ? field + 1 : part->family->status_fields; field->name; field++)
-        if (field->index < part->status_registers && !(field->needs & ~part->features))
-            return field;
-    return NULL;
-}
+    const struct fg_status_field *field = NULL;
+    int count = 0;
 
-unsigned fg_status_field_value(const struct fg_status_field *field, const struct fg_status *status)
-{
-    return (status->bytes[field->index] & field->mask) >> __builtin_ctz(field->mask);
+    fg_error_set(error, FG_UNSUPPORTED, "the %s has no writable status field \"%.20s\"", part->name,
+                 name);
+    while ((field = fg_status_next_field(part, field)))
+        if (field->is_writable)
+            fg_error_append(error, "%s %s", count++ ? "" : "; it has", field->name);
+    if (!count)
+        fg_error_append(error, ", nor any other that is known for sure");
+    return false;
 }
 
 bool fg_status_write_of_field(const struct fg_part *part, const char *name, unsigned value,
                               struct fg_status_write *write, struct fg_error *error)
 {
-    const struct fg_status_field *field = NULL;
+    for (const struct fg_status_field *field = NULL; (field = fg_status_next_field(part, field));) {
+        const unsigned shift = (unsigned)__builtin_ctz(field->mask);
 
-    fg_error_set(error, FG_UNSUPPORTED, "the %s has no writable status field \"%.20s\"; it has",
-                 part->name, name);
-    while ((field = fg_status_next_field(part, field))) {
-        unsigned shift = (unsigned)__builtin_ctz(field->mask);
-
-        if (!field->is_writable)
-            continue;
-        fg_error_append(error, " %s", field->name);
-        if (strcasecmp(field->name, name) != 0)
+        if (!field->is_writable || strcasecmp(field->name, name) != 0)
             continue;
         *write = (struct fg_status_write){field->index, field->mask, (uint8_t)(value << shift)};
         return value <= (unsigned)field->mask >> shift ||
                fg_fail(error, FG_INVALID_ARGUMENT, "%s takes 0 to %d", field->name,
                        field->mask >> shift);
     }
-    return false;
+    return refuse_field(part, name, error);
 }
 
 bool fg_status_validate(const struct fg_part *part, const struct fg_status *status,
                         const struct fg_status_write *write, struct fg_error *error)
 {
-    if (!fg_part_require(part, part->family->write_status, "status write", error))
+    if (!fg_part_require(part, part->family->write_status, "status write", error) ||
+        !fg_part_check_volatile(part, write->is_volatile, error))
         return false;
     if (write->index >= part->status_registers)
         return fg_fail(error, FG_UNSUPPORTED, "the %s has no status register %d: it has %d",
@@ -78,7 +73,7 @@ bool fg_status_foresee(const struct fg_part *part, const struct fg_status_write 
         return fg_fail(error, FG_FROZEN, "the chip is frozen: its status registers are fixed");
     if (holds_status(part, state))
         return fg_fail(error, FG_PROTECTION_LOCKED, "the status registers are %s locked",
-                       state->is_stuck ? "hardware" : "software");
+                       state->lock == FG_LOCK_SOFTWARE ? "software" : "hardware");
     *byte = (*byte & ~write->mask) | (write->value & write->mask);
     if (part->family->decode_range)
         part->family->decode_range(part, state);
@@ -105,7 +100,7 @@ void fg_reset_foresee(const struct fg_part *part, struct fg_protection *state)
 {
     const struct fg_status_field *field = NULL;
 
-    if (!part->family->has_range_scheme || state->lock != FG_LOCK_SOFTWARE)
+    if (!part->family->has_range_scheme || state->lock != FG_LOCK_SOFTWARE || state->is_stuck)
         return;
     state->lock = FG_LOCK_NONE;
     while ((field = fg_status_next_field(part, field)))

@@ -5,11 +5,6 @@
 
 bool fg_status_read(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
 
-/* The part's fields in turn: pass NULL for the first. Returns NULL after the last. */
-const struct fg_status_field *fg_status_next_field(const struct fg_part *part,
-                                                   const struct fg_status_field *field);
-unsigned fg_status_field_value(const struct fg_status_field *field, const struct fg_status *status);
-
 /* Makes the write that gives one named field a value. */
 bool fg_status_write_of_field(const struct fg_part *part, const char *name, unsigned value,
                               struct fg_status_write *write, struct fg_error *error);

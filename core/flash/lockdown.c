@@ -31,10 +31,19 @@ bool fg_frozen_read(struct fg_chip *chip, bool *is_frozen, struct fg_error *erro
            fg_chip_conclude(chip, chip->part.family->read_frozen(chip, is_frozen, error), error);
 }
 
+static bool require_lockdown(const struct fg_part *part, const char *what, struct fg_error *error)
+{
+    if (part->family->why_no_lockdown)
+        return fg_fail(error, FG_UNSUPPORTED,
+                       "the %s has no %s: %s. A protect step outlives power-off", part->name, what,
+                       part->family->why_no_lockdown);
+    return fg_part_require(part, part->features & FG_HAS_LOCKDOWN, what, error);
+}
+
 bool fg_lockdown_validate(const struct fg_part *part, const struct fg_ranges *ranges,
                           struct fg_error *error)
 {
-    if (!fg_part_require(part, part->features & FG_HAS_LOCKDOWN, "lockdown", error))
+    if (!require_lockdown(part, "lockdown", error))
         return false;
     if (!ranges->count)
         return fg_fail(error, FG_INVALID_ARGUMENT, "a lockdown needs a range");
@@ -106,7 +115,7 @@ bool fg_lockdown(struct fg_chip *chip, const struct fg_ranges *ranges, struct fg
 
 bool fg_freeze_validate(const struct fg_part *part, struct fg_error *error)
 {
-    return fg_part_require(part, part->features & FG_HAS_LOCKDOWN, "lockdown to freeze", error);
+    return require_lockdown(part, "lockdown to freeze", error);
 }
 
 bool fg_freeze_foresee(const struct fg_part *part, const struct fg_ranges *pending, bool is_frozen,

@@ -3,7 +3,7 @@
 #include "flash/array.h"
 #include "parts/one_time.h"
 
-/* Any programmed bit in the last byte locks a register that is not one-shot. */
+/* Any programmed bit in the last byte locks a register that has no other way to lock. */
 #define LOCK_BYTE 0x00
 
 bool fg_otp_check_number(const struct fg_part *part, unsigned number, struct fg_error *error)
@@ -23,7 +23,12 @@ bool fg_otp_check_writable(const struct fg_part *part, unsigned number, struct f
 
 static uint32_t address_of(const struct fg_part *part, unsigned number)
 {
-    return part->otp.user_at + (number - 1) * part->otp.register_size;
+    return part->otp.user_at + (number - 1) * part->otp.stride;
+}
+
+static bool locks_by_last_byte(const struct fg_part *part)
+{
+    return !part->otp.is_one_shot && !part->otp.has_lock_bit;
 }
 
 static uint8_t bit_of(unsigned number)
@@ -38,8 +43,11 @@ static bool read_register(struct fg_chip *chip, unsigned number, struct fg_otp_r
     struct fg_status status;
 
     otp->size = part->otp.register_size;
-    if (!fg_chip_read_steady(
-            chip, fg_otp_read_op(part, address_of(part, number), otp->bytes, otp->size), error))
+    if (!(part->family->read_otp
+              ? part->family->read_otp(chip, otp->bytes, error)
+              : fg_chip_read_steady(
+                    chip, fg_otp_read_op(part, address_of(part, number), otp->bytes, otp->size),
+                    error)))
         return false;
     otp->is_locked = !fg_bytes_are(otp->bytes, otp->size, 0xFF);
     /* A program that has left no trace is made good by the next, or shows in its read-back. */
@@ -48,7 +56,7 @@ static bool read_register(struct fg_chip *chip, unsigned number, struct fg_otp_r
         return true;
     if (!part->family->read_status(chip, &status, error))
         return false;
-    otp->is_locked = part->family->otp_locks(&status) >> (number - 1) & 1;
+    otp->is_locked = part->family->otp_locks(part, &status) >> (number - 1) & 1;
     return true;
 }
 
@@ -75,7 +83,7 @@ bool fg_otp_validate(const struct fg_part *part, const struct fg_otp_write *writ
                        write->length, write->offset, part->name, size);
     if (!has_data && (part->otp.is_one_shot || !write->lock))
         return fg_fail(error, FG_INVALID_ARGUMENT, "there is nothing to program: no byte but FF");
-    if (part->otp.is_one_shot || end < size || !write->length)
+    if (!locks_by_last_byte(part) || end < size || !write->length)
         return true;
     if (write->bytes[write->length - 1] == 0xFF)
         return !write->lock ||
@@ -102,7 +110,7 @@ bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write
                        write->number);
     if (write->length)
         memcpy(after.bytes + write->offset, write->bytes, write->length);
-    if (!part->otp.is_one_shot && write->lock && !otp->is_locked && *last == 0xFF)
+    if (locks_by_last_byte(part) && write->lock && !otp->is_locked && *last == 0xFF)
         *last = LOCK_BYTE;
     after.is_locked |= write->lock || part->otp.is_one_shot;
 
@@ -115,14 +123,27 @@ bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write
             return fg_fail(error, FG_OTP_IN_USE,
                            "byte %" PRIu32 " of OTP register %u holds %02X already", i,
                            write->number, otp->bytes[i]);
+    *changes |= after.is_locked != otp->is_locked;
     *otp = after;
     return true;
 }
 
-/* One command carries the data and the lock, so that no crash can come between them. */
+bool fg_otp_check_lockable(const struct fg_part *part, const struct fg_protection *state,
+                           struct fg_error *error)
+{
+    return !part->family->status_lock_holds_otp || !state->is_stuck ||
+           fg_fail(error, FG_PROTECTION_LOCKED,
+                   "an OTP register's lock is a status bit, and the status registers are %s",
+                   state->lock == FG_LOCK_SOFTWARE
+                       ? "locked until power-off: set that lock after this step"
+                       : "hardware locked by a low WP pin: raise WP");
+}
+
+/* Where the last byte is the lock, one command carries both, so that no crash can come between. */
 static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_register *before,
                     const struct fg_otp_register *after, struct fg_error *error)
 {
+    const struct fg_part *part = &chip->part;
     uint8_t bytes[FG_MAX_OTP_REGISTER];
     uint32_t first = (uint32_t)fg_bytes_differ_at(before->bytes, after->bytes, after->size);
     uint32_t end = first;
@@ -132,11 +153,31 @@ static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_r
         if (bytes[i] != 0xFF)
             end = i + 1;
     }
+    if (part->family->program_otp)
+        return part->family->program_otp(chip, (struct fg_range){first, end - first}, bytes + first,
+                                         error);
     return fg_program_one_time(chip, bit_of(number),
-                               FG_OP_ADDR(FG_OP_PROGRAM_OTP,
-                                          address_of(&chip->part, number) + first,
-                                          FG_OUT(bytes + first, end - first)),
-                               (struct fg_wait){"OTP program", .time = chip->part.otp.time}, error);
+                               FG_OP(part->otp.program_opcode,
+                                     FG_AT(part, address_of(part, number) + first),
+                                     FG_OUT(bytes + first, end - first)),
+                               (struct fg_wait){"OTP program", .time = part->otp.time}, error);
+}
+
+static bool check_lockable(struct fg_chip *chip, struct fg_error *error)
+{
+    struct fg_protection state;
+
+    return !chip->part.family->status_lock_holds_otp ||
+           (chip->part.family->read_protection(chip, &state, error) &&
+            fg_otp_check_lockable(&chip->part, &state, error));
+}
+
+static bool check_bytes(unsigned number, const struct fg_otp_register *wanted,
+                        const struct fg_otp_register *otp, struct fg_error *error)
+{
+    return fg_array_compare(&(struct fg_ranges){0}, 0, wanted->bytes, otp->bytes, otp->size,
+                            error) ||
+           fg_fail_in(error, "OTP register %u", number);
 }
 
 static bool write_register(struct fg_chip *chip, const struct fg_otp_write *write,
@@ -147,17 +188,25 @@ static bool write_register(struct fg_chip *chip, const struct fg_otp_write *writ
     if (!read_register(chip, write->number, otp, error))
         return false;
     wanted = *otp;
-    if (!fg_otp_foresee(&chip->part, write, &wanted, changed, error))
+    if (!fg_otp_foresee(&chip->part, write, &wanted, changed, error) ||
+        (wanted.is_locked != otp->is_locked && !check_lockable(chip, error)))
         return false;
     chip->doubts.registers &= ~bit_of(write->number);
-    if (*changed && (!program(chip, write->number, otp, &wanted, error) ||
-                     !read_register(chip, write->number, otp, error)))
+    if (memcmp(otp->bytes, wanted.bytes, otp->size) != 0 &&
+        (!program(chip, write->number, otp, &wanted, error) ||
+         !read_register(chip, write->number, otp, error)))
         return false;
     if (*changed && chip->part.otp.is_one_shot && !otp->is_locked)
         return fg_fail(error, FG_OTP_IN_USE,
                        "the OTP register stayed blank: an earlier command has used it up");
-    if (!fg_array_compare(&(struct fg_ranges){0}, 0, wanted.bytes, otp->bytes, otp->size, error))
-        return fg_fail_in(error, "OTP register %u", write->number);
+    if (!check_bytes(write->number, &wanted, otp, error))
+        return false;
+    /* Also if the bit reads as set, which may be its volatile copy. */
+    if (chip->part.otp.has_lock_bit && write->lock &&
+        !(chip->part.family->lock_otp(chip, write->number, error) &&
+          read_register(chip, write->number, otp, error) &&
+          check_bytes(write->number, &wanted, otp, error)))
+        return false;
     return otp->is_locked == wanted.is_locked ||
            fg_fail(error, FG_NOT_APPLIED, "OTP register %u is %s", write->number,
                    otp->is_locked ? "locked, which was not asked for" : "not locked");

@@ -1,7 +1,7 @@
 /* The user's one-time programmable registers, which are numbered from 1. */
 #pragma once
 
-#include "parts/chip.h"
+#include "parts/family.h"
 
 struct fg_otp_register {
     uint8_t bytes[FG_MAX_OTP_REGISTER];
@@ -29,5 +29,8 @@ bool fg_otp_validate(const struct fg_part *part, const struct fg_otp_write *writ
                      struct fg_error *error);
 bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write,
                     struct fg_otp_register *otp, bool *changes, struct fg_error *error);
+/* Could a register be locked in this state? */
+bool fg_otp_check_lockable(const struct fg_part *part, const struct fg_protection *state,
+                           struct fg_error *error);
 bool fg_otp_write(struct fg_chip *chip, const struct fg_otp_write *write,
                   struct fg_otp_register *otp, bool *changed, struct fg_error *error);

@@ -27,6 +27,9 @@ static bool refuse_stuck(const struct fg_protection *protection, struct fg_error
 {
     if (protection->lock == FG_LOCK_PERMANENT)
         return fg_fail(error, FG_FROZEN, "the chip is frozen: its protection can never change");
+    if (protection->lock == FG_LOCK_SOFTWARE)
+        return fg_fail(error, FG_PROTECTION_LOCKED,
+                       "protection is locked until power-off: cycle the chip's power");
     return fg_fail(error, FG_PROTECTION_LOCKED,
                    "protection is hardware locked by a low WP pin: raise WP, or give the socket a "
                    "wp_gpio");
@@ -54,8 +57,10 @@ bool fg_protect_validate(const struct fg_part *part, const struct fg_protect_req
     FG_RANGES_EACH(range, &request->ranges)
         if (!fg_part_check_fit(part, range->start, range->length, error))
             return false;
-    if (!fg_part_require(part, by_range ? family->has_range_scheme : family->has_sector_scheme,
-                         by_range ? "RANGE scheme" : "protection by sectors", error))
+    if (!fg_part_require(part,
+                         by_range ? family->has_range_scheme : fg_part_has_sector_scheme(part),
+                         by_range ? "RANGE scheme" : "protection by sectors", error) ||
+        !fg_part_check_volatile(part, request->is_volatile, error))
         return false;
     /* Every row is also whole sectors. Whether a change ends on a row depends on the chip. */
     if (fg_fit_sectors(part, &request->ranges, verb, error))
@@ -66,7 +71,36 @@ bool fg_protect_validate(const struct fg_part *part, const struct fg_protect_req
 
 static bool is_same_setting(const struct fg_protection *a, const struct fg_protection *b)
 {
-    return a->scheme == b->scheme && a->lock == b->lock && fg_ranges_equal(&a->ranges, &b->ranges);
+    return a->scheme == b->scheme && a->lock == b->lock && a->is_vague == b->is_vague &&
+           fg_ranges_equal(&a->ranges, &b->ranges);
+}
+
+static bool check_row(const struct fg_part *part, const struct fg_ranges *ranges,
+                      struct fg_error *error)
+{
+    const char *note = part->family->range_note ? part->family->range_note(part) : NULL;
+    struct fg_error ignored;
+
+    if (fg_fit_row(part, ranges, false, "protect", error))
+        return true;
+    if (fg_part_has_sector_scheme(part) && fg_fit_sectors(part, ranges, "", &ignored))
+        note = "The SECTORS scheme can, until power-off";
+    if (note)
+        fg_error_append(error, ". %s", note);
+    return false;
+}
+
+/* Nothing can be added to an unknown range, or taken from it, but all. */
+static bool check_known(const struct fg_part *part, const struct fg_protect_request *request,
+                        const struct fg_protection *state, struct fg_error *error)
+{
+    if (part->family->check_protect && !part->family->check_protect(state, error))
+        return false;
+    return !state->is_vague || request->change == FG_PROTECT_ONLY ||
+           fg_ranges_cover(&request->ranges, (struct fg_range){0, part->size}) ||
+           fg_fail(error, FG_INEXACT_RANGE,
+                   "what this chip's protection bits cover now is not known: unprotect all of it, "
+                   "or protect with only");
 }
 
 bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_request *request,
@@ -75,8 +109,10 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
     const struct fg_part *part = &chip->part;
     struct fg_protection wanted = *state;
 
-    if (!fg_protect_validate(part, request, error))
+    if (!fg_protect_validate(part, request, error) || !check_known(part, request, state, error))
         return false;
+    wanted.is_vague = false;
+    wanted.is_lock_named = request->has_lock;
     wanted.scheme = request->has_scheme ? request->scheme : state->scheme;
     if (request->has_lock && state->lock != FG_LOCK_PERMANENT)
         wanted.lock = request->lock;
@@ -87,11 +123,8 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
     else
         wanted.ranges = request->ranges;
 
-    if (wanted.scheme == FG_SCHEME_RANGE &&
-        !fg_fit_row(part, &wanted.ranges, false, "protect", error)) {
-        fg_error_append(error, ". The SECTORS scheme can, until power-off");
+    if (wanted.scheme == FG_SCHEME_RANGE && !check_row(part, &wanted.ranges, error))
         return false;
-    }
     if (state->is_stuck && !is_same_setting(state, &wanted) &&
         (lock_holds_ranges(part, state) || wanted.scheme != state->scheme ||
          wanted.lock != state->lock))
@@ -99,6 +132,7 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
     if (request->has_lock && wanted.lock != FG_LOCK_PERMANENT &&
         !part->family->check_lock(chip, &wanted, error))
         return false;
+    wanted.is_stuck |= wanted.lock == FG_LOCK_SOFTWARE && part->family->software_lock_sticks;
     *state = wanted;
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "flash/array.h"
 
+#define MOST_DIFFERENCES 64
 #define DIFFERENCE_GRAIN (4 * FG_KIB)
 
 uint64_t fg_read_estimate_us(const struct fg_chip *chip, uint32_t length)
@@ -85,7 +86,7 @@ static void note_differences(struct fg_differences *differences, uint32_t addres
         if (expected[i] == actual[i])
             continue;
         differences->bytes++;
-        if (ranges->count && (fg_range_end(*last) >= start || ranges->count == FG_MAX_RANGES))
+        if (ranges->count && (fg_range_end(*last) >= start || ranges->count == MOST_DIFFERENCES))
             last->length = start + DIFFERENCE_GRAIN - last->start;
         else
             ranges->items[ranges->count++] = (struct fg_range){start, DIFFERENCE_GRAIN};

@@ -73,6 +73,8 @@ static struct fg_ranges tally(struct fg_writer *writer, struct fg_write_report *
 
 static bool is_in_the_way(const struct fg_protection *protection, const struct fg_ranges *sectors)
 {
+    if (protection->is_unproven && !protection->is_stuck && protection->ranges.count)
+        return sectors->count;
     FG_RANGES_EACH(range, sectors)
         if (fg_ranges_overlap(&protection->ranges, *range))
             return true;

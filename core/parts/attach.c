@@ -155,7 +155,8 @@ bool fg_chip_finish_suspended(struct fg_chip *chip, bool *was_suspended, struct 
         if (depth == SUSPEND_DEPTH)
             return fg_fail(error, FG_BUSY_TIMEOUT, "the chip stays suspended: replace it");
         *was_suspended = true;
-        if (!fg_chip_op(chip, FG_OP(FG_OP_RESUME), error))
+        if (!fg_chip_op(chip, FG_OP(family->resume_opcode ? family->resume_opcode : FG_OP_RESUME),
+                        error))
             return false;
         fg_chip_sleep_us(chip, RESUME_US);
     }
@@ -196,7 +197,7 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
         return fg_fail(error, FG_WRONG_PART, "the job is for the %s, but this chip is the %s",
                        expected->name, chip->part.name);
     if (!fg_part_check_supply(&chip->part, bus->supply_mv, error) || !note_state(chip, error) ||
-        !fg_chip_finish_suspended(chip, &was_suspended, error) || !read_unique_id(chip, error))
+        !fg_chip_finish_suspended(chip, &was_suspended, error))
         return false;
     if (was_suspended)
         chip->found |= FG_FOUND_SUSPENDED;
@@ -204,7 +205,8 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
         chip->found &= ~(unsigned)FG_FOUND_SEQUENTIAL;
 
     chip->is_addressing_ours = chip->part.addressing > FG_ADDRESS_4;
-    if (chip->is_addressing_ours && !chip->part.family->set_addressing(chip, true, error))
+    if ((chip->is_addressing_ours && !chip->part.family->set_addressing(chip, true, error)) ||
+        !read_unique_id(chip, error))
         return false;
 
     chip->page_wait_ns = chip->part.page_time.typical_us * 900;

@@ -85,7 +85,7 @@ bool fg_chip_check_presence(const struct fg_chip *chip, const uint8_t answer[3],
 bool fg_chip_confirm(struct fg_chip *chip, struct fg_error *error)
 {
     uint8_t answer[3];
-    uint8_t unique_id[FG_MAX_OTP_REGISTER];
+    uint8_t unique_id[FG_MAX_UNIQUE_ID];
 
     if (!fg_chip_op(chip, fg_chip_presence_op(answer), error) ||
         !fg_chip_check_presence(chip, answer, error))

@@ -73,7 +73,7 @@ struct fg_chip {
     struct fg_part part;
     uint32_t clock_hz;
     uint8_t id[FG_ID_LENGTH];
-    uint8_t unique_id[FG_MAX_OTP_REGISTER];
+    uint8_t unique_id[FG_MAX_UNIQUE_ID];
     size_t unique_id_length; /* 0 if the chip has none */
     unsigned found;
     bool was_flagged;        /* its error flag was up when it was met */

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "parts/opcodes.h"
+#include "parts/sfdp_notes.h"
+#include "parts/status_fields.h"
 #include "parts/wait.h"
 
 /* From two reads in one message. It counts as busy unless both say ready, and agree. */
@@ -11,24 +13,12 @@ struct fg_poll {
     bool is_floating; /* the answer looks like an empty socket's */
 };
 
-struct fg_status {
-    uint8_t bytes[FG_MAX_STATUS_REGISTERS];
-};
-
 /* Volatile status bits that differ from what the chip powers up with, so that a dip shows. */
 struct fg_witness {
     struct fg_status mask; /* none, where the chip has no such bit */
     struct fg_status value;
     struct fg_status found; /* before they were set */
     bool is_ours;           /* they must be put back */
-};
-
-struct fg_status_field {
-    const char *name;
-    uint8_t index; /* of the register, from 0 */
-    uint8_t mask;
-    bool is_writable;
-    unsigned needs; /* features that the part must have */
 };
 
 struct fg_status_write {
@@ -61,22 +51,30 @@ struct fg_protection {
     struct fg_ranges leaky; /* protected, yet a large erase goes through */
     bool is_stuck;          /* the lock cannot be released from this socket */
     bool is_wp_asserted;    /* by the socket's own line */
-    bool is_vague; /* `ranges` is the whole chip, of which some unknown part may be protected */
+    bool is_vague;    /* `ranges` is the whole chip, of which some unknown part may be protected */
+    bool is_unproven; /* more than `ranges` may be protected, if that is not empty */
+    bool is_lock_named;   /* in a wanted state: a step asked for `lock` */
     bool is_lift_lasting; /* what a write lifts does not come back with the power */
     struct fg_status status;
     uint8_t lock_register[FG_MAX_LOCK_REGISTER];
 };
 
 struct fg_family {
-    const struct fg_status_field *status_fields; /* ends with a NULL name */
-    bool has_sector_scheme;
+    bool has_sector_scheme; /* in every part */
     bool has_range_scheme;
     /* Lockdown is then a protected range, which only a freeze makes permanent. */
     bool locks_down_by_freeze;
     /* An OTP program clears the error flag. Elsewhere one that is up may be an earlier command's.
      */
     bool otp_clears_flag;
+    bool software_lock_sticks;   /* until power-off */
+    bool status_lock_holds_otp;  /* the OTP's lock bits are status bits */
+    uint8_t resume_opcode;       /* if not D0h, else 0 */
+    const char *why_no_lockdown; /* or NULL */
 
+    /* Narrows `chip->part` to what this chip's generation has. May be NULL. */
+    bool (*settle)(struct fg_chip *chip, const struct fg_sfdp_notes *sfdp, bool is_named,
+                   struct fg_error *error);
     bool (*poll)(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
                  struct fg_error *error);
     bool (*read_status)(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
@@ -106,6 +104,8 @@ struct fg_family {
                  const struct fg_ranges *needed, struct fg_error *error);
     bool (*restore)(struct fg_chip *chip, const struct fg_protection *found,
                     struct fg_error *error);
+    /* Refuses a chip whose protection no step can set. May be NULL. */
+    bool (*check_protect)(const struct fg_protection *found, struct fg_error *error);
     bool (*check_lock)(const struct fg_chip *chip, const struct fg_protection *wanted,
                        struct fg_error *error);
     bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
@@ -118,6 +118,8 @@ struct fg_family {
     /* Row `index` of the range scheme, and whether it holds against every erase. */
     bool (*range_row)(const struct fg_part *part, unsigned index, struct fg_range *range,
                       bool *is_tight);
+    /* Why a part offers fewer ranges than its datasheet may show, or NULL. May be NULL. */
+    const char *(*range_note)(const struct fg_part *part);
 
     bool (*read_frozen)(struct fg_chip *chip, bool *is_frozen, struct fg_error *error);
     bool (*lock_down)(struct fg_chip *chip, const struct fg_protection *found,
@@ -125,7 +127,13 @@ struct fg_family {
     bool (*freeze)(struct fg_chip *chip, const struct fg_protection *found,
                    const struct fg_ranges *locked_down, struct fg_error *error);
     /* Bit n is set if user register n + 1 is locked. NULL where the OTP has no lock bits. */
-    unsigned (*otp_locks)(const struct fg_status *status);
+    unsigned (*otp_locks)(const struct fg_part *part, const struct fg_status *status);
+    /* Where they have `has_lock_bit`. It succeeds once the bit is known to be set for good. */
+    bool (*lock_otp)(struct fg_chip *chip, unsigned number, struct fg_error *error);
+    /* Where the OTP is a mode and has no commands of its own, else NULL. */
+    bool (*read_otp)(struct fg_chip *chip, uint8_t *bytes, struct fg_error *error);
+    bool (*program_otp)(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
+                        struct fg_error *error);
 
     /* Set or clear a volatile bit. `changed` stays false if it was so, or the chip refuses. */
     bool (*allow_quad)(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
@@ -139,18 +147,33 @@ struct fg_family {
 
 /* AT25DF, AT25DL and AT26DF. */
 extern const struct fg_family fg_family_df;
+extern const struct fg_status_field fg_df_fields[];
 /* AT25FF. */
 extern const struct fg_family fg_family_ff;
+extern const struct fg_status_field fg_ff_fields[];
+/* Winbond's W25Q, GigaDevice's GD25Q and GD25LQ, and Macronix's MX25L and MX25U. */
+extern const struct fg_family fg_family_w25q;
+extern const struct fg_family fg_family_gd25;
+extern const struct fg_family fg_family_mx25;
 
 /* Any other part, by what JESD216 and common practice give. */
 extern const struct fg_family fg_family_generic;
+extern const struct fg_status_field fg_generic_fields[];
 
-/* Sector registers, which both families address alike. */
-enum { FG_OP_READ_SECTOR_PROTECTION = 0x3C };
+static inline bool fg_part_has_sector_scheme(const struct fg_part *part)
+{
+    return part->family->has_sector_scheme || (part->features & FG_HAS_BLOCK_LOCKS);
+}
+
+/* Sector registers, which all families address alike. */
 bool fg_sectors_read(struct fg_chip *chip, uint8_t opcode, struct fg_ranges *set,
                      struct fg_error *error);
+bool fg_sectors_read_protected(struct fg_chip *chip, struct fg_ranges *set, struct fg_error *error);
 bool fg_sectors_protect(struct fg_chip *chip, const struct fg_ranges *wanted,
                         struct fg_error *error);
+
+/* The generic family's hook, which others share. */
+bool fg_set_addressing(struct fg_chip *chip, bool on, struct fg_error *error);
 
 /* The hooks of a generic part that has a register of block locks in place of BP bits. */
 bool fg_locks_are_used(const struct fg_part *part);
@@ -172,11 +195,12 @@ static inline struct fg_poll fg_poll_of_two(struct fg_poll first, struct fg_poll
 static inline struct fg_op fg_otp_read_op(const struct fg_part *part, uint32_t at, uint8_t *bytes,
                                           uint32_t length)
 {
-    return FG_OP_ADDR(part->otp.read_opcode, at, .dummy_bytes = part->otp.dummy_bytes,
-                      FG_IN(bytes, length));
+    return FG_OP(part->otp.read_opcode, FG_AT(part, at), .dummy_bytes = part->otp.dummy_bytes,
+                 FG_IN(bytes, length));
 }
 
 static inline struct fg_op fg_otp_factory_op(const struct fg_part *part, uint8_t *bytes)
 {
-    return fg_otp_read_op(part, part->otp.factory_at, bytes, part->otp.factory_size);
+    return FG_OP(part->otp.factory_opcode, FG_AT(part, part->otp.factory_at),
+                 .dummy_bytes = part->otp.dummy_bytes, FG_IN(bytes, part->otp.factory_size));
 }

@@ -22,7 +22,7 @@ enum { SR2_ES = 1 << 1, SR2_PS = 1 << 2, SR2_SLE = 1 << 3, SR2_RSTE = 1 << 4 };
 
 static const uint8_t confirmation = 0xD0;
 
-static const struct fg_status_field status_fields[] = {
+const struct fg_status_field fg_df_fields[] = {
     {"SPRL", 0, SR1_SPRL, true},
     {"SPM", 0, 1 << 6, false, FG_HAS_SEQUENTIAL},
     {"EPE", 0, SR1_EPE},
@@ -236,7 +236,7 @@ static bool df_read_protection(struct fg_chip *chip, struct fg_protection *prote
 
     *protection = (struct fg_protection){.is_wp_asserted = chip->bus->is_asserted[FG_LINE_WP]};
     if (!df_read_status(chip, &protection->status, error) ||
-        !fg_sectors_read(chip, FG_OP_READ_SECTOR_PROTECTION, &protection->ranges, error))
+        !fg_sectors_read_protected(chip, &protection->ranges, error))
         return false;
     status = protection->status.bytes[0];
     if (status & SR1_SPRL)
@@ -398,7 +398,6 @@ static bool df_power_down(struct fg_chip *chip, FG_UNUSED bool is_ultra_deep,
 }
 
 const struct fg_family fg_family_df = {
-    .status_fields = status_fields,
     .has_sector_scheme = true,
     .poll = df_poll,
     .read_status = df_read_status,

@@ -28,7 +28,7 @@ enum { SR3_DRV = 3 << 5, SR5_DWA = 1 << 0, SR5_DC = 7 << 4, SR5_MOST_DC = 4 << 4
 #define RESET_US 260
 #define TERMINATE_US 50
 
-static const struct fg_status_field status_fields[] = {
+const struct fg_status_field fg_ff_fields[] = {
     {"SRP0", FF_SR1, FF_SR1_SRP0, true},
     {"BPSIZE", FF_SR1, FF_SR1_BPSIZE, true},
     {"TB", FF_SR1, FF_SR1_TB, true},
@@ -62,7 +62,7 @@ uint8_t fg_ff_writable_bits(unsigned index)
 {
     uint8_t mask = 0;
 
-    for (const struct fg_status_field *field = status_fields; field->name; field++)
+    for (const struct fg_status_field *field = fg_ff_fields; field->name; field++)
         if (field->index == index && field->is_writable)
             mask |= field->mask;
     return mask;
@@ -288,7 +288,7 @@ static bool ff_write_status(struct fg_chip *chip, const struct fg_status_write *
     return fg_bus_set_line(chip->bus, FG_LINE_WP, was_asserted, ok ? error : &later) && ok;
 }
 
-static unsigned ff_otp_locks(const struct fg_status *status)
+static unsigned ff_otp_locks(FG_UNUSED const struct fg_part *part, const struct fg_status *status)
 {
     return (status->bytes[FF_SR2] & SR2_SL) >> 3;
 }
@@ -348,7 +348,6 @@ static bool ff_power_down(struct fg_chip *chip, bool is_ultra_deep, struct fg_er
 }
 
 const struct fg_family fg_family_ff = {
-    .status_fields = status_fields,
     .has_sector_scheme = true,
     .has_range_scheme = true,
     .locks_down_by_freeze = true,

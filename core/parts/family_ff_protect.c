@@ -101,7 +101,7 @@ bool fg_ff_read_protection(struct fg_chip *chip, struct fg_protection *protectio
         return false;
     fg_ff_decode_range(&chip->part, protection);
     if (protection->scheme == FG_SCHEME_SECTORS)
-        return fg_sectors_read(chip, FG_OP_READ_SECTOR_PROTECTION, &protection->ranges, error);
+        return fg_sectors_read_protected(chip, &protection->ranges, error);
     if (protection->lock == FG_LOCK_PERMANENT)
         protection->locked_down = fg_ranges_minus(&protection->ranges, &protection->leaky);
     return true;

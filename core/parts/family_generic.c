@@ -14,7 +14,7 @@ enum {
 };
 enum { SR1_SEC = 1 << 6, SR2_CMP = 1 << 6 };
 
-static const struct fg_status_field status_fields[] = {
+const struct fg_status_field fg_generic_fields[] = {
     {"SRP", 0, FG_SR1_SRP},
     {"BP", 0, 7 << 2},
     {"WEL", 0, FG_STATUS_WEL},
@@ -173,7 +173,7 @@ static bool generic_clear_witness(struct fg_chip *chip, const struct fg_witness 
 }
 
 /* No standard bit shows the mode that a chip was in, so it is left in the one boot ROMs expect. */
-static bool generic_set_addressing(struct fg_chip *chip, bool on, struct fg_error *error)
+bool fg_set_addressing(struct fg_chip *chip, bool on, struct fg_error *error)
 {
     const uint8_t bank = on ? 0x80 : 0x00;
     const enum fg_addressing way =
@@ -193,14 +193,13 @@ static bool generic_set_addressing(struct fg_chip *chip, bool on, struct fg_erro
 }
 
 const struct fg_family fg_family_generic = {
-    .status_fields = status_fields,
     .poll = fg_generic_poll,
     .read_status = fg_generic_read_status,
     .is_suspended = generic_is_suspended,
     .tidy = fg_generic_tidy,
     .set_witness = generic_set_witness,
     .clear_witness = generic_clear_witness,
-    .set_addressing = generic_set_addressing,
+    .set_addressing = fg_set_addressing,
     .read_protection = generic_read_protection,
     .lift = generic_lift,
     .restore = generic_restore,

@@ -9,15 +9,15 @@ static bool see_end(struct fg_chip *chip, struct fg_wait wait, const struct fg_w
            fg_chip_confirm(chip, error);
 }
 
-static bool program(struct fg_chip *chip, uint8_t bit, struct fg_op op, struct fg_wait wait,
-                    const struct fg_witness *witness, struct fg_error *error)
+static bool program(fg_sender *send, struct fg_chip *chip, uint8_t bit, struct fg_op op,
+                    struct fg_wait wait, const struct fg_witness *witness, struct fg_error *error)
 {
     struct fg_doubts *doubts = &chip->doubts;
     struct fg_error later;
     bool is_sent;
 
     doubts->unseen = bit;
-    is_sent = fg_chip_commit(chip, doubts, error) && fg_chip_permanent_op(chip, op, error);
+    is_sent = fg_chip_commit(chip, doubts, error) && send(chip, op, error);
     doubts->unseen = 0;
     if (is_sent ? see_end(chip, wait, witness, error) : error->reason != FG_BUS_ERROR)
         return is_sent;
@@ -32,8 +32,8 @@ static bool program(struct fg_chip *chip, uint8_t bit, struct fg_op op, struct f
     return false;
 }
 
-bool fg_program_one_time(struct fg_chip *chip, uint8_t bit, struct fg_op op, struct fg_wait wait,
-                         struct fg_error *error)
+bool fg_program_one_time_by(fg_sender *send, struct fg_chip *chip, uint8_t bit, struct fg_op op,
+                            struct fg_wait wait, struct fg_error *error)
 {
     const struct fg_family *family = chip->part.family;
     struct fg_witness witness = {0};
@@ -44,6 +44,13 @@ bool fg_program_one_time(struct fg_chip *chip, uint8_t bit, struct fg_op op, str
         return false;
     wait.work = before.has_failed && !before.is_busy && !family->otp_clears_flag ? FG_WORK_OTHER
                                                                                  : FG_WORK_PROGRAM;
-    ok = fg_witness_set(chip, &witness, error) && program(chip, bit, op, wait, &witness, error);
+    ok = fg_witness_set(chip, &witness, error) &&
+         program(send, chip, bit, op, wait, &witness, error);
     return fg_witness_clear(chip, &witness, ok, error);
+}
+
+bool fg_program_one_time(struct fg_chip *chip, uint8_t bit, struct fg_op op, struct fg_wait wait,
+                         struct fg_error *error)
+{
+    return fg_program_one_time_by(fg_chip_permanent_op, chip, bit, op, wait, error);
 }

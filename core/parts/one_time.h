@@ -9,3 +9,8 @@
  */
 bool fg_program_one_time(struct fg_chip *chip, uint8_t bit, struct fg_op op, struct fg_wait wait,
                          struct fg_error *error);
+
+/* The same, for a command that needs more than a write enable before it. */
+typedef bool fg_sender(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
+bool fg_program_one_time_by(fg_sender *send, struct fg_chip *chip, uint8_t bit, struct fg_op op,
+                            struct fg_wait wait, struct fg_error *error);

@@ -1,66 +1,6 @@
+#include "parts/part.h"
+
 #include "parts/makers.h"
-#include "parts/tables.h"
-
-#include <strings.h>
-
-const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
-{
-    const struct fg_catalog *lists[] = {&fg_parts_atmel, &fg_parts_by_sfdp, catalog};
-
-    for (size_t i = 0; i < FG_COUNT(lists) && lists[i]; index -= lists[i++]->count)
-        if (index < lists[i]->count)
-            return &lists[i]->parts[index];
-    return NULL;
-}
-
-static bool has_alias(const struct fg_part *part, const char *name)
-{
-    for (const char *at = part->aliases; at && *at; at += strspn(at, " ")) {
-        size_t length = strcspn(at, " ");
-
-        if (length == strlen(name) && strncasecmp(at, name, length) == 0)
-            return true;
-        at += length;
-    }
-    return false;
-}
-
-const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
-                                   struct fg_error *error)
-{
-    const struct fg_part *by_name = NULL;
-    const struct fg_part *by_alias = NULL;
-    const struct fg_part *part;
-    int similar = 0;
-
-    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
-        if (strcasecmp(part->name, name) == 0)
-            by_name = part;
-        if (has_alias(part, name))
-            by_alias = part;
-    }
-    if (by_name || by_alias)
-        return by_name ? by_name : by_alias;
-    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"", name);
-    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++)
-        if (strncasecmp(part->name, name, 4) == 0)
-            fg_error_append(error, "%s %s", similar++ ? "," : "; some like it are", part->name);
-    return NULL;
-}
-
-struct fg_timing fg_generic_erase_time(uint32_t size)
-{
-    return (struct fg_timing){45000 + size / FG_KIB * 3000, 2000000 + size / FG_KIB * 60000};
-}
-
-struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size)
-{
-    struct fg_part part = {FG_PLAIN_PART, .id = {id[0], id[1], id[2]}, .size = size,
-                           .max_mv = UINT16_MAX};
-
-    snprintf(part.name, sizeof(part.name), "SFDP-%02X%02X%02X", id[0], id[1], id[2]);
-    return part;
-}
 
 bool fg_part_has_large_sectors(const struct fg_part *part)
 {
@@ -128,4 +68,12 @@ bool fg_part_require(const struct fg_part *part, bool has_it, const char *what,
 {
     return has_it || fg_fail(error, FG_UNSUPPORTED, "the %s has no %s%s", part->name, what,
                              part->source == FG_SOURCE_DATASHEET ? "" : " that is known for sure");
+}
+
+bool fg_part_check_volatile(const struct fg_part *part, bool is_wanted, struct fg_error *error)
+{
+    return !is_wanted || part->bp.volatility != FG_VOLATILE_NONE ||
+           fg_fail(error, FG_UNSUPPORTED,
+                   "the %s's status has no volatile copy: without volatile, the setting lasts",
+                   part->name);
 }

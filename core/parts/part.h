@@ -3,14 +3,17 @@
 
 #include "base/error.h"
 #include "base/ranges.h"
+#include "parts/opcodes.h"
 
 #define FG_PAGE 256u
 #define FG_ID_LENGTH 5
 #define FG_MAX_ERASE_TYPES 5
-#define FG_MAX_OTP_REGISTER 128
+#define FG_MAX_OTP_REGISTER 256
+#define FG_MAX_UNIQUE_ID 128
 #define FG_MAX_STATUS_REGISTERS 5
 
 struct fg_family;
+struct fg_status_field;
 
 struct fg_timing {
     uint32_t typical_us;
@@ -37,15 +40,43 @@ struct fg_sector_run {
 };
 
 struct fg_otp_layout {
+    uint8_t factory_opcode;
     uint8_t read_opcode;
-    uint8_t dummy_bytes;
+    uint8_t program_opcode;
+    uint8_t dummy_bytes; /* of both reads */
     uint16_t factory_at;
     uint16_t factory_size;
     uint16_t user_at;
+    uint16_t stride; /* from one register to the next */
     uint16_t register_size;
     uint8_t registers;
-    bool is_one_shot; /* takes one program command, ever; else locks by its last byte */
+    /* With neither of these two, a register locks by its last byte. */
+    bool is_one_shot;  /* takes one program command, ever */
+    bool has_lock_bit; /* which a command of its own sets */
+    bool is_id_cloned; /* chips are about that share one factory ID */
     struct fg_timing time;
+};
+
+enum fg_volatility {
+    FG_VOLATILE_SURE,  /* it has 50h, and a reset that brings the lasting status back */
+    FG_VOLATILE_SEEN,  /* it has taken 50h, and may have the reset */
+    FG_VOLATILE_MAYBE, /* it may have either */
+    FG_VOLATILE_NONE,
+};
+
+/* Of a part whose BP bits choose one range. Its status is a word, with register 1 lowest. */
+struct fg_bp_traits {
+    uint8_t read_opcodes[3];
+    uint8_t like[2];       /* the last two ID bytes of the built-in row that these come from */
+    uint32_t absent_bits;  /* which this generation lacks, or may use otherwise */
+    uint32_t fixed_bits;   /* one-time bits that a range depends on, once the chip is known */
+    uint32_t fixed_value;  /* and how they are */
+    uint32_t first_range;  /* the bytes that BP = 1 protects */
+    uint16_t known_values; /* a bit for each value of BP whose range is known */
+    enum fg_volatility volatility;
+    bool writes_apart;    /* by 01h and 31h with a byte each, and not by 01h with both */
+    bool tries_both_ways; /* where the first way does not work */
+    bool is_unproven;     /* the ranges rest on the user's word alone */
 };
 
 enum fg_feature {
@@ -56,6 +87,7 @@ enum fg_feature {
     FG_HAS_ULTRA_DEEP = 1 << 4,
     FG_HAS_POWER_DOWN = 1 << 5,
     FG_HAS_OTP_PROGRAM = 1 << 6,
+    FG_HAS_BLOCK_LOCKS = 1 << 7, /* in a family that has them only in some generations */
 };
 
 /* How sure the facts are. */
@@ -92,6 +124,8 @@ struct fg_part {
         *aliases; /* other parts with this ID that work alike, separated by spaces; or NULL */
     enum fg_source source;
     const struct fg_family *family;
+    const char *series;   /* such as "W25Q", or NULL for a part of no known family */
+    const char *evidence; /* for what it takes beyond a write, where `source` does not say */
     uint8_t id[3];
     uint32_t size;
     uint16_t min_mv;
@@ -99,6 +133,7 @@ struct fg_part {
     uint32_t max_hz;
     unsigned features;
     uint8_t status_registers;
+    const struct fg_status_field *status_fields;
 
     struct fg_read_mode slow_read;
     struct fg_read_mode fast_read;
@@ -110,6 +145,7 @@ struct fg_part {
     struct fg_erase_type erase[FG_MAX_ERASE_TYPES]; /* smallest first; a size of 0 ends them */
     struct fg_sector_run sectors[4];                /* units of protection, from address 0 */
     struct fg_otp_layout otp;
+    struct fg_bp_traits bp;
 
     uint16_t page_size; /* if less than FG_PAGE, else 0 */
     uint8_t program;    /* if not 02h, else 0 */
@@ -121,6 +157,7 @@ struct fg_part {
     bool exits_by_bank_register;    /* from the 4-byte mode, since it has no E9h */
     bool has_volatile_status;       /* through 50h */
     bool prefers_sfdp;              /* the geometry here is for a chip that has no SFDP */
+    bool is_by_name_only; /* a generation that no chip is taken for unless a job says so */
 };
 
 /* Parts beside the built-in ones. Wherever one is asked for, NULL stands for none. */
@@ -140,9 +177,22 @@ const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char 
 struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size);
 struct fg_timing fg_generic_erase_time(uint32_t size);
 
+/* Gives a part all that `row` has from its family. With a generic row, it takes that away. */
+void fg_part_take_family(struct fg_part *part, const struct fg_part *row);
+/* For a clone: from the built-in row of that series and of the part's size. */
+bool fg_part_join_series(struct fg_part *part, const char *series, struct fg_error *error);
+
 static inline uint8_t fg_part_address_bytes(const struct fg_part *part)
 {
     return part->addressing == FG_ADDRESS_3 ? 3 : 4;
+}
+
+/* In an operation: the address, as wide as the part takes it. */
+#define FG_AT(part, at) .address_bytes = fg_part_address_bytes(part), .address = (at)
+
+static inline uint8_t fg_part_program_opcode(const struct fg_part *part)
+{
+    return part->program ? part->program : FG_OP_PAGE_PROGRAM;
 }
 
 /* Spansion's FL-P, FL-S, FS-S and Semper parts, where only a few sectors take the 4 KiB erase. */
@@ -157,6 +207,9 @@ struct fg_range fg_part_sectors_around(const struct fg_part *part, struct fg_ran
 bool fg_part_check_supply(const struct fg_part *part, uint16_t supply_mv, struct fg_error *error);
 bool fg_part_check_fit(const struct fg_part *part, uint32_t start, uint64_t length,
                        struct fg_error *error);
+
+/* Fails if a volatile setting is wanted of a part that has only lasting ones. */
+bool fg_part_check_volatile(const struct fg_part *part, bool is_wanted, struct fg_error *error);
 
 /* `what` ends the sentence "The AT25DF021 has no ...". */
 bool fg_part_require(const struct fg_part *part, bool has_it, const char *what,

@@ -50,7 +50,7 @@ static bool read_identity(struct fg_chip *chip, const struct fg_part *part, uint
         return false;
     presence->is_unique = !fg_bytes_float(rest, size);
     if (!presence->is_unique) {
-        size = FG_MAX_OTP_REGISTER;
+        size = FG_PRESENCE_PIECE;
         if (!fg_chip_read_steady(
                 chip, FG_OP_ADDR(part->slow_read.opcode, address, FG_IN(rest, size)), error))
             return false;

@@ -3,6 +3,8 @@
 
 #include "parts/chip.h"
 
+#define FG_PRESENCE_PIECE 128
+
 enum fg_sight {
     FG_SEES_NOTHING,
     FG_SEES_NOISE,     /* may be an empty socket, or a chip */
@@ -14,7 +16,7 @@ enum fg_sight {
  */
 struct fg_presence {
     enum fg_sight sight;
-    uint8_t bytes[3 + FG_MAX_OTP_REGISTER];
+    uint8_t bytes[3 + FG_MAX_UNIQUE_ID];
     size_t length;
     bool is_unique;
 };

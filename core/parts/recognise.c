@@ -26,7 +26,7 @@ static bool has_factory_otp(struct fg_chip *chip, const struct fg_part *with_otp
                             struct fg_error *error)
 {
     const uint8_t byte_2_bits = 0x18;
-    uint8_t bytes[FG_MAX_OTP_REGISTER];
+    uint8_t bytes[FG_MAX_UNIQUE_ID];
 
     if (!fg_chip_read_steady(chip, FG_OP(FG_OP_READ_ID, FG_IN(bytes, 4)), error))
         return false;
@@ -76,11 +76,11 @@ static bool has_supply_of(struct fg_chip *chip, const struct fg_part *row, bool 
 {
     struct sfdp_source source = {chip, 3};
     struct fg_part part = fg_part_generic(chip->id, 0);
+    struct fg_sfdp_notes notes;
     bool has_sfdp;
-    bool has_page_size;
 
     if (!find_sfdp(&source, &has_sfdp, error) ||
-        (has_sfdp && !fg_sfdp_parse(read_sfdp, &source, &part, &has_page_size, error) &&
+        (has_sfdp && !fg_sfdp_parse(read_sfdp, &source, &part, &notes, error) &&
          error->reason != FG_UNKNOWN_PART))
         return false;
     if (!part.min_mv)
@@ -112,9 +112,14 @@ static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *opt
     const struct fg_part *part;
     bool is_first;
 
-    for (size_t i = 0; (part = fg_part_at(options->catalog, i)); i++)
-        if (memcmp(part->id, chip->id, 3) == 0 && candidates.count < MAX_CANDIDATES)
+    for (size_t i = 0; (part = fg_part_at(options->catalog, i)); i++) {
+        if (memcmp(part->id, chip->id, 3) != 0)
+            continue;
+        if (part->is_by_name_only && part == options->expected)
+            return *row = part, true;
+        if (!part->is_by_name_only && candidates.count < MAX_CANDIDATES)
             candidates.items[candidates.count++] = part;
+    }
     if (candidates.count > 1 && candidates.items[1]->source != FG_SOURCE_USER) {
         if (!is_first_of_pair(chip, candidates.items[0], candidates.items[1], &is_first, error))
             return false;
@@ -138,12 +143,12 @@ static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *opt
 }
 
 static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
-                             struct sfdp_source *source, struct fg_error *error)
+                             struct sfdp_source *source, struct fg_sfdp_notes *notes,
+                             struct fg_error *error)
 {
     struct fg_part part = fg_part_generic(chip->id, 0);
-    bool has_page_size;
 
-    if (!fg_sfdp_parse(read_sfdp, source, &part, &has_page_size, error))
+    if (!fg_sfdp_parse(read_sfdp, source, &part, notes, error))
         return fg_fail_in(error, "the SFDP of the chip with the ID %02X %02X %02X", chip->id[0],
                           chip->id[1], chip->id[2]);
     /* A chip of another size is not the part that the row names, whatever its ID. */
@@ -154,8 +159,9 @@ static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
         part.min_mv = row->min_mv;
         part.max_mv = row->max_mv;
         part.max_hz = row->max_hz;
+        fg_part_take_family(&part, row);
         /* Only a user's row has either of these. */
-        if (!has_page_size || row->page_size)
+        if (!notes->has_page_size || row->page_size)
             part.page_size = row->page_size;
         if (row->addressing != FG_ADDRESS_3)
             part.addressing = row->addressing;
@@ -181,17 +187,15 @@ static bool check_described_erase(const struct fg_chip *chip, const struct fg_pa
                    row->name, sector / FG_KIB);
 }
 
-bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *options,
-                       struct fg_error *error)
+static bool describe(struct fg_chip *chip, const struct fg_part *row, struct fg_sfdp_notes *notes,
+                     struct fg_error *error)
 {
     struct sfdp_source source = {chip, 3};
-    const struct fg_part *row;
     bool has_sfdp = false;
 
-    if (!choose_row(chip, options, &row, error) ||
-        ((!row || row->prefers_sfdp) && !find_sfdp(&source, &has_sfdp, error)))
+    if ((!row || row->prefers_sfdp) && !find_sfdp(&source, &has_sfdp, error))
         return false;
-    if (has_sfdp && describe_by_sfdp(chip, row, &source, error))
+    if (has_sfdp && describe_by_sfdp(chip, row, &source, notes, error))
         return true;
     /* Some early chips of a named part have a table from before the standard. */
     if (has_sfdp && (error->reason != FG_UNKNOWN_PART || !row || row->source != FG_SOURCE_SFDP ||
@@ -209,4 +213,15 @@ bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *opt
     if (row->source == FG_SOURCE_SFDP)
         chip->part.source = FG_SOURCE_INFERRED;
     return true;
+}
+
+bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *options,
+                       struct fg_error *error)
+{
+    struct fg_sfdp_notes notes = {0};
+    const struct fg_part *row;
+
+    return choose_row(chip, options, &row, error) && describe(chip, row, &notes, error) &&
+           (!chip->part.family->settle ||
+            chip->part.family->settle(chip, &notes, row == options->expected, error));
 }

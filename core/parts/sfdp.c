@@ -330,8 +330,8 @@ static void parse_later_words(const struct table *basic, struct fg_part *part)
         part->selectable_dies = (uint8_t)(part->size / WINBOND_DIE);
 }
 
-bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
-                   struct fg_error *error)
+bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part,
+                   struct fg_sfdp_notes *notes, struct fg_error *error)
 {
     struct tables tables = {0};
     const struct table *basic = &tables.basic;
@@ -348,6 +348,13 @@ bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool
     part->dual_read = read_mode(bit(basic, 1, 16), bits(basic, 4, 15, 0));
     part->quad_read = read_mode(bit(basic, 1, 22), bits(basic, 3, 31, 16));
     parse_later_words(basic, part);
-    *has_page_size = basic->length >= 11;
+    *notes = (struct fg_sfdp_notes){
+        .words = basic->length,
+        .has_page_size = basic->length >= 11,
+        .has_macronix_table = tables.macronix.length >= 3,
+        .has_reset = bit(&tables.macronix, 2, 3),
+        .has_block_locks = bit(&tables.macronix, 3, 0),
+        .has_secured_otp = bit(&tables.macronix, 3, 11),
+    };
     return parse_addressing(&tables, usable, part, error);
 }

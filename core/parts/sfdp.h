@@ -2,6 +2,7 @@
 #pragma once
 
 #include "parts/part.h"
+#include "parts/sfdp_notes.h"
 
 #define FG_SFDP_SIGNATURE "SFDP"
 
@@ -10,9 +11,8 @@ typedef bool fg_sfdp_read(void *context, uint32_t address, uint8_t *bytes, uint3
                           struct fg_error *error);
 
 /*
- * Sets the geometry, commands and times of a part that starts as fg_part_generic gives it. The
- * first revision has no page size: `has_page_size` is then false, and the size a safe one. Only
+ * Sets the geometry, commands and times of a part that starts as fg_part_generic gives it. Only
  * Macronix's own table gives a supply, which is set even if the rest is then refused.
  */
-bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part, bool *has_page_size,
-                   struct fg_error *error);
+bool fg_sfdp_parse(fg_sfdp_read *read, void *context, struct fg_part *part,
+                   struct fg_sfdp_notes *notes, struct fg_error *error);

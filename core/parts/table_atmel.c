@@ -8,11 +8,13 @@
 #define ERASE_32K(typical_ms, max_ms) {32 * FG_KIB, 0x52, {(typical_ms) * MS, (max_ms) * MS}}
 #define ERASE_64K(typical_ms, max_ms) {64 * FG_KIB, 0xD8, {(typical_ms) * MS, (max_ms) * MS}}
 #define ERASE_CHIP(size, typical_ms, max_ms) {size, 0xC7, {(typical_ms) * MS, (max_ms) * MS}}
-#define DF_OTP {.read_opcode = 0x77, .dummy_bytes = 2, .factory_at = 64, .factory_size = 64, \
-                .register_size = 64, .registers = 1, .is_one_shot = true, .time = {200, 500}}
+#define DF_FAMILY .family = &fg_family_df, .series = "AT25DF", .status_fields = fg_df_fields
+#define DF_OTP {.factory_opcode = 0x77, .read_opcode = 0x77, .program_opcode = 0x9B, \
+                .dummy_bytes = 2, .factory_at = 64, .factory_size = 64, .register_size = 64, \
+                .registers = 1, .is_one_shot = true, .time = {200, 500}}
 /* A part that is like the AT25DF081A in all that a write needs. Its times are generous guesses. */
 #define RELATIVE(part, id_2, id_3, bytes, low_mv, high_mv) \
-    .name = part, .source = FG_SOURCE_INFERRED, .family = &fg_family_df, .id = {0x1F, id_2, id_3}, \
+    .name = part, .source = FG_SOURCE_INFERRED, DF_FAMILY, .id = {0x1F, id_2, id_3}, \
     .size = (bytes), .min_mv = (low_mv), .max_mv = (high_mv), .max_hz = 50 * FG_MHZ, \
     .features = FG_HAS_POWER_DOWN, .status_registers = 1, .slow_read = {0x03, 0, 33 * FG_MHZ}, \
     .fast_read = {0x0B, 1}, .page_time = {1200, 10000}, \
@@ -24,7 +26,7 @@
 static const struct fg_part parts[] = {
     {
         .name = "AT25DF021",
-        .family = &fg_family_df,
+        DF_FAMILY,
         .id = {0x1F, 0x43, 0x00},
         .size = 256 * FG_KIB,
         .min_mv = 2300,
@@ -43,7 +45,7 @@ static const struct fg_part parts[] = {
     },
     {
         .name = "AT25DF081A",
-        .family = &fg_family_df,
+        DF_FAMILY,
         .id = {0x1F, 0x45, 0x01},
         .size = 1 * FG_MIB,
         .min_mv = 2700,
@@ -62,10 +64,10 @@ static const struct fg_part parts[] = {
         .otp = DF_OTP,
     },
     {
-        /* Its datasheet was seen only in part. With no time for it, no chip erase is planned. */
         .name = "AT25DL161",
         .source = FG_SOURCE_INFERRED,
-        .family = &fg_family_df,
+        .evidence = "part of its datasheet, the AT25DF161's model, Dediprog",
+        DF_FAMILY,
         .id = {0x1F, 0x46, 0x03},
         .size = 2 * FG_MIB,
         .min_mv = 1650,
@@ -79,13 +81,14 @@ static const struct fg_part parts[] = {
         .dual_read = {0x3B, 1, 66 * FG_MHZ},
         .dual_program = 0xA2,
         .page_time = {1000, 8000},
-        .erase = {ERASE_4K(50, 400), ERASE_32K(250, 1200), ERASE_64K(550, 2200)},
+        .erase = {ERASE_4K(50, 400), ERASE_32K(250, 1200), ERASE_64K(550, 2200),
+                  ERASE_CHIP(2 * FG_MIB, 16000, 28000)},
         .sectors = {{32, 64 * FG_KIB}},
         .otp = DF_OTP,
     },
     {
         .name = "AT26DF081A",
-        .family = &fg_family_df,
+        DF_FAMILY,
         .id = {0x1F, 0x45, 0x01},
         .size = 1 * FG_MIB,
         .min_mv = 2700,
@@ -103,6 +106,7 @@ static const struct fg_part parts[] = {
     {
         .name = "AT25FF041A",
         .family = &fg_family_ff,
+        .series = "AT25FF",
         .id = {0x1F, 0x44, 0x08},
         .size = 512 * FG_KIB,
         .min_mv = 1650,
@@ -111,6 +115,7 @@ static const struct fg_part parts[] = {
         .features = FG_HAS_POWER_DOWN | FG_HAS_OTP_PROGRAM | FG_HAS_LOCKDOWN | FG_HAS_RESET |
                     FG_HAS_SUSPEND | FG_HAS_SEQUENTIAL | FG_HAS_ULTRA_DEEP,
         .status_registers = 5,
+        .status_fields = fg_ff_fields,
         .slow_read = {0x03, 0, 50 * FG_MHZ},
         .fast_read = {0x0B, 1},
         .dual_read = {0x3B, 1},
@@ -122,10 +127,13 @@ static const struct fg_part parts[] = {
         .erase = {ERASE_4K(60, 180), ERASE_32K(450, 1200), ERASE_64K(900, 2400),
                   ERASE_CHIP(512 * FG_KIB, 7500, 19200)},
         .sectors = {{16, 4 * FG_KIB}, {6, 64 * FG_KIB}, {16, 4 * FG_KIB}},
-        .otp = {.read_opcode = 0x4B,
+        .otp = {.factory_opcode = 0x4B,
+                .read_opcode = 0x4B,
+                .program_opcode = 0x9B,
                 .dummy_bytes = 1,
                 .factory_size = 128,
                 .user_at = 128,
+                .stride = 128,
                 .register_size = 128,
                 .registers = 3,
                 .time = {5000, 6000}},

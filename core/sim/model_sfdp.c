@@ -235,12 +235,13 @@ static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
     };
     /* 13h, 0Ch, 3Ch, 6Ch, 12h and 34h, and the 4K and 64K erases but not the 32K one. */
     const uint32_t four_byte[] = {0x00000AD7, 0xFFDCFF21};
-    const uint32_t supply = sim_supply_word(sim->model);
+    /* Macronix's own table: the supply, and none of the features that it tells of. */
+    const uint32_t supply[] = {sim_supply_word(sim->model), 0, 0};
     uint8_t bytes[256];
 
     memset(bytes, 0xFF, sizeof(bytes));
     sim_put_words(bytes, headers, 4 + 2 * (has_opcodes | has_supply));
-    sim_put_words(bytes + SUPPLY_AT, &supply, has_supply);
+    sim_put_words(bytes + SUPPLY_AT, supply, FG_COUNT(supply) * has_supply);
     sim_put_words(bytes + BASIC_AT, basic, length);
     sim_put_words(bytes + FOUR_BYTE_AT, four_byte, 2 * has_opcodes);
     for (uint32_t i = 0; i < call->length; i++)
@@ -261,6 +262,9 @@ static const struct sim_command commands[] = {
     {0xC2, select_die, SIM_ANY_TIME, .min_data = 1, .needs = SIM_HAS_DIE_SELECT},
     {0x01, write_status, 0, .min_data = 1, .argument = SR1},
     {0x31, write_status, 0, .min_data = 1, .needs = SIM_WRITES_STATUS_2_APART, .argument = SR2},
+    /* Macronix's other two registers, which no model here has. */
+    {0x15, read_status, SIM_PROBE, .needs = SIM_HAS_CONFIGURATION},
+    {0x2B, read_status, SIM_PROBE, .needs = SIM_HAS_CONFIGURATION},
     {0x9F, sim_read_id, SIM_PROBE},
     {0x5A, read_sfdp, SIM_ADDRESS_3, .dummy_bytes = 1},
     {0x03, read_array, SIM_ADDRESS | SIM_SLOW},

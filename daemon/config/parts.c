@@ -15,6 +15,7 @@
 struct loading {
     LIST_OF(struct fg_part) parts;
     LIST_OF(unsigned) lines;
+    struct texts families; /* "" for none. Each is joined at the end, since it goes by the size */
 };
 
 static bool set_id(struct fg_part *part, const char *value, struct fg_error *error)
@@ -109,6 +110,12 @@ static bool set_addressing(struct fg_part *part, const char *value, struct fg_er
                    "\"%s\" is not 3-byte, 4-byte, B7, 06+B7 or bank-register", value);
 }
 
+static bool set_family(struct loading *loading, const char *value, struct fg_error *error)
+{
+    text_replace(&loading->families.items[loading->parts.count - 1], xstrdup(value));
+    return *value || fg_fail(error, FG_INVALID_ARGUMENT, "it is empty");
+}
+
 static bool on_value(void *context, const char *key, const char *value, struct fg_error *error)
 {
     struct loading *loading = context;
@@ -129,10 +136,12 @@ static bool on_value(void *context, const char *key, const char *value, struct f
         ok = set_erase(part, value, error);
     else if (strcmp(key, "addressing") == 0)
         ok = set_addressing(part, value, error);
+    else if (strcmp(key, "family") == 0)
+        ok = set_family(loading, value, error);
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; a part takes id, size, voltage, clock_hz, page_size, "
-                       "erase, addressing",
+                       "erase, addressing, family",
                        key);
     return ok || fg_fail_in(error, "%s", key);
 }
@@ -161,15 +170,20 @@ static bool on_section(void *context, char *section, unsigned line, struct fg_er
     part.source = FG_SOURCE_USER;
     *LIST_ADD(&loading->parts) = part;
     *LIST_ADD(&loading->lines) = line;
+    texts_add(&loading->families, "");
     return true;
 }
 
-static bool check_part(struct fg_part *part, struct fg_error *error)
+static bool check_part(struct fg_part *part, const char *family, struct fg_error *error)
 {
     struct fg_erase_type *largest = &part->erase[fg_part_erase_types(part) - 1];
 
     if (fg_bytes_float(part->id, sizeof(part->id)) || !part->size || !part->min_mv)
         return fg_fail(error, FG_INVALID_ARGUMENT, "it needs id, size and voltage");
+    if (*family && !fg_part_join_series(part, family, error))
+        return fg_fail_in(error, "family");
+    if (*family && part->page_size)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "a part of a family has pages of 256 bytes");
     if (part->prefers_sfdp && largest->size >= part->size)
         *largest-- = (struct fg_erase_type){0};
     if (largest->size >= part->size)
@@ -184,10 +198,11 @@ bool parts_parse(const char *text, struct fg_catalog *catalog, struct fg_error *
     bool ok = ini_text_parse(text, &(struct ini_handler){on_section, on_value, &loading}, error);
 
     for (size_t i = 0; ok && i < loading.parts.count; i++)
-        ok = check_part(&loading.parts.items[i], error) ||
+        ok = check_part(&loading.parts.items[i], loading.families.items[i], error) ||
              fg_fail_in(error, "line %u: part %s", loading.lines.items[i],
                         loading.parts.items[i].name);
     free(loading.lines.items);
+    texts_free(&loading.families);
     *catalog = (struct fg_catalog){loading.parts.items, loading.parts.count};
     return ok;
 }

@@ -32,7 +32,7 @@ static bool may_look(struct live_socket *socket)
 
 static bool read_mark(struct fg_bus *bus, const struct fg_part *part, struct mark *mark)
 {
-    for (uint32_t at = 0; at < mark->range.length; at += FG_MAX_OTP_REGISTER) {
+    for (uint32_t at = 0; at < mark->range.length; at += FG_PRESENCE_PIECE) {
         struct fg_presence seen;
         struct fg_error ignored;
 
@@ -40,7 +40,7 @@ static bool read_mark(struct fg_bus *bus, const struct fg_part *part, struct mar
             seen.sight != FG_SEES_CHIP || seen.is_unique || seen.length <= ID_BYTES)
             return false;
         memcpy(mark->bytes + at, seen.bytes + ID_BYTES,
-               FG_MIN(mark->range.length - at, FG_MAX_OTP_REGISTER));
+               FG_MIN(mark->range.length - at, FG_PRESENCE_PIECE));
     }
     return true;
 }

@@ -71,6 +71,30 @@ void describe_otp(unsigned number, const struct fg_otp_register *otp, struct ste
         otp->is_locked};
 }
 
+static uint32_t next_range_end(const struct fg_part *part, uint32_t after)
+{
+    uint32_t next = part->size;
+    struct fg_range row;
+    bool is_tight;
+
+    for (unsigned index = 0; part->family->range_row(part, index, &row, &is_tight); index++) {
+        if (row.start > after)
+            next = FG_MIN(next, row.start);
+        if (fg_range_end(row) > after)
+            next = FG_MIN(next, fg_range_end(row));
+    }
+    return next;
+}
+
+static void describe_sectors(const struct fg_part *from, struct part *part)
+{
+    for (uint32_t at = 0, end; at < from->size; at = end) {
+        end = fg_part_has_sector_scheme(from) ? fg_range_end(fg_part_sector_at(from, at))
+                                              : next_range_end(from, at);
+        *LIST_ADD(&part->sectors) = (struct range){at, true, end - at};
+    }
+}
+
 void describe_part(const struct fg_part *from, struct part *part)
 {
     *part = (struct part){
@@ -84,11 +108,9 @@ void describe_part(const struct fg_part *from, struct part *part)
         .otp_register_size = from->otp.register_size,
         .source = SOURCE_DATASHEET + from->source,
         .aliases = texts_split(from->aliases, " "),
+        .family = from->series ? xstrdup(from->series) : NULL,
+        .evidence = from->evidence ? xstrdup(from->evidence) : NULL,
     };
-    for (uint32_t at = 0; from->sectors[0].count && at < from->size;) {
-        struct fg_range sector = fg_part_sector_at(from, at);
-
-        *LIST_ADD(&part->sectors) = (struct range){sector.start, true, sector.length};
-        at = fg_range_end(sector);
-    }
+    if (from->sectors[0].count)
+        describe_sectors(from, part);
 }

@@ -23,6 +23,22 @@ struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct
     return forecast->has_otp[number - 1] ? &forecast->otp[number - 1] : NULL;
 }
 
+bool run_foresee_otp_write(struct run *run, const struct fg_otp_write *write, bool *changes,
+                           struct fg_error *error)
+{
+    const struct fg_part *part = &run->chip.part;
+    struct fg_otp_register *otp = run_foresee_otp(run, write->number, error);
+    const bool was_locked = otp && otp->is_locked;
+    const struct fg_protection *state;
+
+    if (!otp || !fg_otp_foresee(part, write, otp, changes, error))
+        return false;
+    if (otp->is_locked == was_locked || !part->family->status_lock_holds_otp)
+        return true;
+    state = run_foresee_protection(run, error);
+    return state && fg_otp_check_lockable(part, state, error);
+}
+
 void run_remember(struct run *run, const struct fg_target *target)
 {
     for (const struct fg_segment *segment = target->segments;
@@ -95,6 +111,7 @@ static bool check_clear_of(const struct fg_target *target, const struct fg_range
 bool run_check_clear(const struct run *run, const struct fg_target *target, struct fg_error *error)
 {
     return check_clear_of(target, &run->forecast.locked_down, "which the job locks down", error) &&
+           check_clear_of(target, &run->forecast.locked_for_now, "which the job locks", error) &&
            check_clear_of(target, &run->forecast.serials, "where the job puts a serial", error) &&
            check_clear_of(target, &run->forecast.provisioned, "which the job provisions", error);
 }

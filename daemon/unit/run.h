@@ -18,7 +18,8 @@ struct forecast {
     bool has_protection;
     bool is_frozen;
     struct fg_protection protection;
-    struct fg_ranges locked_down; /* by this job */
+    struct fg_ranges locked_down;    /* by this job */
+    struct fg_ranges locked_for_now; /* by this job, until power-off */
     bool has_otp[MAX_OTP_REGISTERS];
     struct fg_otp_register otp[MAX_OTP_REGISTERS];
     bool is_otp_ours[MAX_OTP_REGISTERS][FG_MAX_OTP_REGISTER]; /* bytes that this job names */
@@ -67,6 +68,10 @@ static inline size_t run_index(const struct run *run)
 /* These read the chip on their first call. They return NULL on failure. */
 struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error);
 struct fg_otp_register *run_foresee_otp(struct run *run, unsigned number, struct fg_error *error);
+
+/* As fg_otp_foresee on the forecast, whose status must also let a lock be set. */
+bool run_foresee_otp_write(struct run *run, const struct fg_otp_write *write, bool *changes,
+                           struct fg_error *error);
 
 /* Notes a target that the chip was just seen to hold, so that the chip can be known by it. */
 void run_remember(struct run *run, const struct fg_target *target);

@@ -27,8 +27,8 @@ bool ranges_accept(const struct fg_layout *layout, struct range *ranges, size_t 
     struct fg_ranges set;
     bool has_regions = false;
 
-    if (count > FG_MAX_SECTORS)
-        return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d ranges", FG_MAX_SECTORS);
+    if (count > MAX_STEP_RANGES)
+        return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d ranges", MAX_STEP_RANGES);
     for (size_t i = 0; i < count; i++) {
         if (!accept_range(layout, &ranges[i], error))
             return false;
@@ -66,8 +66,10 @@ bool ranges_resolve(const struct range *ranges, size_t count, const struct fg_pa
         if (start >= size || length > size - start)
             return fg_fail(error, FG_DOES_NOT_FIT, "the range at " FG_ADDR " does not fit any chip",
                            start);
-        if (!fg_ranges_add(set, (struct fg_range){start, length}))
-            return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d separate ranges", FG_MAX_RANGES);
+        if (!fg_ranges_add(set, (struct fg_range){start, length}) ||
+            set->count > MAX_SEPARATE_RANGES)
+            return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d separate ranges",
+                           MAX_SEPARATE_RANGES);
     }
     return true;
 }

@@ -5,6 +5,9 @@
 #include "model/model.h"
 #include "parts/part.h"
 
+#define MAX_STEP_RANGES 128
+#define MAX_SEPARATE_RANGES 64
+
 /* Turns regions into addresses, and refuses empty ranges. Without a layout, regions stay. */
 bool ranges_accept(const struct fg_layout *layout, struct range *ranges, size_t count,
                    struct fg_error *error);

@@ -127,7 +127,7 @@ static bool undo_cut_off_unit(struct fg_chip *chip, bool *was_cut_off, struct fg
     const struct fg_part *part = &chip->part;
 
     if (*was_cut_off && part->family->has_range_scheme && (part->features & FG_HAS_RESET) &&
-        !fg_reset(chip, error))
+        !fg_reset(chip, error) && error->reason != FG_UNSUPPORTED)
         return false;
     *was_cut_off = false;
     return true;

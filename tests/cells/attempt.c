@@ -5,7 +5,7 @@
 #include "flash/protect.h"
 #include "flash/read.h"
 
-enum { READ_LOCKDOWN = 0x35 };
+enum { READ_SECURITY = 0x2B, READ_LOCKDOWN = 0x35, ENTER_OTP = 0xB1 };
 
 static struct run *current;
 static __typeof__(current->bus->transfer) real_transfer;
@@ -79,13 +79,20 @@ static void hide_flag(struct run *run, const struct fg_op *ops, size_t count)
     }
 }
 
+/* Macronix's is the page program at the end of a message that enters the OTP mode. */
+static bool programs_otp(const struct run *run, const struct fg_op *ops, size_t count)
+{
+    return run->part->otp.program_opcode ? ops->opcode == run->part->otp.program_opcode
+                                         : ops->opcode == ENTER_OTP && ops[count - 1].tx;
+}
+
 static void after_transfer(struct run *run, enum fault fault, const struct fg_op *ops, size_t count)
 {
     if (fault == FAULT_lock_misread)
         misread_lock(run, ops, count);
     if (run->hides_flag && ops->opcode == ops[count - 1].opcode)
         hide_flag(run, ops, count);
-    if (run->dies_after_otp && ops->opcode == FG_OP_PROGRAM_OTP) {
+    if (run->dies_after_otp && programs_otp(run, ops, count)) {
         run->dies_after_otp = false;
         run->is_killed = true;
     }

@@ -16,7 +16,7 @@ DF021, DF081A, DL161, AT26, FF041A = PARTS = (
 KIB = 1024
 MIB = 1024 * KIB
 ARRAY_AT = 4096
-OTP_AT = 64
+OTP_AT = 64  # on the Adesto parts
 SPOILT, AS_IF_DONE, FLICKERING = range(3)
 
 
@@ -42,6 +42,13 @@ class Counts(c.Structure):
         ("bytes_read", c.c_uint64), ("last_violation", c.c_char * 160)]
 
 
+class Truth(c.Structure):
+    _fields_ = [("locked_down", c.c_uint64)] + [(name, c.c_uint32) for name in (
+        "otp_count", "otp_size", "otp_locked", "factory_id_length")] + [
+        ("status", c.c_uint8 * 8), ("one_time", c.c_uint8 * 8), ("factory_id", c.c_uint8 * 128),
+        ("is_frozen", c.c_bool)]
+
+
 class Control(c.Structure):
     _fields_ = [(name, c.c_int64) for name in (
         "points", "messages", "kill_in", "swap_in", "error_in", "lanes", "pull_in", "dip_in",
@@ -64,7 +71,8 @@ def library():
     sim.fg_sim_faults.restype = c.POINTER(Faults)
     sim.fg_sim_next_weak.restype = Range
     sim.fg_sim_counts.restype = c.POINTER(Counts)
-    for name in ("insert", "reinsert", "set_mood", "has_power", "is_present"):
+    for name in ("insert", "reinsert", "set_mood", "has_power", "is_present", "peek_otp",
+                 "is_protected"):
         getattr(sim, "fg_sim_" + name).restype = c.c_bool
     return sim
 
@@ -116,7 +124,8 @@ class Chip:
         assert library().fg_sim_reinsert(self.sim, now(), self.error)
 
     def set_mood(self, mood):
-        moods = ["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP"]
+        moods = ["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP",
+                 "OTP_MODE"]
         assert library().fg_sim_set_mood(self.sim, moods.index(mood), now(), self.error)
 
     @property
@@ -144,10 +153,24 @@ class Chip:
     def has_weak_cells(self):
         return library().fg_sim_next_weak(self.sim, 0).length > 0
 
+    @property
+    def truth(self):
+        """What outlives power-off, beside the array and the OTP's bytes."""
+        truth = Truth()
+        library().fg_sim_truth(self.sim, c.byref(truth))
+        return truth
+
+    def set_status(self, index, value):
+        library().fg_sim_set_status(self.sim, index, value)
+
+    def is_protected(self, start, length=1):
+        return library().fg_sim_is_protected(self.sim, start, length)
+
     def otp(self, register=1):
-        if self.part == FF041A:
-            return self._read(OTP_AT + 128 * register, 128)
-        return self._read(OTP_AT, 64)
+        """Blank, on a part that has none."""
+        data = c.create_string_buffer(self.truth.otp_size)
+        found = library().fg_sim_peek_otp(self.sim, register, data)
+        return data.raw if found else b"\xff" * 64
 
     @property
     def serial(self):
@@ -155,7 +178,12 @@ class Chip:
 
     @property
     def unique_id(self):
-        return (self.otp(0) if self.part == FF041A else self._read(OTP_AT + 64, 64)).hex()
+        truth = self.truth
+        return bytes(truth.factory_id)[:truth.factory_id_length].hex()
+
+    @unique_id.setter
+    def unique_id(self, value):
+        library().fg_sim_set_factory_id(self.sim, bytes.fromhex(value))
 
     def send(self, command, count=0):
         """Hex bytes out, and `count` bytes in."""

@@ -21,9 +21,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct fg_part part = fg_part_generic((const uint8_t[]){0xEF, 0x40, 0x18}, 0);
     struct fg_error error;
-    bool has_page_size;
+    struct fg_sfdp_notes notes;
 
-    if (!fg_sfdp_parse(read_table, &(struct table){data, size}, &part, &has_page_size, &error))
+    if (!fg_sfdp_parse(read_table, &(struct table){data, size}, &part, &notes, &error))
         return 0;
     /* The writer's arrays rest on these. */
     REQUIRE(part.size && part.page_size <= FG_PAGE && fg_part_erase_types(&part));

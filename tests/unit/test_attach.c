@@ -21,9 +21,12 @@ TEST(every_part_row_is_consistent)
             covered += part->sectors[run].count * part->sectors[run].size;
             sectors += part->sectors[run].count;
         }
-        CHECK(covered == (part->family->has_sector_scheme ? part->size : 0));
+        CHECK(covered == (part->family->protect ? part->size : 0));
         CHECK(sectors <= FG_MAX_SECTORS);
-        CHECK(!(part->features & (FG_HAS_LOCKDOWN | FG_HAS_OTP_PROGRAM)) || i < 5);
+        CHECK(!(part->features & FG_HAS_LOCKDOWN) || i < 5);
+        CHECK(!(part->features & FG_HAS_OTP_PROGRAM) || i < 5 || part->evidence);
+        CHECK(part->otp.register_size <= FG_MAX_OTP_REGISTER);
+        CHECK(!part->bp.first_range || !memcmp(part->bp.like, part->id + 1, 2));
         for (size_t type = 0; type < fg_part_erase_types(part); type++) {
             CHECK(part->erase[type].time.typical_us < part->erase[type].time.max_us);
             CHECK(!type || part->erase[type].size % part->erase[type - 1].size == 0);

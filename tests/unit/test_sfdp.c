@@ -8,7 +8,7 @@
 
 static uint32_t words[64];
 static struct fg_part part;
-static bool has_page_size;
+static struct fg_sfdp_notes notes;
 
 static bool read_words(FG_UNUSED void *context, uint32_t address, uint8_t *bytes, uint32_t length,
                        FG_UNUSED struct fg_error *cause)
@@ -38,7 +38,7 @@ static void start_table(void)
 static bool parse_as(uint8_t maker, uint8_t type, uint8_t capacity)
 {
     part = fg_part_generic((const uint8_t[]){maker, type, capacity}, 0);
-    return fg_sfdp_parse(read_words, NULL, &part, &has_page_size, &error);
+    return fg_sfdp_parse(read_words, NULL, &part, &notes, &error);
 }
 
 static bool parse(void)
@@ -61,7 +61,7 @@ TEST(the_basic_table_gives_size_page_erases_times_reads_and_qe)
 {
     start_table();
     CHECK_OK(parse());
-    CHECK(part.size == 8 * FG_MIB && part.page_size == 128 && has_page_size);
+    CHECK(part.size == 8 * FG_MIB && part.page_size == 128 && notes.has_page_size);
     CHECK_EQUAL(part.page_time.typical_us, 640);
     CHECK_EQUAL(fg_part_erase_types(&part), 3);
     CHECK(part.erase[0].size == 4096 && part.erase[0].opcode == 0x20);
@@ -250,7 +250,7 @@ TEST(no_permanent_step_is_offered_where_the_commands_are_not_known)
 {
     const struct fg_ranges ranges = fg_ranges_of(0, 0x10000);
 
-    FOR_PARTS(name, "AT25DF161", "AT25FF321A", "w25q128fv") {
+    FOR_PARTS(name, "AT25DF161", "AT25FF321A", "n25q128a") {
         const struct fg_part *row = fg_part_find(NULL, name, &error);
 
         CHECK_OK(row);

@@ -42,6 +42,8 @@ class Part(TypedDict, total=False):
     otpRegisterSize: int
     source: Literal["DATASHEET", "INFERRED", "SFDP", "USER"]
     aliases: list[str]
+    family: str
+    evidence: str
 
 
 class Range(TypedDict, total=False):

@@ -70,18 +70,15 @@ static void describe(const struct fg_otp_write *write, const struct fg_otp_regis
 static bool check_write(struct run *run, const struct step *step, struct step_result *plan,
                         struct fg_error *error)
 {
-    struct fg_otp_register *otp;
     struct request request;
     bool changes;
 
-    if (!make_request(step->write_otp, &request, error))
-        return false;
-    otp = run_foresee_otp(run, request.write.number, error);
-    if (!otp || !fg_otp_foresee(&run->chip.part, &request.write, otp, &changes, error))
+    if (!make_request(step->write_otp, &request, error) ||
+        !run_foresee_otp_write(run, &request.write, &changes, error))
         return false;
     memset(&run->forecast.is_otp_ours[request.write.number - 1][request.write.offset], true,
            request.write.length);
-    describe(&request.write, otp, changes, plan);
+    describe(&request.write, &run->forecast.otp[request.write.number - 1], changes, plan);
     plan->estimated_ms = run->chip.part.otp.time.typical_us / 1000.0;
     return true;
 }

@@ -78,11 +78,14 @@ static bool check_protect(struct run *run, const struct step *step, struct step_
                           struct fg_error *error)
 {
     struct fg_protection *state = run_foresee_protection(run, error);
+    const bool was_stuck = state && state->is_stuck;
     struct fg_protect_request request;
 
     if (!state || !make_request(&run->chip.part, step, &request, error) ||
         !fg_protect_foresee(&run->chip, &request, state, error))
         return false;
+    if (state->is_stuck && !was_stuck)
+        run->forecast.locked_for_now = state->ranges;
     describe(run, &request, state, run->forecast.is_frozen, plan);
     plan->estimated_ms = plan->protection->survives_power_off ? LASTING_ESTIMATE_MS : ESTIMATE_MS;
     return true;

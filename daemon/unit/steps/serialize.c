@@ -12,15 +12,14 @@ static bool fits(const struct serial_plan *plan, struct fg_error *error)
     return serialize_check_fit(plan->part, plan->step, &plan->record, error);
 }
 
-static bool check_otp(struct run *run, struct serial_plan *plan, struct step_result *result,
-                      struct fg_error *error)
+static bool check_otp(struct run *run, struct serial_plan *plan, bool *changes,
+                      struct step_result *result, struct fg_error *error)
 {
     const struct serialize_step *step = plan->step;
     const unsigned number = FG_MAX(step->register_, 1);
     struct fg_otp_register *otp = run_foresee_otp(run, number, error);
     bool *is_ours = run->forecast.is_otp_ours[number - 1];
     struct fg_otp_write write;
-    bool changes;
 
     if (!otp ||
         !serial_plan_recall(plan, otp->bytes + step->offset, otp->size - step->offset, error))
@@ -46,7 +45,7 @@ static bool check_otp(struct run *run, struct serial_plan *plan, struct step_res
                        number);
     memset(is_ours + write.offset, true, write.length);
     result->estimated_ms = run->chip.part.otp.time.typical_us / 1000.0;
-    return fg_otp_foresee(&run->chip.part, &write, otp, &changes, error);
+    return run_foresee_otp_write(run, &write, changes, error);
 }
 
 /* Bytes that an earlier step of the job rewrites are that step's placeholder, not other data. */
@@ -119,9 +118,11 @@ static bool check_array(struct run *run, struct serial_plan *plan, struct step_r
     return true;
 }
 
-static void describe(const struct serial_plan *plan, struct step_result *result)
+/* An OTP register changes too if it holds the serial, and has yet to be locked. */
+static void describe(const struct serial_plan *plan, bool changes_otp, struct step_result *result)
 {
     const struct serialize_step *step = plan->step;
+    const bool is_done = plan->is_on_chip && !changes_otp;
     const bool is_example = plan->claimed.count;
     FG_AUTO_FREE char *serials = NULL;
     FG_AUTO_FREE char *place = NULL;
@@ -129,9 +130,9 @@ static void describe(const struct serial_plan *plan, struct step_result *result)
     LIST_EACH(line, &plan->lines.serials)
         texts_add(&result->serials, line->serial);
     serials = texts_join(&result->serials, ", ");
-    result->already_done = plan->is_on_chip;
+    result->already_done = is_done;
     text_replace(&result->message, xprintf("%s%s%s", is_example ? "such as " : "", serials,
-                                           plan->is_on_chip ? ": already done" : ""));
+                                           is_done ? ": already done" : ""));
     if (step->has_address)
         place = xprintf("the array at " FG_ADDR, step->address);
     else
@@ -139,7 +140,11 @@ static void describe(const struct serial_plan *plan, struct step_result *result)
                         plan->part->otp.is_one_shot || !step->has_lock || step->lock
                             ? ", after which it takes no more"
                             : "");
-    if (!plan->is_on_chip)
+    if (plan->is_on_chip && !is_done)
+        result->permanent_change =
+            xprintf("Lock OTP register %" PRIu32 ", which holds the serial %s",
+                    FG_MAX(step->register_, 1), serials);
+    else if (!is_done)
         result->permanent_change =
             xprintf("Write the %s %s%s into %s", is_example ? "next serial, such as" : "serial",
                     serials, is_example ? "," : "", place);
@@ -150,27 +155,28 @@ static bool check_serialize(struct run *run, const struct step *step, struct ste
 {
     struct serial_plan *plan = serial_plan_new(run->supplies->store, run->supplies->claims,
                                                run->unit, &run->chip.part, step->serialize);
+    bool changes_otp = false;
 
     run->serial_plans[run_index(run)] = plan;
-    if (!(plan->step->has_address ? check_array : check_otp)(run, plan, result, error))
+    if (!(plan->step->has_address ? check_array(run, plan, result, error)
+                                  : check_otp(run, plan, &changes_otp, result, error)))
         return false;
-    describe(plan, result);
+    describe(plan, changes_otp, result);
     result->estimated_ms += STORE_ESTIMATE_MS;
     return true;
 }
 
-static bool write_record(struct run *run, struct serial_plan *plan, struct step_result *result,
-                         struct fg_error *error)
+static bool write_record(struct run *run, struct serial_plan *plan, bool *changed_otp,
+                         struct step_result *result, struct fg_error *error)
 {
     const struct fg_segment segment = {plan->step->address, plan->record.length,
                                        plan->record.bytes};
     const struct fg_otp_write write = serialize_otp_write(plan->step, &plan->record);
     struct fg_otp_register otp;
-    bool changed;
 
     if (plan->step->has_address)
         return run_write(run, &(struct fg_target){&segment, 1}, result, error);
-    if (!fg_otp_write(&run->chip, &write, &otp, &changed, error))
+    if (!fg_otp_write(&run->chip, &write, &otp, changed_otp, error))
         return false;
     describe_otp(write.number, &otp, result);
     return true;
@@ -181,15 +187,16 @@ static bool run_serialize(struct run *run, FG_UNUSED const struct step *step,
 {
     struct serial_plan *plan = run->serial_plans[run_index(run)];
     struct fg_error later;
+    bool changed_otp = false;
 
     if (!serial_plan_take(plan, fits, error))
         return false;
-    if (!write_record(run, plan, result, error)) {
+    if (!write_record(run, plan, &changed_otp, result, error)) {
         if (!plan->is_on_chip)
             serial_plan_settle(plan, SERIAL_VOID, &later);
         return false;
     }
-    describe(plan, result);
+    describe(plan, changed_otp, result);
     return serial_plan_settle(plan, SERIAL_WRITTEN, error);
 }
 

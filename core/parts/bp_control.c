@@ -1,0 +1,170 @@
+/* The rest of the status: single fields, the witness, QE and the OTP's lock bits. */
+#include "parts/bp.h"
+
+/* The longest of these families, from B9h until the chip is asleep. */
+#define POWER_DOWN_US 25
+
+bool fg_bp_is_suspended(const struct fg_part *part, const struct fg_status *status)
+{
+    return fg_status_word(status) & fg_status_bits(part, FG_ROLE_SUSPENDED);
+}
+
+/*
+ * The lasting copy cannot be read, so bits change that do no harm. While BP is none or all, those
+ * are the two that place the range. Else the outputs get one step stronger, or QE is set.
+ */
+static struct fg_bits choose_witness(const struct fg_part *part, uint32_t word)
+{
+    const uint32_t bp = fg_status_bits(part, FG_ROLE_BP);
+    const uint32_t tb = fg_status_bits(part, FG_ROLE_TB);
+    const uint32_t sec = fg_status_bits(part, FG_ROLE_SEC);
+    const uint32_t drive = fg_status_bits(part, FG_ROLE_DRIVE);
+    const uint32_t step = drive & -drive;
+    const uint32_t qe = fg_status_bits(part, FG_ROLE_QE);
+
+    if (!(word & bp) || (word & bp) == bp || (word & fg_status_bits(part, FG_ROLE_WPS)))
+        return (struct fg_bits){tb | sec, (~word & tb) | sec};
+    if (drive && part->bp.volatility == FG_VOLATILE_SURE)
+        return (struct fg_bits){drive, word & drive ? (word & drive) - step : step};
+    return (struct fg_bits){qe & ~word, qe};
+}
+
+bool fg_bp_set_witness(struct fg_chip *chip, struct fg_witness *witness, struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    struct fg_bits bits;
+    uint32_t word;
+    bool is_done;
+
+    if (part->bp.volatility == FG_VOLATILE_NONE)
+        return true;
+    if (!fg_bp_read(chip, &word, error))
+        return false;
+    witness->value = witness->found = fg_status_of_word(word);
+    /* A software lock, which ends with the power, serves as it is. */
+    if (fg_bp_lock(part, word) == FG_LOCK_SOFTWARE) {
+        witness->mask = fg_status_of_word(fg_status_bits(part, FG_ROLE_SRL));
+        return true;
+    }
+    bits = choose_witness(part, word);
+    witness->mask = fg_status_of_word(bits.mask);
+    witness->value = fg_status_of_word(bits.value);
+    witness->is_ours = true;
+    if (!fg_bp_put(chip, bits, FG_PUT_VOLATILE, &is_done, error))
+        return false;
+    if (!is_done)
+        *witness = (struct fg_witness){0};
+    return true;
+}
+
+bool fg_bp_clear_witness(struct fg_chip *chip, const struct fg_witness *witness,
+                         struct fg_error *error)
+{
+    const struct fg_bits bits = {fg_status_word(&witness->mask), fg_status_word(&witness->found)};
+    bool is_done;
+
+    return fg_bp_put(chip, bits, FG_PUT_VOLATILE, &is_done, error) &&
+           (is_done ||
+            fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found"));
+}
+
+static struct fg_bits bits_of_write(const struct fg_status_write *write)
+{
+    return (struct fg_bits){(uint32_t)write->mask << 8 * write->index,
+                            (uint32_t)(write->value & write->mask) << 8 * write->index};
+}
+
+bool fg_bp_check_status_write(const struct fg_part *part, const struct fg_status *status,
+                              const struct fg_status_write *write, struct fg_error *error)
+{
+    const struct fg_bits bits = bits_of_write(write);
+
+    if (bits.value &
+        (fg_status_bits(part, FG_ROLE_OTP_LOCKS) | fg_status_bits(part, FG_ROLE_ONE_TIME)))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "that would set a one-time bit: leave it 0, which keeps it as it is. Only "
+                       "writeOtp and serialize lock an OTP register");
+    if (bits.value & fg_status_bits(part, FG_ROLE_SRL))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "that bit can lock the status registers for good: protect with a SOFTWARE "
+                       "lock");
+    if (!(bits.mask & fg_status_writable_bits(part)))
+        return fg_fail(error, FG_UNSUPPORTED,
+                       "the %s's register %d is never written, since it holds one-time bits",
+                       part->name, write->index + 1);
+    return !status || fg_bp_lock(part, fg_status_word(status)) != FG_LOCK_SOFTWARE ||
+           fg_fail(error, FG_PROTECTION_LOCKED,
+                   "the status registers are locked until power-off: cycle the chip's power");
+}
+
+bool fg_bp_write_status(struct fg_chip *chip, const struct fg_status_write *write,
+                        struct fg_error *error)
+{
+    struct fg_bits bits = bits_of_write(write);
+
+    bits.mask &= fg_status_writable_bits(&chip->part);
+    return fg_bp_write(chip, bits, write->is_volatile, error);
+}
+
+unsigned fg_bp_otp_locks(const struct fg_part *part, const struct fg_status *status)
+{
+    const uint32_t locks = fg_status_bits(part, FG_ROLE_OTP_LOCKS);
+
+    return locks ? (fg_status_word(status) & locks) >> __builtin_ctz(locks) : 0;
+}
+
+bool fg_bp_lock_otp(struct fg_chip *chip, unsigned number, struct fg_error *error)
+{
+    const uint32_t locks = fg_status_bits(&chip->part, FG_ROLE_OTP_LOCKS);
+    const uint32_t bit = (locks & -locks) << (number - 1);
+
+    return fg_bp_write(chip, (struct fg_bits){bit, bit}, false, error);
+}
+
+bool fg_bp_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
+                      struct fg_error *error)
+{
+    const uint32_t qe = fg_status_bits(&chip->part, FG_ROLE_QE);
+    uint32_t before;
+    bool is_done;
+
+    if (!fg_bp_read(chip, &before, error) ||
+        !fg_bp_put_for_now(chip, (struct fg_bits){qe, on ? qe : 0}, &is_done, error))
+        return false;
+    *is_on = is_done == on;
+    *changed = *is_on != ((before & qe) != 0);
+    return true;
+}
+
+/* A sleeping chip could not be taken out of its 4-byte mode. */
+bool fg_bp_power_down(struct fg_chip *chip, FG_UNUSED bool is_ultra_deep, struct fg_error *error)
+{
+    if (chip->is_addressing_ours && !fg_set_addressing(chip, false, error))
+        return false;
+    chip->is_addressing_ours = false;
+    if (!fg_chip_op(chip, FG_OP(FG_OP_POWER_DOWN), error))
+        return false;
+    fg_chip_sleep_us(chip, POWER_DOWN_US);
+    return true;
+}
+
+void fg_bp_drop_otp(struct fg_part *part)
+{
+    part->features &= ~(unsigned)FG_HAS_OTP_PROGRAM;
+    part->otp.registers = 0;
+    part->otp.register_size = 0;
+}
+
+void fg_bp_drop_family(struct fg_part *part)
+{
+    const struct fg_part plain = fg_part_generic(part->id, part->size);
+
+    fg_part_take_family(part, &plain);
+}
+
+void fg_bp_use_four_byte_mode(struct fg_part *part)
+{
+    if (fg_status_bits(part, FG_ROLE_FOUR_BYTE) && part->addressing <= FG_ADDRESS_4)
+        part->addressing =
+            part->mode_switch > FG_ADDRESS_4 ? part->mode_switch : FG_ADDRESS_4_BY_B7;
+}

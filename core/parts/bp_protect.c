@@ -1,0 +1,157 @@
+/* Protection by one range or by block locks, and the locks of the status registers. */
+#include "parts/bp.h"
+#include "parts/probe.h"
+
+static bool put_for_now(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error)
+{
+    bool is_done;
+
+    return fg_bp_put_for_now(chip, bits, &is_done, error) &&
+           (is_done || fg_bp_fail_refused(chip, bits, error));
+}
+
+/*
+ * The chip does not show its WP pin, so only a write tells whether SRP holds. Where that may have
+ * to be a lasting one, the first real write tells.
+ */
+static bool probe_stuck(struct fg_chip *chip, bool *is_stuck, struct fg_error *error)
+{
+    const uint32_t srp = fg_status_bits(&chip->part, FG_ROLE_SRP);
+    bool is_done = false;
+
+    if (chip->part.bp.volatility != FG_VOLATILE_SURE || chip->bus->has_line[FG_LINE_WP])
+        return true;
+    for (int i = 0; i < 2 && !is_done; i++)
+        if (!fg_bp_put(chip, (struct fg_bits){srp, 0}, FG_PUT_VOLATILE, &is_done, error))
+            return false;
+    *is_stuck = !is_done;
+    return fg_bp_write(chip, (struct fg_bits){srp, srp}, true, error);
+}
+
+bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protection,
+                           struct fg_error *error)
+{
+    *protection = (struct fg_protection){
+        .is_wp_asserted = chip->bus->is_asserted[FG_LINE_WP],
+        .is_lift_lasting = chip->part.bp.volatility == FG_VOLATILE_NONE,
+    };
+    if (!fg_bp_read_status(chip, &protection->status, error))
+        return false;
+    protection->lock = fg_bp_lock(&chip->part, fg_status_word(&protection->status));
+    protection->is_stuck = protection->lock == FG_LOCK_SOFTWARE;
+    if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, &protection->is_stuck, error))
+        return false;
+    fg_bp_decode_range(&chip->part, protection);
+    return protection->scheme == FG_SCHEME_RANGE ||
+           fg_sectors_read_protected(chip, &protection->ranges, error);
+}
+
+/* BP alone changes, so that no write carries the second register and its one-time bits. */
+bool fg_bp_lift(struct fg_chip *chip, const struct fg_protection *found,
+                const struct fg_ranges *needed, struct fg_error *error)
+{
+    const bool is_inverted =
+        fg_status_word(&found->status) & fg_status_bits(&chip->part, FG_ROLE_CMP);
+    const uint32_t bp = fg_status_bits(&chip->part, FG_ROLE_BP);
+    struct fg_ranges rest;
+
+    if (found->scheme == FG_SCHEME_RANGE)
+        return put_for_now(chip, (struct fg_bits){bp, is_inverted ? bp : 0}, error);
+    rest = fg_ranges_minus(&found->ranges, needed);
+    return fg_sectors_protect(chip, &rest, error);
+}
+
+bool fg_bp_restore(struct fg_chip *chip, const struct fg_protection *found, struct fg_error *error)
+{
+    if (found->scheme == FG_SCHEME_SECTORS)
+        return fg_sectors_protect(chip, &found->ranges, error);
+    return put_for_now(
+        chip, (struct fg_bits){fg_bp_range_bits(&chip->part), fg_status_word(&found->status)},
+        error);
+}
+
+bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wanted,
+                      struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+
+    if (wanted->lock != FG_LOCK_NONE && wanted->scheme == FG_SCHEME_SECTORS)
+        return fg_fail(error, FG_UNSUPPORTED,
+                       "a lock holds the status registers, not block locks: use the RANGE scheme");
+    if (wanted->lock == FG_LOCK_SOFTWARE && !fg_status_bits(part, FG_ROLE_SRL))
+        return fg_fail(error, FG_UNSUPPORTED, "the %s has no software lock, only the hardware one",
+                       part->name);
+    return wanted->lock != FG_LOCK_HARDWARE ||
+           !(fg_status_word(&wanted->status) & fg_status_bits(part, FG_ROLE_QE)) ||
+           fg_fail(error, FG_UNSUPPORTED,
+                   "QE is set, which turns the WP pin off: clear QE for a hardware lock, unless "
+                   "it is fixed on this chip");
+}
+
+/* SRP never goes with SRL: on some chips the two together are for good. */
+static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protection *found,
+                             const struct fg_protection *wanted)
+{
+    const uint32_t srp = fg_status_bits(part, FG_ROLE_SRP);
+
+    if (wanted->lock == FG_LOCK_NONE && !wanted->is_lock_named)
+        return (struct fg_bits){srp, fg_status_word(&found->status) & srp};
+    return (struct fg_bits){srp, wanted->lock == FG_LOCK_HARDWARE ? srp : 0};
+}
+
+static bool set_lock(struct fg_chip *chip, enum fg_lock lock, struct fg_error *error)
+{
+    const uint32_t srl = fg_status_bits(&chip->part, FG_ROLE_SRL);
+
+    return (lock != FG_LOCK_SOFTWARE || put_for_now(chip, (struct fg_bits){srl, srl}, error)) &&
+           fg_bus_set_line(chip->bus, FG_LINE_WP, lock == FG_LOCK_HARDWARE, error);
+}
+
+/* No lock is set on a range that the chip has not confirmed, and a wrong range does not stay. */
+static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
+                      const struct fg_protection *wanted, bool is_volatile, struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    const struct fg_bits srp = srp_of(part, found, wanted);
+    struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS)};
+    struct fg_error later;
+
+    if (!fg_bp_bits_of_ranges(part, &wanted->ranges, &bits.value, error) ||
+        !fg_bp_write(chip, bits, is_volatile, error))
+        return false;
+    if (fg_probe_range(chip, &wanted->ranges, part->bp.is_unproven, error))
+        return fg_bp_write(chip, srp, is_volatile, error);
+    bits.value = fg_status_word(&found->status);
+    if (error->reason == FG_NOT_APPLIED)
+        fg_bp_write(chip, bits, is_volatile, &later);
+    return false;
+}
+
+bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
+                   const struct fg_protection *wanted, bool is_volatile, struct fg_error *error)
+{
+    const uint32_t wps = fg_status_bits(&chip->part, FG_ROLE_WPS);
+    const struct fg_bits srp = srp_of(&chip->part, found, wanted);
+
+    if (wanted->scheme == FG_SCHEME_RANGE)
+        return set_range(chip, found, wanted, is_volatile, error) &&
+               set_lock(chip, wanted->lock, error);
+    /* A lasting WPS would make the chip power up with every block locked, so it is volatile. */
+    if ((found->scheme != FG_SCHEME_SECTORS || wanted->lock != found->lock) &&
+        !(fg_bp_write(chip, (struct fg_bits){wps | srp.mask, wps | srp.value}, true, error) &&
+          set_lock(chip, wanted->lock, error)))
+        return false;
+    return fg_sectors_protect(chip, &wanted->ranges, error);
+}
+
+bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
+                           struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    const struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS) |
+                                     fg_status_bits(part, FG_ROLE_SRP),
+                                 fg_status_word(&found->status)};
+
+    return fg_bp_check_lasting(chip, bits, error) &&
+           fg_probe_range(chip, &found->ranges, part->bp.is_unproven, error);
+}

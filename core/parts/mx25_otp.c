@@ -1,0 +1,87 @@
+#include "parts/mx25_otp.h"
+
+#include "parts/bp.h"
+#include "parts/one_time.h"
+
+enum { WRITE_SECURITY = 0x2F, ENTER_OTP = 0xB1, EXIT_OTP = 0xC1 };
+
+/* No bit shows the mode, and a command that is lost sends bytes to the wrong cells for ever. */
+#define TWICE(opcode) FG_OP(opcode, .max_hz = FG_CAREFUL_HZ), FG_OP(opcode, .max_hz = FG_CAREFUL_HZ)
+
+bool fg_mx25_leave_otp(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_op ops[] = {TWICE(EXIT_OTP)};
+
+    return fg_chip_run(chip, ops, FG_COUNT(ops), error);
+}
+
+static struct fg_op read_op(const struct fg_part *part, uint8_t *bytes)
+{
+    return FG_OP(part->fast_read.opcode, FG_AT(part, 0), .dummy_bytes = part->fast_read.dummy_bytes,
+                 FG_IN(bytes, part->otp.register_size));
+}
+
+/* Passes `ok` on, and keeps an earlier error. */
+static bool leave(struct fg_chip *chip, bool ok, struct fg_error *error)
+{
+    struct fg_error later;
+
+    return fg_mx25_leave_otp(chip, ok ? error : &later) && ok;
+}
+
+/* Each read enters the mode anew, so that a dip cannot make both give the array's bytes. */
+bool fg_mx25_read_otp(struct fg_chip *chip, uint8_t *bytes, struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    uint8_t again[FG_MAX_OTP_REGISTER];
+    const struct fg_op ops[] = {TWICE(ENTER_OTP), read_op(part, bytes), FG_OP(EXIT_OTP),
+                                TWICE(ENTER_OTP), read_op(part, again)};
+
+    return leave(chip, fg_chip_run(chip, ops, FG_COUNT(ops), error), error) &&
+           (memcmp(bytes, again, part->otp.register_size) == 0 ||
+            fg_fail_unsteady(part->fast_read.opcode, error));
+}
+
+/* In one message, so that a dip has the least room to end the mode and leave the write enable. */
+static bool send_in_mode(struct fg_chip *chip, struct fg_op op, struct fg_error *error)
+{
+    struct fg_op ops[] = {TWICE(ENTER_OTP), FG_OP(FG_OP_WRITE_ENABLE, .max_hz = FG_CAREFUL_HZ), op};
+
+    ops[FG_COUNT(ops) - 1].max_hz = FG_CAREFUL_HZ;
+    return fg_chip_confirm(chip, error) && fg_chip_run(chip, ops, FG_COUNT(ops), error);
+}
+
+bool fg_mx25_program_otp(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
+                         struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+    const struct fg_op op =
+        FG_OP(fg_part_program_opcode(part), FG_AT(part, range.start), FG_OUT(bytes, range.length));
+    const struct fg_wait wait = {"OTP program", .time = part->otp.time};
+    uint8_t before[FG_MAX_OTP_REGISTER];
+    uint8_t after[FG_MAX_OTP_REGISTER];
+
+    if (!fg_chip_read_steady(chip, read_op(part, before), error) ||
+        !leave(chip, fg_program_one_time_by(send_in_mode, chip, 1, op, wait, error), error) ||
+        !fg_chip_read_steady(chip, read_op(part, after), error))
+        return false;
+    if (memcmp(before, after, part->otp.register_size) == 0)
+        return true;
+    fg_doubts_set(&chip->doubts, range, true);
+    return fg_fail(error, FG_NOT_APPLIED,
+                   "the chip did not take its OTP mode, and the bytes went to the start of the "
+                   "array: write the image again");
+}
+
+bool fg_mx25_lock_otp(struct fg_chip *chip, FG_UNUSED unsigned number, struct fg_error *error)
+{
+    const struct fg_wait wait = {"OTP lock", .time = {1000, 1000000}};
+    struct fg_status status;
+
+    if (!fg_bp_read_status(chip, &status, error))
+        return false;
+    /* The older parts need no write enable for it, and leave it set. */
+    return fg_bp_otp_locks(&chip->part, &status) ||
+           (fg_chip_permanent_op(chip, FG_OP(WRITE_SECURITY), error) &&
+            fg_wait(chip, wait, error) && fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error));
+}
