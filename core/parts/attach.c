@@ -131,6 +131,9 @@ static bool note_state(struct fg_chip *chip, struct fg_error *error)
     if (!family->poll(chip, FG_WORK_PROGRAM, &poll, error) ||
         !family->read_status(chip, &status, error))
         return false;
+    /* The chip was idle a moment ago, so the poll's two reads differ. */
+    if (poll.is_busy)
+        return fg_fail_unsteady(FG_OP_READ_STATUS, error);
     chip->was_flagged = poll.has_failed;
     if (!family->allows_xip || !family->allows_xip(&status))
         chip->found &= ~(unsigned)FG_FOUND_XIP;

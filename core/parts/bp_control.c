@@ -11,7 +11,8 @@ bool fg_bp_is_suspended(const struct fg_part *part, const struct fg_status *stat
 
 /*
  * The lasting copy cannot be read, so bits change that do no harm. While BP is none or all, those
- * are the two that place the range. Else the outputs get one step stronger, or QE is set.
+ * are the two that place the range, and while QE has turned the WP pin off, SRP. Else the outputs
+ * get one step stronger, or QE is set.
  */
 static struct fg_bits choose_witness(const struct fg_part *part, uint32_t word)
 {
@@ -21,12 +22,15 @@ static struct fg_bits choose_witness(const struct fg_part *part, uint32_t word)
     const uint32_t drive = fg_status_bits(part, FG_ROLE_DRIVE);
     const uint32_t step = drive & -drive;
     const uint32_t qe = fg_status_bits(part, FG_ROLE_QE);
+    const uint32_t srp = fg_status_bits(part, FG_ROLE_SRP);
 
     if (!(word & bp) || (word & bp) == bp || (word & fg_status_bits(part, FG_ROLE_WPS)))
         return (struct fg_bits){tb | sec, (~word & tb) | sec};
+    if (word & qe)
+        return (struct fg_bits){srp, ~word & srp};
     if (drive && part->bp.volatility == FG_VOLATILE_SURE)
         return (struct fg_bits){drive, word & drive ? (word & drive) - step : step};
-    return (struct fg_bits){qe & ~word, qe};
+    return (struct fg_bits){qe, qe};
 }
 
 bool fg_bp_set_witness(struct fg_chip *chip, struct fg_witness *witness, struct fg_error *error)

@@ -89,13 +89,12 @@ bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
 }
 
 /* SRP never goes with SRL: on some chips the two together are for good. */
-static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protection *found,
-                             const struct fg_protection *wanted)
+static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protection *wanted)
 {
     const uint32_t srp = fg_status_bits(part, FG_ROLE_SRP);
 
     if (wanted->lock == FG_LOCK_NONE && !wanted->is_lock_named)
-        return (struct fg_bits){srp, fg_status_word(&found->status) & srp};
+        return (struct fg_bits){0};
     return (struct fg_bits){srp, wanted->lock == FG_LOCK_HARDWARE ? srp : 0};
 }
 
@@ -112,7 +111,7 @@ static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
                       const struct fg_protection *wanted, bool is_volatile, struct fg_error *error)
 {
     const struct fg_part *part = &chip->part;
-    const struct fg_bits srp = srp_of(part, found, wanted);
+    const struct fg_bits srp = srp_of(part, wanted);
     struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS)};
     struct fg_error later;
 
@@ -120,7 +119,7 @@ static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
         !fg_bp_write(chip, bits, is_volatile, error))
         return false;
     if (fg_probe_range(chip, &wanted->ranges, part->bp.is_unproven, error))
-        return fg_bp_write(chip, srp, is_volatile, error);
+        return !srp.mask || fg_bp_write(chip, srp, is_volatile, error);
     bits.value = fg_status_word(&found->status);
     if (error->reason == FG_NOT_APPLIED)
         fg_bp_write(chip, bits, is_volatile, &later);
@@ -131,7 +130,7 @@ bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
                    const struct fg_protection *wanted, bool is_volatile, struct fg_error *error)
 {
     const uint32_t wps = fg_status_bits(&chip->part, FG_ROLE_WPS);
-    const struct fg_bits srp = srp_of(&chip->part, found, wanted);
+    const struct fg_bits srp = srp_of(&chip->part, wanted);
 
     if (wanted->scheme == FG_SCHEME_RANGE)
         return set_range(chip, found, wanted, is_volatile, error) &&

@@ -5,6 +5,8 @@
 
 enum { WRITE_SECURITY = 0x2F, ENTER_OTP = 0xB1, EXIT_OTP = 0xC1 };
 
+#define OTP_DOUBT 1 /* register 1, in `struct fg_doubts` */
+
 /* No bit shows the mode, and a command that is lost sends bytes to the wrong cells for ever. */
 #define TWICE(opcode) FG_OP(opcode, .max_hz = FG_CAREFUL_HZ), FG_OP(opcode, .max_hz = FG_CAREFUL_HZ)
 
@@ -51,6 +53,23 @@ static bool send_in_mode(struct fg_chip *chip, struct fg_op op, struct fg_error 
     return fg_chip_confirm(chip, error) && fg_chip_run(chip, ops, FG_COUNT(ops), error);
 }
 
+/* A dip ends the mode, and is seen by that alone: the array answers, without the new bytes. */
+static bool check_still_in_mode(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
+                                const uint8_t *array, struct fg_error *error)
+{
+    uint8_t now[FG_MAX_OTP_REGISTER];
+    uint8_t missing = 0;
+    const bool ok = fg_chip_read_steady(chip, read_op(&chip->part, now), error);
+
+    for (uint32_t i = 0; ok && i < range.length; i++)
+        missing |= now[range.start + i] & ~bytes[i];
+    if (ok && (!missing || memcmp(now, array, chip->part.otp.register_size) != 0))
+        return true;
+    chip->doubts.registers |= OTP_DOUBT;
+    return ok && fg_fail(error, FG_CHIP_REMOVED,
+                         "the OTP program was lost on the way: the chip's power or contact failed");
+}
+
 bool fg_mx25_program_otp(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
                          struct fg_error *error)
 {
@@ -62,7 +81,10 @@ bool fg_mx25_program_otp(struct fg_chip *chip, struct fg_range range, const uint
     uint8_t after[FG_MAX_OTP_REGISTER];
 
     if (!fg_chip_read_steady(chip, read_op(part, before), error) ||
-        !leave(chip, fg_program_one_time_by(send_in_mode, chip, 1, op, wait, error), error) ||
+        !leave(chip,
+               fg_program_one_time_by(send_in_mode, chip, OTP_DOUBT, op, wait, error) &&
+                   check_still_in_mode(chip, range, bytes, before, error),
+               error) ||
         !fg_chip_read_steady(chip, read_op(part, after), error))
         return false;
     if (memcmp(before, after, part->otp.register_size) == 0)

@@ -17,6 +17,7 @@ from load import scale, soak
 from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row
 
 RUNS = 3
+W25Q16JV = "W25Q16JV"
 # Typical times from the datasheets: a page, a 4K erase and the cheapest erase of the whole chip.
 TIMES_S = {
     DF021: (0.0010, 0.05, 4 * 0.45),
@@ -24,6 +25,7 @@ TIMES_S = {
     DL161: (0.0010, 0.05, 64 * 0.25),
     AT26: (0.0012, 0.05, 6.0),
     FF041A: (0.0030, 0.06, 8 * 0.90),
+    W25Q16JV: (0.0004, 0.045, 32 * 0.15),
 }
 
 
@@ -103,7 +105,7 @@ def parts():
     heading("one whole chip, 30 MHz", "lanes", "blank: limit", "flashgang", "full: limit",
             "flashgang")
     for part, lanes in [(DF021, 1), (DL161, 1), (AT26, 1), (FF041A, 1), (DF081A, 2), (FF041A, 2),
-                        (FF041A, 4)]:
+                        (FF041A, 4), (W25Q16JV, 1)]:
         cells = []
         with gang(part, lanes=lanes) as station:
             station.start()

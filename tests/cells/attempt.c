@@ -65,15 +65,19 @@ static void misread_lock(const struct run *run, const struct fg_op *ops, size_t 
             op->rx[0] ^= 1;
 }
 
-/* EPE is bit 5 of the answer to 05h, and PE of the fourth byte of the answer to 65h. */
+/* The flag is bit 5: of the answer to 05h or to 2Bh, or of the fourth byte of that to 65h. */
 static void hide_flag(struct run *run, const struct fg_op *ops, size_t count)
 {
     const struct fg_op *op = &ops[count - 1];
+    const bool is_poll =
+        is_macronix(run)
+            ? count == 4 && ops[1].opcode == READ_SECURITY && op->opcode == READ_SECURITY
+            : count == 2 && op->opcode == ops->opcode &&
+                  (op->opcode == FG_OP_READ_STATUS || op->opcode == 0x65);
     const uint8_t flag = 1 << 5;
 
-    if (count == 2 && (op->opcode == FG_OP_READ_STATUS || op->opcode == 0x65) &&
-        !(op->rx[0] & FG_STATUS_BUSY) && (op->rx[op->length - 1] & flag)) {
-        op = &ops[random_below(run, 2)];
+    if (is_poll && !(ops[count / 2].rx[0] & FG_STATUS_BUSY) && (op->rx[op->length - 1] & flag)) {
+        op -= count / 2 * random_below(run, 2);
         op->rx[op->length - 1] &= ~flag;
         run->hides_flag = false;
     }
@@ -90,7 +94,7 @@ static void after_transfer(struct run *run, enum fault fault, const struct fg_op
 {
     if (fault == FAULT_lock_misread)
         misread_lock(run, ops, count);
-    if (run->hides_flag && ops->opcode == ops[count - 1].opcode)
+    if (run->hides_flag)
         hide_flag(run, ops, count);
     if (run->dies_after_otp && programs_otp(run, ops, count)) {
         run->dies_after_otp = false;
@@ -111,6 +115,10 @@ static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, 
         cycle_power(run);
     if (fault == FAULT_wire_fails)
         fg_sim_faults(run->sim)->wires_stuck_high = (uint8_t)(1u << random_below(run, bus->lanes));
+    if (run->loses_otp_mode && !run->is_killed && programs_otp(run, ops, count)) {
+        run->loses_otp_mode = false;
+        return real_transfer(bus, ops + count - 2, 2, clock_hz, error);
+    }
     if (fault == FAULT_lost_command)
         return lose_command(run, ops, count, clock_hz, error);
     if (fault == FAULT_bus_error && random_below(run, 2))
@@ -161,8 +169,9 @@ static bool run_step(struct run *run, struct fg_chip *chip, const struct step *s
     case READ:
         return fg_read_bytes(chip, ranges.items[0], run->dump, error);
     case PROTECT:
-        return fg_protect(chip, &(struct fg_protect_request){FG_PROTECT_ONLY, ranges}, &state,
-                          error);
+        return fg_protect(
+            chip, &(struct fg_protect_request){FG_PROTECT_ONLY, ranges, true, FG_SCHEME_RANGE},
+            &state, error);
     case OTP:
         return fg_otp_write(chip,
                             &(struct fg_otp_write){1, 0, segment->data, segment->length, true},

@@ -9,6 +9,7 @@
 
 #define MAX_STEPS 8
 #define OTP_BYTES 24
+#define LARGEST_CHIP (4 * FG_MIB)
 
 enum step_kind { WRITE, VERIFY, READ, PROTECT, OTP, LOCKDOWN, FREEZE };
 
@@ -31,7 +32,7 @@ struct job {
     X(weak_program) X(weak_erase) X(weak_for_good) X(dip_in_work) X(pull_in_work) X(dip) X(cancel) \
     X(kill) X(kill_and_power_off) X(flicker) X(disturb) X(half_die) X(stuck_wire) X(wire_fails) \
     X(misread) X(lost_command) X(bus_error) X(weak_register) X(dropped_status) X(inverted_tb) \
-    X(stuck_bit) X(lock_misread) X(flag_misread) X(flag_then_kill)
+    X(stuck_bit) X(lock_misread) X(flag_misread) X(flag_then_kill) X(lost_otp_mode)
 #define FAULT_VALUE(name) FAULT_##name,
 enum fault { FAULTS(FAULT_VALUE) FAULT_COUNT };
 /* clang-format on */
@@ -60,6 +61,7 @@ struct run {
     struct strike strikes[2];
     bool hides_flag;       /* the first poll that shows one has a wrong bit there */
     bool dies_after_otp;   /* between the command and the first poll */
+    bool loses_otp_mode;   /* just before the program that needs it */
     unsigned must_pass_by; /* this attempt, counted from 1; or 0 */
 
     /* What a station has on disk. */
@@ -77,6 +79,17 @@ struct run {
 uint32_t random_below(struct run *run, uint32_t limit);
 /* From 1 to `most`, with small numbers as likely as large ones. */
 uint32_t random_size(struct run *run, uint32_t most);
+
+/* W25Q, GD25 and MX25. */
+static inline bool has_bp_bits(const struct run *run)
+{
+    return run->part && run->part->bp.first_range;
+}
+
+static inline bool is_macronix(const struct run *run)
+{
+    return fg_sim_part(run->sim)[0] == 'M';
+}
 
 static inline bool has_fault(const struct run *run, enum fault fault)
 {

@@ -53,14 +53,18 @@ static bool can_strike(const struct run *run, enum fault fault)
     case FAULT_wire_fails:
         return run->bus->lanes > 1;
     case FAULT_weak_register:
-        return writes_status || count_steps(job, OTP);
+        return writes_status || (count_steps(job, OTP) && run->has_flags);
     case FAULT_dropped_status:
+        /* Macronix's status has no volatile copy that a write could stop in. */
+        return writes_status || (has_bp_bits(run) && !is_macronix(run) &&
+                                 count_steps(job, PROTECT) + count_steps(job, OTP));
     case FAULT_inverted_tb:
         return writes_status;
     case FAULT_lock_misread:
         return count_steps(job, LOCKDOWN) && !is_range_part(run);
     case FAULT_flag_then_kill:
-        return count_steps(job, OTP);
+    case FAULT_lost_otp_mode:
+        return (fault == FAULT_flag_then_kill || is_macronix(run)) && count_steps(job, OTP);
     default:
         return true;
     }
@@ -105,9 +109,9 @@ static void flicker(struct run *run)
 
 static void misread(struct run *run, struct fg_sim_faults *faults)
 {
-    static const uint8_t opcodes[] = {0x35, 0x35, 0x3C, 0x05, 0x65, 0x9F,
-                                      0x77, 0x4B, 0x03, 0x3B, 0x6B};
-    static const uint8_t telling_bits[] = {0, 0, 5, 24, 28, 29};
+    static const uint8_t opcodes[] = {0x35, 0x35, 0x3C, 0x05, 0x65, 0x9F, 0x77, 0x4B,
+                                      0x03, 0x3B, 0x6B, 0x15, 0x2B, 0x3D, 0x48};
+    static const uint8_t telling_bits[] = {0, 0, 1, 3, 5, 24, 28, 29};
 
     faults->misread_opcode = opcodes[random_below(run, FG_COUNT(opcodes))];
     faults->misread_answer = random_size(run, faults->misread_opcode == 0x35 ? 200 : 1000);
@@ -133,8 +137,10 @@ static bool inject_aimed(struct run *run, enum fault fault, struct strike *strik
         faults->weak_programs = 1;
         return run->hides_flag = true;
     case FAULT_flag_then_kill:
-        faults->weak_register_write = 1;
+        faults->weak_register_write = run->has_flags;
         return run->dies_after_otp = true;
+    case FAULT_lost_otp_mode:
+        return run->loses_otp_mode = true;
     default:
         return false;
     }

@@ -1,6 +1,7 @@
 """Takes each guard out of a copy of the core, and shows that the campaign then fails.
 
-Usage: guards.py [RUNS]. It exits with 1 if the campaign misses one.
+Usage: guards.py [RUNS [WORDS...]], for all guards or those with such words in their names.
+It exits with 1 if the campaign misses one.
 """
 import pathlib
 import shutil
@@ -52,8 +53,21 @@ GUARDS = {
         ("parts/family_ff.c", "FF_STATUS_WAIT(FG_WORK_PROGRAM)", "FF_STATUS_WAIT(FG_WORK_OTHER)")],
     "a status is read after a reset": [
         ("parts/family_ff_protect.c", "outlives_reset(chip, write, error)", "true")],
-    "the chip must refuse a program": [("parts/probe.c", "answer == TAKEN)", "false)"),
-                                       ("parts/probe.c", "answer == REFUSED", "true")],
+    "the chip must refuse a program": [("parts/probe.c", "answer == REFUSED ||", "true ||")],
+    "a BP status is read after a reset": [
+        ("parts/bp_lasting.c", "return !was_reset ||", "return true ||")],
+    "a reset comes before its write": [
+        ("parts/bp_lasting.c", "if (!try_reset(chip, &was_reset, error) ||\n        !put(",
+         "if ((was_reset = true, false) ||\n        !put(")],
+    "a witness under partial protection": [
+        ("parts/bp_control.c", "if (word & qe)", "if (false)")],
+    "an OTP lock follows the read-back": [
+        ("flash/otp.c", "if (!check_bytes(write->number, &wanted, otp, error))", "if (false)")],
+    "the OTP mode shows a dip": [("parts/mx25_otp.c", "ok && (!missing ||", "ok && (true ||")],
+    "the array is read around that mode": [
+        ("parts/mx25_otp.c", "fg_doubts_set(&chip->doubts, range, true);", "")],
+    "an attach leaves that mode": [
+        ("parts/family_mx25.c", "return !chip->part.otp.registers ||", "return true ||")],
 }
 
 
@@ -87,6 +101,8 @@ if __name__ == "__main__":
         subprocess.run(["cmake", "-S", copy, "-B", copy / "build", "-G", "Ninja",
                         "-DFLASHGANG_TESTS=ON"], check=True, stdout=subprocess.DEVNULL)
         for guard, changes in GUARDS.items():
+            if sys.argv[2:] and not any(words in guard for words in sys.argv[2:]):
+                continue
             promise = without(copy, changes, sys.argv[1] if sys.argv[1:] else "200000")
             missed += not promise
             print(f"| {guard} | {promise or 'MISSED'} |", flush=True)

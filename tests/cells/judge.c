@@ -2,13 +2,13 @@
 #include "campaign.h"
 #include "sim/model.h"
 
-#define LARGEST_CHIP (2 * FG_MIB)
 #define BLOCK (4 * FG_KIB)
 
 static uint8_t before[LARGEST_CHIP];
 static uint8_t expected[LARGEST_CHIP];
 static uint8_t cells[LARGEST_CHIP];
-static struct sim_lasting lasting_before;
+static struct fg_sim_truth truth_before;
+static uint8_t otp_before[FG_SIM_MAX_OTP];
 static bool had_weak_cells;
 
 /* As a host would find them, if nothing flickered and no wire were at fault. */
@@ -25,20 +25,30 @@ static void look(const struct run *run, uint8_t *bytes)
     }
 }
 
-static bool is_frozen(const struct sim_lasting *lasting)
+static struct fg_sim_truth truth_of(const struct run *run)
 {
-    const uint8_t *status = lasting->status;
+    struct fg_sim_truth truth;
 
-    return lasting->is_frozen || ((status[0] & 0x80) && (status[1] & 0x01) && (status[4] & 0x80));
+    fg_sim_truth(run->sim, &truth);
+    return truth;
+}
+
+static bool has_step(const struct job *job, enum step_kind kind)
+{
+    EACH_STEP(step, job)
+        if (step->kind == kind)
+            return true;
+    return false;
 }
 
 void judge_remember(struct run *run)
 {
+    truth_before = truth_of(run);
     /* A status that is frozen takes no volatile bit. */
-    if (is_frozen(run->sim->lasting) && strcmp(fg_sim_part(run->sim), "AT25FF041A") == 0)
+    if (truth_before.is_frozen && strcmp(fg_sim_part(run->sim), "AT25FF041A") == 0)
         run->has_witness = false;
     look(run, before);
-    lasting_before = *run->sim->lasting;
+    fg_sim_peek_otp(run->sim, 1, otp_before);
     had_weak_cells = fg_sim_next_weak(run->sim, 0).length;
 }
 
@@ -93,21 +103,58 @@ static bool is_closed_at_power_up(const struct run *run, const struct fg_segment
     return true;
 }
 
+static bool is_closed_beside(const struct run *run, const struct fg_segment *range)
+{
+    const uint32_t end = range->start + range->length;
+
+    return (range->start &&
+            is_closed_at_power_up(run, &(struct fg_segment){range->start - BLOCK, BLOCK})) ||
+           (end < run->size && is_closed_at_power_up(run, &(struct fg_segment){end, BLOCK}));
+}
+
+/* A chip with no volatile status keeps a lift that is cut off, so only a PASS is held to this. */
+static const char *judge_status(const struct run *run, const struct job *job, bool has_passed)
+{
+    const struct fg_sim_truth truth = truth_of(run);
+    uint8_t own[sizeof(truth.status)] = {0};
+
+    if (!has_bp_bits(run))
+        return NULL;
+    if (has_step(job, OTP))
+        own[is_macronix(run) ? 2 : 1] = is_macronix(run) ? 0x02 : 0x08;
+    for (size_t i = 0; i < sizeof(own); i++)
+        if ((truth.one_time[i] ^ truth_before.one_time[i]) & ~own[i])
+            return "a stray one-time bit";
+    if (has_step(job, PROTECT)) {
+        own[0] = is_macronix(run) ? 0x3C : 0x7C;
+        own[1] |= is_macronix(run) ? 0 : 0x40;
+        own[2] |= is_macronix(run) ? 0 : 0x04;
+    }
+    for (size_t i = 0; i < sizeof(own) && (has_passed || !is_macronix(run)); i++)
+        if ((truth.status[i] ^ truth_before.status[i]) & ~own[i])
+            return "a changed status";
+    return NULL;
+}
+
 static const char *judge_step(const struct run *run, const struct step *step)
 {
-    const struct sim_lasting *lasting = run->sim->lasting;
     const uint8_t weak = fg_sim_weak_registers(run->sim);
+    uint8_t otp[FG_SIM_MAX_OTP];
 
     if (step->kind == OTP) {
-        if (memcmp(lasting->otp + run->part->otp.user_at, step->segment.data, OTP_BYTES) != 0)
+        if (!fg_sim_peek_otp(run->sim, 1, otp) || memcmp(otp, step->segment.data, OTP_BYTES) != 0)
             return "a wrong OTP";
+        if (!(truth_of(run).otp_locked & 1))
+            return "an open OTP";
         return weak & 1 ? "a weak OTP" : NULL;
     }
     if (step->kind < PROTECT)
         return NULL;
     if (!is_closed_at_power_up(run, &step->segment))
         return "an open range";
-    if (step->kind == FREEZE && !is_frozen(lasting))
+    if (step->kind == PROTECT && is_closed_beside(run, &step->segment))
+        return "too wide a range";
+    if (step->kind == FREEZE && !truth_of(run).is_frozen)
         return "not frozen";
     return weak & SIM_WEAK_STATUS ? "a weak status" : NULL;
 }
@@ -115,16 +162,27 @@ static const char *judge_step(const struct run *run, const struct step *step)
 /* Whatever became of the unit, a chip that is beyond repair must have been right at that moment. */
 static const char *judge_permanent(const struct run *run, const struct job *job)
 {
-    const struct sim_lasting *lasting = run->sim->lasting;
-    const bool has_frozen = is_frozen(lasting) && !is_frozen(&lasting_before);
+    const struct fg_sim_truth truth = truth_of(run);
+    const bool has_frozen = truth.is_frozen && !truth_before.is_frozen;
+    uint8_t otp[FG_SIM_MAX_OTP];
+    const bool has_otp = fg_sim_peek_otp(run->sim, 1, otp);
+    const char *flaw;
 
-    EACH_STEP(step, job)
+    EACH_STEP(step, job) {
         if (step->kind == FREEZE && has_frozen && !is_closed_at_power_up(run, &step->segment))
             return "frozen with the range open";
-    if (!has_frozen && lasting->locked_down == lasting_before.locked_down &&
-        memcmp(lasting->otp, lasting_before.otp, sizeof(lasting->otp)) == 0)
+        if (step->kind == OTP && has_bp_bits(run) && truth.otp_locked &&
+            memcmp(otp, step->segment.data, OTP_BYTES) != 0)
+            return "a wrong OTP, locked";
+    }
+    if (!has_frozen && truth.locked_down == truth_before.locked_down &&
+        (!has_otp || memcmp(otp, otp_before, truth.otp_size) == 0))
         return NULL;
-    return judge_array(run, job) ? "a permanent step on a bad array" : NULL;
+    flaw = judge_array(run, job);
+    if (!flaw)
+        return NULL;
+    return strstr(flaw, "weak cells") ? "weak cells under a permanent step"
+                                      : "a permanent step on a bad array";
 }
 
 const char *judge(struct run *run, const struct job *job, bool has_passed)
@@ -134,5 +192,5 @@ const char *judge(struct run *run, const struct job *job, bool has_passed)
     EACH_STEP(step, job)
         if (has_passed && !broken)
             broken = judge_step(run, step);
-    return broken;
+    return broken ? broken : judge_status(run, job, has_passed);
 }

@@ -4,7 +4,6 @@
 
 #include <sys/mman.h>
 
-#define LARGEST_CHIP (2 * FG_MIB)
 #define SECTOR (64 * FG_KIB)
 #define BLOCK (4 * FG_KIB)
 #define WINDOW (3 * SECTOR)
@@ -14,7 +13,7 @@ static uint8_t dump[WINDOW];
 static uint8_t otp_bytes[OTP_BYTES];
 
 /* The linker puts these two in the place of the calls behind the simulator's array, for speed. */
-static uint8_t file[4096 + LARGEST_CHIP];
+static uint8_t file[4096 + LARGEST_CHIP + 4 * FG_SIM_MAX_OTP];
 
 ssize_t read_memory(int fd, void *bytes, size_t length, off_t at) __asm__("__wrap_pread64");
 ssize_t write_memory(int fd, const void *bytes, size_t length, off_t at) __asm__("__wrap_pwrite64");
@@ -111,6 +110,42 @@ static void age(struct run *run, uint32_t window, const struct fg_segment *first
     fg_sim_poke(run->sim, window, dump, WINDOW);
 }
 
+/* All of it is protected, by BP, by CMP or by block locks, or else the far end. */
+static void protect_beforehand(struct run *run)
+{
+    const bool has_wps = strcmp(fg_sim_part(run->sim), "W25Q16JV") == 0;
+    const uint32_t kind = random_below(run, 8);
+    struct fg_error ignored;
+
+    if (kind < 2)
+        fg_sim_set_status(run->sim, 0, kind ? 0x1C : 0x04);
+    else if (kind == 2 && !is_macronix(run))
+        fg_sim_set_status(run->sim, 1, 0x40);
+    else if (kind == 3 && has_wps)
+        fg_sim_set_status(run->sim, 2, 0x64);
+    fg_sim_reinsert(run->sim, 0, &ignored);
+}
+
+static void add_otp(struct run *run)
+{
+    fill_random(run, otp_bytes, OTP_BYTES);
+    add_step(run, OTP, (struct fg_segment){0, OTP_BYTES, otp_bytes});
+}
+
+static void add_range_steps(struct run *run)
+{
+    const uint32_t length = (is_macronix(run) ? SECTOR : BLOCK) << random_below(run, 4);
+    const bool is_inverted = !is_macronix(run) && one_in(run, 3);
+    const uint32_t covered = is_inverted ? run->size - length : length;
+
+    if (run->part->otp.registers && one_in(run, 2))
+        add_otp(run);
+    if (one_in(run, 2))
+        add_step(run, PROTECT,
+                 (struct fg_segment){is_macronix(run) || one_in(run, 2) ? run->size - covered : 0,
+                                     covered});
+}
+
 static void add_lasting_steps(struct run *run, uint32_t window)
 {
     const unsigned features = run->part ? run->part->features : 0;
@@ -124,10 +159,8 @@ static void add_lasting_steps(struct run *run, uint32_t window)
         add_step(run, PROTECT, locked);
         return;
     }
-    if ((features & FG_HAS_OTP_PROGRAM) && one_in(run, 3)) {
-        fill_random(run, otp_bytes, OTP_BYTES);
-        add_step(run, OTP, (struct fg_segment){0, OTP_BYTES, otp_bytes});
-    }
+    if ((features & FG_HAS_OTP_PROGRAM) && one_in(run, 3))
+        add_otp(run);
     locks = (features & FG_HAS_LOCKDOWN) && one_in(run, 2);
     if (locks)
         add_step(run, LOCKDOWN, locked);
@@ -154,22 +187,49 @@ static void choose_job(struct run *run)
             choose_bytes(run,
                          one_in(run, 2) || run->size < 2 * WINDOW ? window : window ^ run->size / 2,
                          images[1]));
-    add_lasting_steps(run, window);
+    if (has_bp_bits(run))
+        add_range_steps(run);
+    else
+        add_lasting_steps(run, window);
 }
+
+static const struct model {
+    const char *name;
+    const char *part; /* if it has another name */
+    bool lacks_flags;
+    bool lacks_witness;
+} models[] = {
+    {"AT25DF021"},
+    {"AT25DF081A"},
+    {"AT25DF081A"},
+    {"AT25DL161"},
+    {"AT26DF081A"},
+    {"AT25FF041A"},
+    {"AT25FF041A"},
+    {"AT25FF041A"},
+    {"SFDP-1M", .lacks_flags = true},
+    {"SFDP-2M-PUYA", .lacks_flags = true, .lacks_witness = true},
+    {"W25Q16JV", .lacks_flags = true},
+    {"W25Q16JV", .lacks_flags = true},
+    {"W25Q80DV", .lacks_flags = true},
+    {"GD25Q16C", "GD25Q16", .lacks_flags = true},
+    {"GD25Q32C", "GD25Q32", .lacks_flags = true},
+    {"MX25L8006E", .lacks_flags = true, .lacks_witness = true},
+    {"MX25L3233F", .lacks_witness = true},
+};
 
 void scenario_open(struct run *run, uint64_t seed)
 {
-    static const char *const parts[] = {"AT25DF021",  "AT25DF081A",  "AT25DF081A", "AT25DL161",
-                                        "AT26DF081A", "AT25FF041A",  "AT25FF041A", "AT25FF041A",
-                                        "SFDP-1M",    "SFDP-2M-PUYA"};
     static const _Atomic unsigned gang = 8;
     struct fg_sim_bus_config config = {
         .wire = &run->wire, .clock = &run->clock.clock, .clock_hz = 30 * FG_MHZ};
     struct fg_error error;
+    const struct model *model;
     const char *name;
 
     *run = (struct run){.random = seed, .dump = dump};
-    name = parts[random_below(run, FG_COUNT(parts))];
+    model = &models[random_below(run, FG_COUNT(models))];
+    name = model->name;
     config.lanes = (uint8_t)(1u << random_below(run, 3));
     fg_virtual_clock_init(&run->clock);
     config.sim = run->sim = fg_sim_open(memfd_create("chip", 0), &error);
@@ -180,14 +240,16 @@ void scenario_open(struct run *run, uint64_t seed)
         exit(2);
     }
     run->clock.now_ns = FG_NS_PER_S;
-    run->part = fg_part_find(NULL, name, &error);
+    run->part = fg_part_find(NULL, model->part ? model->part : name, &error);
     run->size = fg_sim_size(run->sim);
-    run->has_flags = run->part;
-    run->has_witness = strcmp(name, "SFDP-2M-PUYA") != 0;
+    run->has_flags = !model->lacks_flags;
+    run->has_witness = !model->lacks_witness;
     run->is_in_gang = one_in(run, 2);
     run->bus->chips_in_work = run->is_in_gang ? &gang : NULL;
     run->bus->splits_messages = one_in(run, 4);
     fg_sim_set_floats_low(run->sim, one_in(run, 2));
+    if (has_bp_bits(run))
+        protect_beforehand(run);
     choose_job(run);
 }
 
