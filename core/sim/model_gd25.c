@@ -113,6 +113,7 @@ const struct sim_model sim_models_gd25[] = {
     MODEL("GD25Q128E", 0x40, 0x18, V33, APART, e_map, &e_sfdp, 3, 1024, 500, 45, 150, 250, 50000),
     MODEL("GD25Q256D", 0x40, 0x19, V33, LARGE, large_map, &large_sfdp, 3, 2048, 400, 70, 160, 220, 70000),
     MODEL("GD25LQ32D", 0x60, 0x16, V18, C, lq_map, &lq_sfdp, 3, 1024, 700, 90, 300, 450, 20000),
+    MODEL("GD25LQ64C", 0x60, 0x17, V18, C, lq_map, &lq_sfdp, 3, 1024, 700, 90, 300, 450, 30000),
     MODEL("GD25LQ128D", 0x60, 0x18, V18, C, lq_map, &lq_sfdp, 3, 1024, 500, 70, 160, 300, 50000),
     {NULL},
 };

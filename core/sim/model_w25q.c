@@ -98,9 +98,13 @@ const struct sim_model sim_models_w25q[] = {
     MODEL("W25Q64JV", 0x40, 0x17, V33, J, j_map, jv_sfdp, 400, 45, 120, 150, 20000),
     MODEL("W25Q128JV", 0x40, 0x18, V33, J, j_map, jv_sfdp, 400, 45, 120, 150, 40000),
     MODEL("W25Q128JV-IQ", 0x40, 0x18, V33, J, fixed_qe_map, jv_sfdp, 400, 45, 120, 150, 40000),
+    MODEL("W25Q128JV-IM", 0x70, 0x18, V33, J | SIM_HAS_XIP, j_map, jv_sfdp, 400, 45, 120, 150, 40000),
+    MODEL("W25Q256JV-IM", 0x70, 0x19, V33, J | LARGE, large_map, large_sfdp, 400, 50, 120, 150, 80000),
     MODEL("W25Q256JV", 0x40, 0x19, V33, J | LARGE, large_map, large_sfdp, 400, 50, 120, 150, 80000),
     MODEL("W25Q32JW", 0x60, 0x16, V18, J, j_map, jw_sfdp, 800, 45, 120, 200, 10000),
+    MODEL("W25Q64JW", 0x60, 0x17, V18, J, j_map, jw_sfdp, 800, 45, 120, 150, 20000),
     MODEL("W25Q128JW", 0x60, 0x18, V18, J, j_map, jw_sfdp, 800, 45, 120, 150, 40000),
+    MODEL("W25Q128JW-IM", 0x80, 0x18, V18, J | SIM_HAS_XIP, j_map, jw_sfdp, 800, 45, 120, 150, 40000),
     {NULL},
 };
 /* clang-format on */

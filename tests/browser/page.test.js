@@ -109,6 +109,23 @@ scenario("a lockdown needs its dry run and the typed part", 1, async (page, stat
   assert.equal(await sent(), 1);
 });
 
+scenario("the map of a large chip shows its true range, and sets one", 1, async (page, station) => {
+  await station.call("InsertChip", { name: "s1", part: "W25Q128JV" });
+  const ranges = [{ start: 0x2000, length: 0xffe000 }];
+  await station.run([{ protect: { ranges } }], { part: "W25Q128JV" });
+  await visit(page, station, "sockets/s1");
+  await press(page, "Inspect the chip");
+  await sees(page, /Protected: 0x002000.0xFFFFFF/);
+  assert.equal(await page.locator(".sectors > button").count(), 24);
+  assert.equal(await page.getByRole("button", { name: "Lock down…" }).count(), 0);
+  await press(page, "Unprotect all");
+  await sees(page, "Protected: nothing.");
+  await page.getByRole("button", { name: "open FFF000" }).click();
+  await press(page, "Protect");
+  await sees(page, /Protected: 0xFFF000.0xFFFFFF/);
+  await checkAccess(page);
+});
+
 scenario(
   "a socket shows bytes and differences, and users' text stays text",
   1,

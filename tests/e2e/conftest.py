@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 pytest.register_assert_rewrite("stations", "chips", "fleets")
@@ -56,3 +58,13 @@ def fleet(tmp_path):
                      for chip in station.chips.values())
     fleet.close()
     assert not violations
+
+
+@pytest.fixture
+def every(request):
+    """Gives a few cases of a long list, the same each time; or all of them, with --every-case."""
+    def choose(cases, count):
+        if request.config.getoption("--every-case"):
+            return cases
+        return random.Random(f"{request.node.name} {cases}").sample(cases, count)
+    return choose

@@ -4,6 +4,8 @@ import { legend } from "../lib/figures.js";
 import { hex, phrase, size, span } from "../lib/format.js";
 import { button, card, note, tag } from "../lib/widgets.js";
 
+const MOST_SECTORS = 64;
+
 /** @param {Api.Range[]} ranges @param {Api.Range} sector @returns {number} the share that they cover */
 function coverOf(ranges, { start = 0, length = 1 }) {
   const overlaps = ranges.map(({ start: from = 0, length: bytes = 0 }) =>
@@ -14,10 +16,26 @@ function coverOf(ranges, { start = 0, length = 1 }) {
 
 /** @param {Api.Protection} protection @param {Api.Range} sector @returns {[string, import("../lib/dom.js").IconName, string]} */
 function stateOf(protection, sector) {
-  const cover = coverOf(protection.protected, sector);
   if (coverOf(protection.lockedDown, sector)) return ["locked", "lock", "locked down"];
-  if (cover) return ["guarded", "shield", cover < 1 ? "partly protected" : "protected"];
+  if (coverOf(protection.protected, sector)) return ["guarded", "shield", "protected"];
   return ["open", "open", "open"];
+}
+
+/**
+ * The part's sectors. Where those are too many, pieces that double in size from each end, as the
+ * ranges of such parts do. Every protected range starts and ends between two of them.
+ * @param {Api.Part | undefined} part @param {Api.Protection} protection @returns {Api.Range[]}
+ */
+function piecesOf(part, protection) {
+  const { sectors = [], size: bytes = 0 } = part ?? {};
+  const isRound = (/** @type {number} */ at) => (at & (at - 1)) === 0;
+  const cuts = sectors
+    .map(({ start = 0 }) => start)
+    .filter((at) => sectors.length <= MOST_SECTORS || isRound(at) || isRound(bytes - at));
+  if (!cuts.length) return [];
+  for (const { start = 0, length = 0 } of protection.protected) cuts.push(start, start + length);
+  const starts = [...new Set(cuts)].filter((at) => at < bytes).sort((a, b) => a - b);
+  return starts.map((start, index) => ({ start, length: (starts[index + 1] ?? bytes) - start }));
 }
 
 /**
@@ -27,7 +45,7 @@ function stateOf(protection, sector) {
 export function sectorCard(part, protection, run) {
   /** @type {Set<Api.Range>} */
   const picked = new Set();
-  const cells = (part?.sectors ?? []).map((sector) => {
+  const cells = piecesOf(part, protection).map((sector) => {
     const [style, iconName, word] = stateOf(protection, sector);
     const label = [
       icon(iconName),
@@ -65,35 +83,33 @@ export function sectorCard(part, protection, run) {
     h(
       "p",
       "actions",
-      tag(
-        protection.frozen ? "Frozen: no lockdown can be added" : "Not frozen",
-        protection.frozen ? "bad" : "plain",
-      ),
+      part?.steps?.includes("freeze") &&
+        tag(
+          protection.frozen ? "Frozen: no lockdown can be added" : "Not frozen",
+          protection.frozen ? "bad" : "plain",
+        ),
       protection.lock &&
         protection.lock !== "NONE" &&
         tag(`${phrase(protection.lock)} lock`, "heed"),
     ),
     protection.isVague &&
       note("heed", "Protection bits are set, but their range is not known for this part."),
-    cells.length
-      ? [
-          h("div", "sectors", cells),
-          legend([
-            ["open", "Open"],
-            ["guarded", "Protected"],
-            ["locked", "Locked down"],
-          ]),
-        ]
-      : h(
-          "p",
-          "about",
-          `Protected: ${protection.protected.map(span).join(", ") || "nothing known"}.`,
-        ),
+    !protection.isVague &&
+      h("p", "about", `Protected: ${protection.protected.map(span).join(", ") || "nothing"}.`),
+    cells.length > 0 && [
+      h("div", "sectors", cells),
+      legend([
+        ["open", "Open"],
+        ["guarded", "Protected"],
+        ["locked", "Locked down"],
+      ]),
+    ],
     h(
       "div",
       "actions",
       offer("protect", "Protect", () => [{ protect: ranges() }]),
       offer("unprotect", "Unprotect", () => [{ unprotect: ranges() }]),
+      offer("unprotect", "Unprotect all", () => [{ unprotect: {} }]),
       !protection.frozen && [
         offer(
           "lockdown",

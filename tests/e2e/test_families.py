@@ -1,0 +1,105 @@
+"""The whole job on Winbond, GigaDevice and Macronix chips, as users run it."""
+import pytest
+
+from chips import KIB, MIB, random_bytes
+from stations import CONFIRMED, reasons, span
+
+YES = "--confirm-irreversible"
+
+
+def state_of(station, **fields):
+    return station.passes({"identify": {}}, **fields)[0]["steps"][0]
+
+
+def fields_of(result):
+    return {field["name"]: field.get("value", 0) for field in result["status"]["fields"]}
+
+
+@pytest.mark.parametrize("model, part", [("W25Q16JV", "W25Q16JV"), ("W25Q256JV", "W25Q256"),
+                                         ("GD25Q32C", "GD25Q32"), ("MX25L3233F", "MX25L3206E")])
+def test_a_job_writes_serializes_protects_and_sets_qe(station, model, part):
+    chip = station.add(model)
+    image, top = random_bytes(8 * KIB), span(chip.size - 128 * KIB, 128 * KIB)
+    station.start().pool()
+    steps = [station.write(image, offset=chip.size - 8 * KIB), {"serialize": {"pool": "sn"}},
+             {"protect": top}, {"writeStatus": {"field": "QE", "value": 1}}]
+    plan = station.passes(*steps, part=part, dryRun=True)[0]
+    assert len(plan["permanentChanges"]) == 1 and not chip.counts.programs
+    assert "confirmIrreversible" in station.refuse(*steps, part=part)
+
+    first = station.passes(*steps, part=part, **CONFIRMED)[0]
+    chip.reinsert()
+    assert first.get("uniqueId", "") == chip.unique_id
+    assert chip.cells(chip.size - 8 * KIB) == image and chip.serial == "FG-000001"
+    assert chip.truth.otp_locked == 1 and chip.is_protected(chip.size - 128 * KIB)
+    state = state_of(station)
+    assert state["protection"]["protected"] == top["ranges"] and fields_of(state)["QE"] == 1
+    assert state["otp"][0]["text"] == "FG-000001" and state["otp"][0]["locked"]
+
+    again = station.passes(*steps, part=part, **CONFIRMED)[0]
+    assert again["steps"][1]["alreadyDone"] and len(station.ledger()) == 1
+
+
+def test_the_client_sets_ranges_locks_and_registers(station):
+    chip = station.add("W25Q16JV")
+    wp = station.wire("a1", "wp").with_suffix(".level")
+    station.start()
+    assert "0x1F0000-0x1FFFFF (larger)" in station.cli("protect", "--range=0x1F4000+48K", status=1)
+    assert "outlives power-off" in station.cli("protect", "--range=0+16K", "--lock=hardware")
+    assert chip.truth.status[0] == 0xEC and wp.read_text() == "0"
+    assert "0x000000-0x003FFF" in station.cli("identify")
+    assert "lasts until power-off" in station.cli("unprotect", "--volatile")
+    assert chip.truth.status[0] == 0xEC and not chip.is_protected(0)
+    station.cli("unprotect")
+    assert chip.truth.status[0] == 0 and wp.read_text() == "1"
+
+    station.passes({"writeOtp": {"register": 3, "offset": 6, "hex": "5a" * 250}}, part=chip.part,
+                   **CONFIRMED)
+    assert chip.otp(3) == b"\xff" * 6 + b"Z" * 250 and not chip.truth.otp_locked
+
+
+def test_what_these_parts_cannot_do_is_refused_with_the_reason(station):
+    chip = station.add("W25Q16JV")
+    station.start().pool()
+    locked = {"protect": {**span(0, 64 * KIB), "lock": "SOFTWARE"}}
+    for part, step, words in [
+        ("W25Q16JV", {"lockdown": span(0, 64 * KIB)}, "only on special order"),
+        ("W25Q16JV", {"freeze": {}}, "only on special order"),
+        ("W25Q16JV", {"writeStatus": {"field": "LB", "value": 1}}, "it has SRP SEC TB BP CMP QE"),
+        ("W25Q16JV", {"writeStatus": {"register": 2, "value": 0x0A}}, "one-time bit"),
+        ("MX25L3233F", {"writeStatus": {"field": "TB", "value": 1}}, "it has SRP QE BP"),
+        ("MX25L3233F", {"protect": {"volatile": True}}, "no volatile copy"),
+        ("GD25Q16", {"serialize": {"pool": "sn"}}, "give an address in the array"),
+        ("N25Q064A", {"writeStatus": {"field": "QE", "value": 1}}, "nor any other"),
+    ]:
+        assert words in station.refuse(step, part=part, **CONFIRMED)
+    for later, reason in [({"serialize": {"pool": "sn"}}, "PROTECTION_LOCKED"),
+                          ({"unprotect": {}}, "PROTECTION_LOCKED"),
+                          (station.write(b"firmware"), "INVALID_ARGUMENT")]:
+        assert reasons(station.run(locked, later, part=chip.part, **CONFIRMED)) == [reason]
+    assert not any(chip.truth.status[:2]) and not station.ledger()
+
+
+def test_a_parts_file_gives_a_clone_its_family(station):
+    chip = station.add("SFDP-1M")
+    station.sections["daemon"]["parts_file"] = station.file(
+        "parts.ini", "[part ACME25Q80]\nfamily = w25q\nid = 5A 01 14\nsize = 1M\nvoltage = 2.7-3.6")
+    station.allows_violations = True
+    station.start()
+    listed = {part["name"]: part for part in station.get("/v1/parts")["parts"]}
+    assert listed["ACME25Q80"]["steps"] == listed["W25Q80DV"]["steps"]
+    assert listed["ACME25Q80"]["family"] == "W25Q" and "family" not in listed["N25Q064A"]
+
+    # This chip's ranges start at 16 KiB, and it has to say so before a range passes.
+    job = station.run({"protect": {**span(MIB - 64 * KIB, 64 * KIB), "volatile": True}})
+    assert reasons(job) == ["NOT_APPLIED"] and not chip.is_protected(0, MIB)
+    station.passes({"protect": {"volatile": True}})
+    assert chip.is_protected(0)
+
+
+def test_the_list_of_parts_gives_the_steps_and_their_evidence(station):
+    station.add()
+    lines = {line.split()[0]: line for line in station.start().cli("parts").splitlines()}
+    assert all(word in lines["W25Q128JV"] for word in ("protect", "writeOtp", "its datasheet"))
+    assert "protect" in lines["GD25Q16"] and "writeOtp" not in lines["GD25Q16"]
+    assert "lockdown" not in lines["W25Q128JV"] + lines["GD25Q64"] + lines["MX25L12835F"]
