@@ -3,6 +3,10 @@
 #include "parts/family.h"
 
 #define MIN_POLL_NS (20 * FG_NS_PER_US)
+/* So long after a page should have ended, a chip that has its bus to itself is polled with no
+ * pause. */
+#define EAGER_NS (80 * FG_NS_PER_US)
+#define EAGER_STEP_NS 4000u
 #define MAX_POLL_NS (5 * FG_NS_PER_MS)
 
 /* The datasheet's maximum, and a little for the difference between its clock and ours. */
@@ -31,9 +35,12 @@ static bool time_out(struct fg_chip *chip, const struct fg_wait *wait, struct fg
                    wait->time.max_us / 1000.0, wait->what);
 }
 
-/* `busy_ns` gets the time from `start_ns` to the last poll that found the chip busy, or 0. */
+/*
+ * Makes no pause until `eager_ns` after `start_ns`. `busy_ns` gets the time from there to the last
+ * poll that found the chip busy, or 0.
+ */
 static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, uint64_t start_ns,
-                             uint64_t *busy_ns, struct fg_error *error)
+                             uint64_t eager_ns, uint64_t *busy_ns, struct fg_error *error)
 {
     struct fg_clock *clock = chip->bus->clock;
     uint64_t pause_ns = wait->time.typical_us * FG_NS_PER_US / 256;
@@ -59,7 +66,8 @@ static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, u
 
         *busy_ns = FG_MAX(elapsed_ns, 1);
         pause_ns = FG_MIN(FG_MAX(FG_MAX(pause_ns, elapsed_ns / 256), MIN_POLL_NS), MAX_POLL_NS);
-        clock->sleep_until(clock, fg_clock_now_ns(clock) + pause_ns);
+        if (elapsed_ns >= eager_ns)
+            clock->sleep_until(clock, fg_clock_now_ns(clock) + pause_ns);
     }
 }
 
@@ -67,18 +75,26 @@ bool fg_wait(struct fg_chip *chip, struct fg_wait wait, struct fg_error *error)
 {
     uint64_t busy_ns;
 
-    return poll_until_ready(chip, &wait, fg_chip_now_ns(chip), &busy_ns, error);
+    return poll_until_ready(chip, &wait, fg_chip_now_ns(chip), 0, &busy_ns, error);
 }
 
 /*
  * Aims the first poll just past the end of a page: earlier after each hit, and later after a miss,
  * so that about one page in ten needs a second poll. A long run of hits means a much faster chip.
+ * Where polls follow with no pause, a miss costs little and a late wake-up more, so most pages
+ * miss.
  */
-static void learn(struct fg_chip *chip, uint64_t busy_ns)
+static void learn(struct fg_chip *chip, uint64_t busy_ns, uint64_t eager_ns)
 {
     uint32_t wait_ns = chip->page_wait_ns;
 
-    if (busy_ns) {
+    if (eager_ns && busy_ns < eager_ns) {
+        chip->page_hits = busy_ns ? 0 : chip->page_hits + 1;
+        if (busy_ns)
+            chip->page_wait_ns += (uint32_t)((busy_ns - FG_MIN(busy_ns, wait_ns)) / 32);
+        else
+            chip->page_wait_ns -= FG_MIN(wait_ns / 16, chip->page_hits * EAGER_STEP_NS);
+    } else if (busy_ns) {
         uint64_t most_ns = wait_ns + wait_ns / 8 + MIN_POLL_NS;
 
         chip->page_wait_ns = (uint32_t)FG_MIN(busy_ns + wait_ns / 128, most_ns);
@@ -95,14 +111,14 @@ bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
     uint32_t page = chip->part.page_size ? chip->part.page_size : FG_PAGE;
     bool is_whole = length + 8 > page;
     uint64_t start_ns = fg_chip_now_ns(chip);
+    uint64_t asleep_ns = is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length;
+    uint64_t eager_ns = fg_bus_is_shared(chip->bus) ? 0 : asleep_ns + EAGER_NS;
     uint64_t busy_ns;
 
-    chip->bus->clock->sleep_until(
-        chip->bus->clock,
-        start_ns + (is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length));
-    if (!poll_until_ready(chip, &wait, start_ns, &busy_ns, error))
+    chip->bus->clock->sleep_until(chip->bus->clock, start_ns + asleep_ns);
+    if (!poll_until_ready(chip, &wait, start_ns, eager_ns, &busy_ns, error))
         return false;
     if (is_whole)
-        learn(chip, busy_ns);
+        learn(chip, busy_ns, eager_ns);
     return true;
 }
