@@ -10,7 +10,7 @@ bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struc
     return true;
 }
 
-bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error)
+static bool switch_supply(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error)
 {
     if (!bus->has_line[FG_LINE_POWER] || bus->is_asserted[FG_LINE_POWER] == on)
         return true;
@@ -22,6 +22,14 @@ bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg
         return false;
     fg_clock_sleep_us(bus->clock, (uint64_t)bus->rail_us + settle_us);
     return true;
+}
+
+bool fg_bus_set_power(struct fg_bus *bus, bool on, uint32_t settle_us, struct fg_error *error)
+{
+    const bool ok = on || !bus->let_go || bus->let_go(bus, error);
+    struct fg_error later;
+
+    return switch_supply(bus, on, settle_us, ok ? error : &later) && ok;
 }
 
 size_t fg_op_header(const struct fg_op *op, uint8_t header[FG_OP_MAX_HEADER])

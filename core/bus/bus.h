@@ -41,16 +41,29 @@ struct fg_bus {
     /* Runs the operations in order, in as few messages as the back end allows. */
     bool (*transfer)(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
                      struct fg_error *error);
+    /*
+     * The same, but it may return before the answers are in. The next transfer then waits for them,
+     * and fails if they do. May be NULL.
+     */
+    bool (*post)(struct fg_bus *bus, const struct fg_op *ops, size_t count, uint32_t clock_hz,
+                 struct fg_error *error);
+    /* Turns the pin drivers off until the next transfer. May be NULL. */
+    bool (*let_go)(struct fg_bus *bus, struct fg_error *error);
+    /* Is the device still there? It sends the chip nothing. May be NULL. */
+    bool (*check)(struct fg_bus *bus, struct fg_error *error);
     bool (*drive)(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
     void (*close)(struct fg_bus *bus);
 
     struct fg_clock *clock;
     uint32_t clock_hz; /* the wiring's ceiling */
     uint32_t max_rx;   /* of one operation: a multiple of 256, at most FG_OP_MAX_RX */
+    uint32_t max_tx;   /* of one operation, with its header; or 0 for no limit */
+    uint32_t real_hz;  /* of the last operation, where the back end knows it; else 0 */
     uint32_t rail_us;  /* for the supply to rise or to fall, on top of the chip's own delays */
     uint16_t supply_mv;
     uint8_t lanes;
     bool splits_messages; /* other work may come between the operations of one transfer */
+    bool is_remote;       /* a transfer takes a round trip of about a millisecond */
     const _Atomic unsigned *chips_in_work; /* on the same wires, this one included; or NULL */
     bool has_line[FG_LINE_COUNT];
     bool is_asserted[FG_LINE_COUNT];
@@ -59,7 +72,9 @@ struct fg_bus {
 /* Does nothing where the socket lacks the line. */
 bool fg_bus_set_line(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
 
-/* Switches the supply, with WP and HOLD in step, and then waits. Likewise nothing without a line.
+/*
+ * Switches the supply, with WP and HOLD in step, and then waits. Likewise nothing without a line,
+ * except that off also turns a programmer's pin drivers off.
  */
 #define FG_POWER_UP_US 10000 /* the longest of any known part, until it may be written */
 #define FG_POWER_DOWN_US 1000

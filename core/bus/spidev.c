@@ -1,6 +1,7 @@
 #include "bus/spidev.h"
 
 #include "base/text.h"
+#include "bus/wired_bus.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,11 +24,10 @@ struct fg_spidev_node {
 };
 
 struct spidev_bus {
-    struct fg_bus bus;
+    struct fg_wired_bus wired;
     struct fg_spidev_node *node;
     struct fg_guard guard;
     struct fg_gpio *select;
-    struct fg_gpio *lines[FG_LINE_COUNT];
 };
 
 struct message {
@@ -209,43 +209,13 @@ static bool spidev_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t 
     return true;
 }
 
-static bool spidev_drive(struct fg_bus *bus, enum fg_line line, bool asserted,
-                         struct fg_error *error)
-{
-    return fg_gpio_set(((struct spidev_bus *)bus)->lines[line], asserted, error);
-}
-
 static void spidev_close(struct fg_bus *bus)
 {
     struct spidev_bus *self = (struct spidev_bus *)bus;
 
-    for (int line = 0; line < FG_LINE_COUNT; line++)
-        fg_gpio_close(self->lines[line]);
+    fg_wired_bus_release(&self->wired);
     fg_gpio_close(self->select);
     free(self);
-}
-
-static bool claim_lines(struct spidev_bus *self, const struct fg_spidev_config *config,
-                        struct fg_error *error)
-{
-    bool is_unpowered = fg_gpio_is_given(&config->lines[FG_LINE_POWER]);
-
-    if (fg_gpio_is_given(&config->select)) {
-        self->select = fg_gpio_open(&config->select, false, error);
-        if (!self->select)
-            return false;
-    }
-    for (int line = 0; line < FG_LINE_COUNT; line++) {
-        if (!fg_gpio_is_given(&config->lines[line]))
-            continue;
-        /* WP and HOLD stay low on an unpowered chip, which would otherwise feed from them. */
-        self->bus.is_asserted[line] = line != FG_LINE_POWER && is_unpowered;
-        self->bus.has_line[line] = true;
-        self->lines[line] = fg_gpio_open(&config->lines[line], self->bus.is_asserted[line], error);
-        if (!self->lines[line])
-            return false;
-    }
-    return true;
 }
 
 struct fg_bus *fg_spidev_open(struct fg_spidev_node *node, const struct fg_spidev_config *config,
@@ -259,9 +229,8 @@ struct fg_bus *fg_spidev_open(struct fg_spidev_node *node, const struct fg_spide
     }
     self->node = node;
     self->guard = config->guard;
-    self->bus = (struct fg_bus){
+    self->wired.bus = (struct fg_bus){
         .transfer = spidev_transfer,
-        .drive = spidev_drive,
         .close = spidev_close,
         .clock = fg_real_clock(),
         .clock_hz = config->clock_hz,
@@ -271,8 +240,10 @@ struct fg_bus *fg_spidev_open(struct fg_spidev_node *node, const struct fg_spide
         .lanes = FG_MIN(config->lanes, node->lanes),
         .splits_messages = fg_gpio_is_given(&config->select),
     };
-    if (claim_lines(self, config, error))
-        return &self->bus;
-    spidev_close(&self->bus);
+    if ((!fg_gpio_is_given(&config->select) ||
+         (self->select = fg_gpio_open(&config->select, false, error))) &&
+        fg_wired_bus_claim(&self->wired, config->lines, error))
+        return &self->wired.bus;
+    spidev_close(&self->wired.bus);
     return NULL;
 }

@@ -108,12 +108,18 @@ bool fg_tune(struct fg_chip *chip, uint32_t max_hz, struct fg_tuning *tuning,
         return false;
     for (size_t i = 0; i < FG_COUNT(ladder_mhz) && tuning->steady_hz < max_hz && !tuning->failed_hz;
          i++) {
+        uint32_t real_hz;
+        bool ok;
+
         chip->clock_hz = FG_MIN(ladder_mhz[i] * FG_MHZ, max_hz);
-        if (is_steady(chip, address, expected, error)) {
+        ok = is_steady(chip, address, expected, error);
+        /* A programmer has only some clocks. */
+        real_hz = chip->bus->real_hz ? chip->bus->real_hz : chip->clock_hz;
+        if (!ok) {
+            tuning->failed_hz = real_hz;
+        } else if (real_hz > tuning->steady_hz) {
             tuning->suggested_hz = tuning->steady_hz;
-            tuning->steady_hz = chip->clock_hz;
-        } else {
-            tuning->failed_hz = chip->clock_hz;
+            tuning->steady_hz = real_hz;
         }
     }
     chip->clock_hz = start_hz;

@@ -54,7 +54,7 @@ static bool send_page(struct fg_writer *writer, struct fg_op ops[4], size_t coun
                       struct fg_range range, const uint8_t *bytes, struct fg_error *error)
 {
     struct fg_chip *chip = writer->chip;
-    const uint32_t page = chip->part.page_size ? chip->part.page_size : FG_PAGE;
+    const uint32_t page = fg_chip_page_size(chip);
     const bool was_spoilt = writer->is_spoilt;
 
     writer->is_spoilt = true;
@@ -62,7 +62,7 @@ static bool send_page(struct fg_writer *writer, struct fg_op ops[4], size_t coun
         length = FG_MIN(fg_range_end(range) - at, page - at % page);
         ops[count++] = FG_OP(FG_OP_WRITE_ENABLE);
         ops[count++] = fg_array_program_op(chip, at, bytes + at % FG_PAGE, length);
-        if (!fg_chip_run(chip, ops, count, error))
+        if (!fg_chip_post(chip, ops, count, error))
             return false;
         if (!fg_wait_page(chip, length, error))
             return fg_fail_in(error, FG_ADDR, at);

@@ -2,8 +2,7 @@
 
 #include "parts/family.h"
 
-bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
-                 struct fg_error *error)
+static void await_writable(struct fg_chip *chip, const struct fg_op *ops, size_t count)
 {
     for (size_t i = 0; chip->writable_at_ns && i < count; i++) {
         if (ops[i].opcode != FG_OP_WRITE_ENABLE && ops[i].opcode != FG_OP_VOLATILE_WRITE_ENABLE)
@@ -11,7 +10,22 @@ bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
         chip->bus->clock->sleep_until(chip->bus->clock, chip->writable_at_ns);
         chip->writable_at_ns = 0;
     }
+}
+
+bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
+                 struct fg_error *error)
+{
+    await_writable(chip, ops, count);
     return chip->bus->transfer(chip->bus, ops, count, chip->clock_hz, error);
+}
+
+bool fg_chip_post(struct fg_chip *chip, const struct fg_op *ops, size_t count,
+                  struct fg_error *error)
+{
+    struct fg_bus *bus = chip->bus;
+
+    await_writable(chip, ops, count);
+    return (bus->post ? bus->post : bus->transfer)(bus, ops, count, chip->clock_hz, error);
 }
 
 bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error)
@@ -177,4 +191,14 @@ bool fg_chip_go_on(const struct fg_chip *chip, struct fg_error *error)
     default:
         return true;
     }
+}
+
+uint32_t fg_chip_page_size(const struct fg_chip *chip)
+{
+    const uint32_t header = 1u + fg_part_address_bytes(&chip->part);
+    uint32_t size = chip->part.page_size ? chip->part.page_size : FG_PAGE;
+
+    while (chip->bus->max_tx && header + size > chip->bus->max_tx)
+        size /= 2;
+    return size;
 }

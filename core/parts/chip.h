@@ -144,6 +144,9 @@ bool fg_chip_check_presence(const struct fg_chip *chip, const uint8_t answer[3],
 
 bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
                  struct fg_error *error);
+/* The same, but answers may come as late as the next message's, so their buffers must last. */
+bool fg_chip_post(struct fg_chip *chip, const struct fg_op *ops, size_t count,
+                  struct fg_error *error);
 bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
 
 /* Write enable and the operation, in one message. */
@@ -167,6 +170,9 @@ enum fg_stop fg_chip_should_stop(const struct fg_chip *chip);
 
 /* Fails with FG_CANCELLED or FG_INTERRUPTED if the observer asks for a stop. */
 bool fg_chip_go_on(const struct fg_chip *chip, struct fg_error *error);
+
+/* The most that one program command carries, for the part and for the bus: a power of two. */
+uint32_t fg_chip_page_size(const struct fg_chip *chip);
 
 static inline uint64_t fg_chip_now_ns(const struct fg_chip *chip)
 {

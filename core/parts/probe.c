@@ -6,32 +6,66 @@
 #define REFUSALS 2
 #define MOST_TRIES 200
 #define FEW_TRIES 8
+#define TIMINGS 8
 
 enum answer { NO_ANSWER, REFUSED, TAKEN };
 
-static bool ask(struct fg_chip *chip, uint32_t address, enum answer *answer, struct fg_error *error)
+static const uint8_t blank[FG_PAGE] = {[0 ... FG_PAGE - 1] = 0xFF};
+
+static struct fg_op page_op(const struct fg_chip *chip, uint32_t address)
 {
-    static const uint8_t blank[FG_PAGE] = {[0 ... FG_PAGE - 1] = 0xFF};
-    const uint32_t length = chip->part.page_size ? chip->part.page_size : FG_PAGE;
-    const uint32_t clock_hz = FG_MIN(chip->clock_hz, FG_CAREFUL_HZ);
-    const uint64_t in_time_ns =
-        8 * length * FG_NS_PER_S / clock_hz + chip->part.page_time.typical_us * FG_NS_PER_US / 4;
+    return FG_OP(fg_part_program_opcode(&chip->part), FG_AT(&chip->part, address),
+                 .max_hz = FG_CAREFUL_HZ, FG_OUT(blank, fg_chip_page_size(chip)));
+}
+
+/*
+ * How long the page and its poll may take together, if the poll is to fall into the program. Where
+ * the way to the chip takes time of its own, a status read of the page's length measures that.
+ */
+static bool find_time_limit(struct fg_chip *chip, uint64_t *limit_ns, struct fg_error *error)
+{
+    const uint64_t page_ns = chip->part.page_time.typical_us * FG_NS_PER_US;
+    struct fg_op dummy = page_op(chip, 0);
+
+    *limit_ns =
+        8 * dummy.length * FG_NS_PER_S / fg_op_clock_hz(&dummy, chip->clock_hz) + page_ns / 4;
+    if (!chip->bus->is_remote || !chip->bus->splits_messages)
+        return true;
+    dummy.opcode = FG_OP_READ_STATUS;
+    *limit_ns = UINT64_MAX;
+    for (int i = 0; i < TIMINGS; i++) {
+        const uint64_t start_ns = fg_chip_now_ns(chip);
+
+        if (!fg_chip_op(chip, dummy, error))
+            return false;
+        *limit_ns = FG_MIN(*limit_ns, fg_chip_now_ns(chip) - start_ns + page_ns / 2);
+    }
+    return true;
+}
+
+static bool ask(struct fg_chip *chip, uint32_t address, uint64_t limit_ns, enum answer *answer,
+                struct fg_error *error)
+{
     uint8_t before;
     uint8_t after;
     const struct fg_op ops[] = {
         FG_OP(FG_OP_WRITE_ENABLE),
-        FG_OP(FG_OP_READ_STATUS, FG_IN(&before, 1)),
-        FG_OP(fg_part_program_opcode(&chip->part), FG_AT(&chip->part, address), .max_hz = clock_hz,
-              FG_OUT(blank, length)),
-        FG_OP(FG_OP_READ_STATUS, FG_IN(&after, 1)),
+        FG_OP(FG_OP_READ_STATUS, FG_IN(&before, 1), .max_hz = FG_CAREFUL_HZ),
+        page_op(chip, address),
+        FG_OP(FG_OP_READ_STATUS, FG_IN(&after, 1), .max_hz = FG_CAREFUL_HZ),
     };
-    const uint64_t start_ns = fg_chip_now_ns(chip);
+    const size_t untimed = chip->bus->splits_messages ? 2 : 0;
+    uint64_t start_ns;
     bool is_late;
 
-    if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
+    if (untimed && !fg_chip_run(chip, ops, untimed, error))
         return false;
-    /* A poll that was held up may have missed the whole program. */
-    is_late = chip->bus->splits_messages && fg_chip_now_ns(chip) - start_ns > in_time_ns;
+    start_ns = fg_chip_now_ns(chip);
+    if (!fg_chip_run(chip, ops + untimed, FG_COUNT(ops) - untimed, error))
+        return false;
+    /* A poll that was held up may have missed the whole program, but that would have cleared WEL.
+     */
+    is_late = untimed && fg_chip_now_ns(chip) - start_ns > limit_ns && !(after & FG_STATUS_WEL);
     *answer = after & FG_STATUS_BUSY                 ? TAKEN
               : (before & FG_STATUS_WEL) && !is_late ? REFUSED
                                                      : NO_ANSWER;
@@ -42,8 +76,12 @@ static bool ask(struct fg_chip *chip, uint32_t address, enum answer *answer, str
 static bool ask_until_sure(struct fg_chip *chip, uint32_t address, int most_tries,
                            enum answer *answer, struct fg_error *error)
 {
+    uint64_t limit_ns;
+
+    if (!find_time_limit(chip, &limit_ns, error))
+        return false;
     for (int tries = 0, refusals = 0; tries < most_tries; tries++) {
-        if (!ask(chip, address, answer, error))
+        if (!ask(chip, address, limit_ns, answer, error))
             return false;
         refusals += *answer == REFUSED;
         if (*answer == TAKEN || refusals == REFUSALS)
@@ -62,7 +100,7 @@ static bool probe_page(struct fg_chip *chip, uint32_t address, struct fg_error *
     if (answer == NO_ANSWER)
         return fg_fail(error, FG_NOT_APPLIED,
                        "the chip could not be asked in time whether it protects " FG_ADDR
-                       ": the board is too busy for a GPIO chip select",
+                       ": this machine is too busy for a GPIO chip select, or for this programmer",
                        address);
     return answer == REFUSED ||
            fg_fail(error, FG_NOT_APPLIED,

@@ -7,6 +7,7 @@
  * pause. */
 #define EAGER_NS (80 * FG_NS_PER_US)
 #define EAGER_STEP_NS 4000u
+#define REMOTE_HITS 256
 #define MAX_POLL_NS (5 * FG_NS_PER_MS)
 
 /* The datasheet's maximum, and a little for the difference between its clock and ours. */
@@ -105,10 +106,26 @@ static void learn(struct fg_chip *chip, uint64_t busy_ns, uint64_t eager_ns)
     }
 }
 
+/* A miss costs a whole round trip here, so it is risked only once in a few hundred pages. */
+static void learn_from_afar(struct fg_chip *chip, bool has_missed)
+{
+    const uint32_t wait_ns = chip->page_wait_ns;
+
+    if (has_missed) {
+        chip->page_wait_ns = FG_MIN(wait_ns + wait_ns / 16 + MIN_POLL_NS,
+                                    chip->part.page_time.max_us * FG_NS_PER_US);
+        chip->page_hits = 1;
+    } else if (chip->page_hits && chip->page_hits < REMOTE_HITS) {
+        chip->page_hits++;
+    } else {
+        chip->page_wait_ns -= wait_ns / 32;
+    }
+}
+
 bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
 {
     const struct fg_wait wait = {"page program", FG_WORK_PROGRAM, chip->part.page_time, false};
-    uint32_t page = chip->part.page_size ? chip->part.page_size : FG_PAGE;
+    uint32_t page = fg_chip_page_size(chip);
     bool is_whole = length + 8 > page;
     uint64_t start_ns = fg_chip_now_ns(chip);
     uint64_t asleep_ns = is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length;
@@ -118,7 +135,9 @@ bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
     chip->bus->clock->sleep_until(chip->bus->clock, start_ns + asleep_ns);
     if (!poll_until_ready(chip, &wait, start_ns, eager_ns, &busy_ns, error))
         return false;
-    if (is_whole)
+    if (is_whole && chip->bus->is_remote)
+        learn_from_afar(chip, busy_ns);
+    else if (is_whole)
         learn(chip, busy_ns, eager_ns);
     return true;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bus/bus.h"
-#include "bus/gpio.h"
+#include "bus/programmer.h"
 #include "common/alloc.h"
 #include "parts/part.h"
 
@@ -67,7 +67,9 @@ struct board_config {
 struct socket_config {
     char *name;
     unsigned line_number;
-    char *spidev;
+    char *spidev;          /* also of a linux_spi programmer */
+    char *programmer_line; /* as it was written */
+    struct fg_programmer programmer;
     char *simulate;
     char *simulate_bus;
     uint32_t clock_hz;

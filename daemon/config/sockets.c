@@ -98,6 +98,21 @@ static bool set_serprog(struct socket_config *socket, const char *value, struct 
     return address_parse(address, &socket->serprog, error);
 }
 
+static bool set_programmer(struct socket_config *socket, const char *folder, const char *value,
+                           struct fg_error *error)
+{
+    struct fg_programmer *programmer = &socket->programmer;
+    FG_AUTO_FREE char *path = NULL;
+
+    socket->programmer_line = xstrdup(value);
+    if (!fg_programmer_parse(value, programmer, error))
+        return false;
+    if (!*programmer->dev)
+        return true;
+    path = config_path(folder, programmer->dev);
+    return fg_programmer_copy(programmer->dev, sizeof(programmer->dev), path, error);
+}
+
 bool socket_config_set(struct socket_config *socket, const char *folder, const char *key,
                        const char *value, struct fg_error *error)
 {
@@ -111,6 +126,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = board_config_set(&socket->board, folder, key, value, error);
     else if (strcmp(key, "spidev") == 0)
         socket->spidev = config_path(folder, value);
+    else if (strcmp(key, "programmer") == 0)
+        ok = set_programmer(socket, folder, value, error);
     else if (strcmp(key, "clock_hz") == 0)
         ok = parse_hz(value, &socket->clock_hz, error);
     else if (strcmp(key, "voltage") == 0)
@@ -139,7 +156,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = set_simulated_lines(socket, value, error);
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown key \"%s\"; a socket takes spidev, clock_hz, voltage, lanes, tags, "
+                       "unknown key \"%s\"; a socket takes spidev, programmer, clock_hz, voltage, "
+                       "lanes, tags, "
                        "part, power_delay_ms, debounce_ms, wear_limit, serprog, serprog_timeout_s, "
                        "simulate, simulate_bus, "
                        "simulate_lines, " BOARD_KEYS,
@@ -162,6 +180,12 @@ static bool check_against(const struct socket_config *socket, const struct socke
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "it shares %s with socket %s, so both need a cs_gpio", socket->spidev,
                        other->name);
+    if (socket != other && socket->programmer.kind &&
+        fg_programmers_clash(&socket->programmer, &other->programmer))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "its programmer may be that of socket %s, and one serves one socket%s",
+                       other->name,
+                       socket->programmer.usb.vendor ? ": give each its serial or usbpath" : "");
     for (enum line line = 0; line < LINE_COUNT; line++)
         for (enum line theirs = 0; theirs < (socket == other ? line : LINE_COUNT); theirs++)
             if (is_same_line(&socket->lines[line], &other->lines[theirs]))
@@ -192,12 +216,33 @@ static bool finish_simulated(struct socket_config *socket, struct fg_error *erro
     return true;
 }
 
+/* Of two clocks the lower counts. */
+static bool finish_programmer(struct socket_config *socket, struct fg_error *error)
+{
+    const struct fg_programmer *programmer = &socket->programmer;
+
+    if (programmer->clock_hz && (!socket->clock_hz || programmer->clock_hz < socket->clock_hz))
+        socket->clock_hz = programmer->clock_hz;
+    if (!programmer->kind->open) {
+        socket->spidev = xstrdup(programmer->dev);
+        return true;
+    }
+    if (socket->lanes > 1)
+        return fg_fail(error, FG_INVALID_ARGUMENT, "%s has one lane", programmer->kind->name);
+    return !socket->has_line[LINE_CS] ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "%s has a chip select of its own, and no cs_gpio",
+                   programmer->kind->name);
+}
+
 bool socket_config_finish(struct config *config, struct socket_config *socket,
                           struct fg_error *error)
 {
-    if (!socket->spidev == !socket->simulate)
-        return fg_fail(error, FG_INVALID_ARGUMENT, "it needs either spidev or simulate");
-    if (socket->spidev && (socket->simulate_bus || socket->has_simulated_lines))
+    if (!!socket->spidev + !!socket->programmer_line + !!socket->simulate != 1)
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "it needs either spidev or simulate, or else a programmer");
+    if (socket->programmer_line && !finish_programmer(socket, error))
+        return false;
+    if (!socket->simulate && (socket->simulate_bus || socket->has_simulated_lines))
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "simulate_bus and simulate_lines are for simulated sockets");
     if ((socket->simulate && !finish_simulated(socket, error)) ||
@@ -225,6 +270,7 @@ void socket_config_free(struct socket_config *socket)
 {
     free(socket->name);
     free(socket->spidev);
+    free(socket->programmer_line);
     free(socket->part);
     free(socket->simulate);
     free(socket->simulate_bus);

@@ -18,6 +18,7 @@ bool socket_try_to_connect(struct live_socket *socket)
     error.reason = FG_SOCKET_OFFLINE;
     socket->offline = ok ? (struct fg_error){FG_OK} : error;
     socket->lanes = ok ? socket->wiring.bus->lanes : socket->config->lanes;
+    socket->clock_hz = ok ? socket->wiring.bus->clock_hz : socket->config->clock_hz;
     if (is_news)
         log_line(ok ? LOG_INFO : LOG_WARNING, "socket %s is %s%s", socket->config->name,
                  ok ? "online" : "offline: ", socket->offline.message);
@@ -159,7 +160,7 @@ void socket_describe(struct live_socket *socket, struct db *db, struct socket *m
     message->simulated = config->simulate;
     message->spidev = xstrdup(config->spidev);
     message->voltage = config->supply_mv / 1000.0;
-    message->clock_hz = config->clock_hz;
+    message->programmer = xstrdup(config->programmer_line);
     LIST_EACH(tag, &config->tags)
         texts_add(&message->tags, *tag);
     for (enum line line = 0; line < LINE_COUNT; line++) {
@@ -177,6 +178,7 @@ void socket_describe(struct live_socket *socket, struct db *db, struct socket *m
 
     LOCKED(&socket->mutex);
     message->lanes = socket->lanes;
+    message->clock_hz = socket->clock_hz;
     message->occupancy = socket->occupancy;
     if (socket->look && socket->verdict && !running_unit(socket))
         message->look = model_clone(unit_type(), socket->look);

@@ -40,6 +40,7 @@ struct live_socket {
     pthread_mutex_t mutex;
     struct fg_error offline; /* FG_OK while the socket is online */
     uint8_t lanes;
+    uint32_t clock_hz;
     enum occupancy occupancy;
     struct tally tally;
     bool has_guest;

@@ -55,7 +55,7 @@ static char *controller_key(const struct socket_config *socket)
     char *path;
     char *name;
 
-    if (socket->simulate)
+    if (!socket->spidev)
         return socket->simulate_bus ? xprintf("bus %s", socket->simulate_bus)
                                     : xprintf("socket %s", socket->name);
     path = realpath(socket->spidev, NULL);
@@ -136,6 +136,7 @@ static bool open_spidev(struct buses *buses, const struct socket_config *socket,
 {
     struct fg_spidev_config config = {socket->clock_hz, socket->supply_mv, socket->lanes,
                                       socket->lines[LINE_CS]};
+    LOCKED(&buses->mutex);
 
     wiring->node = open_node(buses, socket->spidev, error);
     if (!wiring->node)
@@ -145,6 +146,17 @@ static bool open_spidev(struct buses *buses, const struct socket_config *socket,
     wiring->bus = fg_spidev_open(wiring->node->spidev, &config, error);
     if (!wiring->bus)
         close_node(wiring);
+    return wiring->bus;
+}
+
+/* This can take seconds, so it holds no lock that another socket needs. */
+static bool open_programmer(FG_UNUSED struct buses *buses, const struct socket_config *socket,
+                            struct wiring *wiring, struct fg_error *error)
+{
+    struct fg_programmer_config config = {socket->clock_hz, socket->supply_mv};
+
+    memcpy(config.lines, socket->lines, sizeof(config.lines));
+    wiring->bus = fg_programmer_open(&socket->programmer, &config, error);
     return wiring->bus;
 }
 
@@ -179,6 +191,7 @@ static struct fg_sim *open_chip(struct store *store, const struct socket_config 
 static bool open_simulated(struct buses *buses, const struct socket_config *socket,
                            struct wiring *wiring, struct fg_error *error)
 {
+    LOCKED(&buses->mutex);
     struct fg_sim_bus_config config = {
         .sim = open_chip(buses->store, socket, error),
         .wire = &find_controller(buses, socket)->wire,
@@ -211,10 +224,13 @@ bool wiring_open(struct wiring *wiring, struct fg_error *error)
 {
     const struct socket_config *socket = wiring->config;
     struct buses *buses = wiring->buses;
-    LOCKED(&buses->mutex);
 
     if (lines_open(&wiring->lines, socket, error) &&
-        (socket->simulate ? open_simulated : open_spidev)(buses, socket, wiring, error)) {
+        (socket->simulate ? open_simulated
+         : socket->spidev ? open_spidev
+                          : open_programmer)(buses, socket, wiring, error)) {
+        LOCKED(&buses->mutex);
+
         wiring->bus->rail_us = socket->power_delay_ms * 1000;
         wiring->controller = find_controller(buses, socket);
         wiring->bus->chips_in_work = &wiring->controller->chips_in_work;
@@ -223,6 +239,16 @@ bool wiring_open(struct wiring *wiring, struct fg_error *error)
     lines_close(&wiring->lines);
     error->reason = FG_SOCKET_OFFLINE;
     return false;
+}
+
+bool wiring_can_vanish(const struct wiring *wiring)
+{
+    return wiring->bus && wiring->bus->check;
+}
+
+bool wiring_check(struct wiring *wiring, struct fg_error *error)
+{
+    return !wiring_can_vanish(wiring) || wiring->bus->check(wiring->bus, error);
 }
 
 void wiring_set_in_work(struct wiring *wiring, bool is_in_work)

@@ -1,4 +1,4 @@
-/* What lies behind a socket: a spidev node and lines, or a simulated chip. */
+/* What lies behind a socket: a spidev node or a programmer, with its lines, or a simulated chip. */
 #pragma once
 
 #include "sim/sim.h"
@@ -25,6 +25,9 @@ struct wiring {
 
 void wiring_init(struct wiring *wiring, struct buses *buses, const struct socket_config *config);
 bool wiring_open(struct wiring *wiring, struct fg_error *error);
+/* A programmer can be unplugged, which shows only when it is asked. */
+bool wiring_can_vanish(const struct wiring *wiring);
+bool wiring_check(struct wiring *wiring, struct fg_error *error);
 /* Around a unit, while the socket is online. A chip that is alone on its bus is read back last. */
 void wiring_set_in_work(struct wiring *wiring, bool is_in_work);
 /* Takes the power off, where there is a line for it, and makes the outputs inactive. */

@@ -212,9 +212,23 @@ void worker_host(struct worker *worker, guest_work *run, void *context)
         continue;
 }
 
+/* Leaves the socket closed if its programmer has gone, to be opened anew: it may be back already.
+ */
+static bool is_still_there(struct live_socket *socket)
+{
+    struct fg_error error;
+
+    if (wiring_check(&socket->wiring, &error))
+        return true;
+    socket_go_offline(socket, &error);
+    socket_announce(socket);
+    return false;
+}
+
 /* Until the worker is woken, or its lot has a chip for it. */
 static bool await_chip(struct worker *worker, struct job *job, struct unit *unit)
 {
+    const int64_t idle_ms = wiring_can_vanish(&worker->socket->wiring) ? RETRY_MS : IDLE_MS;
     struct fg_error error;
     int64_t pause_ms;
     bool is_ready;
@@ -230,7 +244,8 @@ static bool await_chip(struct worker *worker, struct job *job, struct unit *unit
             lot_units_take(worker->queue, &worker->watch, job, unit))
             return true;
         pause_ms = watch_pause_ms(&worker->watch);
-    } while (!bell_wait(&worker->socket->bell, pause_ms ? pause_ms : IDLE_MS));
+    } while (!bell_wait(&worker->socket->bell, pause_ms ? pause_ms : idle_ms) &&
+             is_still_there(worker->socket));
     return false;
 }
 
@@ -245,6 +260,7 @@ static void *work(void *context)
         AUTO(job, job);
         AUTO(unit, unit);
 
+        is_still_there(worker->socket);
         if (!worker->socket->wiring.bus && socket_try_to_connect(worker->socket))
             socket_announce(worker->socket);
         peek_answer(worker->socket);

@@ -111,7 +111,8 @@ TEST(an_unknown_model_is_refused_with_its_makers_whole_list)
 {
     uint16_t supply_mv;
 
-    CHECK_FAILS(fg_sim_model_find("w25q7", &supply_mv, &error), FG_INVALID_ARGUMENT, "W25Q128JW. ");
+    CHECK_FAILS(fg_sim_model_find("w25q7", &supply_mv, &error), FG_INVALID_ARGUMENT,
+                "W25Q128JW-IM. ");
     CHECK_FAILS(
         fg_sim_model_find("SFDP-0123456789012345678901234567890123456789", &supply_mv, &error),
         FG_INVALID_ARGUMENT, "MX25 models");

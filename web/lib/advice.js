@@ -39,7 +39,7 @@ const WORDS = {
   CANCELLED: ["Cancelled", "The chip is not finished. Run it again."],
   INTERRUPTED: ["Station stopped", "Take the chip out, and run it again."],
   SOCKET_OFFLINE: ["Socket is offline", "Check the socket's wiring."],
-  BUS_ERROR: ["Socket fault", "Check the socket's wiring."],
+  BUS_ERROR: ["Socket fault", "Check the socket's wiring and cable."],
   STORAGE_ERROR: ["Station's disk failed", ENGINEER],
 };
 

@@ -85,6 +85,7 @@ class Socket(TypedDict, total=False):
     look: Unit
     board: BoardInfo
     serprog: str
+    programmer: str
 
 
 class Failure(TypedDict, total=False):
