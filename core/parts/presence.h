@@ -12,13 +12,16 @@ enum fg_sight {
     FG_SEES_CHIP,
 };
 
-/* The bytes are the ID. For the expected part its factory ID follows, or else a piece of the array.
+/*
+ * The bytes are the ID. For the expected part its factory ID follows, or else a piece of the array.
+ * Where clones may share a factory ID, the piece comes first and then that.
  */
 struct fg_presence {
     enum fg_sight sight;
-    uint8_t bytes[3 + FG_MAX_UNIQUE_ID];
+    uint8_t bytes[3 + FG_PRESENCE_PIECE + FG_MAX_UNIQUE_ID];
     size_t length;
-    bool is_unique;
+    size_t factory_length; /* of the factory ID, with which the bytes end; or 0 */
+    bool is_unique;        /* no other chip gives these bytes */
 };
 
 /* A socket with a power line is powered only for the few milliseconds that this takes. */

@@ -58,3 +58,10 @@ uint32_t finder_find(struct db *db, const struct sighting *seen,
     list_serials_response_clear(lines);
     return 0;
 }
+
+bool finder_is_of_part(const struct serial *line, const struct fg_part *part)
+{
+    const struct fg_part nameless = fg_part_generic(part->id, part->size);
+
+    return text_equal(line->part, part->name) || text_equal(line->part, nameless.name);
+}

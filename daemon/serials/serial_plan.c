@@ -7,6 +7,7 @@
 #include "store/chips.h"
 #include "store/jobs.h"
 #include "store/serials.h"
+#include "store/shared_ids.h"
 
 struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, struct unit *unit,
                                     const struct fg_part *part, const struct serialize_step *step)
@@ -71,20 +72,39 @@ static bool lines_suit_step(const struct serial_plan *plan)
     return line == end;
 }
 
+static void find_by_bytes(struct serial_plan *plan, struct db *db)
+{
+    const char *unique_id = plan->unit->unique_id;
+    const struct sighting seen = {plan->place, plan->found, plan->found_length, plan->secret,
+                                  unique_id};
+    const struct serial *line;
+
+    if (fg_bytes_are(plan->found, plan->found_length, 0xFF) ||
+        !finder_find(db, &seen, &plan->lines))
+        return;
+    line = plan->lines.serials.items;
+    if ((unique_id && text_equal(line->unique_id, unique_id)) ||
+        (finder_is_of_part(line, plan->part) && db_serial_proves_chip(db, line)))
+        return;
+    if (!unique_id || !line->unique_id)
+        plan->unproven = xstrdup(line->serial);
+    list_serials_response_clear(&plan->lines);
+}
+
+/* An ID that clones may share gives a chip no serial that another of them could still hold. */
 static void find_lines(struct serial_plan *plan, struct db *db)
 {
-    const struct sighting seen = {plan->place, plan->found, plan->found_length, plan->secret};
+    const char *unique_id = plan->unit->unique_id;
+    const bool needs_bytes = !unique_id || plan->part->otp.is_id_cloned;
 
-    if (plan->unit->unique_id) {
-        db_serials_of_chip(db, plan->unit->unique_id, plan->place, &plan->lines);
+    if (needs_bytes)
+        find_by_bytes(plan, db);
+    if (!unique_id || plan->lines.serials.count || plan->unproven)
         return;
-    }
-    if (finder_find(db, &seen, &plan->lines) &&
-        !(text_equal(plan->lines.serials.items[0].part, plan->unit->part) &&
-          db_serial_proves_chip(db, plan->lines.serials.items))) {
-        plan->unproven = xstrdup(plan->lines.serials.items[0].serial);
+    db_serials_of_chip(db, unique_id, plan->place, &plan->lines);
+    if (needs_bytes && plan->lines.serials.count &&
+        !db_is_serial_gone(db, plan->lines.serials.items))
         list_serials_response_clear(&plan->lines);
-    }
 }
 
 bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
@@ -97,8 +117,7 @@ bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t 
     memcpy(plan->found, held, length);
     memcpy(plan->under, held, length);
     plan->found_length = length;
-    if (plan->unit->unique_id || !fg_bytes_are(held, length, 0xFF))
-        find_lines(plan, db);
+    find_lines(plan, db);
     if (!db_check(db, error) || !plan->lines.serials.count)
         return db_check(db, error);
     first = &plan->lines.serials.items[0];
@@ -132,7 +151,6 @@ static void fill_in(const struct serial_plan *plan, struct serial *line)
     const struct unit *unit = plan->unit;
 
     line->state = SERIAL_TAKEN;
-    line->unique_id = xstrdup(unit->unique_id);
     line->part = xstrdup(unit->part);
     line->job = xstrdup(unit->job);
     line->socket = xstrdup(unit->socket);
@@ -213,6 +231,7 @@ static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state
         if (state == SERIAL_WRITTEN && line->state != SERIAL_WRITTEN)
             line->write_time = wall_ms();
         line->state = state;
+        text_replace(&line->unique_id, xstrdup(db_id_of(db, plan->unit)));
         text_replace(&line->record, xhex(plan->record.bytes, plan->record.length));
         db_put_serial(db, line);
     }
@@ -224,12 +243,12 @@ static void put_unit(const struct serial_plan *plan, struct db *db, struct unit 
 
     if (!unit->serial) {
         unit->serial = xstrdup(plan->lines.serials.items[0].serial);
-        unit->already_done = plan->is_on_chip;
+        unit->already_done = plan->is_on_chip && !plan->needs_lock;
     }
     LIST_EACH(line, &plan->lines.serials)
         texts_add(&unit->serials, line->serial);
     db_put_unit(db, unit);
-    if (!unit->unique_id)
+    if (!unit->unique_id || plan->part->otp.is_id_cloned)
         db_note_chip(db, name, unit->number);
 }
 
@@ -258,12 +277,21 @@ static bool check_legible(const struct serial_plan *plan, struct db *db, struct 
     return true;
 }
 
+/* A serial that only the factory ID gave back to the chip is lost with that ID. */
+static bool is_still_known(struct serial_plan *plan, struct db *db)
+{
+    if (plan->is_known && !plan->is_on_chip && plan->part->otp.is_id_cloned &&
+        db_is_id_shared(db, plan->lines.serials.items[0].unique_id))
+        plan->is_known = false;
+    return plan->is_known;
+}
+
 bool serial_plan_take(struct serial_plan *plan,
                       bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
                       struct fg_error *error)
 {
     WRITING(db, plan->store);
-    bool ok = (plan->is_known || gather(plan, db, true, error)) && fits(plan, error);
+    bool ok = (is_still_known(plan, db) || gather(plan, db, true, error)) && fits(plan, error);
     AUTO(unit, unit);
 
     claims_drop(plan->claims, &plan->claimed);
@@ -277,6 +305,8 @@ bool serial_plan_take(struct serial_plan *plan,
         put_lines(plan, db, SERIAL_TAKEN);
     if (plan->step->has_address)
         db_add_array_place(db, plan->place, plan->record.length);
+    else if (plan->part->otp.has_lock_bit)
+        db_add_otp_place(db, plan->place);
     model_copy(unit_type(), &unit, plan->unit);
     if (plan->step->has_address && !check_legible(plan, db, &unit, error))
         return false;

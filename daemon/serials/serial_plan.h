@@ -23,6 +23,7 @@ struct serial_plan {
     struct texts claimed;           /* the pool of each claim that it holds */
     bool is_known;                  /* the ledger gave these serials to this chip before */
     bool is_on_chip;                /* and the chip still holds them */
+    bool needs_lock;                /* though in an OTP register that is yet to be locked */
     char *unproven;                 /* a serial that the chip holds, but perhaps as a copy */
     bool held_it_before;            /* the serial that it took was on the chip by chance */
     char *other;                    /* a serial that the chip has from another pool or job value */

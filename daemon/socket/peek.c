@@ -3,8 +3,6 @@
 #include "common/times.h"
 #include "parts/presence.h"
 
-#define PATIENCE_MS 2000
-#define PAUSE_US 500
 #define ID_BYTES 3
 
 static struct mark mark_at(const struct marks *marks, uint32_t start)
@@ -16,7 +14,7 @@ static struct mark mark_at(const struct marks *marks, uint32_t start)
 }
 
 /* A handler may be moving a chip in a socket that is powered only from its START. */
-static bool may_look(struct live_socket *socket)
+bool peek_may_look(struct live_socket *socket)
 {
     const struct socket_config *config = socket->config;
     struct wiring *wiring = &socket->wiring;
@@ -59,7 +57,7 @@ void peek_answer(struct live_socket *socket)
 
     if (!question.is_open)
         return;
-    if (!may_look(socket) || !read_mark(socket->wiring.bus, &question.part, &seen))
+    if (!peek_may_look(socket) || !read_mark(socket->wiring.bus, &question.part, &seen))
         seen = (struct mark){0};
     LOCKED(&socket->mutex);
     if (socket->peek.number == question.number) {
@@ -99,7 +97,7 @@ static void await_answer(struct live_socket *socket, int64_t deadline_ms,
                          struct peek_answers *answers)
 {
     while (question_of(socket).is_open && monotonic_ms() < deadline_ms)
-        fg_clock_sleep_us(fg_real_clock(), PAUSE_US);
+        fg_clock_sleep_us(fg_real_clock(), PEEK_PAUSE_US);
     LOCKED(&socket->mutex);
     socket->peek.is_open = false;
     if (socket->peek.seen.range.length)
@@ -110,7 +108,7 @@ static void await_answer(struct live_socket *socket, int64_t deadline_ms,
 struct peek_answers peek_ask(struct sockets *sockets, const struct live_socket *asker,
                              const struct fg_part *part, struct fg_range range)
 {
-    const int64_t deadline_ms = monotonic_ms() + PATIENCE_MS;
+    const int64_t deadline_ms = monotonic_ms() + PEEK_PATIENCE_MS;
     LOCKED(&sockets->peek_mutex);
     struct peek_answers answers = {0};
 

@@ -3,6 +3,9 @@
 
 #include "socket/sockets.h"
 
+#define PEEK_PATIENCE_MS 2000
+#define PEEK_PAUSE_US 500
+
 struct peek_answer {
     const char *socket; /* borrowed */
     struct mark seen;   /* from the range's start, though perhaps of another length */
@@ -22,5 +25,6 @@ struct peek_answers peek_ask(struct sockets *sockets, const struct live_socket *
 
 /* The rest is for the thread that works the socket. Between units, it looks when it is asked. */
 void peek_answer(struct live_socket *socket);
+bool peek_may_look(struct live_socket *socket);
 /* A unit answers with these, which are borrowed until it tells NULL. */
 void peek_tell(struct live_socket *socket, const struct marks *marks);

@@ -22,6 +22,16 @@ struct peek {
     struct mark seen; /* the answer, which is empty if there is nothing to tell */
 };
 
+/* The factory ID that the socket last showed, for twins.c. */
+struct shown_id {
+    char *hex;           /* or NULL */
+    bool is_live;        /* a unit is running on that chip */
+    bool is_there;       /* by the latest answer */
+    struct fg_part part; /* of the latest question */
+    uint64_t asked;
+    uint64_t answered;
+};
+
 /* `struct socket` is the message that describes one. */
 struct live_socket {
     const struct socket_config *config;
@@ -47,6 +57,7 @@ struct live_socket {
     struct unit *verdict;  /* the unit that runs to give one, or the last that gave this chip one */
     struct unit *look;     /* a later one that gives none */
     unsigned chip_changes; /* as far as they were seen */
+    struct shown_id shown_id;
     struct peek peek;
     const struct marks *told; /* what the running unit found on its chip */
 };

@@ -91,22 +91,42 @@ static bool meet_held(struct watch *watch, bool is_proven, struct fg_error *erro
 }
 
 /* Bytes of the array may be a provider's, which are not for the store. */
-static char *hash_of(const struct fg_presence *seen)
+static char *hash_of(const struct fg_presence *seen, size_t length)
 {
     char hash[FG_SHA256_TEXT];
 
-    fg_sha256_text(seen->bytes, seen->length, hash);
+    fg_sha256_text(seen->bytes, length, hash);
     return xstrdup(hash);
 }
 
-/* A seat has a chip's IDs as they are, and so has a version 1 store its bytes. */
+char *watch_ids(const struct watch *watch)
+{
+    const struct fg_presence *seen = &watch->last;
+    FG_AUTO_FREE char *jedec_id = xhex(seen->bytes, 3);
+    FG_AUTO_FREE char *unique_id =
+        xhex(seen->bytes + seen->length - seen->factory_length, seen->factory_length);
+
+    return seen->factory_length ? xprintf("%s%s", jedec_id, unique_id) : NULL;
+}
+
+/* A version 1 store has a chip's bytes as they are. */
+static bool is_signed_by(const struct watch *watch, size_t length)
+{
+    FG_AUTO_FREE char *bytes = xhex(watch->last.bytes, length);
+    FG_AUTO_FREE char *hash = hash_of(&watch->last, length);
+
+    return text_equal(bytes, watch->seat.signature) || text_equal(hash, watch->seat.signature);
+}
+
+/* A seat may know only the chip's IDs, or only its piece of the array. */
 static bool is_held_chip(const struct watch *watch)
 {
-    FG_AUTO_FREE char *bytes = xhex(watch->last.bytes, watch->last.length);
-    FG_AUTO_FREE char *hash = hash_of(&watch->last);
+    const struct fg_presence *seen = &watch->last;
+    FG_AUTO_FREE char *ids = watch_ids(watch);
 
-    return watch->last.sight == FG_SEES_CHIP &&
-           (text_equal(bytes, watch->seat.signature) || text_equal(hash, watch->seat.signature));
+    return seen->sight == FG_SEES_CHIP &&
+           (is_signed_by(watch, seen->length) || (ids && text_equal(ids, watch->seat.signature)) ||
+            (!seen->is_unique && is_signed_by(watch, seen->length - seen->factory_length)));
 }
 
 static bool judge_held(struct watch *watch, struct fg_error *error)
@@ -276,6 +296,7 @@ static bool found_all_written(const struct unit *unit)
 
 void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address)
 {
+    const bool needs_bytes = !unit->unique_id || (watch->part && watch->part->otp.is_id_cloned);
     struct fg_error ignored;
 
     unit->repeat = watch->seems_held && unit->state == STATE_PASSED && found_all_written(unit);
@@ -284,9 +305,9 @@ void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address)
     text_replace(&watch->seat.signature, NULL);
     if (unit->unique_id)
         watch->seat.signature = xprintf("%s%s", unit->jedec_id, unit->unique_id);
-    else if (watch->socket->wiring.bus && look_until_clear(watch, &ignored) &&
-             watch->last.sight == FG_SEES_CHIP)
-        watch->seat.signature = hash_of(&watch->last);
+    if (needs_bytes && watch->socket->wiring.bus && look_until_clear(watch, &ignored) &&
+        watch->last.sight == FG_SEES_CHIP && (!unit->unique_id || is_held_chip(watch)))
+        text_replace(&watch->seat.signature, hash_of(&watch->last, watch->last.length));
     start_over(watch);
 }
 

@@ -18,7 +18,7 @@ struct watch {
     unsigned absences;
     int64_t settled_ms; /* when a chip that has just gone in may be used */
     bool has_met_held;  /* since the daemon started */
-    bool seems_held;    /* the unit in hand may be of the held chip, which has no factory ID */
+    bool seems_held;    /* the unit in hand may be of the held chip, which no ID proves */
 };
 
 /* Takes up what has changed in the store. */
@@ -31,6 +31,9 @@ bool watch_catch_up(struct watch *watch, struct fg_error *error);
 bool watch_tick(struct watch *watch, bool *is_ready, struct fg_error *error);
 /* The time until the next look, or 0 if there is nothing to look for. */
 int64_t watch_pause_ms(const struct watch *watch);
+
+/* The IDs of the chip that was last seen, in hex, if it has a factory ID. The caller frees it. */
+char *watch_ids(const struct watch *watch);
 
 /* After a lot's unit: learns how to know its chip again, and marks the unit if it is a repeat. */
 void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address);

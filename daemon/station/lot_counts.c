@@ -95,7 +95,9 @@ static struct texts follow_chip(struct db *db, struct unit *unit)
     LIST_EACH(name, &all) {
         AUTO(serial, line);
 
-        if (db_get_serial_of_name(db, *name, &line) && !db_serial_proves_chip(db, &line))
+        if (db_get_serial_of_name(db, *name, &line) &&
+            !(line.unique_id ? text_equal(line.unique_id, unit->unique_id)
+                             : db_serial_proves_chip(db, &line)))
             continue;
         if (unit->state != STATE_PASSED || line.state == SERIAL_REPLACED)
             revoke_passes(db, *name, unit);
@@ -117,6 +119,18 @@ static bool is_counted(struct db *db, const struct texts *names, const struct un
     return false;
 }
 
+/* A chip has both kinds of name where clones may share its ID, and then the serial is the surer. */
+static void add_counted(struct db *db, const struct texts *names, const struct unit *unit)
+{
+    bool has_serial = false;
+
+    LIST_EACH(name, names)
+        has_serial |= chip_name_is_serial(*name);
+    LIST_EACH(name, names)
+        if (chip_name_is_serial(*name) == has_serial)
+            db_add_counted(db, *name, unit->number);
+}
+
 uint32_t lot_counts_settle(struct db *db, struct unit *unit)
 {
     AUTO_TEXTS names = follow_chip(db, unit);
@@ -132,8 +146,7 @@ uint32_t lot_counts_settle(struct db *db, struct unit *unit)
     lot.repeats += unit->repeat;
     if (!unit->repeat) {
         count(&lot, unit);
-        LIST_EACH(name, &names)
-            db_add_counted(db, *name, unit->number);
+        add_counted(db, &names, unit);
     }
     lot_keep_time(&lot);
     if (lot_is_open(&lot) && lot.passed >= lot.quantity)

@@ -7,7 +7,6 @@
 static bool take(struct queue *queue, const struct watch *watch, struct job *job, struct unit *unit,
                  struct fg_error *error)
 {
-    const struct fg_presence *seen = &watch->last;
     const char *socket = watch->socket->config->name;
     WRITING(db, queue->supplies->store);
     AUTO(seat, seat);
@@ -31,8 +30,7 @@ static bool take(struct queue *queue, const struct watch *watch, struct job *job
     seat.held_unit = unit->number;
     seat.is_overtaken = false;
     text_replace(&seat.held_part, xstrdup(lot.part));
-    text_replace(&seat.signature,
-                 watch->alike && seen->is_unique ? xhex(seen->bytes, seen->length) : NULL);
+    text_replace(&seat.signature, watch->alike ? watch_ids(watch) : NULL);
     db_put_seat(db, socket, &seat);
     return queue_start(queue, db, unit, error);
 }

@@ -1,5 +1,6 @@
 #include "station/socket_wear.h"
 
+#include "store/jobs.h"
 #include "store/lots.h"
 
 static bool is_worn(const struct socket_config *socket, const struct seat *seat)
@@ -23,6 +24,19 @@ static bool may_be_the_sockets_fault(const struct unit *unit)
            !unit_failed_with(unit, FG_STORAGE_ERROR);
 }
 
+/* A job may have changed the bytes by which the held chip is known, unless it had another chip. */
+static void drop_bytes_from_signature(struct db *db, const struct unit *unit, struct seat *seat)
+{
+    AUTO(unit, held);
+
+    if (!unit->unique_id)
+        text_replace(&seat->signature, NULL);
+    else if (seat->held_unit && db_get_unit(db, seat->held_unit, &held) &&
+             text_equal(held.jedec_id, unit->jedec_id) &&
+             (!held.unique_id || text_equal(held.unique_id, unit->unique_id)))
+        text_replace(&seat->signature, xprintf("%s%s", unit->jedec_id, unit->unique_id));
+}
+
 void wear_count(const struct socket_config *socket, struct db *db, const struct unit *unit,
                 uint32_t max_failures)
 {
@@ -41,9 +55,8 @@ void wear_count(const struct socket_config *socket, struct db *db, const struct 
                                      : seat.failures_in_a_row + may_be_the_sockets_fault(unit);
     else if (unit_gives_verdict(unit))
         seat.is_overtaken = true;
-    /* The job may have changed the bytes behind it. */
-    if (!unit->lot && !unit->unique_id && unit_gives_verdict(unit))
-        text_replace(&seat.signature, NULL);
+    if (!unit->lot && unit_gives_verdict(unit))
+        drop_bytes_from_signature(db, unit, &seat);
     if (!seat.out_of_service && max_failures && seat.failures_in_a_row >= max_failures)
         seat.out_of_service =
             xprintf("%" PRIu32 " units in a row failed: clean or replace the socket",

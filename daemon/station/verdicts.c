@@ -27,8 +27,8 @@ static bool does_pass_stand(struct db *db, const struct unit *verdict, const str
     LIST_EACH(name, &chip->names)
         if (verdicts_is_outdated(db, verdict, *name))
             return false;
-    return verdict->unique_id ? text_equal(verdict->unique_id, look->unique_id)
-                              : chip->is_proved_same;
+    return chip->id_proves_chip ? text_equal(verdict->unique_id, look->unique_id)
+                                : chip->is_proved_same;
 }
 
 void verdicts_review(struct live_socket *socket, struct db *db, const struct unit *look,

@@ -4,6 +4,7 @@
 #include "common/threads.h"
 #include "socket/lamps.h"
 #include "socket/peek.h"
+#include "socket/twins.h"
 #include "station/lot_units.h"
 #include "station/verdicts.h"
 #include "store/jobs.h"
@@ -248,6 +249,7 @@ static void *work(void *context)
         if (!worker->socket->wiring.bus && socket_try_to_connect(worker->socket))
             socket_announce(worker->socket);
         peek_answer(worker->socket);
+        twins_answer(worker->socket);
         if ((guest = waiting_guest(worker, false)))
             host(worker, guest);
         else if (queue_take(worker->queue, worker->socket->config->name, &job, &unit, &error) ||

@@ -11,10 +11,14 @@ char *chip_name_of(const struct serial *line)
     return xprintf(SERIAL_PREFIX "%s", line->hex);
 }
 
+bool chip_name_is_serial(const char *name)
+{
+    return strncmp(name, SERIAL_PREFIX, strlen(SERIAL_PREFIX)) == 0;
+}
+
 bool db_get_serial_of_name(struct db *db, const char *name, struct serial *line)
 {
-    return strncmp(name, SERIAL_PREFIX, strlen(SERIAL_PREFIX)) == 0 &&
-           db_get_serial(db, name + strlen(SERIAL_PREFIX), line);
+    return chip_name_is_serial(name) && db_get_serial(db, name + strlen(SERIAL_PREFIX), line);
 }
 
 void db_note_chip(struct db *db, const char *name, uint64_t unit)
@@ -43,6 +47,11 @@ void db_list_counted(struct db *db, const char *name, struct list_units_response
 
     while (query_next(&rows))
         db_get_unit(db, (uint64_t)query_number(&rows, 0), LIST_ADD(&list->units));
+}
+
+void db_forget_counted(struct db *db, const char *name)
+{
+    SQL(db, "DELETE FROM counted WHERE name = ?", TEXT(name));
 }
 
 void db_revoke_counted(struct db *db, uint64_t unit)

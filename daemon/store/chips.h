@@ -1,6 +1,7 @@
 /*
  * Chips from one unit to the next. A chip's name is its factory ID, or else that of the ledger's
- * line for a record that it holds. So it may have several names, or none.
+ * line for a record that it holds; where clones may share the ID, it has both kinds. So it may have
+ * several names, or none.
  */
 #pragma once
 
@@ -8,6 +9,7 @@
 
 /* The caller frees it. */
 char *chip_name_of(const struct serial *line);
+bool chip_name_is_serial(const char *name);
 /* False if the name is a factory ID. */
 bool db_get_serial_of_name(struct db *db, const char *name, struct serial *line);
 
@@ -22,5 +24,7 @@ struct texts db_chips_of_unit(struct db *db, uint64_t unit);
 void db_add_counted(struct db *db, const char *name, uint64_t unit);
 /* The units for which a lot counts the chip. */
 void db_list_counted(struct db *db, const char *name, struct list_units_response *list);
+/* Their lots go on counting those units, but for another chip than the one with this name. */
+void db_forget_counted(struct db *db, const char *name);
 /* Its lot no longer counts the unit, which is marked so. */
 void db_revoke_counted(struct db *db, uint64_t unit);

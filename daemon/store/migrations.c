@@ -143,6 +143,11 @@ static const char *const migrations[] = {
     "CREATE TABLE secrets (chip TEXT, start INTEGER, length INTEGER, is_lost INTEGER NOT NULL,"
     "  PRIMARY KEY (chip, start, length)) WITHOUT ROWID;"
 
+    "CREATE TABLE shared_ids (unique_id TEXT PRIMARY KEY) WITHOUT ROWID;"
+    "CREATE TABLE otp_places (place TEXT PRIMARY KEY) WITHOUT ROWID;"
+    "CREATE TABLE kept_marks (kept TEXT, start INTEGER, crc INTEGER NOT NULL,"
+    "  PRIMARY KEY (kept, start)) WITHOUT ROWID;"
+
     "CREATE TABLE chips (name TEXT PRIMARY KEY, unit INTEGER NOT NULL) WITHOUT ROWID;"
     "CREATE INDEX chips_by_unit ON chips (unit);"
     "INSERT INTO chips SELECT unique_id, max(seq) FROM units WHERE unique_id IS NOT NULL"

@@ -40,7 +40,7 @@ void db_put_serial(struct db *db, const struct serial *serial)
         "INSERT INTO serials (hex, serial, state, pool, unique_id, place, bytes, record) "
         "VALUES (?, ?, ?, ?, ?, ?, ?, ?) "
         "ON CONFLICT DO UPDATE SET state = excluded.state, bytes = excluded.bytes, "
-        "record = excluded.record",
+        "unique_id = excluded.unique_id, record = excluded.record",
         TEXT(serial->hex), TEXT(serial->serial), WORD(serial_state, serial->state),
         TEXT(serial->pool), TEXT(serial->unique_id), TEXT(serial->place), TEXT(serial->record),
         RECORD(serial, serial));
@@ -82,6 +82,16 @@ bool db_has_otp_place(struct db *db, const char *place)
     return SQL(db, "SELECT 1 FROM serials WHERE place = ?", TEXT(place));
 }
 
+void db_add_otp_place(struct db *db, const char *place)
+{
+    SQL(db, "INSERT OR IGNORE INTO otp_places VALUES (?)", TEXT(place));
+}
+
+struct texts db_list_otp_places(struct db *db)
+{
+    return SQL_TEXTS(db, "SELECT place FROM otp_places ORDER BY place");
+}
+
 void db_list_array_places(struct db *db, struct array_places *list)
 {
     QUERY(rows, db, "SELECT place, max(length) FROM array_places GROUP BY place");
@@ -104,6 +114,26 @@ char *db_serial_of_chip(struct db *db, const char *unique_id)
           TEXT(unique_id));
 
     return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
+}
+
+char *db_serial_written_at(struct db *db, const char *unique_id, const char *place)
+{
+    QUERY(row, db,
+          "SELECT serial FROM serials WHERE unique_id = ? AND place = ? AND state = 'WRITTEN'",
+          TEXT(unique_id), TEXT(place));
+
+    return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
+}
+
+/* A line is REPLACED from before the write, so only that unit's end tells. */
+bool db_is_serial_gone(struct db *db, const struct serial *line)
+{
+    return line->state == SERIAL_REPLACED &&
+           SQL(db,
+               "SELECT state = 'PASSED' FROM units WHERE unique_id = ? AND EXISTS (SELECT 1 "
+               "FROM json_each(units.record, '$.replacedSerials') WHERE value = ?) ORDER BY seq "
+               "DESC",
+               TEXT(line->unique_id), TEXT(line->serial));
 }
 
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,

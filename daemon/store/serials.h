@@ -31,6 +31,14 @@ void db_list_array_places(struct db *db, struct array_places *list);
 /* This goes through the whole ledger. */
 bool db_has_otp_place(struct db *db, const char *place);
 
+/* Where records have gone in registers that have a lock bit. */
+void db_add_otp_place(struct db *db, const char *place);
+struct texts db_list_otp_places(struct db *db);
+
+/* Has a unit on a chip with the line's factory ID written over the serial, and passed? */
+bool db_is_serial_gone(struct db *db, const struct serial *line);
+/* A serial that was read back from this place of the chip, or NULL. The caller frees it. */
+char *db_serial_written_at(struct db *db, const char *unique_id, const char *place);
 /* The first serial that was written to the chip and still stands, or NULL. The caller frees it. */
 char *db_serial_of_chip(struct db *db, const char *unique_id);
 /* The lines of a chip's latest record at a place, in the order of their fields. */

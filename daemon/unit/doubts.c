@@ -1,18 +1,20 @@
 #include "unit/doubts.h"
 
 #include "store/doubts.h"
+#include "store/shared_ids.h"
 #include "unit/results.h"
 
 bool doubts_commit(struct doubt_record *record, struct db *db, const struct fg_doubts *doubts,
                    struct fg_error *error)
 {
+    FG_AUTO_FREE char *chip = db_chip_key(db, record->unit);
     AUTO(doubts, stored);
 
     stored.registers = doubts->registers;
     stored.unseen = doubts->unseen;
     FG_DOUBTS_EACH(run, doubts, FG_DOUBT_REACH)
         *LIST_ADD(&stored.blocks) = (struct range){run.start, true, run.length};
-    db_put_doubts(db, record->chip, &stored);
+    db_put_doubts(db, chip, &stored);
     if (!db_commit(db, error))
         return false;
     record->on_disk = *doubts;
@@ -30,9 +32,10 @@ static bool commit(void *context, const struct fg_doubts *doubts, struct fg_erro
 static bool load(struct doubt_record *record, struct fg_error *error)
 {
     READING(db, record->store);
+    FG_AUTO_FREE char *chip = db_chip_key(db, record->unit);
     AUTO(doubts, stored);
 
-    db_get_doubts(db, record->chip, &stored);
+    db_get_doubts(db, chip, &stored);
     record->on_disk =
         (struct fg_doubts){.registers = (uint8_t)stored.registers, (uint8_t)stored.unseen};
     LIST_EACH(run, &stored.blocks)
@@ -44,19 +47,13 @@ bool doubts_open(struct doubt_record *record, struct store *store, const struct 
                  struct fg_chip *chip, struct fg_error *error)
 {
     record->store = store;
-    record->chip =
-        unit->unique_id ? xstrdup(unit->unique_id) : xprintf("%s in %s", unit->part, unit->socket);
+    record->unit = unit;
     if (!load(record, error))
         return false;
     fg_chip_recall(chip, &record->on_disk);
     chip->journal = (struct fg_journal){NULL, commit, record};
     doubts_update(record, &chip->doubts);
     return true;
-}
-
-void doubts_close(struct doubt_record *record)
-{
-    text_replace(&record->chip, NULL);
 }
 
 void doubts_update(struct doubt_record *record, const struct fg_doubts *doubts)

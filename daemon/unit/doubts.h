@@ -6,15 +6,13 @@
 
 struct doubt_record {
     struct store *store;
-    char *chip; /* NULL until the record has been opened */
+    const struct unit *unit;
     struct fg_doubts on_disk;
 };
 
-/* Gives the unit's chip its doubts, and a journal that commits them. Close the record either way.
- */
+/* Gives the unit's chip its doubts, and a journal that commits them. It borrows the unit. */
 bool doubts_open(struct doubt_record *record, struct store *store, const struct unit *unit,
                  struct fg_chip *chip, struct fg_error *error);
-void doubts_close(struct doubt_record *record);
 
 /* Adds them to a transaction, and commits that. */
 bool doubts_commit(struct doubt_record *record, struct db *db, const struct fg_doubts *doubts,

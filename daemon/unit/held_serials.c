@@ -39,11 +39,17 @@ static bool are_same(const struct list_serials_response *one,
            text_equal(one->serials.items[0].hex, other->serials.items[0].hex);
 }
 
-/* As far as the ledger can tell, was it this chip that got the serial? */
-static bool is_own(const struct unit *unit, const struct serial *line)
+static bool is_known_by_bytes(const struct held_serials *held)
 {
-    return text_equal(line->unique_id, unit->unique_id) &&
-           (line->unique_id || (!line->copies && text_equal(line->part, unit->part)));
+    return !held->unit->unique_id || held->chip->part.otp.is_id_cloned;
+}
+
+/* As far as the ledger can tell, was it this chip that got the serial? */
+static bool is_own(const struct held_serials *held, const struct serial *line)
+{
+    if (line->unique_id)
+        return text_equal(line->unique_id, held->unit->unique_id);
+    return is_known_by_bytes(held) && !line->copies && finder_is_of_part(line, &held->chip->part);
 }
 
 static struct mark overlaid(const struct mark *mark, const struct fg_target *target)
@@ -75,7 +81,7 @@ static void reinstate(struct held_serials *held, struct db *db, const struct hel
         return;
     LIST_EACH(line, &lines.serials) {
         forget_replaced(held->unit, line->serial);
-        if (line->state != SERIAL_REPLACED || !is_own(held->unit, line))
+        if (line->state != SERIAL_REPLACED || !is_own(held, line))
             continue;
         line->state = line->write_time ? SERIAL_WRITTEN : SERIAL_TAKEN;
         db_put_serial(db, line);
@@ -122,7 +128,7 @@ static void add_place(struct held_serials *held, const struct range *longest)
     *LIST_ADD(&held->places) = (struct held_place){.found = {range}, .has_records = true};
 }
 
-/* The first page is a place of every chip that has no factory ID, to know that again by. */
+/* The first page is a place of every chip that no factory ID proves, to know that again by. */
 static bool list_places(struct held_serials *held, struct fg_error *error)
 {
     READING(db, held->store);
@@ -133,7 +139,7 @@ static bool list_places(struct held_serials *held, struct fg_error *error)
     LIST_EACH(longest, &all)
         add_place(held, longest);
     free(all.items);
-    if (!held->unit->unique_id && !fg_ranges_overlap(&held->chip->secret, first_page))
+    if (is_known_by_bytes(held) && !fg_ranges_overlap(&held->chip->secret, first_page))
         LIST_ADD(&held->places)->found.range = first_page;
     return db_check(db, error);
 }
@@ -142,18 +148,25 @@ static bool find_names(struct held_serials *held, struct fg_error *error)
 {
     READING(db, held->store);
 
-    if (held->unit->unique_id) {
+    if (held->unit->unique_id)
         texts_add(&held->names, held->unit->unique_id);
+    if (!is_known_by_bytes(held))
         return true;
+    LIST_EACH(hex, &held->otp->serials) {
+        AUTO(serial, line);
+
+        if (db_get_serial(db, *hex, &line) && is_own(held, &line))
+            *LIST_ADD(&held->names) = chip_name_of(&line);
     }
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
 
         if (!find_lines(held, db, place, &place->found, &lines) ||
-            !text_equal(lines.serials.items[0].part, held->unit->part))
+            !finder_is_of_part(lines.serials.items, &held->chip->part))
             continue;
         *LIST_ADD(&held->records) = place->found;
-        *LIST_ADD(&held->names) = chip_name_of(lines.serials.items);
+        if (!lines.serials.items->unique_id || is_own(held, lines.serials.items))
+            *LIST_ADD(&held->names) = chip_name_of(lines.serials.items);
     }
     return db_check(db, error);
 }
@@ -172,9 +185,9 @@ static bool note_chip(struct held_serials *held, struct fg_error *error)
 }
 
 bool held_open(struct held_serials *held, struct store *store, struct unit *unit,
-               struct fg_chip *chip, struct fg_error *error)
+               struct fg_chip *chip, const struct held_otp *otp, struct fg_error *error)
 {
-    *held = (struct held_serials){store, unit, chip};
+    *held = (struct held_serials){store, unit, chip, otp};
     if (!list_places(held, error))
         return false;
     LIST_EACH(place, &held->places)
@@ -222,22 +235,33 @@ static const char *find_holder(const struct held_serials *held, struct sockets *
     return name;
 }
 
+static void keep_older(const struct held_serials *held, struct db *db, struct serial *line,
+                       struct serial *oldest)
+{
+    if (!is_own(held, line) || !(line->unique_id || db_serial_proves_chip(db, line)) ||
+        (oldest->serial && oldest->take_time <= line->take_time))
+        return;
+    serial_clear(oldest);
+    *oldest = TAKE(*line);
+}
+
 char *held_proven_serial(const struct held_serials *held, struct db *db)
 {
-    int64_t first_ms = INT64_MAX;
-    char *first = NULL;
+    AUTO(serial, oldest);
 
+    LIST_EACH(hex, &held->otp->serials) {
+        AUTO(serial, line);
+
+        if (db_get_serial(db, *hex, &line))
+            keep_older(held, db, &line, &oldest);
+    }
     LIST_EACH(place, &held->places) {
         AUTO(list_serials_response, lines);
 
-        if (find_lines(held, db, place, &place->now, &lines) &&
-            is_own(held->unit, lines.serials.items) && lines.serials.items->take_time < first_ms &&
-            db_serial_proves_chip(db, lines.serials.items)) {
-            first_ms = lines.serials.items->take_time;
-            text_replace(&first, xstrdup(lines.serials.items->serial));
-        }
+        if (find_lines(held, db, place, &place->now, &lines))
+            keep_older(held, db, lines.serials.items, &oldest);
     }
-    return first;
+    return FG_STEAL(oldest.serial);
 }
 
 bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
@@ -263,9 +287,30 @@ bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
 }
 
 /* Does an image bring another chip's serial, or one that this chip cannot be shown to own? */
-static bool is_copy(const struct unit *unit, const struct list_serials_response *lines)
+static bool is_copy(const struct held_serials *held, struct db *db, const struct held_place *place,
+                    const struct list_serials_response *lines)
 {
-    return lines->serials.count && !(unit->unique_id && is_own(unit, lines->serials.items));
+    const struct serial *line = lines->serials.items;
+    AUTO(list_serials_response, found);
+
+    if (!lines->serials.count)
+        return false;
+    if (!line->unique_id || !is_own(held, line))
+        return true;
+    if (!is_known_by_bytes(held))
+        return false;
+    find_lines(held, db, place, &place->found, &found);
+    return !are_same(&found, lines) && !db_is_serial_gone(db, line);
+}
+
+/* A copy on a chip that has the line's own factory ID leaves that ID nothing to prove. */
+static void count_copy(const struct held_serials *held, struct db *db,
+                       struct list_serials_response *lines)
+{
+    LIST_EACH(line, &lines->serials)
+        if (is_own(held, line))
+            text_replace(&line->unique_id, NULL);
+    add_copies(db, lines, 1);
 }
 
 /* Do the marks differ, and in more than the bytes behind a record? It then gives their records. */
@@ -293,7 +338,7 @@ bool held_foresee(struct held_serials *held, const struct fg_target *target, boo
 
         place->foreseen = overlaid(&before, target);
         if (is_serial || !find_change(held, db, place, &before, &place->foreseen, &old, &lines) ||
-            !is_copy(held->unit, &lines))
+            !is_copy(held, db, place, &lines))
             continue;
         *LIST_ADD(&held->unit->warnings) =
             xprintf("the image carries the serial %s at " FG_ADDR ", which job %s gave to a chip",
@@ -323,7 +368,7 @@ static void replace(struct held_serials *held, struct db *db, struct list_serial
     LIST_EACH(line, &lines->serials) {
         if (!texts_have(&held->unit->replaced_serials, line->serial))
             texts_add(&held->unit->replaced_serials, line->serial);
-        if (line->state == SERIAL_VOID || !is_own(held->unit, line))
+        if (line->state == SERIAL_VOID || !is_own(held, line))
             continue;
         line->state = SERIAL_REPLACED;
         db_put_serial(db, line);
@@ -356,9 +401,9 @@ bool held_before_write(struct held_serials *held, const struct fg_target *target
             continue;
         if (!place->is_own_copy)
             replace(held, db, &old);
-        place->gets_copy = !is_serial && is_copy(held->unit, &new);
+        place->gets_copy = !is_serial && is_copy(held, db, place, &new);
         if (place->gets_copy)
-            add_copies(db, &new, 1);
+            count_copy(held, db, &new);
         has_news |= (!place->is_own_copy && old.serials.count) || place->gets_copy;
     }
     if (!has_news)

@@ -7,6 +7,7 @@
 #include "flash/target.h"
 #include "parts/chip.h"
 #include "socket/mark.h"
+#include "unit/held_otp.h"
 #include "unit/supplies.h"
 
 /* An address where the ledger has put records, on any chip: the longest, and the byte behind it. */
@@ -25,14 +26,15 @@ struct held_serials {
     struct store *store;
     struct unit *unit;
     struct fg_chip *chip;
+    const struct held_otp *otp;
     LIST_OF(struct held_place) places;
-    struct marks records; /* the places that hold one, on a chip with no factory ID */
+    struct marks records; /* the places that hold one, unless a factory ID proves the chip */
     struct texts names;   /* of the chip, as in store/chips.h */
 };
 
 /* Reads the places. A unit that gives a verdict is then on record as the chip's latest. */
 bool held_open(struct held_serials *held, struct store *store, struct unit *unit,
-               struct fg_chip *chip, struct fg_error *error);
+               struct fg_chip *chip, const struct held_otp *otp, struct fg_error *error);
 void held_close(struct held_serials *held);
 
 /* The oldest serial by which the chip is known just now, or NULL. The caller frees it. */

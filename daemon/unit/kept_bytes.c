@@ -3,6 +3,8 @@
 #include "common/times.h"
 #include "flash/read.h"
 #include "image/image.h"
+#include "store/shared_ids.h"
+#include "unit/kept_marks.h"
 #include "unit/secrets.h"
 
 /* So much is held in memory between two commits. */
@@ -56,17 +58,27 @@ bool kept_target_load(struct store *store, const struct unit *unit, const struct
     return load(store, NULL, unit->unique_id, target, merged, error);
 }
 
-static bool commit(void *context, const struct fg_doubts *doubts, struct fg_error *error)
+static bool has_marks(const struct journal *journal)
 {
-    struct journal *journal = context;
+    return journal->entry.unique_id && journal->chip->part.otp.is_id_cloned;
+}
+
+static bool save(struct journal *journal, const struct fg_doubts *doubts,
+                 const struct kept_marks *marks, struct fg_error *error)
+{
     const bool has_bytes = journal->batch.count;
 
     LIST_EACH(piece, &journal->batch)
         if (piece->bytes && fg_bytes_are(piece->bytes, piece->length, 0xFF))
             free(FG_STEAL(piece->bytes));
     WRITING(db, journal->store);
+    if (!db_id_of(db, journal->unit))
+        journal->entry.unique_id = NULL;
     if (has_bytes)
         db_put_kept(db, &journal->entry, &journal->batch);
+    db_add_kept_marks(db, journal->entry.id, marks);
+    if (has_marks(journal))
+        kept_marks_drop(db, journal->unit, doubts);
     pieces_free(&journal->batch);
     secrets_set_lost(db, journal->unit, &journal->left_out, true);
     if (!doubts_commit(journal->doubts, db, doubts, error))
@@ -74,6 +86,18 @@ static bool commit(void *context, const struct fg_doubts *doubts, struct fg_erro
                                            : "noting the blocks that the write would change");
     journal->is_on_disk |= has_bytes;
     return true;
+}
+
+static bool commit(void *context, const struct fg_doubts *doubts, struct fg_error *error)
+{
+    struct journal *journal = context;
+    struct kept_marks marks = {0};
+    const bool ok = (!journal->batch.count || !has_marks(journal) ||
+                     kept_marks_read(journal->store, journal->chip, doubts, &marks, error)) &&
+                    save(journal, doubts, &marks, error);
+
+    free(marks.items);
+    return ok;
 }
 
 static bool add_piece(struct journal *journal, uint32_t address, const uint8_t *bytes,

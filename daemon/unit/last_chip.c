@@ -13,6 +13,7 @@ void last_chip_clear(struct last_chip *last)
     free(last->marks.items);
     free(last->written.items);
     texts_free(&last->names);
+    texts_free(&last->otp_serials);
     *last = (struct last_chip){0};
 }
 
@@ -43,12 +44,22 @@ static bool compare_written(struct last_chip *last, struct fg_chip *chip, bool i
     return true;
 }
 
+static char *id_of(const struct run *run)
+{
+    return run->chip.unique_id_length ? xhex(run->chip.unique_id, run->chip.unique_id_length)
+                                      : NULL;
+}
+
 bool last_chip_compare(struct last_chip *last, struct run *run, bool is_thorough,
                        struct fg_error *error)
 {
-    if (!text_equal(last->jedec_id, run->unit->jedec_id) ||
-        !text_equal(last->unique_id, run->unit->unique_id))
+    FG_AUTO_FREE char *unique_id = id_of(run);
+
+    if (!text_equal(last->jedec_id, run->unit->jedec_id) || !text_equal(last->unique_id, unique_id))
         return true;
+    LIST_EACH(serial, &last->otp_serials)
+        if (!texts_have(&run->otp.serials, *serial))
+            return true;
     LIST_EACH(mark, &last->marks)
         if (fg_range_end(mark->range) > run->chip.part.size)
             return true;
@@ -107,17 +118,19 @@ static uint32_t mark_address(const struct run *run)
 void last_chip_learn(struct last_chip *last, const struct run *run)
 {
     const struct unit *unit = run->unit;
-    struct last_chip next = {xstrdup(unit->jedec_id), xstrdup(unit->unique_id),
+    struct last_chip next = {xstrdup(unit->jedec_id), id_of(run), run_id_proves_chip(run),
                              .mark_address = mark_address(run),
                              .is_proved_same = last->is_proved_same};
 
     LIST_EACH(name, &run->held.names)
         texts_add(&next.names, *name);
+    LIST_EACH(serial, &run->otp.serials)
+        texts_add(&next.otp_serials, *serial);
     /* A look has changed nothing, and the unit before may have known the chip better. */
     if (last->is_proved_same && !unit_gives_verdict(unit)) {
         next.marks = TAKE(last->marks);
         next.written = TAKE(last->written);
-    } else if (!unit->unique_id) {
+    } else if (!next.id_proves_chip) {
         learn_bytes(&next, run);
     }
     last_chip_clear(last);

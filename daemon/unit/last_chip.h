@@ -10,9 +10,11 @@ struct summed_range {
 };
 
 struct last_chip {
-    char *jedec_id; /* NULL if the unit met no chip */
-    char *unique_id;
-    struct marks marks;                   /* if it has no factory ID */
+    char *jedec_id;  /* NULL if the unit met no chip */
+    char *unique_id; /* as the chip gave it, shared or not */
+    bool id_proves_chip;
+    struct texts otp_serials;             /* as in held_otp.h */
+    struct marks marks;                   /* unless its factory ID proves it */
     LIST_OF(struct summed_range) written; /* likewise: all that the unit wrote or verified */
     uint32_t mark_address;                /* whose bytes best tell it from a new chip */
     struct texts names;                   /* as in store/chips.h, before the unit's first step */

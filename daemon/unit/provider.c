@@ -46,15 +46,16 @@ static char *known_serial(const struct run *run)
 {
     READING(db, run->supplies->store);
 
-    return run->unit->unique_id ? db_serial_of_chip(db, run->unit->unique_id)
-                                : held_proven_serial(&run->held, db);
+    return run_id_proves_chip(run) ? db_serial_of_chip(db, run->unit->unique_id)
+                                   : held_proven_serial(&run->held, db);
 }
 
 /* It names the chip and what is asked for, and not the station or the job, which a retry changes.
  */
-static char *idempotency_key(const struct unit *unit, const char *serial, const char *provider,
+static char *idempotency_key(const struct run *run, const char *serial, const char *provider,
                              const struct fg_ranges *ranges)
 {
+    const struct unit *unit = run->unit;
     AUTO_BUFFER facts = {0};
     char key[FG_SHA256_TEXT];
 
@@ -62,6 +63,8 @@ static char *idempotency_key(const struct unit *unit, const char *serial, const 
         return random_hex(KEY_BYTES);
     buffer_printf(&facts, "%s\n%s\n%s %s", provider, unit->part, unit->unique_id ? "id" : "serial",
                   text_or(unit->unique_id, serial));
+    if (unit->unique_id && serial && !run_id_proves_chip(run))
+        buffer_printf(&facts, "\nserial %s", serial);
     FG_RANGES_EACH(range, ranges)
         buffer_printf(&facts, "\n%" PRIu32 "+%" PRIu32, range->start, range->length);
     fg_sha256_text((const uint8_t *)facts.bytes, facts.length, key);
@@ -151,7 +154,7 @@ bool provider_ask(struct run *run, const struct webhook_config *provider,
                                                                   xcalloc(MAX_ANSWER_BYTES, 1)};
     FG_AUTO_FREE char *known = known_serial(run);
     FG_AUTO_FREE char *key =
-        idempotency_key(run->unit, text_or(known, run->unit->serial), provider->name, ranges);
+        idempotency_key(run, text_or(known, run->unit->serial), provider->name, ranges);
     FG_AUTO_FREE char *request = request_of(run->unit, text_or(run->unit->serial, known), ranges);
     struct webhook *hook;
     bool ok;

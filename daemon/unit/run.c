@@ -63,7 +63,7 @@ bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
 {
     if (!fg_chip_confirm(&run->chip, error))
         return false;
-    if (run->chip.unique_id_length)
+    if (run_id_proves_chip(run))
         return !is_thorough || fg_written_confirm(&run->written, &run->chip, error);
     return has_mark(run, &run->serial_mark, error) && has_mark(run, &run->data_mark, error) &&
            (!is_thorough || fg_written_confirm_all(&run->written, &run->chip, error));

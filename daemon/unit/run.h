@@ -5,6 +5,7 @@
 #include "flash/protect.h"
 #include "flash/written.h"
 #include "serials/serial_plan.h"
+#include "unit/held_otp.h"
 #include "unit/held_serials.h"
 #include "unit/kept_bytes.h"
 #include "unit/secrets.h"
@@ -38,7 +39,9 @@ struct run {
     struct texts changes; /* the kinds of the steps for which it is held */
     struct fg_chip chip;
     struct doubt_record doubts;
+    struct held_otp otp;
     struct held_serials held;
+    uint64_t latest_of_id; /* the unit before this one to give its factory ID a verdict, or 0 */
     struct forecast forecast;
 
     const struct step *step; /* the one in hand */
@@ -58,6 +61,12 @@ struct run {
 static inline bool step_changes_array(const struct step *step)
 {
     return step->write || step->erase || step->provision;
+}
+
+/* Else only its bytes tell the chip from another. */
+static inline bool run_id_proves_chip(const struct run *run)
+{
+    return run->unit->unique_id && !run->chip.part.otp.is_id_cloned;
 }
 
 static inline size_t run_index(const struct run *run)

@@ -3,6 +3,7 @@
 #include "flash/read.h"
 #include "socket/plain_text.h"
 #include "store/secrets.h"
+#include "store/shared_ids.h"
 
 #define MASKED_RUN 12
 #define WIPED_STACK (160 * FG_KIB)
@@ -17,9 +18,9 @@ void secret_pieces_wipe(struct secret_pieces *pieces)
     *pieces = (struct secret_pieces){0};
 }
 
-static const char *owner_of(const struct unit *unit)
+static const char *owner_of(struct db *db, const struct unit *unit)
 {
-    return text_or(unit->unique_id, unit->part);
+    return text_or(db_id_of(db, unit), unit->part);
 }
 
 bool secrets_recall(struct store *store, const struct unit *unit, struct fg_chip *chip,
@@ -27,7 +28,7 @@ bool secrets_recall(struct store *store, const struct unit *unit, struct fg_chip
 {
     READING(db, store);
 
-    chip->secret = db_secret_ranges(db, owner_of(unit), false);
+    chip->secret = db_secret_ranges(db, owner_of(db, unit), false);
     return db_check(db, error);
 }
 
@@ -38,8 +39,8 @@ bool secrets_add(struct store *store, const struct unit *unit, struct fg_chip *c
         return true;
     WRITING(db, store);
     FG_RANGES_EACH(range, ranges)
-        db_add_secret(db, owner_of(unit), *range);
-    chip->secret = db_secret_ranges(db, owner_of(unit), false);
+        db_add_secret(db, owner_of(db, unit), *range);
+    chip->secret = db_secret_ranges(db, owner_of(db, unit), false);
     return db_commit(db, error);
 }
 
@@ -58,19 +59,13 @@ bool secrets_read(struct fg_chip *chip, struct secret_pieces *pieces, struct fg_
     return true;
 }
 
-static char *loser_of(const struct unit *unit)
-{
-    return unit->unique_id ? xstrdup(unit->unique_id)
-                           : xprintf("%s in %s", text_or(unit->part, ""), unit->socket);
-}
-
 void secrets_set_lost(struct db *db, const struct unit *unit, const struct fg_ranges *ranges,
                       bool is_lost)
 {
-    FG_AUTO_FREE char *chip = loser_of(unit);
+    FG_AUTO_FREE char *chip = db_chip_key(db, unit);
 
     FG_RANGES_EACH(range, ranges) {
-        if (is_lost && !unit->unique_id)
+        if (is_lost && !db_id_of(db, unit))
             db_add_secret(db, chip, *range);
         db_set_secret_lost(db, chip, *range, is_lost);
     }
@@ -78,7 +73,7 @@ void secrets_set_lost(struct db *db, const struct unit *unit, const struct fg_ra
 
 struct fg_ranges secrets_lost(struct db *db, const struct unit *unit)
 {
-    FG_AUTO_FREE char *chip = loser_of(unit);
+    FG_AUTO_FREE char *chip = db_chip_key(db, unit);
 
     return db_secret_ranges(db, chip, true);
 }

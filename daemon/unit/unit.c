@@ -6,7 +6,9 @@
 #include "socket/peek.h"
 #include "store/jobs.h"
 #include "unit/board_turns.h"
+#include "unit/factory_id.h"
 #include "unit/kept_bytes.h"
+#include "unit/kept_marks.h"
 #include "unit/region_maps.h"
 #include "unit/step.h"
 #include "unit/step_order.h"
@@ -98,19 +100,19 @@ static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_erro
     }
     if (!fg_bytes_float(chip->id, 3))
         unit->jedec_id = xhex(chip->id, 3);
-    if (ok && chip->unique_id_length)
-        unit->unique_id = xhex(chip->unique_id, chip->unique_id_length);
     for (size_t bit = 0; bit < FG_COUNT(found); bit++)
         if (chip->found >> bit & 1)
             texts_add(&unit->recovered_from, found[bit]);
-    return ok && doubts_open(&run->doubts, run->supplies->store, unit, chip, error) &&
+    return ok && factory_id_meet(run, error) &&
+           kept_marks_check(run->supplies->store, unit, chip, error) &&
+           doubts_open(&run->doubts, run->supplies->store, unit, chip, error) &&
            secrets_recall(run->supplies->store, unit, chip, error);
 }
 
 static bool know_chip(struct run *run, struct live_socket *socket, struct predecessor before,
                       struct fg_error *error)
 {
-    if (!held_open(&run->held, run->supplies->store, run->unit, &run->chip, error))
+    if (!held_open(&run->held, run->supplies->store, run->unit, &run->chip, &run->otp, error))
         return false;
     peek_tell(socket, &run->held.records);
     if (!last_chip_compare(before.chip, run, before.matters, error))
@@ -232,6 +234,7 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
     bool ok;
 
     run->step = step;
+    factory_id_review(run);
     if (!turns_resume(run, error) ||
         (needs_contact(step) && !check_contact_for(run, step, error)) ||
         (step->power_down && !fg_written_conclude(&run->written, &run->chip, error)) ||
@@ -273,6 +276,7 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
 
 static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
 {
+    factory_id_leave(run);
     ok = turns_end(run, ok, error);
     if (!run->chip.bus)
         return ok;
@@ -301,7 +305,7 @@ static void release(struct run *run)
     free(run->kept_targets.items);
     fg_written_free(&run->written);
     held_close(&run->held);
-    doubts_close(&run->doubts);
+    held_otp_free(&run->otp);
     job_clear(&run->placed_job);
     LIST_EACH(pieces, &run->secrets)
         secret_pieces_wipe(pieces);

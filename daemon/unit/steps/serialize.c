@@ -78,9 +78,11 @@ static bool refuse_other_data(const struct serial_plan *plan, struct fg_error *e
 {
     if (plan->unproven)
         return fg_fail(error, FG_SERIAL_IN_USE,
-                       "the chip holds the serial %s, but has no factory ID and may be a copy: "
+                       "the chip holds the serial %s, but %s and may be a copy: "
                        "allowOtherData gives it a new one",
-                       plan->unproven);
+                       plan->unproven,
+                       plan->unit->unique_id ? "is not known by its factory ID"
+                                             : "has no factory ID");
     return fg_fail(error, FG_NOT_BLANK,
                    "the serial's place at " FG_ADDR " holds data that the ledger does not know",
                    plan->step->address);
@@ -161,9 +163,30 @@ static bool check_serialize(struct run *run, const struct step *step, struct ste
     if (!(plan->step->has_address ? check_array(run, plan, result, error)
                                   : check_otp(run, plan, &changes_otp, result, error)))
         return false;
+    plan->needs_lock = changes_otp;
     describe(plan, changes_otp, result);
     result->estimated_ms += STORE_ESTIMATE_MS;
     return true;
+}
+
+static bool check_held(const struct fg_otp_write *write, const struct fg_otp_register *otp,
+                       struct fg_error *error)
+{
+    return memcmp(otp->bytes + write->offset, write->bytes, write->length) == 0 ||
+           fg_fail(error, FG_CHIP_CHANGED,
+                   "the chip no longer holds its serial: it was swapped, or its contact is poor");
+}
+
+/* The serial is never sent again, since a twin that has taken the chip's place would get it too. */
+static bool lock_held_record(struct fg_chip *chip, const struct fg_otp_write *write,
+                             struct fg_otp_register *otp, bool *changed, struct fg_error *error)
+{
+    const struct fg_otp_write lock = {write->number, write->offset, write->bytes, 0, true};
+
+    if (!fg_otp_read(chip, write->number, otp, error) || !check_held(write, otp, error))
+        return false;
+    return !write->lock ||
+           (fg_otp_write(chip, &lock, otp, changed, error) && check_held(write, otp, error));
 }
 
 static bool write_record(struct run *run, struct serial_plan *plan, bool *changed_otp,
@@ -172,12 +195,17 @@ static bool write_record(struct run *run, struct serial_plan *plan, bool *change
     const struct fg_segment segment = {plan->step->address, plan->record.length,
                                        plan->record.bytes};
     const struct fg_otp_write write = serialize_otp_write(plan->step, &plan->record);
+    const bool has_lock_bit = plan->part->otp.has_lock_bit;
     struct fg_otp_register otp;
 
     if (plan->step->has_address)
         return run_write(run, &(struct fg_target){&segment, 1}, result, error);
-    if (!fg_otp_write(&run->chip, &write, &otp, changed_otp, error))
+    if (!(plan->is_on_chip && has_lock_bit
+              ? lock_held_record(&run->chip, &write, &otp, changed_otp, error)
+              : fg_otp_write(&run->chip, &write, &otp, changed_otp, error)))
         return false;
+    if (has_lock_bit && !plan->is_on_chip)
+        texts_add(&run->otp.serials, plan->lines.serials.items[0].hex);
     describe_otp(write.number, &otp, result);
     return true;
 }
