@@ -1,7 +1,8 @@
 """Seeded faults against the real daemon, with the simulated chips' own cells as the judge.
 
 A run is one job on a chip that holds old data, with one fault at a drawn point, and then the same
-job again with no fault. A seed fixes what is drawn. Where a point falls also depends on timing.
+job again with no fault. In some runs a clone with the same factory ID and other data follows, or
+takes that second turn. A seed fixes what is drawn. Where a point falls also depends on timing.
 """
 import argparse
 import collections
@@ -16,7 +17,9 @@ import time
 from chips import AT26, BIN, DF021, DF081A, DL161, FF041A, KIB, Chip, random_bytes
 from stations import CONFIRMED, Station, span, wait_for
 
-PARTS = [DF081A, DF081A, FF041A, FF041A, DL161, DF021, AT26]
+W25Q, GD25, MX25 = WITH_LOCK_BIT = "W25Q80DV", "GD25Q32", "MX25L3233F"
+MODELS = {GD25: "GD25Q32C"}
+PARTS = [DF081A, DF081A, FF041A, FF041A, DL161, DF021, AT26, W25Q, W25Q, GD25, MX25]
 COUNTDOWNS = {"kill": "kill_in", "power dip": "dip_in", "pull": "pull_in", "swap": "swap_in",
               "ioctl error": "error_in", "flipped bit in": "flip_in", "flipped bit out": "flip_out",
               "full disk": "full_in", "clock jump": "jump_in"}
@@ -35,15 +38,22 @@ class Run:
         self.chip = self.station.chips[self.socket]
         self.offset = draw.choice([0, 4 * KIB, draw.randrange(8 * KIB)])
         self.image_id, self.image = draw.choice(bench.images)
-        self.chip.insert(self.part)
-        self.chip.poke(random_bytes(OLD_BYTES, seed))
-        self.wanted = bytearray(self.chip.cells())
-        self.wanted[self.offset:self.offset + len(self.image)] = self.image
+        self.has_id = self.part not in (AT26, MX25)
+        self.clone_turn = draw.choice([None, 2, 3]) if self.part in (W25Q, GD25) else None
+        self.insert(seed)
         self.steps = [{"write": {"image": self.image_id, "offset": self.offset}}]
         if self.part != AT26:
             self.steps.append({"serialize": {"pool": "sn"}})
         if self.part in (DF081A, DL161, FF041A):
             self.steps += [{"lockdown": span(0, LOCKED_BYTES)}, {"freeze": {}}]
+
+    def insert(self, name):
+        """A new chip, whose old data follow from its name."""
+        self.name = name
+        self.chip.insert(MODELS.get(self.part, self.part))
+        self.chip.poke(random_bytes(OLD_BYTES, name))
+        self.wanted = bytearray(self.chip.cells())
+        self.wanted[self.offset:self.offset + len(self.image)] = self.image
 
     def check(self, holds, broken):
         if not holds:
@@ -109,22 +119,29 @@ class Run:
         end = self.offset + len(self.image)
         has_image = cells[self.offset:end] == self.image and self.fault != "stuck bit"
         has_serial = self.part != AT26 and set(chip.otp()) != {0xFF}
-        is_its_own = self.part == AT26 or unit.get("uniqueId") == chip.unique_id
+        is_its_own = (not self.has_id or self.name != self.seed or
+                      unit.get("uniqueId") == chip.unique_id)
+        name = self.name, chip.unique_id
         if unit["state"] == "PASSED" and is_its_own:
             self.check(has_image, "false PASS")
             self.check(cells == self.wanted or self.excuses_neighbours, "neighbours lost")
             self.check(self.part == AT26 or chip.serial == unit["serial"], "false PASS of a serial")
-            self.check(len(self.steps) < 3 or self.is_locked(chip), "false PASS of a lockdown")
+            self.check("freeze" not in self.steps[-1] or self.is_locked(chip),
+                       "false PASS of a lockdown")
+            self.check(self.part not in WITH_LOCK_BIT or chip.truth.otp_locked & 1,
+                       "false PASS of an OTP lock")
         if has_serial or self.is_locked(chip):
             states = [step["state"] for step in unit.get("steps", [])]
             self.check(has_image and is_its_own and "FAILED" not in states[:-1],
                        "permanent step on a failed unit")
         if has_serial and self.fault != "flipped bit out":
-            owner = self.bench.serials.setdefault(chip.otp(), chip.unique_id)
-            self.check(owner == chip.unique_id or unit["state"] != "PASSED", "repeated serial")
+            owner = self.bench.serials.setdefault(chip.otp(), name)
+            self.check(owner == name or unit["state"] != "PASSED", "repeated serial")
         if unit.get("serial"):
-            owner = self.bench.serials.setdefault(unit["serial"], unit["uniqueId"])
-            self.check(owner == unit["uniqueId"], "repeated serial")
+            owner = self.bench.serials.setdefault(unit["serial"], self.name)
+            self.check(owner == self.name, "repeated serial")
+            self.bench.ledger_ids[unit["serial"]] = {
+                unit.get("uniqueId"), None if self.clone_turn else unit.get("uniqueId")}
 
     def settle(self, unit):
         self.bench.await_rest(self.socket)
@@ -137,10 +154,10 @@ class Run:
             chip.reinsert()
         time.sleep(0.011)
         # Without a factory ID, a unit belongs to whichever chip it was run on.
-        if self.part == AT26 and len(chips) == 2:
+        if not self.has_id and len(chips) == 2:
             self.excuses_neighbours = True
             chips.sort(key=lambda chip: chip.cells(self.offset, len(self.image)) != self.image)
-        for chip in chips[:1] if self.part == AT26 else chips:
+        for chip in chips if self.has_id else chips[:1]:
             self.judge(unit, chip)
         for chip in chips:
             if chip is not self.chip:
@@ -155,10 +172,26 @@ class Run:
         has_struck = self.disarm()
         self.settle(unit)
         self.bench.counts[self.fault, unit["state"] if has_struck else "missed"] += 1
-        if unit["state"] == "PASSED" or self.fault in ("swap", "stuck bit"):
+        if self.fault in ("swap", "stuck bit"):
             return
+        if unit["state"] != "PASSED" and self.clone_turn != 2:
+            self.try_again(unit)
+        if self.clone_turn:
+            self.try_clone()
+
+    def try_clone(self):
+        unique_id = self.chip.unique_id
+        self.insert(f"clone of {self.seed}")
+        self.chip.unique_id = unique_id
+        self.excuses_neighbours = False
+        unit = self.finish(3)
+        self.settle(unit)
+        self.bench.counts["clone", unit["state"]] += 1
+        self.check(unit["state"] == "PASSED", f"clone: {unit.get('error')}")
+
+    def try_again(self, unit):
         self.excuses_neighbours = self.fault == "flipped bit out"
-        if self.part == AT26 and unit.get("keptBytes"):
+        if not self.has_id and unit.get("keptBytes"):
             kept = self.station.get(f"/v1/keptBytes/{unit['keptBytes']}/content")
             self.steps.insert(0, {"write": {"image": self.station.upload(kept, "kept.hex")}})
         again = self.finish(2)
@@ -181,7 +214,7 @@ class Bench:
         station.pin_port()
         contents = [random_bytes(size, size) for size in (300, 4 * KIB, 6000)]
         self.images = [(station.upload(data), data) for data in contents]
-        self.found, self.jobs, self.serials = [], {}, {}
+        self.found, self.jobs, self.serials, self.ledger_ids = [], {}, {}, {}
         self.counts = collections.Counter()
         self.spans = {}
 
@@ -211,10 +244,9 @@ class Bench:
         for job, state in self.jobs.items():
             if self.station.request("GET", f"/v1/jobs/{job}")[1].get("state") != state:
                 self.found.append(f"lost job: {job}")
-        ledger = {line["serial"]: line["uniqueId"] for line in self.station.ledger()}
+        ledger = {line["serial"]: line.get("uniqueId") for line in self.station.ledger()}
         self.found += [f"serial missing from the ledger: {serial}"
-                       for serial, chip in self.serials.items()
-                       if isinstance(serial, str) and ledger.get(serial) != chip]
+                       for serial, ids in self.ledger_ids.items() if ledger.get(serial, "") not in ids]
 
 
 def play(seeds, daemon="flashgangd"):
@@ -246,7 +278,7 @@ def main():
     found = [line for lines, _ in results for line in lines]
     outcomes = ["PASSED", "FAILED", "INTERRUPTED", "missed"]
     print(f"{'':24}" + "".join(f"{name:>12}" for name in outcomes))
-    for fault in [*dict.fromkeys(FAULTS), "second try"]:
+    for fault in [*dict.fromkeys(FAULTS), "second try", "clone"]:
         print(f"{fault:24}" + "".join(f"{counts[fault, name]:12}" for name in outcomes))
     print(*found, f"{len(seeds)} runs, {len(found)} broken promises", sep="\n")
     return bool(found)
