@@ -197,7 +197,10 @@ class Run:
         again = self.finish(2)
         self.settle(again)
         self.bench.counts["second try", again["state"]] += 1
-        self.check(again["state"] == "PASSED" or self.excuses_neighbours or
+        # A freeze that is cut short leaves the status registers in doubt, and locked so.
+        is_scrap = (unit["error"].get("step") == "freeze" and
+                    again.get("error", {}).get("reason") == "IN_DOUBT")
+        self.check(again["state"] == "PASSED" or self.excuses_neighbours or is_scrap or
                    again["error"].get("step") == "serialize", f"second try: {again.get('error')}")
 
 
@@ -246,7 +249,8 @@ class Bench:
                 self.found.append(f"lost job: {job}")
         ledger = {line["serial"]: line.get("uniqueId") for line in self.station.ledger()}
         self.found += [f"serial missing from the ledger: {serial}"
-                       for serial, ids in self.ledger_ids.items() if ledger.get(serial, "") not in ids]
+                       for serial, ids in self.ledger_ids.items()
+                       if ledger.get(serial, "") not in ids]
 
 
 def play(seeds, daemon="flashgangd"):
