@@ -1,6 +1,7 @@
 /* flashgangd: its options, and what it does in place of serving. */
 #include "access/tokens.h"
 #include "api/api.h"
+#include "detect.h"
 #include "serve.h"
 #include "store/backup.h"
 
@@ -9,12 +10,13 @@
 enum { EXIT_USAGE = 2 };
 
 static const char usage[] =
-    "Usage: flashgangd --config FILE | --demo | --check-config FILE\n"
+    "Usage: flashgangd --config FILE | --demo | --detect | --check-config FILE\n"
     "\n"
     "Programs SPI NOR flash on a gang of sockets, for clients of its HTTP API.\n"
     "\n"
     "  --config FILE        serve the sockets that FILE describes\n"
     "  --demo               serve eight simulated sockets and a simulated board\n"
+    "  --detect             list what could be a socket here, as a configuration\n"
     "  --check-config FILE  check FILE, and exit\n"
     "  --listen HOST:PORT   override the configuration's address; port 0 takes a free one\n"
     "  --state-dir DIR      override its state folder\n"
@@ -28,6 +30,7 @@ static const char usage[] =
 enum option_id {
     CONFIG,
     DEMO,
+    DETECT,
     CHECK_CONFIG,
     PRINT_SCHEMA,
     LISTEN,
@@ -106,6 +109,7 @@ int main(int argc, char **argv)
     static const struct option known[] = {
         {"config", required_argument, NULL, CONFIG},
         {"demo", no_argument, NULL, DEMO},
+        {"detect", no_argument, NULL, DETECT},
         {"check-config", required_argument, NULL, CHECK_CONFIG},
         {"print-schema", required_argument, NULL, PRINT_SCHEMA},
         {"listen", required_argument, NULL, LISTEN},
@@ -130,8 +134,13 @@ int main(int argc, char **argv)
         if (option < OPTIONS)
             options[option] = text_or(optarg, "");
     }
-    if (!is_bad && modes == 1 && optind == argc)
-        return options[PRINT_SCHEMA] ? print_schema(options[PRINT_SCHEMA]) : run(options);
-    fputs(usage, stderr);
-    return EXIT_USAGE;
+    if (is_bad || modes != 1 || optind != argc) {
+        fputs(usage, stderr);
+        return EXIT_USAGE;
+    }
+    if (options[DETECT]) {
+        detect_print("", stdout);
+        return fflush(stdout) != 0;
+    }
+    return options[PRINT_SCHEMA] ? print_schema(options[PRINT_SCHEMA]) : run(options);
 }

@@ -75,7 +75,7 @@ static bool find_data(struct fg_chip *chip, uint32_t *address, uint8_t *bytes, b
 
 /* A garbled opcode could be a write enable, so each round ends with a slow write disable. */
 static bool is_steady(struct fg_chip *chip, uint32_t address, const uint8_t *expected,
-                      struct fg_error *error)
+                      uint32_t *real_hz, struct fg_error *error)
 {
     uint8_t bytes[TUNE_BYTES];
     struct fg_error later;
@@ -85,6 +85,8 @@ static bool is_steady(struct fg_chip *chip, uint32_t address, const uint8_t *exp
         ok = fg_chip_go_on(chip, error) && fg_chip_confirm(chip, error) &&
              fg_array_read(chip, address, bytes, TUNE_BYTES, error) &&
              fg_array_compare(&chip->secret, address, expected, bytes, TUNE_BYTES, error);
+        /* A programmer has only some clocks. */
+        *real_hz = chip->bus->real_hz ? chip->bus->real_hz : chip->clock_hz;
         ok = fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE, .max_hz = FG_TUNE_FROM_HZ),
                         ok ? error : &later) &&
              ok;
@@ -109,13 +111,9 @@ bool fg_tune(struct fg_chip *chip, uint32_t max_hz, struct fg_tuning *tuning,
     for (size_t i = 0; i < FG_COUNT(ladder_mhz) && tuning->steady_hz < max_hz && !tuning->failed_hz;
          i++) {
         uint32_t real_hz;
-        bool ok;
 
         chip->clock_hz = FG_MIN(ladder_mhz[i] * FG_MHZ, max_hz);
-        ok = is_steady(chip, address, expected, error);
-        /* A programmer has only some clocks. */
-        real_hz = chip->bus->real_hz ? chip->bus->real_hz : chip->clock_hz;
-        if (!ok) {
+        if (!is_steady(chip, address, expected, &real_hz, error)) {
             tuning->failed_hz = real_hz;
         } else if (real_hz > tuning->steady_hz) {
             tuning->suggested_hz = tuning->steady_hz;

@@ -13,6 +13,11 @@ def with_dfu_suffix(data):
     return data + struct.pack("<I", ~zlib.crc32(data) & 0xFFFFFFFF)
 
 
+def serprog_answers(*answers):
+    """Each in a piece of its own, with a silence on either side."""
+    return b"".join(b"\0" + bytes([len(data)]) + data + b"\0" for data in map(bytes.fromhex, answers))
+
+
 BUILD = pathlib.Path("build-fuzz")
 JOB = (b'{"sockets":["a1"],"dryRun":true,"steps":[{"write":{"offset":"64K"}},{"serialize":'
        b'{"values":{"a1":"\\u00e9"},"fields":[{"crc":"CRC8","pad":0}]}}]}')
@@ -42,7 +47,12 @@ SEEDS = {
     "serial": [b"FG-{date:%y%V}-{lot}-{n:06X}", b"02:00:00:00:00:01", b"0x1234"],
     "connect": [JOB, struct.pack(">BI", 0, len(JOB)) + JOB, b'{"name":"a","data":"QUI\\/"}'],
     "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
-    "config": [pathlib.Path("configs/raspberry-pi.ini").read_bytes(),
+    "serprog_device": [b"\x11" + b"\6" * 15 + b"\x15\6\2\x15\6" + serprog_answers(
+        "060100", "063f011300" + "00" * 28, "0608", "060001", "06000400", "06000100",
+        "0680969800", "0640420f00", "06ef4015 06 0680969800 06" + "00" * 40)],
+    "config": [b"[socket a]\nprogrammer = serprog:ip=[::1]:1,spispeed=8M,cs=1\n[socket b]\n"
+               b"programmer = ft2232_spi:type=232H,usbpath=1-2.3,divisor=4,csgpiol=1\n",
+               pathlib.Path("configs/raspberry-pi.ini").read_bytes(),
                pathlib.Path("configs/boards.ini").read_bytes(),
                b"[part X]\nid = EF4018\nsize = 16M\nerase = 4K:20:60:300\nvoltage = 2.7-3.6\n"],
 }
