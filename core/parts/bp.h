@@ -40,6 +40,8 @@ static inline uint32_t fg_bits_over(uint32_t word, struct fg_bits bits)
 /* bp_status.c: one read or write of the status. */
 bool fg_bp_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
 bool fg_bp_read(struct fg_chip *chip, uint32_t *word, struct fg_error *error);
+bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                struct fg_error *error);
 /* Gives FF for a register that the chip lacks, unless its data line floats low. */
 bool fg_bp_look_for_register(struct fg_chip *chip, uint8_t opcode, uint8_t *value,
                              struct fg_error *error);
@@ -126,7 +128,7 @@ void fg_bp_use_four_byte_mode(struct fg_part *part);
 /* All that GigaDevice has taken over from Winbond. */
 #define FG_W25Q_HOOKS \
     FG_BP_HOOKS, .software_lock_sticks = true, .status_lock_holds_otp = true, \
-    .resume_opcode = 0x7A, .poll = fg_generic_poll, .set_witness = fg_bp_set_witness, \
+    .resume_opcode = 0x7A, .poll = fg_bp_poll, .set_witness = fg_bp_set_witness, \
     .clear_witness = fg_bp_clear_witness, .read_protection = fg_bp_read_protection, \
     .lift = fg_bp_lift, .restore = fg_bp_restore, .protect = fg_bp_protect, \
     .lock_otp = fg_bp_lock_otp

@@ -1,4 +1,5 @@
 #include "parts/bp.h"
+#include "parts/generic_poll.h"
 
 enum { WRITE_STATUS_3 = 0x11, WRITE_STATUS_2 = 0x31 };
 enum { SR1 = 0x0000FF, SR2 = 0x00FF00, SR3 = 0xFF0000 };
@@ -47,6 +48,28 @@ bool fg_bp_read(struct fg_chip *chip, uint32_t *word, struct fg_error *error)
     if (!fg_bp_read_status(chip, &status, error))
         return false;
     *word = fg_status_word(&status);
+    return true;
+}
+
+/* A busy chip with every setting at 1 reads FF too. Another register tells it from no chip. */
+bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                struct fg_error *error)
+{
+    const struct fg_bp_traits *bp = &chip->part.bp;
+    /* Macronix's second register is not to be read while the chip is busy. */
+    const unsigned index = chip->part.family == &fg_family_mx25 ? 2 : 1;
+    uint8_t first;
+    uint8_t other;
+    const struct fg_op ops[] = {FG_OP(FG_OP_READ_STATUS, FG_IN(&first, 1)),
+                                FG_OP(bp->read_opcodes[index], FG_IN(&other, 1))};
+
+    if (!fg_generic_poll(chip, work, poll, error))
+        return false;
+    if (!poll->is_floating || (uint8_t)(bp->absent_bits >> 8 * index) == 0xFF)
+        return true;
+    if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
+        return false;
+    poll->is_floating = other == 0xFF || (first | FG_STATUS_WEL | FG_STATUS_BUSY) != 0xFF;
     return true;
 }
 

@@ -1,6 +1,5 @@
 /* GigaDevice GD25Q and GD25LQ. They follow Winbond's ways, and call SEC and TB BP4 and BP3. */
 #include "parts/bp.h"
-#include "parts/generic_poll.h"
 
 enum { READ_STATUS_3 = 0x15, READ_STATUS_2 = 0x35 };
 

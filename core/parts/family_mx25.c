@@ -3,7 +3,6 @@
  * never sent: it puts many of them into QPI mode.
  */
 #include "parts/bp.h"
-#include "parts/generic_poll.h"
 #include "parts/mx25_otp.h"
 
 enum {
@@ -132,7 +131,7 @@ static bool mx25_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *p
     struct fg_poll polls[2];
 
     if (chip->part.bp.absent_bits & IN_WORD(flag))
-        return fg_generic_poll(chip, work, poll, error);
+        return fg_bp_poll(chip, work, poll, error);
     if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
     for (size_t i = 0; i < FG_COUNT(polls); i++)

@@ -1,6 +1,5 @@
 /* Winbond W25Q. BV, FV and JV parts share their IDs, and the oldest have no third register. */
 #include "parts/bp.h"
-#include "parts/generic_poll.h"
 
 enum { READ_STATUS_3 = 0x15, READ_STATUS_2 = 0x35 };
 

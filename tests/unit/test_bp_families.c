@@ -453,3 +453,18 @@ TEST(lockdown_and_freeze_are_refused_with_the_reason)
     CHECK_FAILS(fg_lockdown_validate(part, &ranges, &error), FG_UNSUPPORTED, "special order");
     CHECK_FAILS(fg_freeze_validate(part, &error), FG_UNSUPPORTED, "special order");
 }
+
+TEST(a_busy_chip_with_every_status_bit_set_is_not_taken_for_an_empty_socket)
+{
+    FOR_PARTS(model, "W25Q16JV", "W25Q256JV", "GD25Q32B", "MX25L3233F") {
+        RIG(model);
+        CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){0, 0xFF, 0xFC}, &error));
+        CHECK_EQUAL(truth().status[0], 0xFC);
+    }
+    /* The lift and the witness together set them all. */
+    RIG("W25Q16JV", .has_wp = true);
+    CHECK_OK(PROTECT(0, rig.size - BLOCK, .has_lock = true, .lock = FG_LOCK_HARDWARE));
+    rig_scribble(0, BLOCK);
+    CHECK_OK(rig_write_random(0, BLOCK));
+    CHECK_ARRAY();
+}

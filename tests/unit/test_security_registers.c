@@ -183,3 +183,13 @@ TEST(generations_that_do_not_agree_on_their_otp_are_offered_none)
         CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_UNSUPPORTED, "no OTP register");
     }
 }
+
+TEST(a_chip_that_is_wholly_protected_and_hardware_locked_takes_its_serial)
+{
+    FOR_PARTS(model, "W25Q16JV", "GD25Q32C") {
+        RIG(model, .has_wp = true);
+        fg_sim_set_status(rig.sim, 0, 0x9C);
+        CHECK_OK(write_text(1, 0, "FG-1", true));
+        CHECK(truth().status[0] == 0x9C && truth().otp_locked == 1);
+    }
+}
