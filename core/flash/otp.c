@@ -131,7 +131,7 @@ bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write
 bool fg_otp_check_lockable(const struct fg_part *part, const struct fg_protection *state,
                            struct fg_error *error)
 {
-    return !part->family->status_lock_holds_otp || !state->is_stuck ||
+    return !part->family->status_lock_holds_otp || !(state->is_stuck || state->may_be_stuck) ||
            fg_fail(error, FG_PROTECTION_LOCKED,
                    "an OTP register's lock is a status bit, and the status registers are %s",
                    state->lock == FG_LOCK_SOFTWARE

@@ -14,18 +14,23 @@ static bool put_for_now(struct fg_chip *chip, struct fg_bits bits, struct fg_err
  * The chip does not show its WP pin, so only a write tells whether SRP holds. Where that may have
  * to be a lasting one, the first real write tells.
  */
-static bool probe_stuck(struct fg_chip *chip, bool *is_stuck, struct fg_error *error)
+static bool probe_stuck(struct fg_chip *chip, struct fg_protection *protection,
+                        struct fg_error *error)
 {
+    const enum fg_volatility volatility = chip->part.bp.volatility;
     const uint32_t srp = fg_status_bits(&chip->part, FG_ROLE_SRP);
+    const struct fg_bits set = {srp, srp};
     bool is_done = false;
 
-    if (chip->part.bp.volatility != FG_VOLATILE_SURE || chip->bus->has_line[FG_LINE_WP])
+    if (volatility == FG_VOLATILE_NONE || chip->bus->has_line[FG_LINE_WP])
         return true;
     for (int i = 0; i < 2 && !is_done; i++)
         if (!fg_bp_put(chip, (struct fg_bits){srp, 0}, FG_PUT_VOLATILE, &is_done, error))
             return false;
-    *is_stuck = !is_done;
-    return fg_bp_write(chip, (struct fg_bits){srp, srp}, true, error);
+    protection->may_be_stuck = !is_done;
+    protection->is_stuck = !is_done && volatility != FG_VOLATILE_MAYBE;
+    return fg_bp_put(chip, set, FG_PUT_VOLATILE, &is_done, error) &&
+           (is_done || fg_bp_fail_refused(chip, set, error));
 }
 
 bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protection,
@@ -39,7 +44,7 @@ bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protectio
         return false;
     protection->lock = fg_bp_lock(&chip->part, fg_status_word(&protection->status));
     protection->is_stuck = protection->lock == FG_LOCK_SOFTWARE;
-    if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, &protection->is_stuck, error))
+    if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, protection, error))
         return false;
     fg_bp_decode_range(&chip->part, protection);
     return protection->scheme == FG_SCHEME_RANGE ||

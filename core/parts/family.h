@@ -50,6 +50,7 @@ struct fg_protection {
     struct fg_ranges locked_down;
     struct fg_ranges leaky; /* protected, yet a large erase goes through */
     bool is_stuck;          /* the lock cannot be released from this socket */
+    bool may_be_stuck;      /* it refused a volatile write, which it may not have */
     bool is_wp_asserted;    /* by the socket's own line */
     bool is_vague;    /* `ranges` is the whole chip, of which some unknown part may be protected */
     bool is_unproven; /* more than `ranges` may be protected, if that is not empty */

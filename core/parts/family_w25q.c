@@ -78,6 +78,9 @@ static bool w25q_settle(struct fg_chip *chip, const struct fg_sfdp_notes *sfdp,
     if (part->bp.volatility == FG_VOLATILE_NONE ||
         (part->bp.volatility == FG_VOLATILE_MAYBE && is_own(part, 0x16, 0x18)))
         part->features &= ~(unsigned)FG_HAS_RESET;
+    /* Winbond had 50h before it had SFDP. */
+    if (part->bp.volatility == FG_VOLATILE_MAYBE && sfdp->words && part->source != FG_SOURCE_USER)
+        part->bp.volatility = FG_VOLATILE_SEEN;
     return true;
 }
 

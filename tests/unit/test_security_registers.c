@@ -126,11 +126,33 @@ TEST(the_lock_bit_makes_no_volatile_setting_last)
 
 TEST(nothing_is_programmed_where_the_lock_could_not_follow)
 {
-    RIG("W25Q16JV");
+    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q32BV", "GD25Q32C") {
+        RIG(model);
+        fg_sim_set_status(rig.sim, 0, 0x80);
+        rig.faults->is_wp_tied_low = true;
+        CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_PROTECTION_LOCKED, "raise WP");
+        CHECK_TEXT(cells_of(1), "");
+    }
+}
+
+static bool hides_sfdp(const struct fg_op *op)
+{
+    if (op->opcode == 0x5A)
+        memset(op->rx, 0xFF, op->length);
+    return op->opcode != 0x5A;
+}
+
+TEST(a_chip_with_no_sfdp_is_asked_too_whether_the_lock_could_follow)
+{
+    RIG_UNATTACHED("W25Q80DV");
+    rig.meddle = hides_sfdp;
     fg_sim_set_status(rig.sim, 0, 0x80);
     rig.faults->is_wp_tied_low = true;
+    CHECK_OK(rig_attach());
     CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_PROTECTION_LOCKED, "raise WP");
     CHECK_TEXT(cells_of(1), "");
+    rig.faults->is_wp_tied_low = false;
+    CHECK_OK(write_text(1, 0, "FG-1", true) && truth().status[0] == 0x80);
 }
 
 static bool dips_after_the_program(FG_UNUSED const struct fg_op *op)
