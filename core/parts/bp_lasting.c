@@ -98,6 +98,25 @@ static bool check_kept(struct fg_chip *chip, struct fg_bits bits, struct fg_erro
                     (uint8_t)word, (uint8_t)(word >> 8)));
 }
 
+/* What stands in for the reset on a chip that has none. */
+static struct fg_bits with_covered(const struct fg_part *part, struct fg_bits bits)
+{
+    return (struct fg_bits){bits.mask | part->bp.covered_bits,
+                            fg_bits_over(part->bp.covered_value, bits)};
+}
+
+static bool write_volatile(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error)
+{
+    struct fg_bp_traits *bp = &chip->part.bp;
+    uint32_t word;
+
+    if (!fg_bp_read(chip, &word, error))
+        return false;
+    bp->covered_value = fg_bits_over(word, (struct fg_bits){bp->covered_bits, bp->covered_value});
+    bp->covered_bits |= bits.mask;
+    return put(chip, bits, FG_PUT_VOLATILE, error);
+}
+
 /* A write sets a whole register, so the reset comes first: no volatile bit is written along. */
 static bool write_between_resets(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error)
 {
@@ -105,7 +124,8 @@ static bool write_between_resets(struct fg_chip *chip, struct fg_bits bits, stru
     bool was_reset;
 
     if (!try_reset(chip, &was_reset, error) ||
-        !put(chip, bits, was_reset && !is_in_doubt ? FG_PUT_LASTING : FG_PUT_LASTING_ANEW, error))
+        !put(chip, was_reset ? bits : with_covered(&chip->part, bits),
+             was_reset && !is_in_doubt ? FG_PUT_LASTING : FG_PUT_LASTING_ANEW, error))
         return false;
     return !was_reset || (fg_bp_reset(chip, error) && check_kept(chip, bits, error));
 }
@@ -117,7 +137,7 @@ bool fg_bp_write(struct fg_chip *chip, struct fg_bits bits, bool is_volatile,
     bool ok;
 
     if (is_volatile)
-        return put(chip, bits, FG_PUT_VOLATILE, error);
+        return write_volatile(chip, bits, error);
     if (chip->part.bp.volatility == FG_VOLATILE_NONE)
         return put(chip, bits,
                    chip->doubts.registers & FG_DOUBT_STATUS ? FG_PUT_LASTING_ANEW : FG_PUT_LASTING,
@@ -125,8 +145,10 @@ bool fg_bp_write(struct fg_chip *chip, struct fg_bits bits, bool is_volatile,
     if (!note_settings(chip, &before, error))
         return false;
     ok = write_between_resets(chip, bits, error);
-    if (ok)
+    if (ok) {
         before.word = fg_bits_over(before.word, bits);
+        chip->part.bp.covered_bits &= ~bits.mask;
+    }
     return put_back(chip, &before, ok, error);
 }
 

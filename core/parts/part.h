@@ -67,12 +67,14 @@ enum fg_volatility {
 /* Of a part whose BP bits choose one range. Its status is a word, with register 1 lowest. */
 struct fg_bp_traits {
     uint8_t read_opcodes[3];
-    uint8_t like[2];       /* the last two ID bytes of the built-in row that these come from */
-    uint32_t absent_bits;  /* which this generation lacks, or may use otherwise */
-    uint32_t fixed_bits;   /* one-time bits that a range depends on, once the chip is known */
-    uint32_t fixed_value;  /* and how they are */
-    uint32_t first_range;  /* the bytes that BP = 1 protects */
-    uint16_t known_values; /* a bit for each value of BP whose range is known */
+    uint8_t like[2];        /* the last two ID bytes of the built-in row that these come from */
+    uint32_t absent_bits;   /* which this generation lacks, or may use otherwise */
+    uint32_t fixed_bits;    /* one-time bits that a range depends on, once the chip is known */
+    uint32_t fixed_value;   /* and how they are */
+    uint32_t first_range;   /* the bytes that BP = 1 protects */
+    uint16_t known_values;  /* a bit for each value of BP whose range is known */
+    uint32_t covered_bits;  /* which a volatile step has set since the attach */
+    uint32_t covered_value; /* and how they were before */
     enum fg_volatility volatility;
     bool writes_apart;    /* by 01h and 31h with a byte each, and not by 01h with both */
     bool tries_both_ways; /* where the first way does not work */

@@ -146,7 +146,8 @@ TEST(a_status_write_that_does_not_last_fails)
 
 TEST(a_lasting_qe_changes_no_other_bit_in_either_copy)
 {
-    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q256JV", "GD25Q16C", "GD25Q64C", "GD25LQ32D") {
+    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q32BV", "W25Q256JV", "GD25Q16C", "GD25Q64C",
+              "GD25LQ32D") {
         struct fg_sim_truth expected;
 
         RIG(model);
