@@ -172,6 +172,23 @@ static bool check_lockable(struct fg_chip *chip, struct fg_error *error)
             fg_otp_check_lockable(&chip->part, &state, error));
 }
 
+/*
+ * A bit that reads as set may be its volatile copy, so it is set again. Not so while the status is
+ * locked: the reset would drop settings that could not be put back.
+ */
+static bool lock_register(struct fg_chip *chip, unsigned number, bool reads_locked,
+                          struct fg_error *error)
+{
+    const struct fg_family *family = chip->part.family;
+    struct fg_protection state = {0};
+
+    if (reads_locked && family->status_lock_holds_otp &&
+        !(chip->doubts.registers & FG_DOUBT_STATUS) &&
+        !family->read_protection(chip, &state, error))
+        return false;
+    return state.is_stuck || family->lock_otp(chip, number, error);
+}
+
 static bool check_bytes(unsigned number, const struct fg_otp_register *wanted,
                         const struct fg_otp_register *otp, struct fg_error *error)
 {
@@ -201,9 +218,8 @@ static bool write_register(struct fg_chip *chip, const struct fg_otp_write *writ
                        "the OTP register stayed blank: an earlier command has used it up");
     if (!check_bytes(write->number, &wanted, otp, error))
         return false;
-    /* Also if the bit reads as set, which may be its volatile copy. */
     if (chip->part.otp.has_lock_bit && write->lock &&
-        !(chip->part.family->lock_otp(chip, write->number, error) &&
+        !(lock_register(chip, write->number, otp->is_locked, error) &&
           read_register(chip, write->number, otp, error) &&
           check_bytes(write->number, &wanted, otp, error)))
         return false;

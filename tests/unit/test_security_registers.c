@@ -215,3 +215,18 @@ TEST(a_chip_that_is_wholly_protected_and_hardware_locked_takes_its_serial)
         CHECK(truth().status[0] == 0x9C && truth().otp_locked == 1);
     }
 }
+
+TEST(a_locked_register_passes_again_under_a_status_lock_and_that_lock_keeps_its_range)
+{
+    const struct fg_protect_request request = {FG_PROTECT_ONLY, fg_ranges_of(0, 64 * FG_KIB),
+                                               .has_lock = true, .lock = FG_LOCK_SOFTWARE,
+                                               .is_volatile = true};
+    struct fg_protection state;
+
+    FOR_PARTS(model, "W25Q16JV", "W25Q32BV", "GD25Q32C") {
+        RIG(model);
+        CHECK_OK(write_text(1, 0, "FG-1", true) && fg_protect(&rig.chip, &request, &state, &error));
+        CHECK_OK(write_text(1, 0, "FG-1", true) && !changed);
+        CHECK(fg_sim_is_protected(rig.sim, 0, 1));
+    }
+}
