@@ -82,6 +82,8 @@ bool fg_bp_check_status_write(const struct fg_part *part, const struct fg_status
                               const struct fg_status_write *write, struct fg_error *error)
 {
     const struct fg_bits bits = bits_of_write(write);
+    const uint32_t unknown =
+        bits.value & ~fg_status_writable_bits(part) & ~fg_status_bits(part, FG_ROLE_STATE);
 
     if (bits.value &
         (fg_status_bits(part, FG_ROLE_OTP_LOCKS) | fg_status_bits(part, FG_ROLE_ONE_TIME)))
@@ -96,6 +98,11 @@ bool fg_bp_check_status_write(const struct fg_part *part, const struct fg_status
         return fg_fail(error, FG_UNSUPPORTED,
                        "the %s's register %d is never written, since it holds one-time bits",
                        part->name, write->index + 1);
+    if (unknown)
+        return fg_fail(error, FG_UNSUPPORTED,
+                       "bits %02X of register %d are not known to be settings of the %s: leave "
+                       "them 0, which keeps them as they are",
+                       (uint8_t)(unknown >> 8 * write->index), write->index + 1, part->name);
     return !status || fg_bp_lock(part, fg_status_word(status)) != FG_LOCK_SOFTWARE ||
            fg_fail(error, FG_PROTECTION_LOCKED,
                    "the status registers are locked until power-off: cycle the chip's power");

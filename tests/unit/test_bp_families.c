@@ -469,3 +469,13 @@ TEST(a_busy_chip_with_every_status_bit_set_is_not_taken_for_an_empty_socket)
     CHECK_OK(rig_write_random(0, BLOCK));
     CHECK_ARRAY();
 }
+
+TEST(a_register_write_that_sets_an_unknown_bit_is_refused)
+{
+    FOR_PARTS(model, "W25Q16JV", "GD25Q32C") {
+        RIG(model);
+        CHECK_FAILS(fg_status_write(&rig.chip, &(struct fg_status_write){2, 0xFF, 0xA0}, &error),
+                    FG_UNSUPPORTED, "bits 80 of register 3");
+        CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){2, 0xFF, 0x40}, &error));
+    }
+}
