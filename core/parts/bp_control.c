@@ -137,9 +137,13 @@ bool fg_bp_allow_quad(struct fg_chip *chip, bool on, bool *is_on, bool *changed,
 {
     const uint32_t qe = fg_status_bits(&chip->part, FG_ROLE_QE);
     uint32_t before;
-    bool is_done;
+    bool is_done = false;
 
-    if (!fg_bp_read(chip, &before, error) ||
+    if (!fg_bp_read(chip, &before, error))
+        return false;
+    /* A lasting QE that a crash left behind would end the hardware lock unseen. */
+    if (!(on && chip->part.bp.volatility == FG_VOLATILE_NONE &&
+          fg_bp_lock(&chip->part, before) == FG_LOCK_HARDWARE) &&
         !fg_bp_put_for_now(chip, (struct fg_bits){qe, on ? qe : 0}, &is_done, error))
         return false;
     *is_on = is_done == on;

@@ -479,3 +479,18 @@ TEST(a_register_write_that_sets_an_unknown_bit_is_refused)
         CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){2, 0xFF, 0x40}, &error));
     }
 }
+
+static bool writes_no_status(const struct fg_op *op)
+{
+    CHECK(op->opcode != 0x01);
+    return true;
+}
+
+TEST(four_lanes_do_not_end_a_hardware_lock_by_a_lasting_qe)
+{
+    RIG("MX25L3233F", .lanes = 4);
+    CHECK_OK(PROTECT(rig.size / 2, rig.size / 2, .has_lock = true, .lock = FG_LOCK_HARDWARE));
+    rig.meddle = writes_no_status;
+    CHECK_OK(rig_write_random(0, BLOCK));
+    CHECK_ARRAY();
+}
