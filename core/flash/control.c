@@ -62,11 +62,16 @@ static bool holds_status(const struct fg_part *part, const struct fg_protection 
     return part->family->has_range_scheme && (state->is_stuck || state->lock == FG_LOCK_SOFTWARE);
 }
 
+static void foresee_write(const struct fg_status_write *write, struct fg_status *status)
+{
+    uint8_t *byte = &status->bytes[write->index];
+
+    *byte = (*byte & ~write->mask) | (write->value & write->mask);
+}
+
 bool fg_status_foresee(const struct fg_part *part, const struct fg_status_write *write,
                        struct fg_protection *state, struct fg_error *error)
 {
-    uint8_t *byte = &state->status.bytes[FG_MIN(write->index, FG_MAX_STATUS_REGISTERS - 1)];
-
     if (!fg_status_validate(part, &state->status, write, error))
         return false;
     if (state->lock == FG_LOCK_PERMANENT)
@@ -74,8 +79,12 @@ bool fg_status_foresee(const struct fg_part *part, const struct fg_status_write 
     if (holds_status(part, state))
         return fg_fail(error, FG_PROTECTION_LOCKED, "the status registers are %s locked",
                        state->lock == FG_LOCK_SOFTWARE ? "software" : "hardware");
-    *byte = (*byte & ~write->mask) | (write->value & write->mask);
-    if (part->family->decode_range)
+    foresee_write(write, &state->status);
+    if (!write->is_volatile)
+        foresee_write(write, &state->lasting);
+    if (part->family->foresee_status)
+        part->family->foresee_status(part, state, false);
+    else if (part->family->decode_range)
         part->family->decode_range(part, state);
     return true;
 }
@@ -100,6 +109,8 @@ void fg_reset_foresee(const struct fg_part *part, struct fg_protection *state)
 {
     const struct fg_status_field *field = NULL;
 
+    if (part->family->foresee_status)
+        part->family->foresee_status(part, state, true);
     if (!part->family->has_range_scheme || state->lock != FG_LOCK_SOFTWARE || state->is_stuck)
         return;
     state->lock = FG_LOCK_NONE;

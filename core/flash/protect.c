@@ -132,6 +132,9 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
     if (request->has_lock && wanted.lock != FG_LOCK_PERMANENT &&
         !part->family->check_lock(chip, &wanted, error))
         return false;
+    if (part->family->foresee_protect &&
+        !part->family->foresee_protect(part, &wanted, request->is_volatile, error))
+        return false;
     wanted.is_stuck |= wanted.lock == FG_LOCK_SOFTWARE && part->family->software_lock_sticks;
     *state = wanted;
     return true;

@@ -90,6 +90,9 @@ bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
                       struct fg_error *error);
 bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
                    const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+bool fg_bp_foresee_protect(const struct fg_part *part, struct fg_protection *wanted,
+                           bool is_volatile, struct fg_error *error);
+void fg_bp_foresee_status(const struct fg_part *part, struct fg_protection *state, bool is_reset);
 bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
                            struct fg_error *error);
 
@@ -121,6 +124,7 @@ void fg_bp_use_four_byte_mode(struct fg_part *part);
     .is_suspended = fg_bp_is_suspended, .set_addressing = fg_set_addressing, \
     .check_status_write = fg_bp_check_status_write, .write_status = fg_bp_write_status, \
     .check_lock = fg_bp_check_lock, .confirm_lasting = fg_bp_confirm_lasting, \
+    .foresee_protect = fg_bp_foresee_protect, .foresee_status = fg_bp_foresee_status, \
     .decode_range = fg_bp_decode_range, .range_row = fg_bp_range_row, \
     .otp_locks = fg_bp_otp_locks, .allow_quad = fg_bp_allow_quad, .reset = fg_bp_reset, \
     .power_down = fg_bp_power_down

@@ -42,6 +42,7 @@ bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protectio
     };
     if (!fg_bp_read_status(chip, &protection->status, error))
         return false;
+    protection->lasting = protection->status;
     protection->lock = fg_bp_lock(&chip->part, fg_status_word(&protection->status));
     protection->is_stuck = protection->lock == FG_LOCK_SOFTWARE;
     if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, protection, error))
@@ -146,6 +147,46 @@ bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
           set_lock(chip, wanted->lock, error)))
         return false;
     return fg_sectors_protect(chip, &wanted->ranges, error);
+}
+
+static void foresee_bits(struct fg_status *status, struct fg_bits bits)
+{
+    *status = fg_status_of_word(fg_bits_over(fg_status_word(status), bits));
+}
+
+bool fg_bp_foresee_protect(const struct fg_part *part, struct fg_protection *wanted,
+                           bool is_volatile, struct fg_error *error)
+{
+    const uint32_t wps = fg_status_bits(part, FG_ROLE_WPS);
+    const uint32_t srl = fg_status_bits(part, FG_ROLE_SRL);
+    const bool by_range = wanted->scheme == FG_SCHEME_RANGE;
+    struct fg_bits bits = srp_of(part, wanted);
+    uint32_t word = wps;
+
+    if (by_range && !fg_bp_bits_of_ranges(part, &wanted->ranges, &word, error))
+        return false;
+    bits.mask |= wps | (by_range ? fg_bp_range_bits(part) : 0);
+    bits.value |= word;
+    foresee_bits(&wanted->status, bits);
+    foresee_bits(&wanted->status,
+                 (struct fg_bits){srl, wanted->lock == FG_LOCK_SOFTWARE ? srl : 0});
+    if (by_range && !is_volatile)
+        foresee_bits(&wanted->lasting, bits);
+    return true;
+}
+
+/* Only power-off is sure to end a software lock. Block locks that come into use are all set. */
+void fg_bp_foresee_status(const struct fg_part *part, struct fg_protection *state, bool is_reset)
+{
+    const struct fg_bits lasting = {~fg_status_bits(part, FG_ROLE_SRL),
+                                    fg_status_word(&state->lasting)};
+
+    if (is_reset)
+        foresee_bits(&state->status, lasting);
+    if (is_reset || state->scheme == FG_SCHEME_RANGE)
+        state->ranges = fg_ranges_of(0, part->size);
+    state->lock = fg_bp_lock(part, fg_status_word(&state->status));
+    fg_bp_decode_range(part, state);
 }
 
 bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,

@@ -57,6 +57,7 @@ struct fg_protection {
     bool is_lock_named;   /* in a wanted state: a step asked for `lock` */
     bool is_lift_lasting; /* what a write lifts does not come back with the power */
     struct fg_status status;
+    struct fg_status lasting; /* in a forecast: the same, without the job's volatile settings */
     uint8_t lock_register[FG_MAX_LOCK_REGISTER];
 };
 
@@ -111,6 +112,11 @@ struct fg_family {
                        struct fg_error *error);
     bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
                     const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+    /* Brings `status` and `lasting` to what `protect` will leave. May be NULL. */
+    bool (*foresee_protect)(const struct fg_part *part, struct fg_protection *wanted,
+                            bool is_volatile, struct fg_error *error);
+    /* The other way round: after a status write or a reset. May be NULL. */
+    void (*foresee_status)(const struct fg_part *part, struct fg_protection *state, bool is_reset);
     /* For protection that was found in place, and is to count as lasting. May be NULL. */
     bool (*confirm_lasting)(struct fg_chip *chip, const struct fg_protection *found,
                             struct fg_error *error);

@@ -103,3 +103,30 @@ def test_the_list_of_parts_gives_the_steps_and_their_evidence(station):
     assert all(word in lines["W25Q128JV"] for word in ("protect", "writeOtp", "its datasheet"))
     assert "protect" in lines["GD25Q16"] and "writeOtp" not in lines["GD25Q16"]
     assert "lockdown" not in lines["W25Q128JV"] + lines["GD25Q64"] + lines["MX25L12835F"]
+
+
+def status(field, value, **fields):
+    return {"writeStatus": {"field": field, "value": value, **fields}}
+
+
+BOTTOM, TOP = span(0, 64 * KIB), span(2 * MIB - 64 * KIB, 64 * KIB)
+
+
+@pytest.mark.parametrize("steps, outcome", [
+    ([{"protect": BOTTOM}, status("QE", 1), {"protect": TOP}], "INEXACT_RANGE"),
+    ([{"protect": {**BOTTOM, "volatile": True}}, {"reset": {}}, {"protect": TOP}], "PASSED"),
+    ([{"protect": BOTTOM}, {"unprotect": {"volatile": True}}, {"reset": {}}, {"protect": TOP}],
+     "INEXACT_RANGE"),
+    ([{"protect": BOTTOM}, status("TB", 0), status("SRP", 1), {"protect": TOP}], "PASSED"),
+    ([status("WPS", 1), {"unprotect": TOP}], "PASSED"),
+    ([{"protect": {**TOP, "scheme": "SECTORS"}}, status("QE", 1), {"protect": BOTTOM}], "PASSED"),
+])
+def test_the_checks_follow_the_status_from_step_to_step(station, steps, outcome):
+    chip = station.add("W25Q16JV")
+    station.start()
+    plan, job = station.run(*steps, dryRun=True), station.run(*steps)
+    assert reasons(plan) == reasons(job) == [outcome]
+    if outcome == "PASSED":
+        assert len({run["units"][0]["steps"][-1]["message"] for run in (plan, job)}) == 1
+    else:
+        assert not chip.truth.status[0]
