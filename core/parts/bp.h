@@ -69,6 +69,8 @@ enum fg_lock fg_bp_lock(const struct fg_part *part, uint32_t word);
 bool fg_bp_reset(struct fg_chip *chip, struct fg_error *error);
 bool fg_bp_write(struct fg_chip *chip, struct fg_bits bits, bool is_volatile,
                  struct fg_error *error);
+/* On a chip with no reset, as far as it is known. */
+bool fg_bp_read_lasting(struct fg_chip *chip, uint32_t *word, struct fg_error *error);
 /* Fails unless these bits, which read right, will after power-off too. It writes none. */
 bool fg_bp_check_lasting(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error);
 

@@ -152,6 +152,21 @@ bool fg_bp_write(struct fg_chip *chip, struct fg_bits bits, bool is_volatile,
     return put_back(chip, &before, ok, error);
 }
 
+bool fg_bp_read_lasting(struct fg_chip *chip, uint32_t *word, struct fg_error *error)
+{
+    struct settings before;
+    bool was_reset;
+
+    if (chip->part.bp.volatility == FG_VOLATILE_NONE)
+        return fg_bp_read(chip, word, error);
+    if (!note_settings(chip, &before, error) || !try_reset(chip, &was_reset, error))
+        return false;
+    *word = fg_bits_over(before.word, with_covered(&chip->part, (struct fg_bits){0}));
+    if (was_reset)
+        return put_back(chip, &before, fg_bp_read(chip, word, error), error);
+    return true;
+}
+
 bool fg_bp_check_lasting(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error)
 {
     struct settings before;

@@ -94,6 +94,14 @@ bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
                    "it is fixed on this chip");
 }
 
+static bool check_lock_lasts(const struct fg_part *part, uint32_t lasting, struct fg_error *error)
+{
+    return !(lasting & fg_status_bits(part, FG_ROLE_QE)) ||
+           fg_fail(error, FG_UNSUPPORTED,
+                   "QE is clear only until power-off, and then turns the WP pin off: clear it "
+                   "without volatile, for a hardware lock that lasts");
+}
+
 /* SRP never goes with SRL: on some chips the two together are for good. */
 static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protection *wanted)
 {
@@ -120,7 +128,11 @@ static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
     const struct fg_bits srp = srp_of(part, wanted);
     struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS)};
     struct fg_error later;
+    uint32_t lasting;
 
+    if (wanted->lock == FG_LOCK_HARDWARE && !is_volatile &&
+        !(fg_bp_read_lasting(chip, &lasting, error) && check_lock_lasts(part, lasting, error)))
+        return false;
     if (!fg_bp_bits_of_ranges(part, &wanted->ranges, &bits.value, error) ||
         !fg_bp_write(chip, bits, is_volatile, error))
         return false;
@@ -170,9 +182,11 @@ bool fg_bp_foresee_protect(const struct fg_part *part, struct fg_protection *wan
     foresee_bits(&wanted->status, bits);
     foresee_bits(&wanted->status,
                  (struct fg_bits){srl, wanted->lock == FG_LOCK_SOFTWARE ? srl : 0});
-    if (by_range && !is_volatile)
-        foresee_bits(&wanted->lasting, bits);
-    return true;
+    if (!by_range || is_volatile)
+        return true;
+    foresee_bits(&wanted->lasting, bits);
+    return wanted->lock != FG_LOCK_HARDWARE ||
+           check_lock_lasts(part, fg_status_word(&wanted->lasting), error);
 }
 
 /* Only power-off is sure to end a software lock. Block locks that come into use are all set. */
@@ -193,8 +207,9 @@ bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *fou
                            struct fg_error *error)
 {
     const struct fg_part *part = &chip->part;
+    const uint32_t qe = found->lock == FG_LOCK_HARDWARE ? fg_status_bits(part, FG_ROLE_QE) : 0;
     const struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS) |
-                                     fg_status_bits(part, FG_ROLE_SRP),
+                                     fg_status_bits(part, FG_ROLE_SRP) | qe,
                                  fg_status_word(&found->status)};
 
     return fg_bp_check_lasting(chip, bits, error) &&

@@ -130,3 +130,20 @@ def test_the_checks_follow_the_status_from_step_to_step(station, steps, outcome)
         assert len({run["units"][0]["steps"][-1]["message"] for run in (plan, job)}) == 1
     else:
         assert not chip.truth.status[0]
+
+
+def test_a_hardware_lock_that_qe_would_end_does_not_pass(station):
+    chip = station.add("W25Q16JV")
+    station.start()
+    locked = {"protect": {**BOTTOM, "lock": "HARDWARE"}}
+    assert reasons(station.run(locked, status("QE", 1))) == ["INVALID_ARGUMENT"]
+    assert not any(chip.truth.status[:2])
+
+    station.passes(status("QE", 1))
+    hidden = status("QE", 0, volatile=True)
+    assert reasons(station.run(hidden, locked, dryRun=True)) == ["UNSUPPORTED"]
+    station.passes(hidden)
+    assert reasons(station.run(locked)) == ["UNSUPPORTED"] and not chip.truth.status[0]
+
+    station.passes(status("QE", 0), locked)
+    assert "no longer holds" in station.passes(status("QE", 1))[0]["warnings"][0]

@@ -45,16 +45,34 @@ static char *describe(const struct fg_part *part, const struct fg_status_write *
                                                                          : "outlives power-off");
 }
 
+static bool check_lock_may_end(struct run *run, struct fg_error *error)
+{
+    for (size_t i = 0; i < run_index(run); i++) {
+        const struct step *step = &run->job->steps.items[i];
+        const struct protect_step *protect = step->protect ? step->protect : step->unprotect;
+
+        if (protect && protect->lock == LOCK_KIND_HARDWARE)
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "it would end the hardware lock of an earlier step, which needs SRP "
+                           "set and QE clear: leave one of the two steps out");
+    }
+    texts_add(&run->unit->warnings, "after writeStatus the chip's hardware lock no longer holds: "
+                                    "it needs SRP set and QE clear");
+    return true;
+}
+
 static bool check_status(struct run *run, const struct step *step, struct step_result *plan,
                          struct fg_error *error)
 {
     struct fg_protection *state = run_foresee_protection(run, error);
+    const bool was_locked = state && state->lock == FG_LOCK_HARDWARE;
     struct fg_status_write write;
 
     if (!state || !make_write(&run->chip.part, step->write_status, &write, error))
         return false;
     plan->message = describe(&run->chip.part, &write);
-    return fg_status_foresee(&run->chip.part, &write, state, error);
+    return fg_status_foresee(&run->chip.part, &write, state, error) &&
+           (!was_locked || state->lock == FG_LOCK_HARDWARE || check_lock_may_end(run, error));
 }
 
 static bool run_status(struct run *run, const struct step *step, struct step_result *result,
