@@ -215,6 +215,9 @@ bool fg_bp_put(struct fg_chip *chip, struct fg_bits bits, enum fg_put how, bool 
 
     if (!fg_bp_read(chip, &before, error))
         return false;
+    /* A third register that reads 00 may be a floating line, on a chip that has none. */
+    if (part->bp.volatility != FG_VOLATILE_SURE && !(before & SR3))
+        put.owed &= ~(uint32_t)SR3;
     put.now = before;
     put.wanted = fg_bits_over(before, bits);
     put.sent = put.wanted & ~state_bits(part) & ~(one_time & ~bits.mask);

@@ -494,3 +494,18 @@ TEST(four_lanes_do_not_end_a_hardware_lock_by_a_lasting_qe)
     CHECK_OK(rig_write_random(0, BLOCK));
     CHECK_ARRAY();
 }
+
+static bool has_no_reset(const struct fg_op *op)
+{
+    return op->opcode != 0x66 && op->opcode != 0x99;
+}
+
+TEST(an_old_chip_on_a_line_that_floats_low_is_protected_without_a_third_register)
+{
+    RIG_UNATTACHED("W25Q32BV");
+    fg_sim_set_floats_low(rig.sim, true);
+    rig.meddle = has_no_reset;
+    CHECK_OK(rig_attach() && PROTECT(0, SECTOR));
+    start_again();
+    check_protects((struct fg_range){0, SECTOR});
+}
