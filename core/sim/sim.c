@@ -204,9 +204,12 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
     sim->header->margins = (struct sim_margins){0};
     memset(erased, 0xFF, sizeof(erased));
     cells = model->size + (model->otp.is_after_array ? model->otp.count * model->otp.size : 0);
-    for (uint32_t at = 0; at < cells; at += sizeof(erased))
-        if (pwrite(sim->fd, erased, sizeof(erased), ARRAY_AT + at) != (ssize_t)sizeof(erased))
+    for (uint32_t at = 0; at < cells; at += sizeof(erased)) {
+        const size_t length = FG_MIN(sizeof(erased), cells - at);
+
+        if (pwrite(sim->fd, erased, length, ARRAY_AT + at) != (ssize_t)length)
             return fg_fail(error, FG_STORAGE_ERROR, "no room for the simulated chip");
+    }
     if (ftruncate(sim->fd, ARRAY_AT + cells) < 0)
         return fg_fail(error, FG_STORAGE_ERROR, "%s", strerror(errno));
     snprintf(lasting->part, sizeof(lasting->part), "%s", model->name);
