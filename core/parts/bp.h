@@ -40,6 +40,8 @@ static inline uint32_t fg_bits_over(uint32_t word, struct fg_bits bits)
 /* bp_status.c: one read or write of the status. */
 bool fg_bp_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
 bool fg_bp_read(struct fg_chip *chip, uint32_t *word, struct fg_error *error);
+bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                struct fg_error *error);
 /* Gives FF for a register that the chip lacks, unless its data line floats low. */
 bool fg_bp_look_for_register(struct fg_chip *chip, uint8_t opcode, uint8_t *value,
                              struct fg_error *error);
@@ -67,6 +69,8 @@ enum fg_lock fg_bp_lock(const struct fg_part *part, uint32_t word);
 bool fg_bp_reset(struct fg_chip *chip, struct fg_error *error);
 bool fg_bp_write(struct fg_chip *chip, struct fg_bits bits, bool is_volatile,
                  struct fg_error *error);
+/* On a chip with no reset, as far as it is known. */
+bool fg_bp_read_lasting(struct fg_chip *chip, uint32_t *word, struct fg_error *error);
 /* Fails unless these bits, which read right, will after power-off too. It writes none. */
 bool fg_bp_check_lasting(struct fg_chip *chip, struct fg_bits bits, struct fg_error *error);
 
@@ -88,6 +92,9 @@ bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
                       struct fg_error *error);
 bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
                    const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+bool fg_bp_foresee_protect(const struct fg_part *part, struct fg_protection *wanted,
+                           bool is_volatile, struct fg_error *error);
+void fg_bp_foresee_status(const struct fg_part *part, struct fg_protection *state, bool is_reset);
 bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
                            struct fg_error *error);
 
@@ -119,6 +126,7 @@ void fg_bp_use_four_byte_mode(struct fg_part *part);
     .is_suspended = fg_bp_is_suspended, .set_addressing = fg_set_addressing, \
     .check_status_write = fg_bp_check_status_write, .write_status = fg_bp_write_status, \
     .check_lock = fg_bp_check_lock, .confirm_lasting = fg_bp_confirm_lasting, \
+    .foresee_protect = fg_bp_foresee_protect, .foresee_status = fg_bp_foresee_status, \
     .decode_range = fg_bp_decode_range, .range_row = fg_bp_range_row, \
     .otp_locks = fg_bp_otp_locks, .allow_quad = fg_bp_allow_quad, .reset = fg_bp_reset, \
     .power_down = fg_bp_power_down
@@ -126,7 +134,7 @@ void fg_bp_use_four_byte_mode(struct fg_part *part);
 /* All that GigaDevice has taken over from Winbond. */
 #define FG_W25Q_HOOKS \
     FG_BP_HOOKS, .software_lock_sticks = true, .status_lock_holds_otp = true, \
-    .resume_opcode = 0x7A, .poll = fg_generic_poll, .set_witness = fg_bp_set_witness, \
+    .resume_opcode = 0x7A, .poll = fg_bp_poll, .set_witness = fg_bp_set_witness, \
     .clear_witness = fg_bp_clear_witness, .read_protection = fg_bp_read_protection, \
     .lift = fg_bp_lift, .restore = fg_bp_restore, .protect = fg_bp_protect, \
     .lock_otp = fg_bp_lock_otp

@@ -1,6 +1,5 @@
 /* Winbond W25Q. BV, FV and JV parts share their IDs, and the oldest have no third register. */
 #include "parts/bp.h"
-#include "parts/generic_poll.h"
 
 enum { READ_STATUS_3 = 0x15, READ_STATUS_2 = 0x35 };
 
@@ -79,6 +78,9 @@ static bool w25q_settle(struct fg_chip *chip, const struct fg_sfdp_notes *sfdp,
     if (part->bp.volatility == FG_VOLATILE_NONE ||
         (part->bp.volatility == FG_VOLATILE_MAYBE && is_own(part, 0x16, 0x18)))
         part->features &= ~(unsigned)FG_HAS_RESET;
+    /* Winbond had 50h before it had SFDP. */
+    if (part->bp.volatility == FG_VOLATILE_MAYBE && sfdp->words && part->source != FG_SOURCE_USER)
+        part->bp.volatility = FG_VOLATILE_SEEN;
     return true;
 }
 

@@ -146,7 +146,8 @@ TEST(a_status_write_that_does_not_last_fails)
 
 TEST(a_lasting_qe_changes_no_other_bit_in_either_copy)
 {
-    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q256JV", "GD25Q16C", "GD25Q64C", "GD25LQ32D") {
+    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q32BV", "W25Q256JV", "GD25Q16C", "GD25Q64C",
+              "GD25LQ32D") {
         struct fg_sim_truth expected;
 
         RIG(model);
@@ -452,4 +453,59 @@ TEST(lockdown_and_freeze_are_refused_with_the_reason)
 
     CHECK_FAILS(fg_lockdown_validate(part, &ranges, &error), FG_UNSUPPORTED, "special order");
     CHECK_FAILS(fg_freeze_validate(part, &error), FG_UNSUPPORTED, "special order");
+}
+
+TEST(a_busy_chip_with_every_status_bit_set_is_not_taken_for_an_empty_socket)
+{
+    FOR_PARTS(model, "W25Q16JV", "W25Q256JV", "GD25Q32B", "MX25L3233F") {
+        RIG(model);
+        CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){0, 0xFF, 0xFC}, &error));
+        CHECK_EQUAL(truth().status[0], 0xFC);
+    }
+    /* The lift and the witness together set them all. */
+    RIG("W25Q16JV", .has_wp = true);
+    CHECK_OK(PROTECT(0, rig.size - BLOCK, .has_lock = true, .lock = FG_LOCK_HARDWARE));
+    rig_scribble(0, BLOCK);
+    CHECK_OK(rig_write_random(0, BLOCK));
+    CHECK_ARRAY();
+}
+
+TEST(a_register_write_that_sets_an_unknown_bit_is_refused)
+{
+    FOR_PARTS(model, "W25Q16JV", "GD25Q32C") {
+        RIG(model);
+        CHECK_FAILS(fg_status_write(&rig.chip, &(struct fg_status_write){2, 0xFF, 0xA0}, &error),
+                    FG_UNSUPPORTED, "bits 80 of register 3");
+        CHECK_OK(fg_status_write(&rig.chip, &(struct fg_status_write){2, 0xFF, 0x40}, &error));
+    }
+}
+
+static bool writes_no_status(const struct fg_op *op)
+{
+    CHECK(op->opcode != 0x01);
+    return true;
+}
+
+TEST(four_lanes_do_not_end_a_hardware_lock_by_a_lasting_qe)
+{
+    RIG("MX25L3233F", .lanes = 4);
+    CHECK_OK(PROTECT(rig.size / 2, rig.size / 2, .has_lock = true, .lock = FG_LOCK_HARDWARE));
+    rig.meddle = writes_no_status;
+    CHECK_OK(rig_write_random(0, BLOCK));
+    CHECK_ARRAY();
+}
+
+static bool has_no_reset(const struct fg_op *op)
+{
+    return op->opcode != 0x66 && op->opcode != 0x99;
+}
+
+TEST(an_old_chip_on_a_line_that_floats_low_is_protected_without_a_third_register)
+{
+    RIG_UNATTACHED("W25Q32BV");
+    fg_sim_set_floats_low(rig.sim, true);
+    rig.meddle = has_no_reset;
+    CHECK_OK(rig_attach() && PROTECT(0, SECTOR));
+    start_again();
+    check_protects((struct fg_range){0, SECTOR});
 }

@@ -126,11 +126,33 @@ TEST(the_lock_bit_makes_no_volatile_setting_last)
 
 TEST(nothing_is_programmed_where_the_lock_could_not_follow)
 {
-    RIG("W25Q16JV");
+    FOR_PARTS(model, "W25Q16JV", "W25Q80DV", "W25Q32BV", "GD25Q32C") {
+        RIG(model);
+        fg_sim_set_status(rig.sim, 0, 0x80);
+        rig.faults->is_wp_tied_low = true;
+        CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_PROTECTION_LOCKED, "raise WP");
+        CHECK_TEXT(cells_of(1), "");
+    }
+}
+
+static bool hides_sfdp(const struct fg_op *op)
+{
+    if (op->opcode == 0x5A)
+        memset(op->rx, 0xFF, op->length);
+    return op->opcode != 0x5A;
+}
+
+TEST(a_chip_with_no_sfdp_is_asked_too_whether_the_lock_could_follow)
+{
+    RIG_UNATTACHED("W25Q80DV");
+    rig.meddle = hides_sfdp;
     fg_sim_set_status(rig.sim, 0, 0x80);
     rig.faults->is_wp_tied_low = true;
+    CHECK_OK(rig_attach());
     CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_PROTECTION_LOCKED, "raise WP");
     CHECK_TEXT(cells_of(1), "");
+    rig.faults->is_wp_tied_low = false;
+    CHECK_OK(write_text(1, 0, "FG-1", true) && truth().status[0] == 0x80);
 }
 
 static bool dips_after_the_program(FG_UNUSED const struct fg_op *op)
@@ -181,5 +203,30 @@ TEST(generations_that_do_not_agree_on_their_otp_are_offered_none)
     FOR_PARTS(model, "GD25Q16C", "GD25Q32B") {
         RIG(model);
         CHECK_FAILS(write_text(1, 0, "FG-1", true), FG_UNSUPPORTED, "no OTP register");
+    }
+}
+
+TEST(a_chip_that_is_wholly_protected_and_hardware_locked_takes_its_serial)
+{
+    FOR_PARTS(model, "W25Q16JV", "GD25Q32C") {
+        RIG(model, .has_wp = true);
+        fg_sim_set_status(rig.sim, 0, 0x9C);
+        CHECK_OK(write_text(1, 0, "FG-1", true));
+        CHECK(truth().status[0] == 0x9C && truth().otp_locked == 1);
+    }
+}
+
+TEST(a_locked_register_passes_again_under_a_status_lock_and_that_lock_keeps_its_range)
+{
+    const struct fg_protect_request request = {FG_PROTECT_ONLY, fg_ranges_of(0, 64 * FG_KIB),
+                                               .has_lock = true, .lock = FG_LOCK_SOFTWARE,
+                                               .is_volatile = true};
+    struct fg_protection state;
+
+    FOR_PARTS(model, "W25Q16JV", "W25Q32BV", "GD25Q32C") {
+        RIG(model);
+        CHECK_OK(write_text(1, 0, "FG-1", true) && fg_protect(&rig.chip, &request, &state, &error));
+        CHECK_OK(write_text(1, 0, "FG-1", true) && !changed);
+        CHECK(fg_sim_is_protected(rig.sim, 0, 1));
     }
 }
