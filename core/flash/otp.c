@@ -139,11 +139,40 @@ bool fg_otp_check_lockable(const struct fg_part *part, const struct fg_protectio
                        : "hardware locked by a low WP pin: raise WP");
 }
 
-/* Where the last byte is the lock, one command carries both, so that no crash can come between. */
+static uint32_t most_per_command(const struct fg_chip *chip)
+{
+    return chip->bus->max_tx ? chip->bus->max_tx - 1 - fg_part_address_bytes(&chip->part)
+                             : FG_MAX_OTP_REGISTER;
+}
+
+bool fg_otp_check_bus(const struct fg_chip *chip, const struct fg_otp_write *write,
+                      struct fg_error *error)
+{
+    return !chip->part.otp.is_one_shot || write->length <= most_per_command(chip) ||
+           fg_fail(error, FG_UNSUPPORTED,
+                   "the %s's OTP takes one command, ever, and this programmer carries only %" PRIu32
+                   " bytes in one",
+                   chip->part.name, most_per_command(chip));
+}
+
+static bool program_piece(struct fg_chip *chip, unsigned number, struct fg_range range,
+                          const uint8_t *bytes, struct fg_error *error)
+{
+    const struct fg_part *part = &chip->part;
+
+    if (part->family->program_otp)
+        return part->family->program_otp(chip, range, bytes, error);
+    return fg_program_one_time(chip, bit_of(number),
+                               FG_OP(part->otp.program_opcode,
+                                     FG_AT(part, address_of(part, number) + range.start),
+                                     FG_OUT(bytes, range.length)),
+                               (struct fg_wait){"OTP program", .time = part->otp.time}, error);
+}
+
+/* Where the last byte is the lock, one command carries both if the bus allows it. */
 static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_register *before,
                     const struct fg_otp_register *after, struct fg_error *error)
 {
-    const struct fg_part *part = &chip->part;
     uint8_t bytes[FG_MAX_OTP_REGISTER];
     uint32_t first = (uint32_t)fg_bytes_differ_at(before->bytes, after->bytes, after->size);
     uint32_t end = first;
@@ -153,14 +182,13 @@ static bool program(struct fg_chip *chip, unsigned number, const struct fg_otp_r
         if (bytes[i] != 0xFF)
             end = i + 1;
     }
-    if (part->family->program_otp)
-        return part->family->program_otp(chip, (struct fg_range){first, end - first}, bytes + first,
-                                         error);
-    return fg_program_one_time(chip, bit_of(number),
-                               FG_OP(part->otp.program_opcode,
-                                     FG_AT(part, address_of(part, number) + first),
-                                     FG_OUT(bytes + first, end - first)),
-                               (struct fg_wait){"OTP program", .time = part->otp.time}, error);
+    for (uint32_t at = first, length; at < end; at += length) {
+        length = FG_MIN(end - at, most_per_command(chip));
+        if (!fg_bytes_are(bytes + at, length, 0xFF) &&
+            !program_piece(chip, number, (struct fg_range){at, length}, bytes + at, error))
+            return false;
+    }
+    return true;
 }
 
 static bool check_lockable(struct fg_chip *chip, struct fg_error *error)
@@ -233,6 +261,6 @@ bool fg_otp_write(struct fg_chip *chip, const struct fg_otp_write *write,
 {
     *changed = false;
     fg_chip_enter(chip, FG_PHASE_OTP);
-    return fg_otp_validate(&chip->part, write, error) &&
+    return fg_otp_validate(&chip->part, write, error) && fg_otp_check_bus(chip, write, error) &&
            fg_chip_conclude(chip, write_register(chip, write, otp, changed, error), error);
 }

@@ -29,6 +29,9 @@ bool fg_otp_validate(const struct fg_part *part, const struct fg_otp_write *writ
                      struct fg_error *error);
 bool fg_otp_foresee(const struct fg_part *part, const struct fg_otp_write *write,
                     struct fg_otp_register *otp, bool *changes, struct fg_error *error);
+/* Can the socket's programmer carry it? */
+bool fg_otp_check_bus(const struct fg_chip *chip, const struct fg_otp_write *write,
+                      struct fg_error *error);
 /* Could a register be locked in this state? */
 bool fg_otp_check_lockable(const struct fg_part *part, const struct fg_protection *state,
                            struct fg_error *error);

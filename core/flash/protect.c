@@ -171,7 +171,10 @@ bool fg_protect(struct fg_chip *chip, const struct fg_protect_request *request,
                 struct fg_protection *state, struct fg_error *error)
 {
     fg_chip_enter(chip, FG_PHASE_PROTECT);
-    return fg_chip_conclude(chip, protect(chip, request, state, error), error);
+    if (!fg_chip_conclude(chip, protect(chip, request, state, error), error))
+        return false;
+    chip->doubts.lifted = (struct fg_range){0};
+    return true;
 }
 
 bool fg_protect_is_lasting(const struct fg_protect_request *request,

@@ -90,6 +90,7 @@ static bool open_sectors(struct fg_writer *writer, const struct fg_ranges *secto
     fg_chip_enter(chip, FG_PHASE_PROTECT);
     if (is_in_the_way(&writer->found, sectors)) {
         writer->report->lifts_protection = true;
+        chip->doubts.lifted = writer->at_worst.lifted;
         if (!chip->part.family->lift(chip, &writer->found, sectors, error))
             return false;
     }
@@ -143,6 +144,8 @@ static bool run_plan(struct fg_writer *writer, struct fg_error *error)
     struct fg_write_report planned = {0};
     const struct fg_ranges sectors = tally(writer, &planned);
 
+    if (writer->found.is_lift_lasting && is_in_the_way(&writer->found, &sectors))
+        writer->at_worst.lifted = writer->settled.lifted = writer->found.ranges.items[0];
     writer->report->estimate_us += planned.estimate_us;
     writer->report->has_trailed &= !sectors.count;
     writer->has_guessed_wrong = false;
@@ -172,6 +175,14 @@ static bool write_target(struct fg_writer *writer, struct fg_error *error)
            (!writer->report->has_trailed || fg_aliasing_check(writer, error));
 }
 
+static bool restore(struct fg_writer *writer, struct fg_error *error)
+{
+    if (!writer->chip->part.family->restore(writer->chip, &writer->found, error))
+        return false;
+    writer->chip->doubts.lifted = (struct fg_range){0};
+    return true;
+}
+
 static bool restore_protection(struct fg_writer *writer, bool ok, struct fg_error *error)
 {
     struct fg_chip *chip = writer->chip;
@@ -182,10 +193,8 @@ static bool restore_protection(struct fg_writer *writer, bool ok, struct fg_erro
     fg_chip_enter(chip, FG_PHASE_PROTECT);
     if (ok)
         return fg_chip_confirm(chip, error) &&
-               (chip->part.family->restore(chip, &writer->found, error) ||
-                fg_fail_in(error, "putting the protection back"));
-    if (fg_chip_answers(chip) ? !chip->part.family->restore(chip, &writer->found, &later)
-                              : writer->found.is_lift_lasting)
+               (restore(writer, error) || fg_fail_in(error, "putting the protection back"));
+    if (fg_chip_answers(chip) ? !restore(writer, &later) : writer->found.is_lift_lasting)
         fg_error_append(error, ". Its protection could not be put back: the status was %02X %02X",
                         writer->found.status.bytes[0], writer->found.status.bytes[1]);
     fg_bus_set_line(chip->bus, FG_LINE_WP, writer->found.is_wp_asserted, &later);

@@ -9,7 +9,7 @@ bool db_get_doubts(struct db *db, const char *chip, struct doubts *doubts)
 
 void db_put_doubts(struct db *db, const char *chip, const struct doubts *doubts)
 {
-    if (doubts->blocks.count || doubts->registers || doubts->unseen)
+    if (doubts->blocks.count || doubts->registers || doubts->unseen || doubts->lifted)
         SQL(db, "REPLACE INTO doubts VALUES (?, ?)", TEXT(chip), RECORD(doubts, doubts));
     else
         SQL(db, "DELETE FROM doubts WHERE chip = ?", TEXT(chip));

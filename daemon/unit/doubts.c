@@ -12,6 +12,10 @@ bool doubts_commit(struct doubt_record *record, struct db *db, const struct fg_d
 
     stored.registers = doubts->registers;
     stored.unseen = doubts->unseen;
+    if (doubts->lifted.length) {
+        stored.lifted = NEW(range);
+        *stored.lifted = (struct range){doubts->lifted.start, true, doubts->lifted.length};
+    }
     FG_DOUBTS_EACH(run, doubts, FG_DOUBT_REACH)
         *LIST_ADD(&stored.blocks) = (struct range){run.start, true, run.length};
     db_put_doubts(db, chip, &stored);
@@ -38,6 +42,8 @@ static bool load(struct doubt_record *record, struct fg_error *error)
     db_get_doubts(db, chip, &stored);
     record->on_disk =
         (struct fg_doubts){.registers = (uint8_t)stored.registers, (uint8_t)stored.unseen};
+    if (stored.lifted)
+        record->on_disk.lifted = (struct fg_range){stored.lifted->start, stored.lifted->length};
     LIST_EACH(run, &stored.blocks)
         fg_doubts_set(&record->on_disk, (struct fg_range){run->start, run->length}, true);
     return db_check(db, error);
@@ -83,6 +89,11 @@ void doubts_describe(const struct fg_doubts *doubts, struct unit *unit)
                     unit->unique_id ? ""
                                     : ". The chip has no factory ID, so only this socket knows: "
                                       "elsewhere, or after another chip, use forceErase");
+    if (doubts->lifted.length)
+        *LIST_ADD(&unit->warnings) = xprintf(
+            "a write%s was cut off while it had lifted the protection of %s: protect that again",
+            unit->unique_id ? "" : " to this chip, or to an earlier one in this socket,",
+            fg_ranges_format(&(struct fg_ranges){1, {doubts->lifted}}).text);
     if (doubts->registers)
         *LIST_ADD(&unit->warnings) =
             xprintf("a program of %s was cut short or flagged",

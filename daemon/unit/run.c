@@ -31,7 +31,8 @@ bool run_foresee_otp_write(struct run *run, const struct fg_otp_write *write, bo
     const bool was_locked = otp && otp->is_locked;
     const struct fg_protection *state;
 
-    if (!otp || !fg_otp_foresee(part, write, otp, changes, error))
+    if (!otp || !fg_otp_foresee(part, write, otp, changes, error) ||
+        !fg_otp_check_bus(&run->chip, write, error))
         return false;
     if (otp->is_locked == was_locked || !part->family->status_lock_holds_otp)
         return true;

@@ -281,6 +281,11 @@ static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
     if (!run->chip.bus)
         return ok;
     doubts_describe(&run->chip.doubts, run->unit);
+    /* With no factory ID, every later chip in the socket would get that warning. */
+    if (ok && run->chip.doubts.lifted.length && unit_gives_verdict(run->unit)) {
+        run->chip.doubts.lifted = (struct fg_range){0};
+        doubts_update(&run->doubts, &run->chip.doubts);
+    }
     if (run->chip.has_bad_wire)
         texts_add(&run->unit->warnings,
                   "reads on several lanes differ from those on one, so one lane was used: check "

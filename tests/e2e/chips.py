@@ -53,7 +53,7 @@ class Control(c.Structure):
     _fields_ = [(name, c.c_int64) for name in (
         "points", "messages", "kill_in", "swap_in", "error_in", "lanes", "pull_in", "dip_in",
         "flip_in", "flip_out", "flip_bit", "full_in", "is_full", "jump_in", "jump_s", "clock_s",
-        "writes")]
+        "writes", "holds_erases")]
 
 
 class Frame(c.Structure):

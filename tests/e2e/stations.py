@@ -1,4 +1,5 @@
 """The real daemon and the real client, on sockets behind the spidev shim."""
+import contextlib
 import http.client
 import json
 import os
@@ -199,6 +200,18 @@ class Station:
 
     def submit(self, *steps, **fields):
         return self.post("/v1/jobs", self.body(*steps, **fields))["id"]
+
+    @contextlib.contextmanager
+    def in_an_erase(self, chip, *steps, **fields):
+        """Gives a job whose first erase never ends, and whose wait for it starts afterwards."""
+        erases, chip.faults.stays_busy = chip.counts.erases, True
+        self.control.holds_erases = True
+        try:
+            job = self.submit(*steps, **fields)
+            wait_for(lambda: chip.counts.erases > erases, "the erase")
+            yield job
+        finally:
+            self.control.holds_erases = chip.faults.stays_busy = False
 
     def refuse(self, *steps, **fields):
         return self.refusal("/v1/jobs", self.body(*steps, **fields))

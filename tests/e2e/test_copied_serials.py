@@ -14,7 +14,7 @@ import threading
 import pytest
 
 from chips import AT26, DF081A, KIB, random_bytes
-from stations import CONFIRMED, reasons, span, wait_for
+from stations import CONFIRMED, reasons, span
 
 AT = 4 * KIB
 FIRMWARE = random_bytes(300)
@@ -150,10 +150,8 @@ def test_a_write_that_was_refused_has_replaced_nothing(station):
 
 def test_the_ledger_knows_before_the_erase(station):
     chip, = serialized_first(station, 1)
-    erases, chip.faults.time_percent = chip.counts.erases, 100000
-    job = station.submit({"erase": span(AT, AT)})
-    wait_for(lambda: chip.counts.erases > erases)
-    station.crash()
+    with station.in_an_erase(chip, {"erase": span(AT, AT)}) as job:
+        station.crash()
     unit, = station.start().wait(job)["units"]
     assert unit["warnings"] == ["it may have written over the serial FG-000001"]
     assert station.ledger()[0]["state"] == "REPLACED"

@@ -147,3 +147,17 @@ def test_a_hardware_lock_that_qe_would_end_does_not_pass(station):
 
     station.passes(status("QE", 0), locked)
     assert "no longer holds" in station.passes(status("QE", 1))[0]["warnings"][0]
+
+
+def test_the_next_unit_is_told_of_lasting_protection_that_a_crash_left_lifted(station):
+    chip = station.add("MX25L3233F")
+    top = chip.size - 64 * KIB
+    chip.poke(b"old", top)
+    station.start().passes({"protect": span(top, 64 * KIB)})
+    write = station.write(b"new" + bytes(4 * KIB - 3), offset=top)
+    with station.in_an_erase(chip, write):
+        station.crash()
+    chip.reinsert()
+    warning, = station.start().passes(write)[0]["warnings"]
+    assert "protection of 0x3F0000-0x3FFFFF" in warning and not chip.is_protected(top)
+    assert "warnings" not in station.passes(write)[0]

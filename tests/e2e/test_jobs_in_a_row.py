@@ -13,25 +13,16 @@ LOCKDOWN = {"lockdown": span(0, 64 * KIB)}
 LOOKS = [{"identify": {}}, {"read": {"length": 64}}, {"readOtp": {}}, {"tune": {}}]
 
 
-def hold_up(station, chip):
-    """Starts an erase that lasts until the chip is reinserted or the job is cancelled."""
-    chip.poke(b"\0", 512 * KIB)
-    erases, chip.faults.time_percent = chip.counts.erases, 10000000
-    job = station.submit({"erase": span(512 * KIB, 64 * KIB)})
-    wait_for(lambda: chip.counts.erases > erases)
-    chip.faults.time_percent = chip.speed
-    return job
-
-
 def lock_down(station):
     return station.submit(LOCKDOWN, part=DF081A, **CONFIRMED)
 
 
 def test_a_permanent_step_that_waits_behind_a_failure_is_cancelled(station):
     chip = station.add()
-    ahead = hold_up(station.start(), chip)
-    waiting = [station.submit(station.write(FIRMWARE)), lock_down(station), lock_down(station)]
-    station.post(f"/v1/jobs/{ahead}/cancel")
+    chip.poke(b"\0", 512 * KIB)
+    with station.start().in_an_erase(chip, {"erase": span(512 * KIB, 64 * KIB)}) as ahead:
+        waiting = [station.submit(station.write(FIRMWARE)), lock_down(station), lock_down(station)]
+        station.post(f"/v1/jobs/{ahead}/cancel")
     write, *permanent = map(station.wait, waiting)
     assert write["state"] == "PASSED" and chip.counts.permanent_commands == 0
     for job in permanent:

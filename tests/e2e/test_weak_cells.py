@@ -4,7 +4,7 @@ import pytest
 from boards import Provider
 from chips import (AS_IF_DONE, AT26, DF021, DF081A, FF041A, FLICKERING, KIB, MIB, PARTS,
                    random_bytes)
-from stations import CONFIRMED, reasons, span, wait_for
+from stations import CONFIRMED, reasons, span
 
 IMAGE = random_bytes(72 * KIB)
 BLOCK = span(0, 4 * KIB)
@@ -38,19 +38,15 @@ def test_a_second_flag_fails_and_the_next_run_still_erases(station, part):
 
 
 def cut_an_erase(station, chip, how):
-    erases = chip.counts.erases
     chip.faults.dip_after_writes = how == "dip"
-    chip.faults.time_percent = 100 if how == "dip" else 100000
-    job = station.submit({"erase": BLOCK})
-    wait_for(lambda: chip.counts.erases > erases)
-    if how == "cancel":
-        station.post(f"/v1/jobs/{job}/cancel")
-    elif how == "kill":
-        station.crash()
-        chip.reinsert()
-        station.start()
+    with station.in_an_erase(chip, {"erase": BLOCK}) as job:
+        if how == "cancel":
+            station.post(f"/v1/jobs/{job}/cancel")
+        elif how == "kill":
+            station.crash()
+            chip.reinsert()
+            station.start()
     assert station.wait(job)["state"] != "PASSED" and chip.has_weak_cells
-    chip.faults.time_percent = chip.speed
 
 
 @pytest.mark.parametrize("part, how, leaves", [

@@ -15,7 +15,7 @@ def with_dfu_suffix(data):
 
 def serprog_answers(*answers):
     """Each in a piece of its own, with a silence on either side."""
-    return b"".join(b"\0" + bytes([len(data)]) + data + b"\0" for data in map(bytes.fromhex, answers))
+    return b"".join(bytes([0, len(data)]) + data + b"\0" for data in map(bytes.fromhex, answers))
 
 
 BUILD = pathlib.Path("build-fuzz")

@@ -31,6 +31,7 @@ struct control {
     _Atomic int64_t jump_s;
     _Atomic int64_t clock_s; /* the wall clock's error */
     _Atomic int64_t writes;
+    _Atomic int64_t holds_erases; /* a message that starts one does not return while this is set */
 };
 
 struct control *shim_control(void);

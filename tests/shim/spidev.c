@@ -242,6 +242,7 @@ static int send_message(struct node *node, const struct spi_ioc_transfer *transf
     struct fg_sim *selected[MAX_SELECTED];
     size_t selected_count = shim_selected_chips(node->bus, selected, MAX_SELECTED);
     int total = check_message(node, transfers, count);
+    const uint32_t erases = fg_sim_counts(node->sim)->erases;
     uint64_t duration_ns = FG_WIRE_MESSAGE_NS;
     uint64_t start_ns;
     uint64_t at_ns;
@@ -264,6 +265,8 @@ static int send_message(struct node *node, const struct spi_ioc_transfer *transf
     for (size_t i = 0; i < selected_count; i++)
         send_frame(node, selected[i], transfers, count, start_ns);
     wait_until(at_ns);
+    while (control->holds_erases && fg_sim_counts(node->sim)->erases > erases)
+        usleep(1000);
     shim_point();
     return total;
 }
