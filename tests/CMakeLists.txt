@@ -8,8 +8,15 @@ add_test(NAME unit COMMAND unit-tests)
 # It carries its own simulator, built without sanitizers, so that any program can load it.
 file(GLOB shim_sources CONFIGURE_DEPENDS shim/*.c ../core/sim/*.c)
 list(FILTER shim_sources EXCLUDE REGEX "/(sim_bus|gpiod[12])\\.c$")
-add_library(shim-model OBJECT ${shim_sources} ../core/base/error.c ../core/bus/clock.c)
+# The shim stands in for libusb, and so takes only its header.
+pkg_check_modules(SHIM_USB libusb-1.0)
+if(NOT SHIM_USB_FOUND)
+  list(FILTER shim_sources EXCLUDE REGEX "/usb_[a-z0-9]+\\.c$")
+endif()
+add_library(shim-model OBJECT ${shim_sources} devices/record.c ../core/base/error.c
+            ../core/bus/clock.c)
 target_include_directories(shim-model PUBLIC ../core)
+target_include_directories(shim-model SYSTEM PRIVATE ${SHIM_USB_INCLUDE_DIRS})
 target_link_libraries(shim-model PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(shim-model PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
@@ -38,6 +45,9 @@ if(gpiod2_include)
   add_executable(flashgangd-gpiod2 ../daemon/main.c ../core/bus/gpio_v2.c)
   target_link_libraries(flashgangd-gpiod2 PRIVATE daemon core shim-gpiod2)
 endif()
+
+add_executable(serprog-device devices/serprog.c devices/serprog_commands.c devices/record.c)
+target_link_libraries(serprog-device PRIVATE core)
 
 # A daemon that takes every read-back for right, to show that the fault campaign can fail.
 add_executable(flashgangd-blind ../daemon/main.c faults/blind.c)

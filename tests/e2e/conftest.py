@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-pytest.register_assert_rewrite("stations", "chips", "fleets")
+pytest.register_assert_rewrite("stations", "chips", "devices", "fleets")
 
 from boards import Board  # noqa: E402
 from chips import BIN  # noqa: E402
@@ -12,9 +12,10 @@ from stations import Station  # noqa: E402
 
 @pytest.fixture
 def station(tmp_path):
-    """Not yet started. The test fails if a chip saw a violation, or the daemon ends badly."""
+    """Not yet started. A chip's or a device's violation fails the test, as does a bad exit."""
     station = Station(tmp_path)
     station.allows_violations = False
+    station.devices = []
     yield station
     try:
         found = [chip.counts.last_violation for chip in station.chips.values()
@@ -25,7 +26,13 @@ def station(tmp_path):
             found += [chip["lastViolation"] for chip in chips if chip.get("violations")]
         assert station.allows_violations or not found
     finally:
-        station.close()
+        try:
+            station.close()
+        finally:
+            for device in station.devices:
+                device.close()
+    assert not [device.last_violation for device in station.devices
+                if device.violations and not device.allows_violations]
 
 
 @pytest.fixture(params=["system", "gpiod2"])

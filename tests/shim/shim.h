@@ -7,6 +7,7 @@
  *   control       struct control, which a test changes while the program runs
  *   gpiochipN/    GPIO lines, as line.h describes them
  *   swapped       the file of a socket just before `swap_in` took its chip
+ *   usbN.*        a USB programmer behind libusb, as usb_port.h describes it
  */
 #pragma once
 
