@@ -1,7 +1,7 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, resources, history, listeners, scale, holdups, fleet, soak. With none named,
-all of them run but soak, which takes ten minutes.
+Sections: main, parts, programmers, resources, history, listeners, scale, holdups, fleet, soak. With
+none named, all of them run but soak, which takes ten minutes.
 """
 import os
 import socket
@@ -14,6 +14,7 @@ from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, MIB, random_bytes
 from fleet import fleet
 from holdups import holdups
 from load import scale, soak
+from programmers import programmers
 from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row
 
 RUNS = 3
@@ -211,8 +212,8 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, parts, resources, history, listeners, scale, holdups, fleet,
-                                soak)}
+                for section in (main, parts, programmers, resources, history, listeners, scale,
+                                holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")
