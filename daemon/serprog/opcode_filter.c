@@ -1,6 +1,9 @@
 #include "serprog/protocol.h"
 
 enum { WRITE_STATUS = 0x01, WRITE_STATUS_3 = 0x11, WRITE_STATUS_2 = 0x31, READ_BLOCK_LOCK = 0x3D };
+/* It reads the ID page of ST's M95 EEPROMs, but on DataFlash it programs a page from a buffer. */
+enum { READ_EEPROM_ID = 0x83 };
+enum { MAKER_ISSI = 0x9D, MAKER_MACRONIX = 0xC2 };
 
 /*
  * In the second status byte: SRP1, which with SRP0 locks for good, and the OTP lock bits 2 to 5.
@@ -37,4 +40,15 @@ bool serprog_allows(const uint8_t *command, size_t length)
     if (command[0] == READ_BLOCK_LOCK)
         return length < 3 || command[1] != 0x2A || (command[2] != 0x7F && command[2] != 0x80);
     return memchr(harmless, command[0], sizeof(harmless));
+}
+
+/* Its address has two bytes or three. */
+bool serprog_is_unsafe_probe(const uint8_t *command, size_t length, size_t read_length)
+{
+    return read_length && (length == 3 || length == 4) && command[0] == READ_EEPROM_ID;
+}
+
+bool serprog_allows_status_2(uint8_t maker)
+{
+    return maker != MAKER_MACRONIX && maker != MAKER_ISSI;
 }

@@ -19,6 +19,8 @@ enum {
 };
 
 #define BUS_SPI 0x08
+#define READ_ID 0x9F
+#define UNDRIVEN 0xFF
 /* The programs and the erases. */
 static const uint8_t changing_opcodes[] = {0x02, 0x12, 0xAD, 0xAF, 0x20, 0x21, 0x52, 0x5C, 0xD8,
                                            0xDC, 0x60, 0xC7, 0x62, 0x81, 0xD7, 0xDB, 0xC4};
@@ -31,6 +33,7 @@ struct session {
     struct fg_bus *bus;
     const struct serprog_link *link;
     uint32_t clock_hz;
+    uint8_t maker; /* the first byte of the chip's ID, or 0 until it has given one */
 };
 
 static bool receive_number(struct session *session, size_t size, uint32_t *number)
@@ -70,6 +73,21 @@ static bool make_op(const uint8_t *command, uint32_t length, uint32_t read_lengt
     return !read_length || length <= FG_OP_MAX_HEADER;
 }
 
+/* A chip that gives no ID is busy or asleep, and then enters no other mode either. */
+static bool may_read_status_2(struct session *session)
+{
+    uint8_t id[3] = {0};
+    struct fg_error error;
+
+    if (!session->maker) {
+        if (!session->bus->transfer(session->bus, &FG_OP(READ_ID, FG_IN(id, sizeof(id))), 1,
+                                    session->clock_hz, &error))
+            return false;
+        session->maker = id[0] == UNDRIVEN ? 0 : id[0];
+    }
+    return serprog_allows_status_2(session->maker);
+}
+
 static bool operate(struct session *session)
 {
     uint8_t command[MAX_COMMAND] = {0};
@@ -85,8 +103,14 @@ static bool operate(struct session *session)
         if (!session->link->receive(session->link->context, command,
                                     FG_MIN(length - done, sizeof(command))))
             return false;
-    if (length > sizeof(command) || read_length > session->bus->max_rx ||
-        !serprog_allows(command, length) || !make_op(command, length, read_length, &op))
+    if (length > sizeof(command) || read_length > session->bus->max_rx)
+        return refuse(session);
+    if (serprog_is_unsafe_probe(command, length, read_length)) {
+        memset(reply + 1, UNDRIVEN, read_length);
+        return session->link->send(session->link->context, reply, 1 + read_length);
+    }
+    if (!serprog_allows(command, length) || !make_op(command, length, read_length, &op) ||
+        (op.opcode == SERPROG_READ_STATUS_2 && !may_read_status_2(session)))
         return refuse(session);
     /* The clocks of a read would give a status write a further byte that nobody has checked. */
     if (read_length && !serprog_allows(command, length + read_length + 2))
@@ -122,7 +146,7 @@ static bool obey(struct session *session, uint32_t command)
     case QUERY_BUSES:
         return answer(session, 1, BUS_SPI);
     case QUERY_MAX_WRITE:
-        return answer(session, 3, FG_OP_MAX_TX);
+        return answer(session, 3, MAX_COMMAND);
     case QUERY_MAX_READ:
         return answer(session, 3, session->bus->max_rx);
     case SYNC:

@@ -17,3 +17,13 @@ void serprog_serve(struct fg_bus *bus, const struct serprog_link *link);
 
 /* Only commands that are known to change nothing for good pass. The part is not known here. */
 bool serprog_allows(const uint8_t *command, size_t length);
+
+/*
+ * A probe that must not pass, but must not be refused either: flashrom takes no notice of the NAK,
+ * and reads an ID from its stale buffer. The answer is that of a chip that ignores the command.
+ */
+bool serprog_is_unsafe_probe(const uint8_t *command, size_t length, size_t read_length);
+
+/* On some makers' chips this status read enters QPI mode, which one lane cannot leave. */
+#define SERPROG_READ_STATUS_2 0x35
+bool serprog_allows_status_2(uint8_t maker);

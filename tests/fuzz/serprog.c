@@ -24,7 +24,7 @@ static bool send(FG_UNUSED void *context, const uint8_t *bytes, size_t length)
 static bool transfer(struct fg_bus *bus, const struct fg_op *op, FG_UNUSED size_t count,
                      uint32_t clock_hz, FG_UNUSED struct fg_error *error)
 {
-    static const uint8_t permanent[] = {0x9B, 0x33, 0x34, 0x42, 0x6F, 0x71};
+    static const uint8_t permanent[] = {0x9B, 0x33, 0x34, 0x42, 0x6F, 0x71, 0x83, 0xB1, 0x2F};
     uint8_t header[FG_OP_MAX_HEADER];
 
     fg_op_header(op, header);

@@ -30,3 +30,18 @@ TEST(serprog_passes_protection_qe_and_drive_strength)
     FOR_PARTS(command, "01 FC", "01 1C 42", "31 42", "11 E4")
         CHECK(allows(command));
 }
+
+TEST(serprog_passes_no_dataflash_page_program_and_no_way_to_the_otp_of_macronix)
+{
+    FOR_PARTS(command, "83 000000", "83 0000", "B1", "2F", "68")
+        CHECK(!allows(command));
+}
+
+TEST(serprog_takes_83h_for_a_probe_only_if_it_has_an_address_and_reads)
+{
+    static const uint8_t command[5] = {0x83};
+
+    CHECK(serprog_is_unsafe_probe(command, 4, 3) && serprog_is_unsafe_probe(command, 3, 3));
+    CHECK(!serprog_is_unsafe_probe(command, 4, 0) && !serprog_is_unsafe_probe(command, 5, 3));
+    CHECK(!serprog_is_unsafe_probe(command + 1, 4, 3) && !serprog_is_unsafe_probe(command, 0, 3));
+}
