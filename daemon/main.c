@@ -29,6 +29,7 @@ enum option_id {
     CONFIG,
     DEMO,
     CHECK_CONFIG,
+    ONE_CALL, /* for `flashgang -p` alone, and so not in the help: a configuration's text */
     PRINT_SCHEMA,
     LISTEN,
     STATE_DIR,
@@ -50,8 +51,10 @@ static bool load(const option_values options, struct config *config, struct fg_e
 {
     const char *file = text_or(options[CONFIG], options[CHECK_CONFIG]);
 
-    if (file ? !config_load(file, config, error) : !config_parse(config_demo, ".", config, error))
+    if (file ? !config_load(file, config, error)
+             : !config_parse(text_or(options[ONE_CALL], config_demo), ".", config, error))
         return false;
+    config->is_private = options[ONE_CALL];
     if (options[STATE_DIR])
         text_replace(&config->state_dir, xstrdup(options[STATE_DIR]));
     return !options[LISTEN] || address_parse(options[LISTEN], &config->listen, error);
@@ -107,6 +110,7 @@ int main(int argc, char **argv)
         {"config", required_argument, NULL, CONFIG},
         {"demo", no_argument, NULL, DEMO},
         {"check-config", required_argument, NULL, CHECK_CONFIG},
+        {"one-call", required_argument, NULL, ONE_CALL},
         {"print-schema", required_argument, NULL, PRINT_SCHEMA},
         {"listen", required_argument, NULL, LISTEN},
         {"state-dir", required_argument, NULL, STATE_DIR},

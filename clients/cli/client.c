@@ -11,6 +11,8 @@
 struct client {
     CURL *curl;
     char *url;
+    const char *socket_path; /* of a private daemon, or NULL */
+    bool is_orphaned;
     struct login login;
     char problem[1000];
 };
@@ -32,6 +34,19 @@ struct client *client_open(const char *url, struct login login)
     client->login = login;
     client->curl = curl_easy_init();
     return client;
+}
+
+struct client *client_open_private(const char *socket_path, struct login login)
+{
+    struct client *client = client_open("localhost", login);
+
+    client->socket_path = socket_path;
+    return client;
+}
+
+bool client_is_orphaned(const struct client *client)
+{
+    return client->is_orphaned;
 }
 
 void client_close(struct client *client)
@@ -118,6 +133,7 @@ static CURLcode perform(struct client *client, struct transfer *transfer, const 
 
     curl_easy_reset(curl);
     curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_UNIX_SOCKET_PATH, client->socket_path);
     curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, request->verb);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
@@ -177,13 +193,14 @@ static enum exit_status exchange(struct client *client, struct request *request)
     if (result == CURLE_OK && status_of(client->curl) == 200 &&
         (request->answer || request->receive))
         return EXIT_PASSED;
+    client->is_orphaned = client->socket_path && result == CURLE_COULDNT_CONNECT;
     if (result == CURLE_OK)
         snprintf(problem, sizeof(client->problem),
                  "%s answers with HTTP status %ld, but not as a Flashgang station does",
                  client->url, status_of(client->curl));
     else
-        snprintf(problem, sizeof(client->problem), "no daemon answers at %s: %s", client->url,
-                 curl_easy_strerror(result));
+        snprintf(problem, sizeof(client->problem), "no daemon answers at %s: %s",
+                 text_or(client->socket_path, client->url), curl_easy_strerror(result));
     return EXIT_NO_DAEMON;
 }
 

@@ -31,9 +31,13 @@ struct login {
 };
 
 struct client *client_open(const char *url, struct login login);
+/* Over a Unix socket, whose path is borrowed too. */
+struct client *client_open_private(const char *socket_path, struct login login);
 void client_close(struct client *client);
 
 enum exit_status client_send(struct client *client, struct request *request);
+/* A station may come back, but a private daemon that has gone will not. */
+bool client_is_orphaned(const struct client *client);
 /* Prints why the latest request failed. */
 enum exit_status client_explain(const struct client *client, enum exit_status status);
 void request_end(struct request *request);

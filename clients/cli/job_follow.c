@@ -67,7 +67,7 @@ enum exit_status send_patiently(struct cli *cli, struct request *request)
 
     request->is_quiet = true;
     while (is_worth_repeating(request, status = client_send(cli->client, request)) &&
-           monotonic_ms() < deadline_ms)
+           !client_is_orphaned(cli->client) && monotonic_ms() < deadline_ms)
         usleep(RETRY_US);
     return status && !is_quiet ? client_explain(cli->client, status) : status;
 }
@@ -154,7 +154,8 @@ static enum exit_status follow(struct cli *cli, struct follower *follower, const
         status = client_send(cli->client, &stream);
         if (job_has_ended(follower->job) || must_stop(follower))
             continue;
-        if (status == EXIT_REFUSED || monotonic_ms() - follower->heard_ms > PATIENCE_MS) {
+        if (status == EXIT_REFUSED || client_is_orphaned(cli->client) ||
+            monotonic_ms() - follower->heard_ms > PATIENCE_MS) {
             bars_clear(&follower->bars);
             client_explain(cli->client, status);
             return cli_fail(FG_MAX(status, EXIT_REFUSED), "the result of job %s is not known", id);

@@ -3,6 +3,7 @@
 #include "client.h"
 #include "empty_values.h"
 #include "files.h"
+#include "private_call.h"
 
 #include <signal.h>
 
@@ -10,6 +11,9 @@
 
 static const struct option_spec global_options[] = {
     {"url", "URL", "the station; else FLASHGANG_URL, or " DEFAULT_URL},
+    {"programmer", "TEXT", "or -p: this programmer and no station, as in serprog:dev=/dev/ttyACM0"},
+    {"voltage", "VOLTS", "with -p: what the programmer supplies; 3.3 by default"},
+    {"clock", "HZ", "with -p: the highest clock, such as 2MHz; 10MHz by default"},
     {"token-file", "FILE", "holds the token; else FLASHGANG_TOKEN is the token"},
     {"ca-file", "FILE", "the certificates to trust for https; else FLASHGANG_CA_FILE"},
     {"json", NULL, "print the station's answer as JSON"},
@@ -65,9 +69,10 @@ static enum exit_status print_help(const struct command *command)
         print_options(global_options);
         return EXIT_PASSED;
     }
-    printf("Usage: flashgang [--url URL] [--json] COMMAND [ARGUMENTS]\n\n"
-           "Programs SPI NOR flash on a Flashgang station, as in:\n"
-           "  flashgang write firmware.bin --all\n");
+    printf("Usage: flashgang [--url URL | -p PROGRAMMER] [--json] COMMAND [ARGUMENTS]\n\n"
+           "Programs SPI NOR flash on a Flashgang station, or on one programmer, as in:\n"
+           "  flashgang write firmware.bin --all\n"
+           "  flashgang -p ch341a_spi write firmware.bin\n");
     print_commands(NULL);
     printf("\nOptions:\n");
     print_options(global_options);
@@ -103,10 +108,17 @@ static const struct option_spec *find_option(const struct command *command, cons
     return NULL;
 }
 
+static const char *long_form(const char *word)
+{
+    if (strcmp(word, "-h") == 0)
+        return "--help";
+    return strcmp(word, "-p") == 0 ? "--programmer" : word;
+}
+
 /* Moves `*at` past a value that stands apart. */
 static enum exit_status take_option(struct cli *cli, char ***at)
 {
-    const char *word = strcmp(**at, "-h") == 0 ? "--help" : **at;
+    const char *word = long_form(**at);
     size_t length = strcspn(word, "=");
     const struct option_spec *option =
         word[1] == '-' ? find_option(cli->command, word + 2, length - 2) : NULL;
@@ -198,6 +210,8 @@ static enum exit_status connect_and_run(struct cli *cli)
     }
     if (text_equal(login.token, ""))
         login.token = NULL;
+    if (private_call_is_wanted(cli))
+        return private_call_run(cli, login);
     cli->client =
         client_open(text_or(cli_setting(cli, "url", "FLASHGANG_URL"), DEFAULT_URL), login);
     return cli->command->run(cli);

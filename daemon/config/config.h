@@ -113,6 +113,7 @@ struct fleet_config {
 
 struct config {
     struct address listen;
+    bool is_private; /* it serves one call of `flashgang -p`, on the socket at standard input */
     char *state_dir;
     char *station;
     char *tls_cert;

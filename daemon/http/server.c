@@ -72,6 +72,8 @@ static char *peer_of(struct MHD_Connection *connection)
     struct address peer = {.length = raw->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6)
                                                                 : sizeof(struct sockaddr_in)};
 
+    if (raw->sa_family == AF_UNIX)
+        return xstrdup("local");
     memcpy(&peer.storage, raw, peer.length);
     return address_host(&peer);
 }
@@ -201,6 +203,11 @@ struct server *server_open(const struct config *config, struct store *store, str
     server->fd = -1;
     server->logins = logins_open();
     server->limits = limits_open(config->client_timeout_s, config->tls_cert);
+    if (config->is_private) {
+        server->fd = STDIN_FILENO;
+        server->url = xstrdup("standard input");
+        return server;
+    }
     if (check_logins(config, store, error) &&
         read_pem(config->tls_cert, &server->tls_cert, error) &&
         read_pem(config->tls_key, &server->tls_key, error) &&

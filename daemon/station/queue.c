@@ -300,6 +300,8 @@ static bool may_go_on(struct queue *queue, struct db *db, const struct unit *uni
                        "the station stopped while this unit ran: run the job on this chip again");
     if (!socket)
         return fg_fail(cause, FG_SOCKET_OFFLINE, "the socket is no longer in the configuration");
+    if (queue->config->is_private)
+        return fg_fail(cause, FG_INTERRUPTED, "the call that made this job ended before it ran");
     if (!db_get_job_without_units(db, unit->job, &job))
         return true;
     if (job.fleet)
