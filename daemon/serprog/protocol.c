@@ -1,5 +1,7 @@
 #include "serprog/protocol.h"
 
+#include "parts/opcodes.h"
+
 enum { ACK = 0x06, NAK = 0x15 };
 
 enum {
@@ -19,7 +21,6 @@ enum {
 };
 
 #define BUS_SPI 0x08
-#define READ_ID 0x9F
 #define UNDRIVEN 0xFF
 /* The programs and the erases. */
 static const uint8_t changing_opcodes[] = {0x02, 0x12, 0xAD, 0xAF, 0x20, 0x21, 0x52, 0x5C, 0xD8,
@@ -33,7 +34,8 @@ struct session {
     struct fg_bus *bus;
     const struct serprog_link *link;
     uint32_t clock_hz;
-    uint8_t maker; /* the first byte of the chip's ID, or 0 until it has given one */
+    uint8_t maker; /* the first byte of the last ID that a chip gave, or 0 */
+    uint8_t last_opcode;
 };
 
 static bool receive_number(struct session *session, size_t size, uint32_t *number)
@@ -73,19 +75,50 @@ static bool make_op(const uint8_t *command, uint32_t length, uint32_t read_lengt
     return !read_length || length <= FG_OP_MAX_HEADER;
 }
 
-/* A chip that gives no ID is busy or asleep, and then enters no other mode either. */
-static bool may_read_status_2(struct session *session)
+static bool transfer(struct session *session, const struct fg_op *op)
 {
-    uint8_t id[3] = {0};
     struct fg_error error;
 
-    if (!session->maker) {
-        if (!session->bus->transfer(session->bus, &FG_OP(READ_ID, FG_IN(id, sizeof(id))), 1,
-                                    session->clock_hz, &error))
+    if (!session->bus->transfer(session->bus, op, 1, session->clock_hz, &error))
+        return false;
+    session->last_opcode = op->opcode;
+    if (op->opcode == FG_OP_READ_ID && op->rx && op->rx[0] && op->rx[0] != UNDRIVEN)
+        session->maker = op->rx[0];
+    return true;
+}
+
+static bool read_id(struct session *session, uint8_t id[SERPROG_ID_BYTES])
+{
+    return transfer(session, &FG_OP(FG_OP_READ_ID, FG_IN(id, SERPROG_ID_BYTES)));
+}
+
+/* A connection outlasts its chips, so the ID is read each time, and one read does not decide. */
+static bool suits_the_chip(struct session *session, const uint8_t *command, uint32_t length)
+{
+    const bool is_volatile = session->last_opcode == FG_OP_VOLATILE_WRITE_ENABLE;
+    uint8_t id[SERPROG_ID_BYTES];
+
+    for (int reads = 0; reads < 2; reads++)
+        if (!read_id(session, id) || !serprog_allows_on(id, command, length))
             return false;
-        session->maker = id[0] == UNDRIVEN ? 0 : id[0];
-    }
-    return serprog_allows_status_2(session->maker);
+    /* That enable holds only for the command that follows it. */
+    return !is_volatile || transfer(session, &FG_OP(FG_OP_VOLATILE_WRITE_ENABLE));
+}
+
+static bool may_pass(struct session *session, const uint8_t *command, uint32_t length,
+                     uint32_t read_length)
+{
+    uint8_t id[SERPROG_ID_BYTES];
+
+    if (!read_length && serprog_needs_id(command, length))
+        return suits_the_chip(session, command, length);
+    /* The clocks of a read would give a status write a further byte that nobody has checked. */
+    if (!serprog_allows(command, length) ||
+        (read_length && !serprog_allows(command, length + read_length + 2)))
+        return false;
+    /* A chip that gives no ID is busy or asleep, and then enters no other mode either. */
+    return command[0] != SERPROG_READ_STATUS_2 ||
+           ((session->maker || read_id(session, id)) && serprog_allows_status_2(session->maker));
 }
 
 static bool operate(struct session *session)
@@ -94,7 +127,6 @@ static bool operate(struct session *session)
     uint8_t reply[1 + FG_OP_MAX_RX] = {ACK};
     uint32_t length;
     uint32_t read_length;
-    struct fg_error error;
     struct fg_op op;
 
     if (!receive_number(session, 3, &length) || !receive_number(session, 3, &read_length))
@@ -109,18 +141,15 @@ static bool operate(struct session *session)
         memset(reply + 1, UNDRIVEN, read_length);
         return session->link->send(session->link->context, reply, 1 + read_length);
     }
-    if (!serprog_allows(command, length) || !make_op(command, length, read_length, &op) ||
-        (op.opcode == SERPROG_READ_STATUS_2 && !may_read_status_2(session)))
-        return refuse(session);
-    /* The clocks of a read would give a status write a further byte that nobody has checked. */
-    if (read_length && !serprog_allows(command, length + read_length + 2))
+    if (!may_pass(session, command, length, read_length) ||
+        !make_op(command, length, read_length, &op))
         return refuse(session);
     if (session->link->will_change &&
         memchr(changing_opcodes, op.opcode, sizeof(changing_opcodes)) &&
         !session->link->will_change(session->link->context))
         return refuse(session);
     op.rx = read_length ? reply + 1 : NULL;
-    if (!session->bus->transfer(session->bus, &op, 1, session->clock_hz, &error))
+    if (!transfer(session, &op))
         return refuse(session);
     return session->link->send(session->link->context, reply, 1 + read_length);
 }

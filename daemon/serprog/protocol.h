@@ -19,6 +19,14 @@ void serprog_serve(struct fg_bus *bus, const struct serprog_link *link);
 bool serprog_allows(const uint8_t *command, size_t length);
 
 /*
+ * Our own driver also writes some volatile bits of Adesto's parts, with commands that set one-time
+ * bits on others. Such a command passes only on a chip with the right JEDEC ID.
+ */
+#define SERPROG_ID_BYTES 3
+bool serprog_needs_id(const uint8_t *command, size_t length);
+bool serprog_allows_on(const uint8_t id[SERPROG_ID_BYTES], const uint8_t *command, size_t length);
+
+/*
  * A probe that must not pass, but must not be refused either: flashrom takes no notice of the NAK,
  * and reads an ID from its stale buffer. The answer is that of a chip that ignores the command.
  */

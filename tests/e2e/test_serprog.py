@@ -1,14 +1,17 @@
+import concurrent.futures
+import re
 import shutil
 import socket
 import subprocess
 
 import pytest
 
-from chips import DF021, DF081A, FF041A, random_bytes
-from stations import PATIENCE_S, wait_for
+from chips import DF021, DF081A, FF041A, PARTS, random_bytes
+from stations import CONFIRMED, PATIENCE_S, Station, reasons, wait_for
 
 ACK, NAK = b"\x06", b"\x15"
 FLASHROM = shutil.which("flashrom", path="/usr/sbin:/usr/bin")
+W25Q, GD25, MX25 = OTHER_PARTS = ("W25Q32JV", "GD25Q32C", "MX25L12835F")
 
 
 class Link:
@@ -44,11 +47,87 @@ def test_debians_flashrom_writes_through_the_port(station):
     station.passes({"verify": {"image": station.upload(data)}})
 
 
+def found_by_flashrom(programmer, env=None):
+    out = subprocess.run([FLASHROM, "-p", programmer], env=env, text=True, stdout=subprocess.PIPE)
+    return re.findall(r"^Found (.*) on \w+\.$", out.stdout, re.MULTILINE)
+
+
+def test_flashrom_finds_through_the_port_what_it_finds_through_spidev(station):
+    chips = [station.add(part, serprog="0") for part in PARTS + OTHER_PARTS]
+    station.allows_violations = True
+    with concurrent.futures.ThreadPoolExecutor(len(chips)) as pool:
+        direct = list(pool.map(
+            lambda chip: found_by_flashrom(f"linux_spi:dev={chip.path}", station.env), chips))
+        served = pool.map(lambda each: found_by_flashrom(f"serprog:ip={each['serprog']}"),
+                          station.start().get("/v1/sockets")["sockets"])
+        assert list(served) == direct and all(direct)
+    assert not any(chip.counts.permanent_commands + chip.counts.programs for chip in chips)
+
+
+def test_the_probe_for_an_eeprom_is_answered_but_never_reaches_the_chip(station):
+    chip = station.add(serprog="0")
+    link = Link(station.start())
+    assert link.spi("83000000", 3) == ACK + b"\xff" * 3 and link.spi("83000000") == NAK
+    assert not chip.counts.violations
+
+
+def test_a_macronix_chip_gets_no_command_for_qpi_or_its_otp(station):
+    chip = station.add(MX25, serprog="0")
+    link = Link(station.start())
+    for command, count in (("35", 0), ("35", 1), ("b1", 0), ("b1", 1), ("2f", 0), ("68", 0)):
+        assert (link.spi("06"), link.spi(command, count)) == (ACK, NAK), command
+    assert link.spi("9f", 1) == ACK + b"\xc2" and not chip.counts.permanent_commands
+
+
+def test_what_suits_one_chip_is_judged_anew_on_the_next(station):
+    chip = station.add(DF081A, serprog="0")
+    link = Link(station.start())
+    assert [link.spi(each) for each in ("06", "3108", "06", "33000000d0")] == [ACK] * 3 + [NAK]
+    assert not chip.counts.permanent_commands
+    for part, answer in ((MX25, NAK), (W25Q, ACK)):
+        chip.insert(part)
+        station.allows_violations = True
+        wait_for(lambda: link.spi("9f", 1) != ACK + b"\xff")
+        assert [link.spi(each) for each in ("06", "3108", "710502")] == [ACK, NAK, NAK]
+        assert link.spi("35", 1)[:1] == answer and not chip.counts.permanent_commands
+
+
+def test_the_longest_write_counts_the_opcode_and_the_address(station):
+    station.add(serprog="0")
+    station.allows_violations = True
+    link = Link(station.start())
+    assert link.ask(b"\x08") + link.ask(b"", 3) == ACK + (261).to_bytes(3, "little")
+    assert [link.spi("12" + "00" * count) for count in (260, 261)] == [ACK, NAK]
+
+
+@pytest.fixture
+def near(tmp_path):
+    """A second station, for sockets that are the first one's ports."""
+    (tmp_path / "near").mkdir()
+    near = Station(tmp_path / "near")
+    yield near
+    near.close()
+
+
+def test_another_station_writes_through_the_port_but_changes_nothing_for_good(station, near):
+    chips = [station.add(part, serprog="0") for part in PARTS + OTHER_PARTS]
+    for each in station.start().get("/v1/sockets")["sockets"]:
+        near.sections[f"socket {each['name']}"] = {"programmer": f"serprog:ip={each['serprog']}",
+                                                   "voltage": each["voltage"]}
+    # The last is the Macronix, whose OTP an identify would read.
+    near.start().passes({"identify": {}}, sockets=list(station.chips)[:-1])
+    for seed in (1, 2):
+        near.passes(near.write(random_bytes(600, seed)))
+        assert {chip.cells(0, 600) for chip in chips} == {random_bytes(600, seed)}
+    job = near.run({"writeOtp": {"text": "x"}}, sockets=["a2"], part=DF081A, **CONFIRMED)
+    assert reasons(job) == ["BUS_ERROR"] and not chips[1].counts.permanent_commands
+
+
 @pytest.mark.parametrize("part", [DF081A, FF041A])
 def test_permanent_commands_are_blocked(station, part):
     chip = station.add(part, serprog="0")
     link = Link(station.start())
-    for command in ("9b00000041", "33000000d0", "3455aa40d0", "3108", "010008", "710208", "4200"):
+    for command in ("9b00000041", "33000000d0", "3455aa40d0", "3128", "010008", "710208", "4200"):
         assert (link.spi("06"), link.spi(command)) == (ACK, NAK), command
     assert link.spi("0100", 1) == NAK
     assert link.spi("9f", 1) == ACK + b"\x1f"

@@ -45,3 +45,17 @@ TEST(serprog_takes_83h_for_a_probe_only_if_it_has_an_address_and_reads)
     CHECK(!serprog_is_unsafe_probe(command, 4, 0) && !serprog_is_unsafe_probe(command, 5, 3));
     CHECK(!serprog_is_unsafe_probe(command + 1, 4, 3) && !serprog_is_unsafe_probe(command, 0, 3));
 }
+
+TEST(serprog_passes_adestos_volatile_bits_only_on_the_parts_that_have_them)
+{
+    static const uint8_t df[] = {0x1F, 0x45, 0x01};
+    static const uint8_t ff[] = {0x1F, 0x44, 0x08};
+    static const uint8_t sle[] = {0x31, 0x08};
+    static const uint8_t tere[] = {0x71, 0x05, 0x02};
+
+    CHECK(serprog_allows_on(df, sle, 2) && !serprog_allows_on(ff, sle, 2));
+    CHECK(serprog_allows_on(ff, tere, 3) && !serprog_allows_on(df, tere, 3));
+    CHECK(!serprog_allows_on(df, (const uint8_t[]){0x31, 0x09}, 2));
+    CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x02, 0x08}, 3));
+    CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x05, 0x80}, 3));
+}
