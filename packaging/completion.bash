@@ -9,7 +9,10 @@ _flashgang() {
             said+="$word "
         fi
     done
-    if [[ $current == -* ]]; then
+    if [[ ${COMP_WORDS[COMP_CWORD - 1]} =~ ^(-p|--programmer)$ ]]; then
+        choices="serprog:dev= serprog:ip= ft2232_spi:type= ch341a_spi linux_spi:dev="
+        compopt -o nospace 2>/dev/null || true
+    elif [[ $current == -* ]]; then
         # shellcheck disable=SC2086 # a command may have two words
         choices=$("$program" $said --help | grep -oE -- '--[a-z][a-z-]*')
     else

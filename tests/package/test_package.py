@@ -45,10 +45,19 @@ def test_its_own_configuration_runs_the_main_job_and_tells_systemd(station):
 def test_it_has_its_name_and_its_system_files():
     package, = USR.parents[1].glob("build/*.deb")
     assert re.fullmatch(r"flashgang_[\d.]+_\w+\.deb", package.name)
-    assert "libmicrohttpd" in shell(f"dpkg-deb --field {package} Depends")
+    depends = shell(f"dpkg-deb --field {package} Depends")
+    assert all(name in depends for name in ("libmicrohttpd", "libusb-1.0", "libftdi1")), depends
     assert shell(f"dpkg-deb --info {package} conffiles") == "/etc/flashgang/flashgang.ini\n"
     assert "User=flashgang" in (USR / "lib/systemd/system/flashgang.service").read_text()
     assert (USR / "lib/udev/rules.d/70-flashgang.rules").exists()
+
+
+def test_its_client_finds_its_daemon_for_a_call_with_a_programmer(station):
+    chip = station.add()
+    subprocess.check_call([BIN / "flashgang", "-p", f"linux_spi:dev={chip.path}", "write",
+                           station.file("fw.bin", b"hello")],
+                          env={**station.env, "XDG_STATE_HOME": str(station.folder)})
+    assert chip.cells(0, 6) == b"hello\xff"
 
 
 def test_the_example_builds_against_the_library_and_writes_a_chip(station):
@@ -74,7 +83,8 @@ def test_a_man_page_names_every_command(program, page):
 @pytest.mark.parametrize("line, choices", [
     ("flashgang wri", "write write-otp write-status"), ("flashgang --json lot p", "pause"),
     ("flashgang lot start L1 --quan", "--quantity"), ("flashgang write fi", ""),
-    ("flashgangd --che", "--check-config")])
+    ("flashgang --prog", "--programmer"), ("flashgang -p ch", "ch341a_spi"),
+    ("flashgang -p ch341a_spi ver", "verify"), ("flashgangd --che", "--check-config")])
 def test_the_shell_completes_commands_and_options(line, choices):
     assert shell(f"""source {USR}/share/bash-completion/completions/flashgang
                      COMP_WORDS=({line}) COMP_CWORD={line.count(" ")}
