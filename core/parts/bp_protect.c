@@ -14,18 +14,23 @@ static bool put_for_now(struct fg_chip *chip, struct fg_bits bits, struct fg_err
  * The chip does not show its WP pin, so only a write tells whether SRP holds. Where that may have
  * to be a lasting one, the first real write tells.
  */
-static bool probe_stuck(struct fg_chip *chip, bool *is_stuck, struct fg_error *error)
+static bool probe_stuck(struct fg_chip *chip, struct fg_protection *protection,
+                        struct fg_error *error)
 {
+    const enum fg_volatility volatility = chip->part.bp.volatility;
     const uint32_t srp = fg_status_bits(&chip->part, FG_ROLE_SRP);
+    const struct fg_bits set = {srp, srp};
     bool is_done = false;
 
-    if (chip->part.bp.volatility != FG_VOLATILE_SURE || chip->bus->has_line[FG_LINE_WP])
+    if (volatility == FG_VOLATILE_NONE || chip->bus->has_line[FG_LINE_WP])
         return true;
     for (int i = 0; i < 2 && !is_done; i++)
         if (!fg_bp_put(chip, (struct fg_bits){srp, 0}, FG_PUT_VOLATILE, &is_done, error))
             return false;
-    *is_stuck = !is_done;
-    return fg_bp_write(chip, (struct fg_bits){srp, srp}, true, error);
+    protection->may_be_stuck = !is_done;
+    protection->is_stuck = !is_done && volatility != FG_VOLATILE_MAYBE;
+    return fg_bp_put(chip, set, FG_PUT_VOLATILE, &is_done, error) &&
+           (is_done || fg_bp_fail_refused(chip, set, error));
 }
 
 bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protection,
@@ -37,9 +42,10 @@ bool fg_bp_read_protection(struct fg_chip *chip, struct fg_protection *protectio
     };
     if (!fg_bp_read_status(chip, &protection->status, error))
         return false;
+    protection->lasting = protection->status;
     protection->lock = fg_bp_lock(&chip->part, fg_status_word(&protection->status));
     protection->is_stuck = protection->lock == FG_LOCK_SOFTWARE;
-    if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, &protection->is_stuck, error))
+    if (protection->lock == FG_LOCK_HARDWARE && !probe_stuck(chip, protection, error))
         return false;
     fg_bp_decode_range(&chip->part, protection);
     return protection->scheme == FG_SCHEME_RANGE ||
@@ -88,6 +94,14 @@ bool fg_bp_check_lock(const struct fg_chip *chip, const struct fg_protection *wa
                    "it is fixed on this chip");
 }
 
+static bool check_lock_lasts(const struct fg_part *part, uint32_t lasting, struct fg_error *error)
+{
+    return !(lasting & fg_status_bits(part, FG_ROLE_QE)) ||
+           fg_fail(error, FG_UNSUPPORTED,
+                   "QE is clear only until power-off, and then turns the WP pin off: clear it "
+                   "without volatile, for a hardware lock that lasts");
+}
+
 /* SRP never goes with SRL: on some chips the two together are for good. */
 static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protection *wanted)
 {
@@ -114,7 +128,11 @@ static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
     const struct fg_bits srp = srp_of(part, wanted);
     struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS)};
     struct fg_error later;
+    uint32_t lasting;
 
+    if (wanted->lock == FG_LOCK_HARDWARE && !is_volatile &&
+        !(fg_bp_read_lasting(chip, &lasting, error) && check_lock_lasts(part, lasting, error)))
+        return false;
     if (!fg_bp_bits_of_ranges(part, &wanted->ranges, &bits.value, error) ||
         !fg_bp_write(chip, bits, is_volatile, error))
         return false;
@@ -143,12 +161,55 @@ bool fg_bp_protect(struct fg_chip *chip, const struct fg_protection *found,
     return fg_sectors_protect(chip, &wanted->ranges, error);
 }
 
+static void foresee_bits(struct fg_status *status, struct fg_bits bits)
+{
+    *status = fg_status_of_word(fg_bits_over(fg_status_word(status), bits));
+}
+
+bool fg_bp_foresee_protect(const struct fg_part *part, struct fg_protection *wanted,
+                           bool is_volatile, struct fg_error *error)
+{
+    const uint32_t wps = fg_status_bits(part, FG_ROLE_WPS);
+    const uint32_t srl = fg_status_bits(part, FG_ROLE_SRL);
+    const bool by_range = wanted->scheme == FG_SCHEME_RANGE;
+    struct fg_bits bits = srp_of(part, wanted);
+    uint32_t word = wps;
+
+    if (by_range && !fg_bp_bits_of_ranges(part, &wanted->ranges, &word, error))
+        return false;
+    bits.mask |= wps | (by_range ? fg_bp_range_bits(part) : 0);
+    bits.value |= word;
+    foresee_bits(&wanted->status, bits);
+    foresee_bits(&wanted->status,
+                 (struct fg_bits){srl, wanted->lock == FG_LOCK_SOFTWARE ? srl : 0});
+    if (!by_range || is_volatile)
+        return true;
+    foresee_bits(&wanted->lasting, bits);
+    return wanted->lock != FG_LOCK_HARDWARE ||
+           check_lock_lasts(part, fg_status_word(&wanted->lasting), error);
+}
+
+/* Only power-off is sure to end a software lock. Block locks that come into use are all set. */
+void fg_bp_foresee_status(const struct fg_part *part, struct fg_protection *state, bool is_reset)
+{
+    const struct fg_bits lasting = {~fg_status_bits(part, FG_ROLE_SRL),
+                                    fg_status_word(&state->lasting)};
+
+    if (is_reset)
+        foresee_bits(&state->status, lasting);
+    if (is_reset || state->scheme == FG_SCHEME_RANGE)
+        state->ranges = fg_ranges_of(0, part->size);
+    state->lock = fg_bp_lock(part, fg_status_word(&state->status));
+    fg_bp_decode_range(part, state);
+}
+
 bool fg_bp_confirm_lasting(struct fg_chip *chip, const struct fg_protection *found,
                            struct fg_error *error)
 {
     const struct fg_part *part = &chip->part;
+    const uint32_t qe = found->lock == FG_LOCK_HARDWARE ? fg_status_bits(part, FG_ROLE_QE) : 0;
     const struct fg_bits bits = {fg_bp_range_bits(part) | fg_status_bits(part, FG_ROLE_WPS) |
-                                     fg_status_bits(part, FG_ROLE_SRP),
+                                     fg_status_bits(part, FG_ROLE_SRP) | qe,
                                  fg_status_word(&found->status)};
 
     return fg_bp_check_lasting(chip, bits, error) &&

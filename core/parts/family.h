@@ -50,12 +50,14 @@ struct fg_protection {
     struct fg_ranges locked_down;
     struct fg_ranges leaky; /* protected, yet a large erase goes through */
     bool is_stuck;          /* the lock cannot be released from this socket */
+    bool may_be_stuck;      /* it refused a volatile write, which it may not have */
     bool is_wp_asserted;    /* by the socket's own line */
     bool is_vague;    /* `ranges` is the whole chip, of which some unknown part may be protected */
     bool is_unproven; /* more than `ranges` may be protected, if that is not empty */
     bool is_lock_named;   /* in a wanted state: a step asked for `lock` */
     bool is_lift_lasting; /* what a write lifts does not come back with the power */
     struct fg_status status;
+    struct fg_status lasting; /* in a forecast: the same, without the job's volatile settings */
     uint8_t lock_register[FG_MAX_LOCK_REGISTER];
 };
 
@@ -110,6 +112,11 @@ struct fg_family {
                        struct fg_error *error);
     bool (*protect)(struct fg_chip *chip, const struct fg_protection *found,
                     const struct fg_protection *wanted, bool is_volatile, struct fg_error *error);
+    /* Brings `status` and `lasting` to what `protect` will leave. May be NULL. */
+    bool (*foresee_protect)(const struct fg_part *part, struct fg_protection *wanted,
+                            bool is_volatile, struct fg_error *error);
+    /* The other way round: after a status write or a reset. May be NULL. */
+    void (*foresee_status)(const struct fg_part *part, struct fg_protection *state, bool is_reset);
     /* For protection that was found in place, and is to count as lasting. May be NULL. */
     bool (*confirm_lasting)(struct fg_chip *chip, const struct fg_protection *found,
                             struct fg_error *error);
