@@ -22,7 +22,8 @@ void print_sockets(json_t *answer)
             grid_add(&grid, "simulated %s",
                      flag_at(chip, "present") ? text_at(chip, "part") : "(empty)");
         else
-            grid_add(&grid, "%s", text_at(socket, "spidev"));
+            grid_add(&grid, "%s",
+                     text_at(socket, *text_at(socket, "programmer") ? "programmer" : "spidev"));
         grid_add(&grid, "%g V", number_at(socket, "voltage"));
         grid_add(&grid, "%g MHz", number_at(socket, "clockHz") / 1e6);
         grid_add(&grid, "%.0f", number_at(socket, "lanes"));

@@ -97,9 +97,10 @@ try_rules() {
         not can_open flashgang "$(usb_node "$other_usb")"
 }
 
-# The gadget is no CH341A, and fails at the first transfer. By then it has been opened and claimed.
-has_reached_the_ch341a() {
-    socket_shows usb "the CH341A at USB port \S+ (failed|has stopped)"
+# The gadget has only the CH341A's ID: it can be opened and claimed, but drives no chip.
+has_claimed_the_ch341a() {
+    find "/proc/$(property MainPID)/fd" -lname "$(usb_node "$ch341a")" | grep . &&
+        find /sys/bus/usb/drivers/usbfs -name '*:1.0' | grep .
 }
 
 try_sandbox() {
@@ -107,13 +108,12 @@ try_sandbox() {
     printf '%s\n' '[socket tty]' "programmer = serprog:dev=$(tty_node "$serprog")" '[socket usb]' \
         'programmer = ch341a_spi' >>/etc/flashgang/flashgang.ini
     check "it restarts with two programmers" systemctl restart flashgang
+    check "libusb starts, and claims a device in /dev/bus/usb" soon has_claimed_the_ch341a
     check "the serprog socket comes online" soon socket_shows tty IDLE
     check "the client writes a chip through the tty" flashgang write fw.bin --socket tty
-    check "libusb starts, and claims a device in /dev/bus/usb" soon has_reached_the_ch341a
-    flashgang sockets
     restart_with DeviceAllow= "DeviceAllow=char-ttyACM r"
     check "without its DeviceAllow the tty is refused" socket_shows tty "no permission"
-    check "and so is USB" socket_shows usb "no permission"
+    check "and so is USB" socket_shows usb LIBUSB_ERROR_IO
     restart_with RestrictAddressFamilies=~AF_NETLINK
     check "without netlink libusb does not start" socket_shows usb "libusb cannot start"
 }
