@@ -45,6 +45,7 @@ static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, u
 {
     struct fg_clock *clock = chip->bus->clock;
     uint64_t pause_ns = wait->time.typical_us * FG_NS_PER_US / 256;
+    uint64_t late_ns = 0;
 
     for (*busy_ns = 0;;) {
         /* Taken before the poll, so that a thread that was held up still polls once more. */
@@ -59,7 +60,10 @@ static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, u
         if (poll.is_floating &&
             (!fg_chip_confirm(chip, error) || (wait->work && !fg_fail_dip(error))))
             return false;
-        if (elapsed_ns > limit_ns(wait->time))
+        /* A posted command is known to have reached the chip only once a poll is answered. */
+        if (chip->bus->is_remote && !*busy_ns)
+            late_ns = fg_clock_now_ns(clock) - start_ns;
+        if (elapsed_ns > late_ns + limit_ns(wait->time))
             return time_out(chip, wait, error);
         if (wait->may_abort && chip->can_abort && fg_chip_should_stop(chip) == FG_STOP_NOW)
             return chip->part.family->abort(chip, error) &&

@@ -1,8 +1,12 @@
 import concurrent.futures
+import contextlib
 import re
+import select
 import shutil
 import socket
 import subprocess
+import threading
+import time
 
 import pytest
 
@@ -121,6 +125,30 @@ def test_another_station_writes_through_the_port_but_changes_nothing_for_good(st
         assert {chip.cells(0, 600) for chip in chips} == {random_bytes(600, seed)}
     job = near.run({"writeOtp": {"text": "x"}}, sockets=["a2"], part=DF081A, **CONFIRMED)
     assert reasons(job) == ["BUS_ERROR"] and not chips[1].counts.permanent_commands
+
+
+def relay_pages_late(listener, far):
+    """Holds each page back for longer than a chip may take over it. The poll then catches up."""
+    with listener.accept()[0] as client, far, contextlib.suppress(ConnectionError):
+        while True:
+            for source in select.select([client, far], [], [])[0]:
+                if source is client and len(client.recv(999, socket.MSG_PEEK)) > 256:
+                    time.sleep(0.02)
+                if not (data := source.recv(65536)):
+                    return
+                (far if source is client else client).sendall(data)
+
+
+def test_a_page_that_arrives_late_is_not_taken_for_a_chip_that_hangs(station, near):
+    station.add(speed=200, serprog="0")
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        far = Link(station.start()).socket
+        far.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        threading.Thread(target=relay_pages_late, args=(listener, far), daemon=True).start()
+        port = listener.getsockname()[1]
+        near.sections["socket a1"] = {"programmer": f"serprog:ip=127.0.0.1:{port}"}
+        near.start().passes(near.write(random_bytes(2048)))
 
 
 @pytest.mark.parametrize("part", [DF081A, FF041A])
