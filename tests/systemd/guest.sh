@@ -93,6 +93,11 @@ try_rules() {
         has_udev "$(tty_node "$serprog")" ID_MM_DEVICE_IGNORE=1
     check "another tty is left to it" not has_udev "$(tty_node "$other_tty")" ID_MM_DEVICE_IGNORE=1
     check "and is closed to the desk" not can_open desk "$(tty_node "$other_tty")"
+    echo 'SUBSYSTEM=="tty", ATTRS{product}=="Other modem", ENV{FLASHGANG_SERPROG}="1"' \
+        >/etc/udev/rules.d/60-serprog.rules
+    udevadm control --reload
+    udevadm trigger --subsystem-match tty
+    check "until a local rule names it" lets_the_right_users_in "$(tty_node "$other_tty")"
     check "another USB device is closed to the daemon" \
         not can_open flashgang "$(usb_node "$other_usb")"
 }
