@@ -7,6 +7,7 @@
  *   control       struct control, which a test changes while the program runs
  *   gpiochipN/    GPIO lines, as line.h describes them
  *   swapped       the file of a socket just before `swap_in` took its chip
+ *   usbN.*        a USB programmer behind libusb, as usb_port.h describes it
  */
 #pragma once
 
@@ -31,6 +32,7 @@ struct control {
     _Atomic int64_t jump_s;
     _Atomic int64_t clock_s; /* the wall clock's error */
     _Atomic int64_t writes;
+    _Atomic int64_t holds_erases; /* a message that starts one does not return while this is set */
 };
 
 struct control *shim_control(void);
