@@ -1,4 +1,5 @@
 """`flashgang -p PROGRAMMER`, which runs a daemon of its own."""
+import fcntl
 import json
 import os
 import pathlib
@@ -9,6 +10,7 @@ import subprocess
 import pytest
 
 from chips import BIN, DF021, DF081A, DL161, KIB, MIB, random_bytes
+from devices import Ch341Device, FtdiDevice, SerprogDevice
 from stations import PATIENCE_S, reasons, wait_for
 
 DATA = random_bytes(600)
@@ -83,6 +85,40 @@ def test_it_writes_and_reads_with_no_station_and_remembers_the_units(desk):
     assert desk.json("read", "back.bin", "--length", len(DATA))["state"] == "PASSED"
     assert chip.cells(0, len(DATA)) == DATA == (desk.station.folder / "back.bin").read_bytes()
     assert len(desk.json("units")["units"]) == 2
+
+
+@pytest.mark.parametrize("kind", [SerprogDevice, FtdiDevice, Ch341Device])
+def test_it_writes_through_each_programmer_and_lets_go_of_the_pins(desk, kind):
+    device = kind(desk.station, latency_us=0)
+    desk.cli("write", "fw.bin", line=device.programmer)
+    assert device.chip.cells(0, len(DATA)) == DATA and not device.pins_on
+
+
+def test_usb_devices_and_the_ports_of_one_have_sockets_of_their_own(desk):
+    def name(line):
+        socket, = desk.json("sockets", line=line)["sockets"]
+        assert socket["state"] == "IDLE"
+        return socket["name"]
+
+    first = Ch341Device(desk.station)
+    alone = name("ch341a_spi")
+    second = Ch341Device(desk.station)
+    assert alone == name(f"ch341a_spi:usbpath={first.usb_path}")
+    assert alone != name(f"ch341a_spi:usbpath={second.usb_path}")
+    port_a = FtdiDevice(desk.station, type="2232H", serial="FT1")
+    port_b = FtdiDevice(desk.station, port="B", beside=port_a)
+    before = name(port_a.programmer)
+    port_a.plug("2-1")
+    assert before == name(port_a.programmer) != name(port_b.programmer)
+
+
+def test_a_programmer_that_is_barred_or_held_says_so(desk):
+    Ch341Device(desk.station, denied=True)
+    assert "no permission" in desk.cli("identify", line="ch341a_spi", status=1)
+    device = SerprogDevice(desk.station)
+    with open(os.open(device.path, os.O_RDONLY | os.O_NOCTTY)) as tty:
+        fcntl.flock(tty, fcntl.LOCK_EX)
+        assert "held by another program" in desk.cli("identify", line=device.programmer, status=1)
 
 
 def test_serials_and_recipes_last_from_call_to_call(desk):
