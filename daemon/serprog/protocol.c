@@ -1,5 +1,7 @@
 #include "serprog/protocol.h"
 
+#include "parts/opcodes.h"
+
 enum { ACK = 0x06, NAK = 0x15 };
 
 enum {
@@ -19,6 +21,7 @@ enum {
 };
 
 #define BUS_SPI 0x08
+#define UNDRIVEN 0xFF
 /* The programs and the erases. */
 static const uint8_t changing_opcodes[] = {0x02, 0x12, 0xAD, 0xAF, 0x20, 0x21, 0x52, 0x5C, 0xD8,
                                            0xDC, 0x60, 0xC7, 0x62, 0x81, 0xD7, 0xDB, 0xC4};
@@ -31,6 +34,8 @@ struct session {
     struct fg_bus *bus;
     const struct serprog_link *link;
     uint32_t clock_hz;
+    uint8_t maker; /* the first byte of the last ID that a chip gave, or 0 */
+    uint8_t last_opcode;
 };
 
 static bool receive_number(struct session *session, size_t size, uint32_t *number)
@@ -70,13 +75,58 @@ static bool make_op(const uint8_t *command, uint32_t length, uint32_t read_lengt
     return !read_length || length <= FG_OP_MAX_HEADER;
 }
 
+static bool transfer(struct session *session, const struct fg_op *op)
+{
+    struct fg_error error;
+
+    if (!session->bus->transfer(session->bus, op, 1, session->clock_hz, &error))
+        return false;
+    session->last_opcode = op->opcode;
+    if (op->opcode == FG_OP_READ_ID && op->rx && op->rx[0] && op->rx[0] != UNDRIVEN)
+        session->maker = op->rx[0];
+    return true;
+}
+
+static bool read_id(struct session *session, uint8_t id[SERPROG_ID_BYTES])
+{
+    return transfer(session, &FG_OP(FG_OP_READ_ID, FG_IN(id, SERPROG_ID_BYTES)));
+}
+
+/* A connection outlasts its chips, so the ID is read each time, and one read does not decide. */
+static bool suits_the_chip(struct session *session, const uint8_t *command, uint32_t length)
+{
+    const bool is_volatile = session->last_opcode == FG_OP_VOLATILE_WRITE_ENABLE;
+    uint8_t id[SERPROG_ID_BYTES];
+
+    for (int reads = 0; reads < 2; reads++)
+        if (!read_id(session, id) || !serprog_allows_on(id, command, length))
+            return false;
+    /* That enable holds only for the command that follows it. */
+    return !is_volatile || transfer(session, &FG_OP(FG_OP_VOLATILE_WRITE_ENABLE));
+}
+
+static bool may_pass(struct session *session, const uint8_t *command, uint32_t length,
+                     uint32_t read_length)
+{
+    uint8_t id[SERPROG_ID_BYTES];
+
+    if (!read_length && serprog_needs_id(command, length))
+        return suits_the_chip(session, command, length);
+    /* The clocks of a read would give a status write a further byte that nobody has checked. */
+    if (!serprog_allows(command, length) ||
+        (read_length && !serprog_allows(command, length + read_length + 2)))
+        return false;
+    /* A chip that gives no ID is busy or asleep, and then enters no other mode either. */
+    return command[0] != SERPROG_READ_STATUS_2 ||
+           ((session->maker || read_id(session, id)) && serprog_allows_status_2(session->maker));
+}
+
 static bool operate(struct session *session)
 {
     uint8_t command[MAX_COMMAND] = {0};
     uint8_t reply[1 + FG_OP_MAX_RX] = {ACK};
     uint32_t length;
     uint32_t read_length;
-    struct fg_error error;
     struct fg_op op;
 
     if (!receive_number(session, 3, &length) || !receive_number(session, 3, &read_length))
@@ -85,18 +135,21 @@ static bool operate(struct session *session)
         if (!session->link->receive(session->link->context, command,
                                     FG_MIN(length - done, sizeof(command))))
             return false;
-    if (length > sizeof(command) || read_length > session->bus->max_rx ||
-        !serprog_allows(command, length) || !make_op(command, length, read_length, &op))
+    if (length > sizeof(command) || read_length > session->bus->max_rx)
         return refuse(session);
-    /* The clocks of a read would give a status write a further byte that nobody has checked. */
-    if (read_length && !serprog_allows(command, length + read_length + 2))
+    if (serprog_is_unsafe_probe(command, length, read_length)) {
+        memset(reply + 1, UNDRIVEN, read_length);
+        return session->link->send(session->link->context, reply, 1 + read_length);
+    }
+    if (!may_pass(session, command, length, read_length) ||
+        !make_op(command, length, read_length, &op))
         return refuse(session);
     if (session->link->will_change &&
         memchr(changing_opcodes, op.opcode, sizeof(changing_opcodes)) &&
         !session->link->will_change(session->link->context))
         return refuse(session);
     op.rx = read_length ? reply + 1 : NULL;
-    if (!session->bus->transfer(session->bus, &op, 1, session->clock_hz, &error))
+    if (!transfer(session, &op))
         return refuse(session);
     return session->link->send(session->link->context, reply, 1 + read_length);
 }
@@ -122,7 +175,7 @@ static bool obey(struct session *session, uint32_t command)
     case QUERY_BUSES:
         return answer(session, 1, BUS_SPI);
     case QUERY_MAX_WRITE:
-        return answer(session, 3, FG_OP_MAX_TX);
+        return answer(session, 3, MAX_COMMAND);
     case QUERY_MAX_READ:
         return answer(session, 3, session->bus->max_rx);
     case SYNC:

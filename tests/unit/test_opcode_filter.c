@@ -30,3 +30,32 @@ TEST(serprog_passes_protection_qe_and_drive_strength)
     FOR_PARTS(command, "01 FC", "01 1C 42", "31 42", "11 E4")
         CHECK(allows(command));
 }
+
+TEST(serprog_passes_no_dataflash_page_program_and_no_way_to_the_otp_of_macronix)
+{
+    FOR_PARTS(command, "83 000000", "83 0000", "B1", "2F", "68")
+        CHECK(!allows(command));
+}
+
+TEST(serprog_takes_83h_for_a_probe_only_if_it_has_an_address_and_reads)
+{
+    static const uint8_t command[5] = {0x83};
+
+    CHECK(serprog_is_unsafe_probe(command, 4, 3) && serprog_is_unsafe_probe(command, 3, 3));
+    CHECK(!serprog_is_unsafe_probe(command, 4, 0) && !serprog_is_unsafe_probe(command, 5, 3));
+    CHECK(!serprog_is_unsafe_probe(command + 1, 4, 3) && !serprog_is_unsafe_probe(command, 0, 3));
+}
+
+TEST(serprog_passes_adestos_volatile_bits_only_on_the_parts_that_have_them)
+{
+    static const uint8_t df[] = {0x1F, 0x45, 0x01};
+    static const uint8_t ff[] = {0x1F, 0x44, 0x08};
+    static const uint8_t sle[] = {0x31, 0x08};
+    static const uint8_t tere[] = {0x71, 0x05, 0x02};
+
+    CHECK(serprog_allows_on(df, sle, 2) && !serprog_allows_on(ff, sle, 2));
+    CHECK(serprog_allows_on(ff, tere, 3) && !serprog_allows_on(df, tere, 3));
+    CHECK(!serprog_allows_on(df, (const uint8_t[]){0x31, 0x09}, 2));
+    CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x02, 0x08}, 3));
+    CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x05, 0x80}, 3));
+}
