@@ -2,7 +2,7 @@
  * WCH's CH341A. It takes packets of up to 32 bytes, of which a short one ends a USB transfer, and
  * answers each packet of SPI bytes with one of its own. Its clock is fixed.
  */
-#include "bus/usb.h"
+#include "bus/usb_slot.h"
 
 enum { SPI_STREAM = 0xA8, I2C_STREAM = 0xAA, PIN_STREAM = 0xAB };
 enum { I2C_SET_MODE = 0x60, I2C_100_KHZ_AND_ONE_LANE = 0x01, I2C_END = 0x00 };
@@ -22,11 +22,6 @@ enum { ENDPOINT_OUT = 0x02, ENDPOINT_IN = 0x82 };
 /* Reads that wait at one time. The device stops when none does. */
 #define WINDOW 32
 
-struct slot {
-    struct libusb_transfer *transfer;
-    bool is_pending;
-};
-
 struct ch341a {
     struct fg_wired_bus wired;
     libusb_context *context;
@@ -34,7 +29,7 @@ struct ch341a {
     struct fg_usb_label label;
     struct fg_error failure; /* after which it is out of step */
     bool are_pins_on;
-    struct slot slots[MAX_OPS + 1 + WINDOW]; /* those that write, and then those that read */
+    struct fg_usb_slot slots[MAX_OPS + 1 + WINDOW]; /* those that write, and then those that read */
 
     /* The exchange in hand, in packets. */
     uint8_t out[MAX_PACKETS][PACKET];
@@ -103,56 +98,21 @@ static void add_op(struct ch341a *self, const struct fg_op *op)
     }
 }
 
-static void LIBUSB_CALL on_end(struct libusb_transfer *transfer)
+static bool check(struct ch341a *self, int result)
 {
-    ((struct slot *)transfer->user_data)->is_pending = false;
-}
-
-static bool submit(struct ch341a *self, struct slot *slot, uint8_t endpoint, uint8_t *bytes,
-                   size_t length)
-{
-    int result;
-
-    libusb_fill_bulk_transfer(slot->transfer, self->handle, endpoint, bytes, (int)length, on_end,
-                              slot, TIMEOUT_MS);
-    slot->is_pending = true;
-    result = libusb_submit_transfer(slot->transfer);
-    if (result != 0)
-        slot->is_pending = false;
     return result == 0 || fg_usb_fail(result, &self->label, &self->failure);
 }
 
-/* libusb's own timeout ends each transfer, and this deadline is in case it does not. */
-static bool await(struct ch341a *self, const struct slot *slot)
+static bool submit(struct ch341a *self, struct fg_usb_slot *slot, uint8_t endpoint, uint8_t *bytes,
+                   size_t length)
 {
-    const uint64_t deadline_ns = fg_clock_now_ns(fg_real_clock()) + 2 * TIMEOUT_MS * FG_NS_PER_MS;
-
-    for (bool is_late = false; slot->is_pending && !is_late;) {
-        is_late = fg_clock_now_ns(fg_real_clock()) > deadline_ns;
-        libusb_handle_events_timeout(self->context, &(struct timeval){0, 100000});
-    }
-    return !slot->is_pending;
-}
-
-static bool finish(struct ch341a *self, const struct slot *slot)
-{
-    const struct libusb_transfer *transfer = slot->transfer;
-    int code = LIBUSB_ERROR_IO;
-
-    if (!await(self, slot) || transfer->status == LIBUSB_TRANSFER_TIMED_OUT)
-        code = LIBUSB_ERROR_TIMEOUT;
-    else if (transfer->status == LIBUSB_TRANSFER_NO_DEVICE)
-        code = LIBUSB_ERROR_NO_DEVICE;
-    else if (transfer->status == LIBUSB_TRANSFER_COMPLETED &&
-             transfer->actual_length == transfer->length)
-        return true;
-    return fg_usb_fail(code, &self->label, &self->failure);
+    return check(self, fg_usb_slot_submit(slot, self->handle, endpoint, bytes, length, TIMEOUT_MS));
 }
 
 /* All is queued at once, so that the whole exchange takes one round trip. */
 static bool exchange(struct ch341a *self)
 {
-    struct slot *reads = self->slots + MAX_OPS + 1;
+    struct fg_usb_slot *reads = self->slots + MAX_OPS + 1;
     size_t asked = 0;
     size_t at = 0;
     bool ok = true;
@@ -164,10 +124,10 @@ static bool exchange(struct ch341a *self)
         for (; ok && asked < FG_MIN(self->in_count, done + WINDOW); at += self->in_lengths[asked++])
             ok = submit(self, &reads[asked % WINDOW], ENDPOINT_IN, self->in + at,
                         self->in_lengths[asked]);
-        ok = ok && finish(self, &reads[done % WINDOW]);
+        ok = ok && check(self, fg_usb_slot_finish(&reads[done % WINDOW]));
     }
     for (size_t i = 0; ok && i < self->write_count; i++)
-        ok = finish(self, &self->slots[i]);
+        ok = check(self, fg_usb_slot_finish(&self->slots[i]));
     for (size_t i = 0; !ok && i < FG_COUNT(self->slots); i++)
         if (self->slots[i].is_pending)
             libusb_cancel_transfer(self->slots[i].transfer);
@@ -254,12 +214,8 @@ static void ch341a_close(struct fg_bus *bus)
 
     ch341a_let_go(bus, &ignored);
     fg_wired_bus_release(&self->wired);
-    /* One that libusb never gives back still points into all of this. */
-    for (size_t i = 0; i < FG_COUNT(self->slots); i++)
-        if (!await(self, &self->slots[i]))
-            return;
-    for (size_t i = 0; i < FG_COUNT(self->slots); i++)
-        libusb_free_transfer(self->slots[i].transfer);
+    if (!fg_usb_slots_close(self->slots, FG_COUNT(self->slots)))
+        return;
     if (self->handle) {
         libusb_release_interface(self->handle, 0);
         libusb_close(self->handle);
@@ -310,13 +266,9 @@ static void drop_stale_answers(struct ch341a *self)
 static bool start(struct ch341a *self, const struct fg_programmer *programmer, uint32_t clock_hz,
                   struct fg_error *error)
 {
-    for (size_t i = 0; i < FG_COUNT(self->slots); i++) {
-        self->slots[i].transfer = libusb_alloc_transfer(0);
-        if (!self->slots[i].transfer)
-            return fg_fail_memory(error);
-    }
     if (!fg_programmer_check_clock(clock_hz, CLOCK_HZ, clock_hz, error) ||
-        !open_device(self, &programmer->usb, error))
+        !open_device(self, &programmer->usb, error) ||
+        !fg_usb_slots_open(self->slots, FG_COUNT(self->slots), self->context, error))
         return false;
     drop_stale_answers(self);
     return ch341a_check(&self->wired.bus, error) && release_pins(self, error);

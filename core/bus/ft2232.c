@@ -1,5 +1,5 @@
 /* FTDI's FT232H, FT2232H and FT4232H, through the commands of their MPSSE (AN_108). */
-#include "bus/usb.h"
+#include "bus/usb_slot.h"
 
 #include <ctype.h>
 #include <ftdi.h>
@@ -24,6 +24,8 @@ enum { PIN_CLOCK = 1 << 0, PIN_OUT = 1 << 1, PIN_SELECT = 1 << 3, PIN_GPIOL0 = 1
 /* The FT232H's, in each direction, and the smallest. A chip whose answers fill it stops reading. */
 #define FIFO 1024
 #define MAX_DUE 64
+/* Writes that are under way at one time: a page, and its poll. */
+#define WRITES 2
 /* ftdi_usb_open_dev's code for an interface that is taken. */
 #define CANNOT_CLAIM (-5)
 /* All that one operation adds beside its data. */
@@ -49,7 +51,10 @@ struct ft2232 {
     bool are_pins_on;
     uint32_t divisor;
 
-    uint8_t out[FIFO];
+    struct fg_usb_slot writes[WRITES];
+    uint8_t written[WRITES][FIFO + 2];
+    size_t write_count;    /* since they were last waited for */
+    uint8_t out[FIFO + 2]; /* with room for the two commands that end a batch */
     size_t out_length;
     size_t sent_ahead; /* since the last answer was read */
     struct {
@@ -83,16 +88,38 @@ static void expect(struct ft2232 *self, uint8_t *bytes, uint32_t length)
     self->due_bytes += length;
 }
 
+static bool check(struct ft2232 *self, int result)
+{
+    return result == 0 || fg_usb_fail(result, &self->label, &self->failure);
+}
+
+static bool finish_writes(struct ft2232 *self)
+{
+    const size_t count = self->write_count;
+
+    self->write_count = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!check(self, fg_usb_slot_finish(&self->writes[i])))
+            return false;
+    return true;
+}
+
+/* It goes past libftdi1, whose write would cost a round trip of its own. */
 static bool flush(struct ft2232 *self)
 {
-    const int length = (int)self->out_length;
+    const size_t length = self->out_length;
+    size_t slot;
 
+    if (self->write_count == WRITES && !finish_writes(self))
+        return false;
+    slot = self->write_count++;
+    memcpy(self->written[slot], self->out, length);
     self->out_length = 0;
-    self->sent_ahead += (size_t)length;
-    self->ftdi->usb_write_timeout = TIMEOUT_MS + (int)(self->wire_ns / FG_NS_PER_MS);
-    return !length || ftdi_write_data(self->ftdi, self->out, length) == length ||
-           fg_fail(&self->failure, FG_BUS_ERROR, "%s has gone, or hangs: check its cable",
-                   self->label.text);
+    self->sent_ahead += length;
+    /* libftdi1 names its endpoints as the chip sees them. */
+    return check(self, fg_usb_slot_submit(&self->writes[slot], self->ftdi->usb_dev,
+                                          (uint8_t)self->ftdi->in_ep, self->written[slot], length,
+                                          TIMEOUT_MS + (unsigned)(self->wire_ns / FG_NS_PER_MS)));
 }
 
 /* The chip sends its status every few milliseconds, so a read with no data comes back at once. */
@@ -105,6 +132,9 @@ static bool take(struct ft2232 *self, uint8_t *bytes, uint32_t length, uint64_t 
         if (count < 0 || (!count && is_late))
             return fg_usb_fail(count ? count : LIBUSB_ERROR_TIMEOUT, &self->label, &self->failure);
         done += (uint32_t)count;
+        /* Silence may come of a write that has failed. */
+        if (!count && !finish_writes(self))
+            return false;
     }
     return true;
 }
@@ -125,6 +155,7 @@ static bool collect(struct ft2232 *self)
     deadline_ns = fg_clock_now_ns(fg_real_clock()) + TIMEOUT_MS * FG_NS_PER_MS + self->wire_ns;
     for (size_t i = 0; ok && i < self->due_count; i++)
         ok = take(self, self->due[i].bytes, self->due[i].length, deadline_ns);
+    ok = ok && finish_writes(self);
     self->due_count = self->due_bytes = self->sent_ahead = self->wire_ns = 0;
     self->ends_in_read = false;
     return ok && (!self->ftdi->readbuffer_remaining ||
@@ -148,7 +179,7 @@ static bool make_room(struct ft2232 *self, size_t length)
     if (self->due_count + 2 > MAX_DUE ||
         (self->due_bytes > FIFO / 2 && self->sent_ahead + self->out_length + length > FIFO))
         return collect(self);
-    return self->out_length + length <= sizeof(self->out) || flush(self);
+    return self->out_length + length <= FIFO || flush(self);
 }
 
 static bool add_op(struct ft2232 *self, const struct fg_op *op, uint32_t clock_hz)
@@ -240,6 +271,8 @@ static void ft2232_close(struct fg_bus *bus)
 
     ft2232_let_go(bus, &ignored);
     fg_wired_bus_release(&self->wired);
+    if (!fg_usb_slots_close(self->writes, WRITES))
+        return;
     if (self->ftdi) {
         ftdi_usb_close(self->ftdi);
         ftdi_free(self->ftdi);
@@ -313,7 +346,9 @@ static struct fg_wired_bus *open_ft2232(const struct fg_programmer *programmer, 
     if (!self->ftdi)
         fg_error_set(error, FG_SOCKET_OFFLINE, "libusb cannot start: this machine shows no USB");
     else if (fg_programmer_check_clock(clock_hz, real_hz, clock_hz, error) &&
-             open_device(self, programmer, error) && start_mpsse(self, error))
+             open_device(self, programmer, error) &&
+             fg_usb_slots_open(self->writes, WRITES, self->ftdi->usb_ctx, error) &&
+             start_mpsse(self, error))
         return &self->wired;
     ft2232_close(&self->wired.bus);
     return NULL;

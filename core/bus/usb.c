@@ -83,7 +83,8 @@ bool fg_usb_fail(int code, const struct fg_usb_label *label, struct fg_error *er
         return fg_fail(error, FG_BUS_ERROR, "%s has stopped answering: unplug it, and plug it in",
                        label->text);
     default:
-        return fg_fail(error, FG_BUS_ERROR, "%s failed (%s): check its cable", label->text,
+        return fg_fail(error, FG_BUS_ERROR,
+                       "%s failed (%s): check its cable, or a service's DeviceAllow", label->text,
                        libusb_error_name(code));
     }
 }

@@ -7,7 +7,6 @@
  * pause. */
 #define EAGER_NS (80 * FG_NS_PER_US)
 #define EAGER_STEP_NS 4000u
-#define REMOTE_HITS 256
 #define MAX_POLL_NS (5 * FG_NS_PER_MS)
 
 /* The datasheet's maximum, and a little for the difference between its clock and ours. */
@@ -110,20 +109,21 @@ static void learn(struct fg_chip *chip, uint64_t busy_ns, uint64_t eager_ns)
     }
 }
 
-/* A miss costs a whole round trip here, so it is risked only once in a few hundred pages. */
+/*
+ * A miss costs a whole round trip here, so it is risked once in about thirty pages. A page that was
+ * held up on its way misses at any wait, which must therefore not grow far past the typical time.
+ */
 static void learn_from_afar(struct fg_chip *chip, bool has_missed)
 {
+    const uint64_t most_ns = chip->part.page_time.typical_us * FG_NS_PER_US * 9 / 8 +
+                             8 * FG_PAGE * FG_NS_PER_S / chip->clock_hz;
     const uint32_t wait_ns = chip->page_wait_ns;
 
-    if (has_missed) {
-        chip->page_wait_ns = FG_MIN(wait_ns + wait_ns / 16 + MIN_POLL_NS,
-                                    chip->part.page_time.max_us * FG_NS_PER_US);
-        chip->page_hits = 1;
-    } else if (chip->page_hits && chip->page_hits < REMOTE_HITS) {
-        chip->page_hits++;
-    } else {
-        chip->page_wait_ns -= wait_ns / 32;
-    }
+    chip->page_hits = has_missed ? 0 : chip->page_hits + 1;
+    if (has_missed)
+        chip->page_wait_ns = (uint32_t)FG_MIN(wait_ns + wait_ns / 16 + MIN_POLL_NS, most_ns);
+    else
+        chip->page_wait_ns -= wait_ns / (chip->page_hits > 48 ? 32 : 512);
 }
 
 bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)

@@ -13,8 +13,8 @@ enum { WRITE_STATUS_AT = 0x71, ABORT = 0xF0, ABORT_CONFIRMATION = 0xD0 };
 #define ONE_WAY_BITS_2 0x3D
 /* In the third: the GD25Q256C's OTP lock bits. */
 #define ONE_WAY_BITS_3 0x13
-/* RSTE and SLE. The commands that SLE enables never pass. */
-#define DF_VOLATILE_BITS 0x18
+/* SLE beside it stays out, as the first half of a lockdown. */
+#define DF_RSTE 0x10
 #define FF_SRLOCK 0x80
 
 /* clang-format off */
@@ -55,7 +55,7 @@ bool serprog_allows(const uint8_t *command, size_t length)
 bool serprog_needs_id(const uint8_t *command, size_t length)
 {
     if (length == 2 && command[0] == WRITE_STATUS_2)
-        return command[1] && !(command[1] & ~DF_VOLATILE_BITS);
+        return command[1] == DF_RSTE;
     return length == 3 && command[0] == WRITE_STATUS_AT &&
            (command[1] == 4 || (command[1] == 5 && !(command[2] & FF_SRLOCK)));
 }

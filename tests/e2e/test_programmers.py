@@ -9,7 +9,7 @@ import pytest
 
 from chips import BIN, DF021, DF081A, FF041A, KIB, random_bytes
 from devices import DROP, FLIP, INSERT, Ch341Device, FtdiDevice, SerprogDevice
-from stations import CONFIRMED, PATIENCE_S, reasons, span
+from stations import CONFIRMED, PATIENCE_S, reasons, span, wait_for
 
 KINDS = {"serprog": SerprogDevice, "tcp": functools.partial(SerprogDevice, tcp=True),
          "ftdi": FtdiDevice, "ch341a": Ch341Device}
@@ -36,7 +36,8 @@ def test_every_step_works_and_leaves_the_pins_off(station, kind, part):
     assert not device.pins_on and not device.operations
     seal = [{"protect": first}] if part == "W25Q16JV" else [{"lockdown": first}, {"freeze": {}}]
     station.passes(station.write(IMAGE, offset=100), {"serialize": {"pool": "sn"}}, *seal, IDENTIFY,
-                   {"reset": {}}, {"powerDown": {"ultraDeep": part == FF041A}}, part=part, **CONFIRMED)
+                   {"reset": {}}, {"powerDown": {"ultraDeep": part == FF041A}}, part=part,
+                   **CONFIRMED)
     old = random_bytes(8 * KIB, 1)
     assert chip.cells(0, 8 * KIB) == old[:100] + IMAGE + old[5100:] and not device.pins_on
     chip.reinsert()
@@ -93,7 +94,8 @@ def test_an_unplugged_device_fails_its_unit_and_comes_back(station, kind):
     write = station.start().write(IMAGE)
     device.faults.unplug_in = 150
     assert reasons(station.run(write)) == ["BUS_ERROR", "PASSED"]
-    assert ("no programmer answers" if kind == "tcp" else "no such device") in offline_reason(station)
+    words = "no programmer answers" if kind == "tcp" else "no such device"
+    wait_for(lambda: words in offline_reason(station))
     device.plug()
     station.await_rest("a1")
     station.passes(write)

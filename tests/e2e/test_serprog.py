@@ -86,13 +86,13 @@ def test_a_macronix_chip_gets_no_command_for_qpi_or_its_otp(station):
 def test_what_suits_one_chip_is_judged_anew_on_the_next(station):
     chip = station.add(DF081A, serprog="0")
     link = Link(station.start())
-    assert [link.spi(each) for each in ("06", "3108", "06", "33000000d0")] == [ACK] * 3 + [NAK]
+    assert [link.spi(each) for each in ("06", "3110", "06", "3118")] == [ACK] * 3 + [NAK]
     assert not chip.counts.permanent_commands
     for part, answer in ((MX25, NAK), (W25Q, ACK)):
         chip.insert(part)
         station.allows_violations = True
         wait_for(lambda: link.spi("9f", 1) != ACK + b"\xff")
-        assert [link.spi(each) for each in ("06", "3108", "710502")] == [ACK, NAK, NAK]
+        assert [link.spi(each) for each in ("06", "3110", "710502")] == [ACK, NAK, NAK]
         assert link.spi("35", 1)[:1] == answer and not chip.counts.permanent_commands
 
 
@@ -118,8 +118,8 @@ def test_another_station_writes_through_the_port_but_changes_nothing_for_good(st
     for each in station.start().get("/v1/sockets")["sockets"]:
         near.sections[f"socket {each['name']}"] = {"programmer": f"serprog:ip={each['serprog']}",
                                                    "voltage": each["voltage"]}
-    # The last is the Macronix, whose OTP an identify would read.
-    near.start().passes({"identify": {}}, sockets=list(station.chips)[:-1])
+    # An identify would try SLE on two of them, and read the Macronix's OTP.
+    near.start().passes({"identify": {}}, sockets=["a1", "a4", "a5", "a6", "a7"])
     for seed in (1, 2):
         near.passes(near.write(random_bytes(600, seed)))
         assert {chip.cells(0, 600) for chip in chips} == {random_bytes(600, seed)}
@@ -155,7 +155,7 @@ def test_a_page_that_arrives_late_is_not_taken_for_a_chip_that_hangs(station, ne
 def test_permanent_commands_are_blocked(station, part):
     chip = station.add(part, serprog="0")
     link = Link(station.start())
-    for command in ("9b00000041", "33000000d0", "3455aa40d0", "3128", "010008", "710208", "4200"):
+    for command in ("9b00000041", "33000000d0", "3455aa40d0", "3108", "010008", "710208", "4200"):
         assert (link.spi("06"), link.spi(command)) == (ACK, NAK), command
     assert link.spi("0100", 1) == NAK
     assert link.spi("9f", 1) == ACK + b"\x1f"

@@ -50,12 +50,12 @@ TEST(serprog_passes_adestos_volatile_bits_only_on_the_parts_that_have_them)
 {
     static const uint8_t df[] = {0x1F, 0x45, 0x01};
     static const uint8_t ff[] = {0x1F, 0x44, 0x08};
-    static const uint8_t sle[] = {0x31, 0x08};
+    static const uint8_t rste[] = {0x31, 0x10};
     static const uint8_t tere[] = {0x71, 0x05, 0x02};
 
-    CHECK(serprog_allows_on(df, sle, 2) && !serprog_allows_on(ff, sle, 2));
+    CHECK(serprog_allows_on(df, rste, 2) && !serprog_allows_on(ff, rste, 2));
     CHECK(serprog_allows_on(ff, tere, 3) && !serprog_allows_on(df, tere, 3));
-    CHECK(!serprog_allows_on(df, (const uint8_t[]){0x31, 0x09}, 2));
+    CHECK(!serprog_allows_on(df, (const uint8_t[]){0x31, 0x18}, 2));
     CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x02, 0x08}, 3));
     CHECK(!serprog_allows_on(ff, (const uint8_t[]){0x71, 0x05, 0x80}, 3));
 }
