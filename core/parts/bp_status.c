@@ -117,7 +117,7 @@ static bool send_volatile(struct fg_chip *chip, struct fg_op op, struct fg_error
 static bool send_lasting(struct fg_chip *chip, struct fg_op op, bool *was_enabled,
                          struct fg_error *error)
 {
-    const uint8_t doubts = chip->doubts.registers;
+    const uint16_t doubts = chip->doubts.registers;
     uint8_t status;
     const struct fg_op ops[] = {FG_OP(FG_OP_READ_STATUS, FG_IN(&status, 1)), op};
 

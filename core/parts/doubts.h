@@ -16,8 +16,8 @@
 /* All zeros is no doubt. */
 struct fg_doubts {
     uint8_t blocks[FG_DOUBT_REACH / FG_DOUBT_GRAIN / 8]; /* until they are erased again */
-    uint8_t registers;
-    uint8_t unseen; /* registers whose program was begun, and whose outcome is not known yet */
+    uint16_t registers;
+    uint16_t unseen; /* registers whose program was begun, and whose outcome is not known yet */
     /* Lasting protection that a write has lifted, and has not been seen to put back. */
     struct fg_range lifted;
 };

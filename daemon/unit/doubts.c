@@ -41,7 +41,7 @@ static bool load(struct doubt_record *record, struct fg_error *error)
 
     db_get_doubts(db, chip, &stored);
     record->on_disk =
-        (struct fg_doubts){.registers = (uint8_t)stored.registers, (uint8_t)stored.unseen};
+        (struct fg_doubts){.registers = (uint16_t)stored.registers, (uint16_t)stored.unseen};
     if (stored.lifted)
         record->on_disk.lifted = (struct fg_range){stored.lifted->start, stored.lifted->length};
     LIST_EACH(run, &stored.blocks)
