@@ -51,6 +51,12 @@ bool fg_bp_set_witness(struct fg_chip *chip, struct fg_witness *witness, struct 
         return true;
     }
     bits = choose_witness(part, word);
+    /* So does a QE that is set for now. SRP, if a failure left it, would lock once QE is cleared.
+     */
+    if (chip->is_quad_ours && bits.mask == fg_status_bits(part, FG_ROLE_SRP)) {
+        witness->mask = fg_status_of_word(fg_status_bits(part, FG_ROLE_QE));
+        return true;
+    }
     witness->mask = fg_status_of_word(bits.mask);
     witness->value = fg_status_of_word(bits.value);
     witness->is_ours = true;

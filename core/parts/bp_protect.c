@@ -107,7 +107,7 @@ static struct fg_bits srp_of(const struct fg_part *part, const struct fg_protect
 {
     const uint32_t srp = fg_status_bits(part, FG_ROLE_SRP);
 
-    if (wanted->lock == FG_LOCK_NONE && !wanted->is_lock_named)
+    if (!wanted->is_lock_named)
         return (struct fg_bits){0};
     return (struct fg_bits){srp, wanted->lock == FG_LOCK_HARDWARE ? srp : 0};
 }
@@ -130,7 +130,7 @@ static bool set_range(struct fg_chip *chip, const struct fg_protection *found,
     struct fg_error later;
     uint32_t lasting;
 
-    if (wanted->lock == FG_LOCK_HARDWARE && !is_volatile &&
+    if (srp.value && !is_volatile &&
         !(fg_bp_read_lasting(chip, &lasting, error) && check_lock_lasts(part, lasting, error)))
         return false;
     if (!fg_bp_bits_of_ranges(part, &wanted->ranges, &bits.value, error) ||

@@ -60,7 +60,8 @@ GUARDS = {
         ("parts/bp_lasting.c", "if (!try_reset(chip, &was_reset, error) ||\n        !put(",
          "if ((was_reset = true, false) ||\n        !put(")],
     "a witness under partial protection": [
-        ("parts/bp_control.c", "if (word & qe)", "if (false)")],
+        ("parts/bp_control.c", "bits = choose_witness(part, word);",
+         "bits = word & 0x1C ? (struct fg_bits){0} : choose_witness(part, word);")],
     "an OTP lock follows the read-back": [
         ("flash/otp.c", "if (!check_bytes(write->number, &wanted, otp, error))", "if (false)")],
     "the OTP mode shows a dip": [("parts/mx25_otp.c", "ok && (!missing ||", "ok && (true ||")],
