@@ -62,8 +62,9 @@ struct fg_bus {
     uint32_t rail_us;  /* for the supply to rise or to fall, on top of the chip's own delays */
     uint16_t supply_mv;
     uint8_t lanes;
-    bool splits_messages; /* other work may come between the operations of one transfer */
-    bool is_remote;       /* a transfer takes a round trip of about a millisecond */
+    bool splits_messages;  /* other work may come between the operations of one transfer */
+    bool is_remote;        /* a transfer takes a round trip of about a millisecond */
+    bool is_clock_unknown; /* the device runs at its own, whatever is asked */
     const _Atomic unsigned *chips_in_work; /* on the same wires, this one included; or NULL */
     bool has_line[FG_LINE_COUNT];
     bool is_asserted[FG_LINE_COUNT];

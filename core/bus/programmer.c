@@ -5,6 +5,8 @@
 #include <strings.h>
 
 #define MAX_LINE 512
+/* A device may give its clock as higher by one part in so many. */
+#define ROUNDING 1000
 /* The slow read of every known part takes this. */
 #define SAFE_HZ (33 * FG_MHZ)
 
@@ -30,7 +32,7 @@ bool fg_programmer_number(const char *value, uint32_t min, uint32_t max, uint32_
 bool fg_programmer_check_clock(uint32_t wanted_hz, uint32_t real_hz, uint32_t ceiling_hz,
                                struct fg_error *error)
 {
-    return real_hz <= FG_MAX(wanted_hz, FG_MIN(ceiling_hz, SAFE_HZ)) ||
+    return real_hz - real_hz / ROUNDING <= FG_MAX(wanted_hz, FG_MIN(ceiling_hz, SAFE_HZ)) ||
            fg_fail(error, FG_BUS_ERROR,
                    "the programmer gives %g MHz when it is asked for %g MHz: set clock_hz to a "
                    "clock that it has",

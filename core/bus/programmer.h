@@ -21,7 +21,8 @@ struct fg_programmer {
     uint32_t baud; /* or 0 */
     char host[256];
     char port[8];
-    uint8_t select; /* of a serprog device, from 0 */
+    uint8_t select;   /* of a serprog device, from 0 */
+    bool is_stepwise; /* such a device gets one command at a time */
     struct fg_usb_choice usb;
     uint8_t channel;     /* of an FTDI chip, from 0 */
     uint8_t select_pins; /* its GPIOL pins that are chip selects, */

@@ -8,6 +8,7 @@ enum {
     NOP = 0x00,
     QUERY_VERSION = 0x01,
     QUERY_COMMANDS = 0x02,
+    QUERY_NAME = 0x03,
     QUERY_BUFFER = 0x04,
     QUERY_BUSES = 0x05,
     QUERY_MAX_WRITE = 0x08,
@@ -285,6 +286,25 @@ static bool learn_limits(struct serprog *self, struct fg_error *error)
            refuse(self, "moves fewer than 16 bytes at a time, which is too few", error);
 }
 
+/* stm32-vserprog sends the chip all that is left of a USB packet, the next command included. */
+static bool limit_buffer(struct serprog *self, const struct fg_programmer *programmer,
+                         struct fg_error *error)
+{
+    char name[16 + 1] = "";
+    bool is_refused;
+
+    if (has(self, QUERY_NAME) &&
+        !(queue(self, QUERY_NAME, 0, 0,
+                (struct fg_serprog_answer){(uint8_t *)name, sizeof(name) - 1,
+                                           .is_refused = &is_refused},
+                error) &&
+          collect(self, error)))
+        return false;
+    if (programmer->is_stepwise || strcasestr(name, "vserprog"))
+        self->link.buffer = 0;
+    return true;
+}
+
 static bool choose_select(struct serprog *self, const struct fg_programmer *programmer,
                           struct fg_error *error)
 {
@@ -318,9 +338,11 @@ struct fg_wired_bus *fg_serprog_open(struct fg_stream *stream,
     self->link.stream = stream;
     self->link.buffer = DEFAULT_BUFFER;
     if (fg_serprog_synchronize(&self->link, error) && learn_commands(self, error) &&
-        learn_limits(self, error) && set_byte(self, SET_PINS, false, error) &&
-        choose_select(self, programmer, error) && set_clock(self, clock_hz, error)) {
+        learn_limits(self, error) && limit_buffer(self, programmer, error) &&
+        set_byte(self, SET_PINS, false, error) && choose_select(self, programmer, error) &&
+        set_clock(self, clock_hz, error)) {
         bus->clock_hz = bus->real_hz;
+        bus->is_clock_unknown = !has(self, SET_CLOCK);
         return &self->wired;
     }
     serprog_close(bus);
@@ -397,6 +419,11 @@ static bool set(struct fg_programmer *programmer, const char *key, const char *v
         return set_ip(programmer, value, error);
     if (strcmp(key, "spispeed") == 0)
         return set_speed(programmer, value, error);
+    if (strcmp(key, "pipeline") == 0) {
+        programmer->is_stepwise = strcmp(value, "no") == 0;
+        return programmer->is_stepwise || strcmp(value, "yes") == 0 ||
+               fg_fail(error, FG_INVALID_ARGUMENT, "\"%.40s\" is not yes or no", value);
+    }
     if (!fg_programmer_number(value, 0, UINT8_MAX, &select, error))
         return false;
     programmer->select = (uint8_t)select;
@@ -410,5 +437,5 @@ static bool finish(struct fg_programmer *programmer, struct fg_error *error)
                    "it needs either dev=/dev/ttyACM0[:BAUD] or ip=HOST:PORT");
 }
 
-const struct fg_programmer_kind fg_programmer_serprog = {"serprog", " dev ip spispeed cs ",
+const struct fg_programmer_kind fg_programmer_serprog = {"serprog", " dev ip spispeed cs pipeline ",
                                                          .set = set, finish, open_line};

@@ -8,8 +8,9 @@ enum { NOP = 0x00, ACK = 0x06, SYNC = 0x10, NAK = 0x15 };
 /* An Arduino restarts when its port is opened, and is deaf for two seconds. */
 #define SYNC_TRIES 12
 #define SYNC_NS (250 * FG_NS_PER_MS)
-/* Enough to end a command that lacks its parameters, and no more than any device has room for. */
-#define SYNC_NOPS 15
+/* Zeros end a command that was cut in its lengths, and FF one that was cut in a page's bytes. */
+#define SYNC_NOPS 6
+#define SYNC_BLANKS 272
 /* What a device can still owe to a host that was killed. */
 #define MOST_STALE_BYTES (64 * FG_KIB)
 
@@ -131,14 +132,15 @@ bool fg_serprog_collect(struct fg_serprog_link *link, struct fg_error *error)
     return note(link, ok && check_silence(link), error);
 }
 
-/* Sends NOPs and a SYNC, and reads until NAK and ACK are the last that has come. */
-static bool try_sync(struct fg_serprog_link *link, size_t nops, size_t *count, bool *is_answered)
+/* Sends the filler and a SYNC, and reads until NAK and ACK are the last that has come. */
+static bool try_sync(struct fg_serprog_link *link, uint8_t filler, size_t length, size_t *count,
+                     bool *is_answered)
 {
     uint8_t last[2] = {0};
 
-    memset(link->out, NOP, nops);
-    link->out[nops] = SYNC;
-    link->out_length = nops + 1;
+    memset(link->out, filler, length);
+    link->out[length] = SYNC;
+    link->out_length = length + 1;
     if (!flush(link))
         return false;
     *is_answered = false;
@@ -175,18 +177,25 @@ static bool drain(struct fg_serprog_link *link)
 /* Old bytes can end in NAK and ACK too, so the device must then give those two and no more. */
 bool fg_serprog_synchronize(struct fg_serprog_link *link, struct fg_error *error)
 {
+    bool is_silent = false;
     bool is_answered;
     size_t count;
 
     for (int i = 0; i < SYNC_TRIES; i++) {
-        if (!try_sync(link, SYNC_NOPS, &count, &is_answered) ||
+        /* Only a device that is silent gets FF, which is no command, and programs no bit. */
+        const bool pads = i == 1 && is_silent;
+
+        if (!try_sync(link, pads ? 0xFF : NOP, pads ? SYNC_BLANKS : SYNC_NOPS, &count,
+                      &is_answered) ||
             (is_answered && (i || count != SYNC_NOPS + 2) && !drain(link)) ||
-            (is_answered && !try_sync(link, 0, &count, &is_answered)))
+            (is_answered && !try_sync(link, NOP, 0, &count, &is_answered)))
             return note(link, false, error);
         if (is_answered && count == 2)
             return true;
+        is_silent = !count;
     }
     return fg_fail(error, FG_BUS_ERROR,
-                   "%s does not answer as a serprog programmer: check its firmware and baud rate",
+                   "%s does not answer as a serprog programmer: check its firmware and baud rate, "
+                   "and plug it in again",
                    link->stream->name);
 }

@@ -24,8 +24,10 @@ static struct fg_op page_op(const struct fg_chip *chip, uint32_t address)
  */
 static bool find_time_limit(struct fg_chip *chip, uint64_t *limit_ns, struct fg_error *error)
 {
-    const uint64_t page_ns = chip->part.page_time.typical_us * FG_NS_PER_US;
     struct fg_op dummy = page_op(chip, 0);
+    /* A piece of a page ends so much sooner. */
+    const uint64_t page_ns =
+        chip->part.page_time.typical_us * FG_NS_PER_US * dummy.length / FG_PAGE;
 
     *limit_ns =
         8 * dummy.length * FG_NS_PER_S / fg_op_clock_hz(&dummy, chip->clock_hz) + page_ns / 4;
@@ -110,12 +112,35 @@ static bool probe_page(struct fg_chip *chip, uint32_t address, struct fg_error *
                    address);
 }
 
+/*
+ * Where the poll may come late, a refusal means something only if a program that is taken can be
+ * seen. So the other end of the chip, which a wrong TB would protect, must be seen to take one.
+ */
+static bool probe_other_end(struct fg_chip *chip, struct fg_range range, struct fg_error *error)
+{
+    const uint32_t address = range.start ? 0 : chip->part.size - FG_PAGE;
+    enum answer answer = NO_ANSWER;
+
+    if (!chip->bus->is_remote || !chip->bus->splits_messages || range.length == chip->part.size)
+        return true;
+    for (int i = 0; i < MOST_TRIES && answer != TAKEN; i++)
+        if (!ask(chip, address, 0, &answer, error))
+            return false;
+    return answer == TAKEN ||
+           fg_fail(error, FG_NOT_APPLIED,
+                   "the chip was not seen to take a program at " FG_ADDR
+                   ", which should be open: its TB bit may work the other way round, or this "
+                   "programmer is too slow to tell",
+                   address);
+}
+
 bool fg_probe_protected(struct fg_chip *chip, const struct fg_ranges *ranges,
                         struct fg_error *error)
 {
     FG_RANGES_EACH(range, ranges)
         if (!probe_page(chip, range->start, error) ||
-            !probe_page(chip, fg_range_end(*range) - FG_PAGE, error))
+            !probe_page(chip, fg_range_end(*range) - FG_PAGE, error) ||
+            !probe_other_end(chip, *range, error))
             return false;
     return true;
 }

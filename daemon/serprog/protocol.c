@@ -154,6 +154,13 @@ static bool operate(struct session *session)
     return session->link->send(session->link->context, reply, 1 + read_length);
 }
 
+/* flashrom takes it for the data alone, so a programmer's own limit needs room for the address. */
+static uint32_t longest_write(const struct fg_bus *bus)
+{
+    return bus->max_tx && bus->max_tx < MAX_COMMAND ? bus->max_tx - 1 - MAX_ADDRESS_BYTES
+                                                    : MAX_COMMAND;
+}
+
 static bool obey(struct session *session, uint32_t command)
 {
     static const uint8_t name[1 + 16] = "\x06"
@@ -175,7 +182,7 @@ static bool obey(struct session *session, uint32_t command)
     case QUERY_BUSES:
         return answer(session, 1, BUS_SPI);
     case QUERY_MAX_WRITE:
-        return answer(session, 3, MAX_COMMAND);
+        return answer(session, 3, longest_write(session->bus));
     case QUERY_MAX_READ:
         return answer(session, 3, session->bus->max_rx);
     case SYNC:

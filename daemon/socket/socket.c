@@ -19,6 +19,8 @@ bool socket_try_to_connect(struct live_socket *socket)
     socket->offline = ok ? (struct fg_error){FG_OK} : error;
     socket->lanes = ok ? socket->wiring.bus->lanes : socket->config->lanes;
     socket->clock_hz = ok ? socket->wiring.bus->clock_hz : socket->config->clock_hz;
+    if (ok && socket->wiring.bus->is_clock_unknown)
+        socket->clock_hz = 0;
     if (is_news)
         log_line(ok ? LOG_INFO : LOG_WARNING, "socket %s is %s%s", socket->config->name,
                  ok ? "online" : "offline: ", socket->offline.message);
@@ -51,7 +53,6 @@ struct live_socket *socket_open(const struct socket_config *config,
     socket->shown_id.hex = last_unique_id(socket);
     wiring_init(&socket->wiring, buses, config);
     socket->board = board_open(&socket->wiring, store);
-    socket_try_to_connect(socket);
     return socket;
 }
 

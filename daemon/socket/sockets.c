@@ -1,5 +1,31 @@
 #include "socket/sockets.h"
 
+static void *connect_socket(void *socket)
+{
+    socket_try_to_connect(socket);
+    return NULL;
+}
+
+/* A programmer can take seconds to answer, or to fail to, so they are all asked at once. */
+static void connect_all(struct sockets *sockets)
+{
+    pthread_t threads[MAX_SOCKETS];
+    struct fg_error ignored;
+    size_t count = 0;
+
+    LIST_EACH(socket, sockets) {
+        const struct socket_config *config = (*socket)->config;
+
+        if (!config->spidev && !config->simulate &&
+            thread_start(&threads[count], config->name, connect_socket, *socket, &ignored))
+            count++;
+        else
+            socket_try_to_connect(*socket);
+    }
+    while (count)
+        pthread_join(threads[--count], NULL);
+}
+
 void sockets_open(struct sockets *sockets, const struct config *config, struct store *store,
                   struct events *events)
 {
@@ -7,6 +33,7 @@ void sockets_open(struct sockets *sockets, const struct config *config, struct s
                                 .peek_mutex = PTHREAD_MUTEX_INITIALIZER};
     LIST_EACH(socket, &config->sockets)
         *LIST_ADD(sockets) = socket_open(socket, &config->catalog, sockets->buses, store, events);
+    connect_all(sockets);
 }
 
 void sockets_close(struct sockets *sockets)

@@ -4,6 +4,7 @@ import functools
 import os
 import random
 import subprocess
+import tty
 
 import pytest
 
@@ -29,7 +30,9 @@ def offline_reason(station, name="a1"):
 @each_kind
 @pytest.mark.parametrize("part", [DF081A, FF041A, "W25Q16JV"])
 def test_every_step_works_and_leaves_the_pins_off(station, kind, part):
-    device = add(station, kind, part, latency_us=1000 * (part == FF041A))
+    # The AT25FF041A must be seen busy with a page, and so has its real times.
+    timing = {"latency_us": 1000, "speed": 100} if part == FF041A else {}
+    device = add(station, kind, part, **timing)
     chip, first = device.chip, span(0, 64 * KIB)
     chip.poke(random_bytes(8 * KIB, 1))
     station.start().pool()
@@ -45,9 +48,11 @@ def test_every_step_works_and_leaves_the_pins_off(station, kind, part):
     assert chip.truth.is_frozen == (part != "W25Q16JV")
 
 
-@each_kind
-def test_the_wrong_end_is_not_frozen(station, kind):
-    chip = add(station, kind, FF041A, speed=100, latency_us=1000).chip
+@pytest.mark.parametrize("kind, limits", [*((kind, {}) for kind in KINDS),
+                                          ("serprog", {"max_write": 32, "serial_buffer": 16}),
+                                          ("serprog", {"max_write": 64, "baud": 115200})])
+def test_the_wrong_end_is_not_frozen(station, kind, limits):
+    chip = add(station, kind, FF041A, speed=100, latency_us=1000, **limits).chip
     chip.faults.is_tb_inverted = True
     job = station.start().run({"lockdown": span(0, 64 * KIB)}, {"freeze": {}}, part=FF041A,
                               **CONFIRMED)
@@ -64,6 +69,41 @@ def test_a_serprog_device_gets_no_more_than_it_says_it_can_take(station, limits)
     station.start().passes(station.write(IMAGE), {"writeOtp": {"hex": "5a" * 256, "lock": True}},
                            IDENTIFY, part=chip.part, **CONFIRMED)
     assert chip.cells(0, len(IMAGE)) == IMAGE and chip.otp() == b"Z" * 256
+
+
+def test_a_device_can_be_given_one_command_at_a_time(station):
+    device = add(station, "serprog", latency_us=100)
+    station.sections["socket a1"]["programmer"] += ",pipeline=no"
+    station.start().passes(station.write(IMAGE))
+    assert device.round_trips >= device.operations
+
+
+def test_a_device_that_cannot_set_its_clock_shows_none(station):
+    add(station, "serprog", lacks=["S_SPI_FREQ"])
+    assert reasons(station.start().run({"tune": {}})) == ["UNSUPPORTED"]
+    assert "clockHz" not in station.get("/v1/sockets/a1")
+
+
+def test_a_page_that_a_broken_link_left_half_sent_is_ended_with_ff(station):
+    device = add(station, "serprog", "W25Q16JV", lacks=["S_PIN_STATE"])
+    device.allows_violations = True
+    line = os.open(device.path, os.O_RDWR | os.O_NOCTTY)
+    tty.setraw(line)
+    os.write(line, bytes.fromhex("13 010000 000000 06 13 040100 000000 02000000") + b"Z" * 20)
+    wait_for(lambda: device.operations and device.bytes_received == 39)
+    os.close(line)
+    station.start().await_rest("a1")
+    assert device.chip.cells(0, 20) == b"Z" * 20 and device.chip.cells(27, 229) == b"\xff" * 229
+
+
+def test_flashrom_writes_through_a_port_in_front_of_a_small_programmer(station):
+    chip = add(station, "serprog", max_write=64, serprog="0", speed=1).chip
+    station.allows_violations = True
+    address = station.start().get("/v1/sockets/a1")["serprog"]
+    image = IMAGE[:512].ljust(chip.size, b"\xff")
+    subprocess.run(["/usr/sbin/flashrom", "-p", f"serprog:ip={address}", "-c", DF021, "-n", "-w",
+                    station.file("fw.bin", image)], check=True, capture_output=True)
+    assert chip.cells() == image
 
 
 def test_a_one_shot_otp_that_a_device_cannot_carry_is_refused_before_the_write(station):

@@ -47,7 +47,7 @@ SEEDS = {
     "serial": [b"FG-{date:%y%V}-{lot}-{n:06X}", b"02:00:00:00:00:01", b"0x1234"],
     "connect": [JOB, struct.pack(">BI", 0, len(JOB)) + JOB, b'{"name":"a","data":"QUI\\/"}'],
     "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
-    "serprog_device": [b"\x11" + b"\6" * 15 + b"\x15\6\2\x15\6" + serprog_answers(
+    "serprog_device": [b"\x08" + b"\6" * 6 + b"\x15\6\2\x15\6" + serprog_answers(
         "060100", "063f011300" + "00" * 28, "0608", "060001", "06000400", "06000100",
         "0680969800", "0640420f00", "06ef4015 06 0680969800 06" + "00" * 40)],
     "config": [b"[socket a]\nprogrammer = serprog:ip=[::1]:1,spispeed=8M,cs=1\n[socket b]\n"

@@ -69,7 +69,7 @@ const socketFacts = (socket) =>
   facts([
     [
       "Wiring",
-      `${socket.programmer ?? socket.spidev ?? "Simulated"}, ${socket.voltage} V, ${(socket.clockHz ?? 0) / 1e6} MHz`,
+      `${socket.programmer ?? socket.spidev ?? "Simulated"}, ${socket.voltage} V${socket.clockHz ? `, ${socket.clockHz / 1e6} MHz` : ""}`,
     ],
     ["Lines", socket.lines?.join(", ")],
     ["Tags", socket.tags?.join(", ")],
