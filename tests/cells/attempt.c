@@ -96,6 +96,11 @@ static void after_transfer(struct run *run, enum fault fault, const struct fg_op
         misread_lock(run, ops, count);
     if (run->hides_flag)
         hide_flag(run, ops, count);
+    if (run->dips_after_otp && programs_otp(run, ops, count)) {
+        run->dips_after_otp = false;
+        cycle_power(run);
+        run->clock.now_ns += 20 * FG_NS_PER_MS;
+    }
     if (run->dies_after_otp && programs_otp(run, ops, count)) {
         run->dies_after_otp = false;
         run->is_killed = true;

@@ -32,7 +32,8 @@ struct job {
     X(weak_program) X(weak_erase) X(weak_for_good) X(dip_in_work) X(pull_in_work) X(dip) X(cancel) \
     X(kill) X(kill_and_power_off) X(flicker) X(disturb) X(half_die) X(stuck_wire) X(wire_fails) \
     X(misread) X(lost_command) X(bus_error) X(weak_register) X(dropped_status) X(inverted_tb) \
-    X(stuck_bit) X(lock_misread) X(flag_misread) X(flag_then_kill) X(lost_otp_mode)
+    X(stuck_bit) X(lock_misread) X(flag_misread) X(flag_then_kill) X(lost_otp_mode) \
+    X(dip_in_otp)
 #define FAULT_VALUE(name) FAULT_##name,
 enum fault { FAULTS(FAULT_VALUE) FAULT_COUNT };
 /* clang-format on */
@@ -61,6 +62,7 @@ struct run {
     struct strike strikes[2];
     bool hides_flag;       /* the first poll that shows one has a wrong bit there */
     bool dies_after_otp;   /* between the command and the first poll */
+    bool dips_after_otp;   /* likewise */
     bool loses_otp_mode;   /* just before the program that needs it */
     unsigned must_pass_by; /* this attempt, counted from 1; or 0 */
 

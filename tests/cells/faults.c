@@ -63,8 +63,9 @@ static bool can_strike(const struct run *run, enum fault fault)
     case FAULT_lock_misread:
         return count_steps(job, LOCKDOWN) && !is_range_part(run);
     case FAULT_flag_then_kill:
+    case FAULT_dip_in_otp:
     case FAULT_lost_otp_mode:
-        return (fault == FAULT_flag_then_kill || is_macronix(run)) && count_steps(job, OTP);
+        return (fault != FAULT_lost_otp_mode || is_macronix(run)) && count_steps(job, OTP);
     default:
         return true;
     }
@@ -139,6 +140,8 @@ static bool inject_aimed(struct run *run, enum fault fault, struct strike *strik
     case FAULT_flag_then_kill:
         faults->weak_register_write = run->has_flags;
         return run->dies_after_otp = true;
+    case FAULT_dip_in_otp:
+        return run->dips_after_otp = true;
     case FAULT_lost_otp_mode:
         return run->loses_otp_mode = true;
     default:
@@ -210,6 +213,8 @@ static unsigned must_pass_by(const struct run *run)
 
     if (run->faults == 1u << FAULT_weak_program || run->faults == 1u << FAULT_weak_erase)
         return 1;
+    if (run->faults == 1u << FAULT_flag_then_kill && !run->has_flags)
+        return 2;
     if (run->faults == 1u << FAULT_stuck_wire)
         return run->job.steps[0].kind != VERIFY;
     if (!is_one_write || !writes_whole_blocks(&run->job) || __builtin_popcount(run->faults) > 1)

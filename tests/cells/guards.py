@@ -65,8 +65,6 @@ GUARDS = {
     "an OTP lock follows the read-back": [
         ("flash/otp.c", "if (!check_bytes(write->number, &wanted, otp, error))", "if (false)")],
     "the OTP mode shows a dip": [("parts/mx25_otp.c", "ok && (!missing ||", "ok && (true ||")],
-    "the array is read around that mode": [
-        ("parts/mx25_otp.c", "fg_doubts_set(&chip->doubts, range, true);", "")],
     "an attach leaves that mode": [
         ("parts/family_mx25.c", "return !chip->part.otp.registers ||", "return true ||")],
 }

@@ -46,8 +46,9 @@ static struct verdict play(struct run *run)
             verdict.outcome = verdict.attempt == 1 ? PASSED_AT_ONCE : PASSED_LATER;
         if (verdict.broken || has_passed)
             break;
-        has_lost_outcome |= run->doubts.unseen &&
-                            (has_fault(run, FAULT_kill_and_power_off) || has_fault(run, FAULT_dip));
+        has_lost_outcome |=
+            run->doubts.unseen && (has_fault(run, FAULT_kill_and_power_off) ||
+                                   has_fault(run, FAULT_dip) || has_fault(run, FAULT_dip_in_otp));
         /* An operator reseats the chip or not, and tries the job again, or trusts the array. */
         run->clock.now_ns += 60 * FG_NS_PER_S;
         if (!fg_sim_is_present(run->sim) || (!run->doubts.unseen && random_below(run, 2)))
