@@ -53,17 +53,22 @@ static bool send_in_mode(struct fg_chip *chip, struct fg_op op, struct fg_error 
     return fg_chip_confirm(chip, error) && fg_chip_run(chip, ops, FG_COUNT(ops), error);
 }
 
+static bool holds(const uint8_t *cells, struct fg_range range, const uint8_t *bytes)
+{
+    for (uint32_t i = 0; i < range.length; i++)
+        if (bytes[i] != 0xFF && cells[range.start + i] != bytes[i])
+            return false;
+    return true;
+}
+
 /* A dip ends the mode, and is seen by that alone: the array answers, without the new bytes. */
 static bool check_still_in_mode(struct fg_chip *chip, struct fg_range range, const uint8_t *bytes,
                                 const uint8_t *array, struct fg_error *error)
 {
     uint8_t now[FG_MAX_OTP_REGISTER];
-    uint8_t missing = 0;
     const bool ok = fg_chip_read_steady(chip, read_op(&chip->part, now), error);
 
-    for (uint32_t i = 0; ok && i < range.length; i++)
-        missing |= now[range.start + i] & ~bytes[i];
-    if (ok && (!missing || memcmp(now, array, chip->part.otp.register_size) != 0))
+    if (ok && (holds(now, range, bytes) || memcmp(now, array, chip->part.otp.register_size) != 0))
         return true;
     chip->doubts.registers |= OTP_DOUBT;
     return ok && fg_fail(error, FG_CHIP_REMOVED,
@@ -80,7 +85,9 @@ bool fg_mx25_program_otp(struct fg_chip *chip, struct fg_range range, const uint
     uint8_t before[FG_MAX_OTP_REGISTER];
     uint8_t after[FG_MAX_OTP_REGISTER];
 
+    /* An earlier try's bytes that went astray there would hide a dip in this one. */
     if (!fg_chip_read_steady(chip, read_op(part, before), error) ||
+        (holds(before, range, bytes) && !fg_doubts_check(&chip->doubts, range, error)) ||
         !leave(chip,
                fg_program_one_time_by(send_in_mode, chip, OTP_DOUBT, op, wait, error) &&
                    check_still_in_mode(chip, range, bytes, before, error),
