@@ -175,6 +175,17 @@ static bool write_target(struct fg_writer *writer, struct fg_error *error)
            (!writer->report->has_trailed || fg_aliasing_check(writer, error));
 }
 
+/* A chip with no volatile status cannot show a dip, so a wrong byte may be the only sign of one. */
+static void suspect_dip(struct fg_writer *writer, const struct fg_error *error)
+{
+    struct fg_chip *chip = writer->chip;
+
+    if (writer->found.is_lift_lasting && writer->report->has_changed &&
+        (error->reason == FG_VERIFY_MISMATCH || error->reason == FG_UNSTEADY_READ))
+        FG_DOUBTS_EACH(run, &writer->at_worst, chip->part.size)
+            fg_doubts_set(&chip->doubts, run, true);
+}
+
 static bool restore(struct fg_writer *writer, struct fg_error *error)
 {
     if (!writer->chip->part.family->restore(writer->chip, &writer->found, error))
@@ -211,6 +222,8 @@ bool fg_write(struct fg_chip *chip, const struct fg_target *target, struct fg_wr
     if (!fg_target_check_fit(target, &chip->part, error))
         return false;
     ok = prepare(&writer, error) && fg_array_begin(chip, error) && write_target(&writer, error);
+    if (!ok)
+        suspect_dip(&writer, error);
     ok = restore_protection(&writer, fg_array_end(chip, ok, error), error);
     if (!fg_chip_conclude(chip, ok, error))
         return false;

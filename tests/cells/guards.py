@@ -54,6 +54,7 @@ GUARDS = {
     "a status is read after a reset": [
         ("parts/family_ff_protect.c", "outlives_reset(chip, write, error)", "true")],
     "the chip must refuse a program": [("parts/probe.c", "answer == REFUSED ||", "true ||")],
+    "a wrong byte may be a dip": [("flash/write.c", "suspect_dip(&writer, error);", ";")],
     "a BP status is read after a reset": [
         ("parts/bp_lasting.c", "return !was_reset ||", "return true ||")],
     "a reset comes before its write": [
