@@ -8,7 +8,7 @@ import xml.etree.ElementTree as xml
 
 import pytest
 
-from chips import DF081A, KIB, random_bytes
+from chips import DF081A, DL161, KIB, random_bytes
 from stations import CONFIRMED, PATIENCE_S, reasons, span, wait_for
 
 FIRMWARE = random_bytes(3000)
@@ -31,7 +31,9 @@ def board(add_board):
     return add_board("reset", "enable").with_console()
 
 
-def test_debians_u_boot_starts_from_the_cells_and_a_damaged_one_does_not(station, board):
+def test_debians_u_boot_starts_from_the_cells_and_a_damaged_one_does_not(station, add_board):
+    # Debian 13's is larger than 1 MiB.
+    board = add_board("reset", "enable", part=DL161).with_console()
     machines = []
 
     def start():
@@ -54,7 +56,8 @@ def test_debians_u_boot_starts_from_the_cells_and_a_damaged_one_does_not(station
     log = xml.parse(station.folder / "boot.xml").findtext(".//system-out")
     assert "U-Boot 20" in log and "=> " in log
     damaged = b"\xff" * 256 + U_BOOT.read_bytes()[256:]
-    job = station.run(station.write(damaged), boot(5, expect="U-Boot"), LOCKDOWN, **FOR_GOOD)
+    job = station.run(station.write(damaged), boot(5, expect="U-Boot"), LOCKDOWN, part=DL161,
+                      **CONFIRMED)
     assert 'did not print "U-Boot" within 5 s' in failure(job)
     assert len(machines) == 2 and board.chip.counts.permanent_commands == 0
 

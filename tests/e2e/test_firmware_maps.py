@@ -53,10 +53,20 @@ def by_flashrom(station, old, *options):
     return cells
 
 
-# With a VPD of 3 KiB the map lies at no round address.
+def odd_coreboot(*arguments):
+    """With a VPD of 3 KiB the map lies at no round address."""
+    return coreboot(*arguments, vpd=3)
+
+
+within_a_block = pytest.mark.skipif(
+    "flashrom 1.4." in subprocess.check_output(["/usr/sbin/flashrom", "--version"], text=True),
+    reason="flashrom 1.4 fails its own verify of a region that ends within an erase block")
+
+
 @pytest.mark.parametrize("make, option, regions", [
-    (coreboot, ["--fmap"], ["RW_A", "RW_VPD"]), (intel, ["--ifd"], ["bios", "gbe"]),
-    (lambda *arguments: coreboot(*arguments, vpd=3), ["--fmap"], ["RO_VPD"]),
+    pytest.param(coreboot, ["--fmap"], ["RW_A", "RW_VPD"], marks=within_a_block),
+    pytest.param(odd_coreboot, ["--fmap"], ["RO_VPD"], marks=within_a_block),
+    (odd_coreboot, ["--fmap"], ["RW_A"]), (intel, ["--ifd"], ["bios", "gbe"]),
     (coreboot, ["--fmap-file", "new.rom.fmap"], ["RW_A"])])
 def test_the_same_options_give_the_same_chip_as_flashrom(station, make, option, regions):
     chip, old = station.chips["a1"], make(station, "old.rom", 1)

@@ -27,6 +27,10 @@ PARTS = [
     ("GD25LQ64C", 1.8, "GD25LQ64(B)"),
     ("GD25LQ128D", 1.8, "GD25LQ128C/GD25LQ128D/GD25LQ128E"),
 ]
+IN_FLASHROM_1_4 = {
+    "GD25Q128E": "GD25Q127C/GD25Q128E",
+    "GD25LQ128D": "GD25LQ128E/GD25LB128E/GD25LR128E/GD25LQ128D/GD25LQ128C",
+}
 
 
 def ranges_in(text):
@@ -46,6 +50,8 @@ def test_flashrom_and_the_station_read_each_others_ranges(station, every, model,
         return subprocess.run([FLASHROM, "-p", f"linux_spi:dev={chip.path}", "-c", name, *options],
                               env=station.env, check=True, text=True, capture_output=True).stdout
 
+    if "flashrom 1.4." in subprocess.check_output([FLASHROM, "--version"], text=True):
+        name = IN_FLASHROM_1_4.get(model, name)
     chip = station.add(model, voltage=voltage)
     station.allows_violations = True
     station.start()

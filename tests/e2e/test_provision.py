@@ -230,6 +230,8 @@ def resident_pages(pid):
 
 
 def test_the_key_is_wiped_from_memory(station, provider):
+    # A newer ASan keeps locals in a store of its own, and not on the stack that the daemon wipes.
+    station.env["ASAN_OPTIONS"] += ":detect_stack_use_after_return=0"
     station.add()
     station.start().passes(PROVISION)
     station.passes(station.write(bytes(9), offset=AT + KIB))
