@@ -65,7 +65,8 @@ GUARDS = {
          "bits = word & 0x1C ? (struct fg_bits){0} : choose_witness(part, word);")],
     "an OTP lock follows the read-back": [
         ("flash/otp.c", "if (!check_bytes(write->number, &wanted, otp, error))", "if (false)")],
-    "the OTP mode shows a dip": [("parts/mx25_otp.c", "ok && (holds(now, range, bytes) ||", "ok && (true ||")],
+    "the OTP mode shows a dip": [
+        ("parts/mx25_otp.c", "ok && (holds(now, range, bytes) ||", "ok && (true ||")],
     "an attach leaves that mode": [
         ("parts/family_mx25.c", "return !chip->part.otp.registers ||", "return true ||")],
 }
