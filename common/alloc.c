@@ -129,6 +129,21 @@ void buffer_add(struct buffer *buffer, const void *bytes, size_t length)
     buffer->bytes[buffer->length] = '\0';
 }
 
+void buffer_add_utf8(struct buffer *buffer, const char *text)
+{
+    const char *end = text + strlen(text);
+
+    for (const char *at = text;; text = ++at) {
+        for (size_t step; at < end; at += step)
+            if (!(step = *at & 0x80 ? fg_utf8_length(at, (size_t)(end - at)) : 1))
+                break;
+        buffer_add(buffer, text, (size_t)(at - text));
+        if (at == end)
+            return;
+        buffer_add(buffer, "\xEF\xBF\xBD", 3);
+    }
+}
+
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
     FG_AUTO_FREE char *text = NULL;

@@ -66,6 +66,8 @@ struct buffer {
 };
 
 void buffer_add(struct buffer *buffer, const void *bytes, size_t length);
+/* Bytes that are not UTF-8 become U+FFFD. */
+void buffer_add_utf8(struct buffer *buffer, const char *text);
 void buffer_printf(struct buffer *buffer, const char *format, ...) FG_PRINTF(2);
 void buffer_free(struct buffer *buffer);
 

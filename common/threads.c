@@ -3,6 +3,9 @@
 #include "common/times.h"
 
 #include <errno.h>
+#include <sys/resource.h>
+
+#define LISTENER_NICENESS 10
 
 bool cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex, int64_t deadline_ms)
 {
@@ -48,4 +51,10 @@ bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), voi
     snprintf(short_name, sizeof(short_name), "%s", name);
     pthread_setname_np(*thread, short_name);
     return true;
+}
+
+/* On Linux a priority is one thread's alone. */
+void thread_give_way(void)
+{
+    setpriority(PRIO_PROCESS, (id_t)gettid(), LISTENER_NICENESS);
 }

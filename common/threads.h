@@ -27,6 +27,9 @@ static inline void mutex_release(pthread_mutex_t **mutex)
 /* Returns false once the monotonic deadline has passed. */
 bool cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex, int64_t deadline_ms);
 
+/* A wait on behalf of a client looks this often whether the client still wants it. */
+#define ABANDONED_CHECK_MS 1000
+
 /* Wakes one thread from its rest. A ring is kept until it is heard. */
 struct bell {
     pthread_mutex_t mutex;
@@ -42,3 +45,6 @@ bool bell_wait(struct bell *bell, int64_t duration_ms);
 #define THREAD_STACK_SIZE (512 * FG_KIB)
 bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *context,
                   struct fg_error *error);
+/* For the rest of its life, the calling thread yields to the others, as a listener does to workers.
+ */
+void thread_give_way(void);

@@ -1,5 +1,5 @@
 pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET libmicrohttpd jansson sqlite3>=3.35 inih
-                  libcurl)
+                  libcurl libnghttp2 gnutls)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "daemon/main\\.c$")

@@ -12,13 +12,15 @@ enum { EXIT_USAGE = 2 };
 static const char usage[] =
     "Usage: flashgangd --config FILE | --demo | --detect | --check-config FILE\n"
     "\n"
-    "Programs SPI NOR flash on a gang of sockets, for clients of its HTTP API.\n"
+    "Programs SPI NOR flash on a gang of sockets, for clients of its HTTP and gRPC API.\n"
     "\n"
     "  --config FILE        serve the sockets that FILE describes\n"
     "  --demo               serve eight simulated sockets and a simulated board\n"
     "  --detect             list what could be a socket here, as a configuration\n"
     "  --check-config FILE  check FILE, and exit\n"
     "  --listen HOST:PORT   override the configuration's address; port 0 takes a free one\n"
+    "  --grpc-listen HOST:PORT\n"
+    "                       the same for gRPC\n"
     "  --state-dir DIR      override its state folder\n"
     "  --print-schema KIND  print the API's schema: proto or openapi\n"
     "  --version, --help\n"
@@ -35,6 +37,7 @@ enum option_id {
     ONE_CALL, /* for `flashgang -p` alone, and so not in the help: a configuration's text */
     PRINT_SCHEMA,
     LISTEN,
+    GRPC_LISTEN,
     STATE_DIR,
     CREATE_TOKEN,
     RESTORE,
@@ -60,7 +63,10 @@ static bool load(const option_values options, struct config *config, struct fg_e
     config->is_private = options[ONE_CALL];
     if (options[STATE_DIR])
         text_replace(&config->state_dir, xstrdup(options[STATE_DIR]));
-    return !options[LISTEN] || address_parse(options[LISTEN], &config->listen, error);
+    config->grpc_takes_any_port = options[DEMO] && !options[GRPC_LISTEN];
+    return (!options[LISTEN] || address_parse(options[LISTEN], &config->listen, error)) &&
+           (!options[GRPC_LISTEN] ||
+            address_parse(options[GRPC_LISTEN], &config->grpc_listen, error));
 }
 
 static bool create_token(struct store *store, const char *name, struct fg_error *error)
@@ -117,6 +123,7 @@ int main(int argc, char **argv)
         {"one-call", required_argument, NULL, ONE_CALL},
         {"print-schema", required_argument, NULL, PRINT_SCHEMA},
         {"listen", required_argument, NULL, LISTEN},
+        {"grpc-listen", required_argument, NULL, GRPC_LISTEN},
         {"state-dir", required_argument, NULL, STATE_DIR},
         {"create-token", required_argument, NULL, CREATE_TOKEN},
         {"restore", required_argument, NULL, RESTORE},

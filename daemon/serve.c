@@ -2,7 +2,9 @@
 
 #include "common/log.h"
 #include "fleet/fleet.h"
+#include "grpc/port.h"
 #include "http/server.h"
+#include "library/library.h"
 #include "notify.h"
 #include "serprog/ports.h"
 
@@ -52,23 +54,57 @@ static void pass_the_store(struct store *store)
     }
 }
 
-static void attend(struct server *server, struct store *store, const sigset_t *signals)
+static void attend(struct server *server, struct station *station, const sigset_t *signals)
 {
     notify_systemd("READY=1");
     while (sigtimedwait(signals, NULL, &(struct timespec){1}) < 0) {
         server_tend(server);
-        pass_the_store(store);
+        library_tend(station->supplies.library);
+        pass_the_store(station->store);
         notify_systemd("WATCHDOG=1");
     }
     notify_systemd("STOPPING=1");
 }
 
-bool serve(const struct config *config, struct store *store, struct fg_error *error)
+static bool run_station(const struct config *config, struct store *store, struct server *server,
+                        struct grpc_port *grpc, const sigset_t *signals, struct fg_error *error)
 {
     struct station *station;
     struct fleet *fleet = NULL;
     struct ports *ports = NULL;
-    struct server *server;
+    bool ok;
+
+    fleet_prepare(config);
+    station = station_open(config, store);
+    station->grpc_address = grpc ? grpc_port_address(grpc) : NULL;
+    ok = fleet_open(station, &fleet, error) && station_start(station, error) &&
+         fleet_start(fleet, error) && (ports = ports_open(station, error)) &&
+         server_start(server, station, fleet, error) &&
+         (!grpc || grpc_port_start(grpc, station, fleet, error));
+    if (ok) {
+        printf("flashgangd: listening on %s\n", server_url(server));
+        if (grpc)
+            printf("flashgangd: gRPC on %s\n", station->grpc_address);
+        fflush(stdout);
+        attend(server, station, signals);
+        log_line(LOG_INFO, "stopping, once each chip has finished the operation in hand");
+    }
+    station_stop(station);
+    ports_close(ports);
+    server_stop(server);
+    if (grpc)
+        grpc_port_stop(grpc);
+    fleet_stop(fleet);
+    station_close(station);
+    fleet_close(fleet);
+    return ok;
+}
+
+bool serve(const struct config *config, struct store *store, struct fg_error *error)
+{
+    struct gate *gate = gate_open(config, store, error);
+    struct grpc_port *grpc = NULL;
+    struct server *server = NULL;
     sigset_t signals;
     bool ok;
 
@@ -78,26 +114,12 @@ bool serve(const struct config *config, struct store *store, struct fg_error *er
     sigaddset(&signals, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
 
-    /* The port comes first, so that a daemon that cannot serve touches no chip. */
-    server = server_open(config, store, error);
-    if (!server)
-        return false;
-    fleet_prepare(config);
-    station = station_open(config, store);
-    ok = fleet_open(station, &fleet, error) && station_start(station, error) &&
-         fleet_start(fleet, error) && (ports = ports_open(station, error)) &&
-         server_start(server, station, fleet, error);
-    if (ok) {
-        printf("flashgangd: listening on %s\n", server_url(server));
-        fflush(stdout);
-        attend(server, store, &signals);
-        log_line(LOG_INFO, "stopping, once each chip has finished the operation in hand");
-    }
-    station_stop(station);
-    ports_close(ports);
+    /* The ports come first, so that a daemon that cannot serve touches no chip. */
+    ok = gate && (server = server_open(config, gate, error)) &&
+         (!config->grpc_listen.length || (grpc = grpc_port_open(config, gate, error))) &&
+         run_station(config, store, server, grpc, &signals, error);
+    grpc_port_close(grpc);
     server_close(server);
-    fleet_stop(fleet);
-    station_close(station);
-    fleet_close(fleet);
+    gate_close(gate);
     return ok;
 }

@@ -54,6 +54,9 @@ add_executable(flashgangd-blind ../daemon/main.c faults/blind.c)
 target_link_libraries(flashgangd-blind PRIVATE daemon)
 target_link_options(flashgangd-blind PRIVATE -Wl,--wrap=fg_array_compare)
 
+add_executable(transcode rpc/transcode.c)
+target_link_libraries(transcode PRIVATE daemon)
+
 add_executable(write_text ../examples/write_text.c)
 target_include_directories(write_text PRIVATE ../core/include)
 target_link_libraries(write_text PRIVATE libflashgang sanitizers)

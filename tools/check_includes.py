@@ -9,7 +9,7 @@ from typing import Iterator
 # From the top down. A folder includes only itself and the rows below its own.
 LAYERS = [
     ["daemon", "clients/cli"],
-    ["daemon/http", "daemon/serprog"],
+    ["daemon/http", "daemon/grpc", "daemon/serprog"],
     ["daemon/api"],
     ["daemon/fleet"],
     ["daemon/station"],

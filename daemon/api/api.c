@@ -3,6 +3,7 @@
 #include "access/audit.h"
 #include "model/json.h"
 
+#include <ctype.h>
 #include <sys/stat.h>
 
 #define AUDITED_BYTES 2000
@@ -21,6 +22,15 @@ const struct method methods[] = {
 #include "api/methods.def"
     {NULL},
 };
+
+const struct method *method_find(const char *name)
+{
+    for (const struct method *method = methods; method->name; method++)
+        if (toupper((unsigned char)*method->name) == *name &&
+            strcmp(camel_case(method->name, true).text, name) == 0)
+            return method;
+    return NULL;
+}
 
 bool call_require(const struct call *call, enum role role, const char *what, struct fg_error *error)
 {

@@ -25,6 +25,8 @@ struct call {
     struct stream *stream;
     struct token caller; /* with no name on a station that has no logins */
     char *address;
+    enum codec codec;
+    atomic_bool is_abandoned; /* a binding may set it at any time, which cuts a wait short */
 };
 
 struct method {
@@ -47,6 +49,9 @@ extern const struct method methods[];
     bool api_##name(struct call *call, struct in *request, struct out *response,                   \
                     struct fg_error *error);
 #include "api/methods.def"
+
+/* By a name such as "GetJob", or NULL. */
+const struct method *method_find(const char *name);
 
 /* Refuses a caller whose role is too low for the method. A binding asks before it takes a body. */
 bool call_authorize(struct call *call, const struct method *method, struct fg_error *error);
@@ -73,8 +78,8 @@ char *api_openapi(void);
 char *api_metrics(struct station *station, struct fg_error *error);
 
 /* A job of this station or of its fleet, after up to `wait_ms` for its end. */
-bool api_find_job(struct station *station, struct fleet *fleet, const char *id, int64_t wait_ms,
-                  struct job *job, struct fg_error *error);
+bool api_find_job(const struct call *call, const char *id, int64_t wait_ms, struct job *job,
+                  struct fg_error *error);
 #define FLEET_POLL_US 200000
 
 /* Gives what has happened, after waiting a moment for something to. False at the stream's end. */

@@ -18,20 +18,22 @@ bool api_create_job(struct call *call, struct job *request, struct job *response
     return queue_submit(&call->station->queue, response, call_owner(call), error);
 }
 
-bool api_find_job(struct station *station, struct fleet *fleet, const char *id, int64_t wait_ms,
-                  struct job *job, struct fg_error *error)
+bool api_find_job(const struct call *call, const char *id, int64_t wait_ms, struct job *job,
+                  struct fg_error *error)
 {
+    struct station *station = call->station;
+    struct fleet *fleet = call->fleet;
     const int64_t deadline_ms = monotonic_ms() + wait_ms;
 
     for (;; job_clear(job), usleep(FLEET_POLL_US)) {
-        bool ok =
-            queue_get(&station->queue, id, FG_MAX(deadline_ms - monotonic_ms(), 0), job, error);
+        bool ok = queue_get(&station->queue, id, FG_MAX(deadline_ms - monotonic_ms(), 0),
+                            &call->is_abandoned, job, error);
 
         if (ok || error->reason != FG_NOT_FOUND || !fleet_may_have_job(fleet, id))
             return ok;
         ok = fleet_get_job(fleet, id, job, error);
         if ((ok ? state_is_final(job->state) : error->reason != FG_UNAVAILABLE) ||
-            monotonic_ms() >= deadline_ms || station->is_stopping)
+            monotonic_ms() >= deadline_ms || station->is_stopping || call->is_abandoned)
             return ok;
     }
 }
@@ -52,8 +54,8 @@ bool api_list_jobs(struct call *call, struct list_jobs_request *request,
 bool api_get_job(struct call *call, struct get_job_request *request, struct job *response,
                  struct fg_error *error)
 {
-    return api_find_job(call->station, call->fleet, request->id,
-                        (int64_t)(FG_MIN(request->wait, MAX_WAIT_S) * 1000), response, error);
+    return api_find_job(call, request->id, (int64_t)(FG_MIN(request->wait, MAX_WAIT_S) * 1000),
+                        response, error);
 }
 
 bool api_cancel_job(struct call *call, struct id_request *request, struct job *response,
@@ -64,7 +66,7 @@ bool api_cancel_job(struct call *call, struct id_request *request, struct job *r
     return (queue_cancel(&call->station->queue, request->id, error) ||
             (error->reason == FG_NOT_FOUND && fleet_may_have_job(fleet, request->id) &&
              fleet_cancel_job(fleet, request->id, error))) &&
-           api_find_job(call->station, call->fleet, request->id, 0, response, error);
+           api_find_job(call, request->id, 0, response, error);
 }
 
 bool api_list_units(struct call *call, struct list_units_request *request,

@@ -7,7 +7,7 @@ bool api_create_lease(struct call *call, struct lease *request, struct lease *re
 {
     *response = TAKE(*request);
     response->owner = xstrdup(call->caller.name);
-    return leases_create(&call->station->leases, response, error);
+    return leases_create(&call->station->leases, response, &call->is_abandoned, error);
 }
 
 bool api_list_leases(struct call *call, FG_UNUSED struct empty *request,
@@ -23,7 +23,7 @@ bool api_renew_lease(struct call *call, struct renew_lease_request *request, str
                      struct fg_error *error)
 {
     return leases_renew(&call->station->leases, request->id, call_owner(call), request->wait,
-                        response, error);
+                        &call->is_abandoned, response, error);
 }
 
 bool api_release_lease(struct call *call, struct id_request *request,

@@ -35,6 +35,16 @@ char *catalog_request_name(const struct method *method)
     return xprintf("%sRequest", camel_case(method->name, true).text);
 }
 
+struct name_text catalog_field_name(const struct field *field)
+{
+    const size_t length = strlen(field->name);
+    struct name_text name = {0};
+
+    memcpy(name.text, field->name,
+           FG_MIN(length - (field->name[length - 1] == '_'), sizeof(name.text) - 1));
+    return name;
+}
+
 char *catalog_field_doc(const struct field *field)
 {
     struct buffer doc = {0};

@@ -16,6 +16,7 @@ bool api_get_station(struct call *call, FG_UNUSED struct empty *request,
     response->mes = outbox_describe(call->station->outbox, db, MES_RECEIVER);
     response->name = xstrdup(call->station->config->station);
     response->version = xstrdup(FLASHGANG_VERSION);
+    response->grpc_address = xstrdup(call->station->grpc_address);
     response->start_time = call->station->start_time;
     LIST_EACH(provider, &call->station->config->providers)
         texts_add(&response->providers, provider->name);

@@ -8,10 +8,8 @@
 #define QUIET_MS 2000
 
 struct stream {
-    struct station *station;
-    struct fleet *fleet;
+    struct call call; /* its own copy of who asked, and how */
     char *job;
-    struct token caller;
     int64_t checked_ms; /* when the caller's token was last seen to hold */
     struct fg_error outcome;
     uint64_t cursor;
@@ -24,21 +22,31 @@ struct stream {
     void *context;
 };
 
+static void send_message(struct stream *stream, const char *name, const struct type *type,
+                         const void *message)
+{
+    AUTO_BUFFER text = {0};
+
+    model_write(&text, stream->call.codec, stream->call.caller.role, type, message);
+    stream->sink(stream->context,
+                 &(struct event_text){stream->cursor, name, text_or(text.bytes, ""), text.length});
+}
+
 static void send_event(struct stream *stream, struct event event)
 {
-    FG_AUTO_FREE char *json = NULL;
+    const char *name = model_chosen(event_type(), &event)->name;
 
     event.id = stream->cursor;
-    json = stream->is_of_jobs ? model_to_json_for(stream->caller.role, job_type(), event.job)
-                              : model_to_json_for(stream->caller.role, event_type(), &event);
-    stream->sink(stream->context,
-                 &(struct event_text){event.id, model_chosen(event_type(), &event)->name, json});
+    if (stream->is_of_jobs)
+        send_message(stream, name, job_type(), event.job);
+    else
+        send_message(stream, name, event_type(), &event);
 }
 
 static void send_snapshot(struct stream *stream)
 {
     AUTO(job, job);
-    bool ok = api_find_job(stream->station, stream->fleet, stream->job, 0, &job, &stream->outcome);
+    bool ok = api_find_job(&stream->call, stream->job, 0, &job, &stream->outcome);
 
     if (ok)
         send_event(stream, (struct event){.job = &job});
@@ -52,8 +60,7 @@ static bool poll_job(struct stream *stream)
     FG_AUTO_FREE char *json = NULL;
     struct fg_error cause;
     AUTO(job, job);
-    const bool is_known =
-        api_find_job(stream->station, stream->fleet, stream->job, 0, &job, &cause);
+    const bool is_known = api_find_job(&stream->call, stream->job, 0, &job, &cause);
 
     if (is_known)
         json = model_to_json(job_type(), &job);
@@ -66,7 +73,7 @@ static bool poll_job(struct stream *stream)
     if (is_known && state_is_final(job.state))
         return false;
     usleep(FLEET_POLL_US);
-    return !stream->station->is_stopping ||
+    return !stream->call.station->is_stopping ||
            fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
 }
 
@@ -76,56 +83,52 @@ static bool poll_console(struct stream *stream)
     const int64_t deadline_ms = monotonic_ms() + QUIET_MS;
     struct fg_error *trouble = &stream->listener.trouble;
     const bool had_trouble = trouble->reason;
-    FG_AUTO_FREE char *json = NULL;
     AUTO_BUFFER text = {0};
     bool has_news;
 
     do {
         console_read(&stream->listener, &text);
         has_news = text.length || !stream->cursor || had_trouble != (trouble->reason != FG_OK);
-    } while (!has_news && monotonic_ms() < deadline_ms && !stream->station->is_stopping);
+    } while (!has_news && monotonic_ms() < deadline_ms && !stream->call.station->is_stopping);
     if (has_news) {
-        json = model_to_json(
-            console_text_type(),
-            &(struct console_text){text.bytes, trouble->reason ? trouble->message : NULL});
-        stream->sink(stream->context, &(struct event_text){++stream->cursor, "console", json});
+        stream->cursor++;
+        send_message(stream, "console", console_text_type(),
+                     &(struct console_text){text.bytes, trouble->reason ? trouble->message : NULL});
     }
-    return !stream->station->is_stopping ||
+    return !stream->call.station->is_stopping ||
            fg_fail(&stream->outcome, FG_UNAVAILABLE, "the station is stopping");
 }
 
 static void on_event(void *context, const struct event_text *event)
 {
     struct stream *stream = context;
-    struct event_text shown = *event;
 
-    if (stream->caller.role != ROLE_ENGINEER && event->viewer_json)
-        shown.json = event->viewer_json;
     if (stream->is_of_jobs) {
         stream->needs_snapshot = true;
     } else {
-        stream->sink(stream->context, &shown);
+        stream->sink(stream->context, event);
         stream->has_ended |= stream->job && event->ends_job;
     }
 }
 
 bool stream_next(struct stream *stream, event_sink *sink, void *context)
 {
+    const struct event_view view = {stream->job, stream->call.codec, stream->call.caller.role};
     enum events_outcome outcome = EVENTS_READ;
 
     stream->sink = sink;
     stream->context = context;
     if (monotonic_ms() - stream->checked_ms >= QUIET_MS) {
         stream->checked_ms = monotonic_ms();
-        if (tokens_is_revoked(stream->station->store, stream->caller.name))
+        if (tokens_is_revoked(stream->call.station->store, stream->call.caller.name))
             return fg_fail(&stream->outcome, FG_UNAUTHENTICATED, "the stream's login has ended");
     }
     if (stream->listener.console)
         return poll_console(stream);
-    if (fleet_may_have_job(stream->fleet, stream->job))
+    if (fleet_may_have_job(stream->call.fleet, stream->job))
         return poll_job(stream);
     if (!stream->needs_snapshot && !stream->has_ended)
-        outcome = events_read(stream->station->events, &stream->cursor, stream->job,
+        outcome = events_read(stream->call.station->events, &stream->cursor, &view,
                               monotonic_ms() + QUIET_MS, on_event, stream);
     if (outcome == EVENTS_MISSED && !stream->job)
         send_event(stream, (struct event){.resync = &(struct empty){}});
@@ -146,7 +149,7 @@ void stream_close(struct stream *stream)
     if (!stream)
         return;
     console_leave(&stream->listener);
-    token_clear(&stream->caller);
+    token_clear(&stream->call.caller);
     free(stream->job);
     free(stream->polled);
     free(stream);
@@ -156,9 +159,8 @@ static struct stream *stream_open(struct call *call)
 {
     struct stream *stream = call->stream = NEW(stream);
 
-    stream->station = call->station;
-    stream->fleet = call->fleet;
-    model_copy(token_type(), &stream->caller, &call->caller);
+    stream->call = (struct call){call->station, call->fleet, .codec = call->codec};
+    model_copy(token_type(), &stream->call.caller, &call->caller);
     stream->checked_ms = monotonic_ms();
     return stream;
 }
@@ -187,7 +189,7 @@ bool api_watch_events(struct call *call, struct watch_events_request *request,
     stream->cursor = request->has_after ? request->after : latest;
     if (!stream->job)
         return true;
-    if (!api_find_job(call->station, call->fleet, stream->job, 0, &job, error))
+    if (!api_find_job(call, stream->job, 0, &job, error))
         return error->reason == FG_UNAVAILABLE;
     /* The event that ended the job may lie before the cursor, and would be waited for in vain. */
     stream->needs_snapshot = !request->has_after || state_is_final(job.state);

@@ -62,6 +62,11 @@ char *address_format(const struct address *address)
     return xprintf(strchr(host, ':') ? "[%s]:%u" : "%s:%u", host, ntohs(v4->sin_port));
 }
 
+void address_set_port(struct address *address, uint16_t port)
+{
+    ((struct sockaddr_in *)(void *)&address->storage)->sin_port = htons(port);
+}
+
 int address_listen(struct address *address, struct fg_error *error)
 {
     FG_AUTO_FREE char *wanted = address_format(address);

@@ -19,7 +19,7 @@
 #define DEFAULT_POWER_DELAY_MS 5
 #define DEFAULT_DEBOUNCE_MS 20
 
-const char config_demo[] = "[daemon]\nstation = demo\n"
+const char config_demo[] = "[daemon]\nstation = demo\ngrpc_listen = 127.0.0.1:8421\n"
                            "[socket s1]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
                            "[socket s2]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
                            "[socket s3]\nsimulate = AT25DF081A\nsimulate_bus = 0\n"
@@ -61,6 +61,8 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
 
     if (strcmp(key, "listen") == 0)
         ok = address_parse(value, &config->listen, error);
+    else if (strcmp(key, "grpc_listen") == 0)
+        ok = address_parse(value, &config->grpc_listen, error);
     else if (strcmp(key, "state_dir") == 0)
         config->state_dir = config_path(loading->folder, value);
     else if (strcmp(key, "tls_cert") == 0)
@@ -79,7 +81,8 @@ static bool set_daemon(struct loading *loading, const char *key, const char *val
         ok = name_check(config->station = xstrdup(value), "a station", error);
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "unknown key \"%s\"; [daemon] takes listen, state_dir, station, parts_file, "
+                       "unknown key \"%s\"; [daemon] takes listen, grpc_listen, state_dir, "
+                       "station, parts_file, "
                        "tls_cert, tls_key, client_timeout_s, keep_reads_days, keep_images_days",
                        key);
     return ok || fg_fail_in(error, "%s", key);

@@ -42,6 +42,7 @@ bool address_is_loopback(const struct address *address);
 char *address_format(const struct address *address);
 /* The same without the port. */
 char *address_host(const struct address *address);
+void address_set_port(struct address *address, uint16_t port);
 /* Returns a listening socket, or -1. `address` gets the port that it has. */
 int address_listen(struct address *address, struct fg_error *error);
 
@@ -113,6 +114,8 @@ struct fleet_config {
 
 struct config {
     struct address listen;
+    struct address grpc_listen;
+    bool grpc_takes_any_port; /* if its own is in use */
     bool is_private; /* it serves one call of `flashgang -p`, on the socket at standard input */
     char *state_dir;
     char *station;

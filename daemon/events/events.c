@@ -2,7 +2,6 @@
 
 #include "common/threads.h"
 #include "common/times.h"
-#include "model/json.h"
 
 #define RING_SIZE 8192
 #define RING_BYTES (2 * FG_MIB)
@@ -11,12 +10,12 @@
 /* Progress wakes the listeners no more often than this, however many sockets report it. */
 #define WAKE_EVERY_MS 150
 
+enum { WHOLE, CENSORED, VERSIONS };
+
 struct entry {
     const char *name;
     char *job;
-    char *json;
-    char *viewer_json; /* NULL if it is the same */
-    size_t size;
+    struct bytes texts[VERSIONS][CODEC_COUNT]; /* the censored ones are NULL if they are the same */
     bool ends_job;
 };
 
@@ -55,14 +54,20 @@ void events_stop(struct events *events)
     pthread_cond_broadcast(&events->has_ended_job);
 }
 
+static size_t size_of(const struct entry *entry)
+{
+    return entry->texts[WHOLE][CODEC_JSON].length;
+}
+
 static void drop_oldest(struct events *events)
 {
     struct entry *entry = &events->ring[++events->dropped_id % RING_SIZE];
 
-    events->bytes -= entry->size;
+    events->bytes -= size_of(entry);
     free(entry->job);
-    free(entry->json);
-    free(entry->viewer_json);
+    for (int version = 0; version < VERSIONS; version++)
+        for (int codec = 0; codec < CODEC_COUNT; codec++)
+            free(entry->texts[version][codec].data);
 }
 
 void events_close(struct events *events)
@@ -78,24 +83,67 @@ void events_set_listener(struct events *events, void (*listen)(void *context), v
     events->context = context;
 }
 
+struct drafts {
+    struct buffer texts[VERSIONS][CODEC_COUNT];
+};
+
+static void drafts_free(struct drafts *drafts)
+{
+    for (int version = 0; version < VERSIONS; version++)
+        for (int codec = 0; codec < CODEC_COUNT; codec++)
+            buffer_free(&drafts->texts[version][codec]);
+}
+
+static void draft(struct drafts *drafts, const struct event *event)
+{
+    struct buffer *whole = drafts->texts[WHOLE];
+    struct buffer *censored = drafts->texts[CENSORED];
+
+    model_write_json(&whole[CODEC_JSON], ROLE_ENGINEER, event_type(), event);
+    model_write_binary(&whole[CODEC_BINARY], ROLE_ENGINEER, event_type(), event);
+    if (event->progress)
+        return;
+    model_write_json(&censored[CODEC_JSON], ROLE_VIEWER, event_type(), event);
+    if (censored[CODEC_JSON].length == whole[CODEC_JSON].length)
+        buffer_free(&censored[CODEC_JSON]);
+    else
+        model_write_binary(&censored[CODEC_BINARY], ROLE_VIEWER, event_type(), event);
+}
+
+/* The ID is known only under the lock, so it is put before the fields that are rendered already. */
+static struct bytes with_id(const struct buffer *draft, enum codec codec, uint64_t id)
+{
+    const size_t brace = codec == CODEC_JSON;
+    struct buffer text = {0};
+
+    if (!draft->length)
+        return (struct bytes){0};
+    model_write(&text, codec, ROLE_ENGINEER, event_type(), &(struct event){id});
+    if (brace)
+        text.bytes[text.length - 1] = ',';
+    buffer_add(&text, draft->bytes + brace, draft->length - brace);
+    return (struct bytes){xrealloc(text.bytes, text.length + 1), text.length};
+}
+
 void events_publish(struct events *events, const struct event *event, const char *job)
 {
-    FG_AUTO_FREE char *json = model_to_json(event_type(), event);
-    FG_AUTO_FREE char *viewer_json =
-        event->progress ? NULL : model_to_json_for(ROLE_VIEWER, event_type(), event);
+    __attribute__((cleanup(drafts_free))) struct drafts drafts = {0};
     struct entry entry = {model_chosen(event_type(), event)->name, xstrdup(job),
-                          .size = strlen(json), event->job && state_is_final(event->job->state)};
+                          .ends_job = event->job && state_is_final(event->job->state)};
     int64_t now_ms = monotonic_ms();
     bool wakes;
 
+    draft(&drafts, event);
     pthread_mutex_lock(&events->mutex);
     while (events->last_id - events->dropped_id == RING_SIZE || events->bytes > RING_BYTES)
         drop_oldest(events);
-    entry.json = xprintf("{\"id\":%" PRIu64 ",%s", ++events->last_id, json + 1);
-    if (viewer_json && strcmp(json, viewer_json) != 0)
-        entry.viewer_json = xprintf("{\"id\":%" PRIu64 ",%s", events->last_id, viewer_json + 1);
+    events->last_id++;
+    for (int version = 0; version < VERSIONS; version++)
+        for (int codec = 0; codec < CODEC_COUNT; codec++)
+            entry.texts[version][codec] =
+                with_id(&drafts.texts[version][codec], codec, events->last_id);
     events->ring[events->last_id % RING_SIZE] = entry;
-    events->bytes += entry.size;
+    events->bytes += size_of(&entry);
     events->ended_jobs += entry.ends_job;
     wakes = !event->progress || now_ms - events->woken_ms >= WAKE_EVERY_MS;
     if (wakes)
@@ -117,8 +165,9 @@ uint64_t events_cursor(struct events *events)
     return events->last_id;
 }
 
-enum events_outcome events_read(struct events *events, uint64_t *cursor, const char *job,
-                                int64_t deadline_ms, event_sink *sink, void *context)
+enum events_outcome events_read(struct events *events, uint64_t *cursor,
+                                const struct event_view *view, int64_t deadline_ms,
+                                event_sink *sink, void *context)
 {
     LOCKED(&events->mutex);
     size_t bytes = 0;
@@ -130,12 +179,15 @@ enum events_outcome events_read(struct events *events, uint64_t *cursor, const c
         }
         while (*cursor < events->last_id && bytes < READ_BYTES) {
             const struct entry *entry = &events->ring[++*cursor % RING_SIZE];
+            const struct bytes *text = &entry->texts[CENSORED][view->codec];
 
-            if (job && !text_equal(job, entry->job))
+            if (view->job && !text_equal(view->job, entry->job))
                 continue;
-            sink(context, &(struct event_text){*cursor, entry->name, entry->json, entry->ends_job,
-                                               entry->viewer_json});
-            bytes += entry->size;
+            if (view->role == ROLE_ENGINEER || !text->data)
+                text = &entry->texts[WHOLE][view->codec];
+            sink(context, &(struct event_text){*cursor, entry->name, (const char *)text->data,
+                                               text->length, entry->ends_job});
+            bytes += size_of(entry);
         }
         if (bytes)
             return EVENTS_READ;
@@ -152,13 +204,16 @@ uint64_t events_ended_jobs(struct events *events)
     return events->ended_jobs;
 }
 
-bool events_await_job_end(struct events *events, uint64_t ended_jobs, int64_t deadline_ms)
+bool events_await_job_end(struct events *events, uint64_t ended_jobs, int64_t deadline_ms,
+                          const atomic_bool *is_abandoned)
 {
     LOCKED(&events->mutex);
 
-    while (events->ended_jobs == ended_jobs)
-        if (events->is_stopped ||
-            !cond_wait_until(&events->has_ended_job, &events->mutex, deadline_ms))
+    while (events->ended_jobs == ended_jobs) {
+        if (events->is_stopped || *is_abandoned || monotonic_ms() >= deadline_ms)
             return false;
+        cond_wait_until(&events->has_ended_job, &events->mutex,
+                        FG_MIN(deadline_ms, monotonic_ms() + ABANDONED_CHECK_MS));
+    }
     return true;
 }

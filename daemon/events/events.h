@@ -1,10 +1,13 @@
 /*
- * The latest events, each rendered once. A listener holds only a cursor, so a slow one costs
- * nothing: it falls off the end, and is told to fetch the state again. Any thread may call.
+ * The latest events, each rendered once in each codec. A listener holds only a cursor, so a slow
+ * one costs nothing: it falls off the end, and is told to fetch the state again. Any thread may
+ * call.
  */
 #pragma once
 
-#include "model/model.h"
+#include "model/codec.h"
+
+#include <stdatomic.h>
 
 struct events;
 
@@ -29,9 +32,16 @@ uint64_t events_cursor(struct events *events);
 struct event_text {
     uint64_t id;
     const char *name;
-    const char *json;
+    const char *bytes; /* with a zero after them */
+    size_t length;
     bool ends_job;
-    const char *viewer_json; /* if it differs for a role that may not see contents */
+};
+
+/* Which events a listener wants, and how. */
+struct event_view {
+    const char *job; /* or NULL for all */
+    enum codec codec;
+    enum role role;
 };
 
 /* Called with the events locked, so it must not block. */
@@ -39,10 +49,15 @@ typedef void event_sink(void *context, const struct event_text *event);
 
 enum events_outcome { EVENTS_READ, EVENTS_NONE, EVENTS_MISSED, EVENTS_STOPPED };
 
-/* Gives events after `*cursor`, of one job or of all, waiting for some until the deadline. */
-enum events_outcome events_read(struct events *events, uint64_t *cursor, const char *job,
-                                int64_t deadline_ms, event_sink *sink, void *context);
+/* Gives events after `*cursor`, waiting for some until the deadline. */
+enum events_outcome events_read(struct events *events, uint64_t *cursor,
+                                const struct event_view *view, int64_t deadline_ms,
+                                event_sink *sink, void *context);
 
-/* Counts the jobs that have ended, and waits for the next. False at the deadline or a stop. */
+/*
+ * Counts the jobs that have ended, and waits for the next. False at the deadline or a stop, and
+ * soon after the wait has been abandoned.
+ */
 uint64_t events_ended_jobs(struct events *events);
-bool events_await_job_end(struct events *events, uint64_t ended_jobs, int64_t deadline_ms);
+bool events_await_job_end(struct events *events, uint64_t ended_jobs, int64_t deadline_ms,
+                          const atomic_bool *is_abandoned);

@@ -116,7 +116,7 @@ bool message_get(struct fleet *fleet, struct key key, const struct type *type, v
 bool message_put(struct fleet *fleet, struct key key, const struct type *type, const void *message,
                  uint64_t *version, struct fg_error *error);
 bool message_parse(const struct entry *entry, const struct type *type, void *message,
-                   enum json_source source, struct fg_error *error);
+                   enum sender sender, struct fg_error *error);
 /* For a stream that keeps all of a subject's messages. As message_get, but of the first. */
 bool message_first(struct fleet *fleet, struct key key, const struct type *type, void *message,
                    uint64_t *version, struct fg_error *error);

@@ -41,7 +41,7 @@ static bool report(struct fleet *fleet, const char *id, struct fg_error *error)
     uint64_t version;
     AUTO(job, job);
 
-    if (!queue_get(&fleet->station->queue, id, 0, &job, error) ||
+    if (!queue_get(&fleet->station->queue, id, 0, NULL, &job, error) ||
         (state_is_final(job.state) && !publish_reads(fleet, &job, error)) ||
         !message_put(fleet, (struct key){SHELF_JOBS, "state", id}, job_type(), &job,
                      &(uint64_t){ANY_VERSION}, error) ||

@@ -12,11 +12,11 @@ char *subject_of(struct key key)
 }
 
 bool message_parse(const struct entry *entry, const struct type *type, void *message,
-                   enum json_source source, struct fg_error *error)
+                   enum sender sender, struct fg_error *error)
 {
     model_clear(type, message);
     return !entry->version ||
-           model_from_json(type, message, entry->data.bytes, entry->data.length, source, error) ||
+           model_from_json(type, message, entry->data.bytes, entry->data.length, sender, error) ||
            fg_fail_in(error, "the fleet's %s %" PRIu64 " is damaged, or from a newer release",
                       type->name, entry->version);
 }

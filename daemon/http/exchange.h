@@ -1,7 +1,9 @@
 /* One request and its answer. For http/ alone. */
 #pragma once
 
+#include "access/gate.h"
 #include "api/api.h"
+#include "api/codes.h"
 #include "model/json_files.h"
 
 #include <microhttpd.h>
@@ -10,7 +12,7 @@ struct exchange {
     struct MHD_Connection *connection;
     const char *verb;
     const char *path;
-    struct logins *logins;
+    struct gate *gate;
     const struct method *method;
     void *request;
     struct call call;
@@ -44,9 +46,6 @@ bool exchange_set_method(struct exchange *exchange, const struct method *method)
 enum MHD_Result exchange_call(struct exchange *exchange,
                               enum MHD_Result (*send)(struct exchange *exchange, void *response));
 
-/* Counts failed logins by address. */
-struct logins *logins_open(void);
-void logins_close(struct logins *logins);
 /* Sets the call's caller. It refuses what a web page of another site could make a browser send. */
 bool login_admit(struct exchange *exchange);
 
@@ -66,9 +65,6 @@ enum MHD_Result reply_message(struct exchange *exchange, unsigned status, const 
                               const void *message);
 enum MHD_Result reply_refusal(struct exchange *exchange);
 
-/* It borrows the error's message. `status` gets the one that REST gives. */
-struct refusal refusal_of(const struct fg_error *error, unsigned *status);
-
 /* How a stream's messages are put on the wire. The last three may be NULL. */
 struct framing {
     const char *content_type;
@@ -78,4 +74,4 @@ struct framing {
     void (*close)(struct buffer *out, const struct fg_error *outcome);
 };
 
-enum MHD_Result reply_stream(struct exchange *exchange, const struct framing *framing);
+enum MHD_Result reply_stream(struct exchange *exchange, struct framing framing);

@@ -152,8 +152,7 @@ void limits_sweep(struct limits *limits)
     struct quota *quota;
     LOCKED(&limits->mutex);
 
-    TAILQ_FOREACH(quota, &limits->connections, link)
-    {
+    TAILQ_FOREACH(quota, &limits->connections, link) {
         const bool is_late = quota->deadline_ms && quota->deadline_ms <= now_ms;
 
         if (!is_late && !has_stalled(quota))

@@ -29,8 +29,7 @@ static enum MHD_Result send_file(struct exchange *exchange)
 /* It says nothing of the station, so it needs no login. */
 static enum MHD_Result send_health(struct exchange *exchange)
 {
-    struct station *station = exchange->call.station;
-    bool is_well = !station->is_stopping && store_is_well(station->store);
+    const bool is_well = station_is_well(exchange->call.station);
 
     return reply_text(exchange, is_well ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE, "text/plain",
                       xstrdup(is_well ? "ok" : "stopping, or the store's last write failed"));

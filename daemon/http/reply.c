@@ -1,13 +1,12 @@
 /* Answers: messages, refusals and streams. */
 #include "common/log.h"
+#include "common/threads.h"
 #include "http/exchange.h"
 #include "model/json.h"
 
 #include <poll.h>
-#include <sys/resource.h>
 
 #define STREAM_BLOCK (8 * FG_KIB)
-#define LISTENER_NICENESS 10
 
 enum MHD_Result reply(struct exchange *exchange, unsigned status, const char *content_type,
                       struct MHD_Response *response)
@@ -51,43 +50,6 @@ enum MHD_Result reply_message(struct exchange *exchange, unsigned status, const 
                       model_to_json_for(exchange->call.caller.role, type, message));
 }
 
-static const char *code_of(enum fg_reason reason, unsigned *status)
-{
-    static const struct {
-        enum fg_reason reason;
-        const char *code;
-        unsigned status;
-    } rows[] = {
-        {FG_NOT_FOUND, "not_found", MHD_HTTP_NOT_FOUND},
-        {FG_ALREADY_EXISTS, "already_exists", MHD_HTTP_CONFLICT},
-        {FG_IN_USE, "failed_precondition", MHD_HTTP_CONFLICT},
-        {FG_SOCKET_OFFLINE, "failed_precondition", MHD_HTTP_CONFLICT},
-        {FG_NO_CHIP, "failed_precondition", MHD_HTTP_CONFLICT},
-        {FG_LIMIT_EXCEEDED, "resource_exhausted", MHD_HTTP_TOO_MANY_REQUESTS},
-        {FG_NO_MEMORY, "resource_exhausted", MHD_HTTP_TOO_MANY_REQUESTS},
-        {FG_PERMISSION_DENIED, "permission_denied", MHD_HTTP_FORBIDDEN},
-        {FG_UNAUTHENTICATED, "unauthenticated", MHD_HTTP_UNAUTHORIZED},
-        {FG_UNAVAILABLE, "unavailable", MHD_HTTP_SERVICE_UNAVAILABLE},
-        {FG_UNIMPLEMENTED, "unimplemented", MHD_HTTP_NOT_IMPLEMENTED},
-        {FG_STORAGE_ERROR, "internal", MHD_HTTP_INTERNAL_SERVER_ERROR},
-    };
-
-    for (size_t i = 0; i < FG_COUNT(rows); i++) {
-        if (rows[i].reason == reason) {
-            *status = rows[i].status;
-            return rows[i].code;
-        }
-    }
-    *status = MHD_HTTP_BAD_REQUEST;
-    return "invalid_argument";
-}
-
-struct refusal refusal_of(const struct fg_error *error, unsigned *status)
-{
-    return (struct refusal){(char *)code_of(error->reason, status), (char *)error->message,
-                            (char *)fg_reason_name(error->reason)};
-}
-
 enum MHD_Result reply_refusal(struct exchange *exchange)
 {
     struct fg_error *error = &exchange->error;
@@ -102,7 +64,7 @@ enum MHD_Result reply_refusal(struct exchange *exchange)
 
 struct feed {
     struct stream *stream;
-    const struct framing *framing;
+    struct framing framing;
     struct MHD_Connection *connection;
     struct buffer pending;
     size_t sent;
@@ -130,15 +92,15 @@ static ssize_t feed_read(void *context, FG_UNUSED uint64_t position, char *out, 
         if (feed->has_ended)
             return MHD_CONTENT_READER_END_OF_STREAM;
         feed->sent = feed->pending.length = 0;
-        feed->has_ended = !stream_next(feed->stream, feed->framing->message, &feed->pending);
+        feed->has_ended = !stream_next(feed->stream, feed->framing.message, &feed->pending);
         outcome = stream_outcome(feed->stream);
-        if (feed->has_ended && feed->framing->close)
-            feed->framing->close(&feed->pending, &outcome);
+        if (feed->has_ended && feed->framing.close)
+            feed->framing.close(&feed->pending, &outcome);
         if (feed->has_ended || feed->pending.length)
             continue;
-        if (!feed->framing->quiet)
+        if (!feed->framing.quiet)
             return keep_quiet(feed->connection) ? 0 : MHD_CONTENT_READER_END_WITH_ERROR;
-        feed->framing->quiet(&feed->pending);
+        feed->framing.quiet(&feed->pending);
     }
     count = FG_MIN(room, feed->pending.length - feed->sent);
     memcpy(out, feed->pending.bytes + feed->sent, count);
@@ -155,19 +117,18 @@ static void feed_free(void *context)
     free(feed);
 }
 
-enum MHD_Result reply_stream(struct exchange *exchange, const struct framing *framing)
+enum MHD_Result reply_stream(struct exchange *exchange, struct framing framing)
 {
     struct feed *feed = NEW(feed);
     struct MHD_Response *response;
 
     *feed = (struct feed){FG_STEAL(exchange->call.stream), framing, exchange->connection};
-    if (framing->open)
-        framing->open(&feed->pending);
-    /* On Linux this is the thread's alone: a listener yields to the workers. */
-    setpriority(PRIO_PROCESS, (id_t)gettid(), LISTENER_NICENESS);
+    if (framing.open)
+        framing.open(&feed->pending);
+    thread_give_way();
     response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, feed_read, feed,
                                                  feed_free);
     if (!response)
         feed_free(feed);
-    return reply(exchange, MHD_HTTP_OK, framing->content_type, response);
+    return reply(exchange, MHD_HTTP_OK, framing.content_type, response);
 }

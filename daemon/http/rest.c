@@ -83,7 +83,7 @@ static void sse_message(void *out, const struct event_text *event)
     buffer_add(out, head,
                (size_t)snprintf(head, sizeof(head), "id: %" PRIu64 "\nevent: %s\ndata: ", event->id,
                                 event->name));
-    buffer_add(out, event->json, strlen(event->json));
+    buffer_add(out, event->bytes, event->length);
     buffer_add(out, "\n\n", 2);
 }
 
@@ -114,7 +114,7 @@ static enum MHD_Result send_answer(struct exchange *exchange, void *response)
     static const struct framing sse = {"text/event-stream", sse_message, sse_open, sse_quiet};
 
     if (exchange->method->kind == METHOD_STREAM)
-        return reply_stream(exchange, &sse);
+        return reply_stream(exchange, sse);
     if (exchange->method->kind == METHOD_DOWNLOAD)
         return reply_file(exchange, response);
     return reply_message(exchange, MHD_HTTP_OK, exchange->method->response(), response);
@@ -154,7 +154,7 @@ bool rest_begin(struct exchange *exchange)
         return false;
     exchange->finish = rest_finish;
     exchange->is_body_a_file = exchange->method->kind == METHOD_UPLOAD;
-    exchange->body_limit = exchange->is_body_a_file ? MAX_IMAGE_BYTES : MAX_JSON_BYTES;
+    exchange->body_limit = exchange->is_body_a_file ? MAX_IMAGE_BYTES : MAX_MESSAGE_BYTES;
     if (!exchange->is_body_a_file)
         return true;
     /* Either would be stored whole, wrapping and all, and end up in a chip. */

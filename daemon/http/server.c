@@ -1,16 +1,12 @@
 #include "http/server.h"
 
-#include "base/text.h"
-#include "common/log.h"
 #include "common/threads.h"
 #include "http/exchange.h"
 #include "http/limits.h"
-#include "store/access.h"
 
 #include <netinet/in.h>
 #include <strings.h>
 
-#define MAX_PEM_BYTES FG_MIB
 #define CONNECTION_MEMORY (64 * FG_KIB)
 /* A client that sends its whole body before it reads would miss an early answer. */
 #define DRAIN_BYTES (8 * FG_MIB)
@@ -19,12 +15,10 @@ struct server {
     struct station *station;
     struct fleet *fleet;
     struct MHD_Daemon *daemon;
-    struct logins *logins;
+    struct gate *gate;
     struct limits *limits;
     int fd;
     char *url;
-    char *tls_cert;
-    char *tls_key;
 };
 
 const char *exchange_header(const struct exchange *exchange, const char *name)
@@ -140,7 +134,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
             connection,
             verb,
             path,
-            server->logins,
+            server->gate,
             .call = {server->station, server->fleet, {-1}, {-1}, .address = peer_of(connection)},
             .refuse = reply_refusal};
         return begin(exchange);
@@ -169,52 +163,24 @@ static void on_completed(FG_UNUSED void *context, struct MHD_Connection *connect
     *state = NULL;
 }
 
-static bool check_logins(const struct config *config, struct store *store, struct fg_error *error)
-{
-    FG_AUTO_FREE char *address = address_format(&config->listen);
-    READING(db, store);
-
-    if (address_is_loopback(&config->listen))
-        return true;
-    if (!db_count_tokens(db, false))
-        return fg_fail(error, FG_PERMISSION_DENIED,
-                       "will not listen on %s, beyond loopback, until there is a token: make one "
-                       "with --create-token NAME",
-                       address);
-    if (!config->tls_cert)
-        log_line(LOG_WARNING, "tokens reach %s in clear text: set tls_cert and tls_key", address);
-    return true;
-}
-
-static bool read_pem(const char *path, char **text, struct fg_error *error)
-{
-    FG_AUTO_FREE uint8_t *bytes = NULL;
-    size_t length;
-
-    return !path || (fg_file_read(path, MAX_PEM_BYTES, &bytes, &length, error) &&
-                     (fg_text_decode(bytes, length, text, error) || fg_fail_in(error, "%s", path)));
-}
-
-struct server *server_open(const struct config *config, struct store *store, struct fg_error *error)
+struct server *server_open(const struct config *config, struct gate *gate, struct fg_error *error)
 {
     struct server *server = NEW(server);
     struct address address = config->listen;
 
     server->fd = -1;
-    server->logins = logins_open();
+    server->gate = gate;
     server->limits = limits_open(config->client_timeout_s, config->tls_cert);
     if (config->is_private) {
         server->fd = STDIN_FILENO;
         server->url = xstrdup("standard input");
         return server;
     }
-    if (check_logins(config, store, error) &&
-        read_pem(config->tls_cert, &server->tls_cert, error) &&
-        read_pem(config->tls_key, &server->tls_key, error) &&
-        (server->fd = address_listen(&address, error)) >= 0) {
+    server->fd = gate_listen(gate, &address, error);
+    if (server->fd >= 0) {
         FG_AUTO_FREE char *actual = address_format(&address);
 
-        server->url = xprintf("%s://%s", server->tls_cert ? "https" : "http", actual);
+        server->url = xprintf("%s://%s", config->tls_cert ? "https" : "http", actual);
         return server;
     }
     server_close(server);
@@ -224,27 +190,27 @@ struct server *server_open(const struct config *config, struct store *store, str
 bool server_start(struct server *server, struct station *station, struct fleet *fleet,
                   struct fg_error *error)
 {
-    const struct MHD_OptionItem tls[] = {
-        {MHD_OPTION_HTTPS_MEM_CERT, 0, server->tls_cert},
-        {MHD_OPTION_HTTPS_MEM_KEY, 0, server->tls_key},
-        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
-        {MHD_OPTION_END}};
+    char *cert = gate_tls_cert(server->gate);
+    const struct MHD_OptionItem tls[] = {{MHD_OPTION_HTTPS_MEM_CERT, 0, cert},
+                                         {MHD_OPTION_HTTPS_MEM_KEY, 0, gate_tls_key(server->gate)},
+                                         {MHD_OPTION_HTTPS_PRIORITIES, 0, TLS_PRIORITIES},
+                                         {MHD_OPTION_END}};
 
     server->station = station;
     server->fleet = fleet;
     server->daemon = MHD_start_daemon(
         MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
-            (server->tls_cert ? MHD_USE_TLS : 0),
+            (cert ? MHD_USE_TLS : 0),
         0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, server->fd,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_CONNECTION_LIMIT,
         MAX_CONNECTIONS + SPARE_CONNECTIONS, MHD_OPTION_NOTIFY_CONNECTION, limits_notify,
         server->limits, MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
         MHD_OPTION_THREAD_STACK_SIZE, (size_t)THREAD_STACK_SIZE, MHD_OPTION_ARRAY,
-        server->tls_cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
+        cert ? tls : &tls[FG_COUNT(tls) - 1], MHD_OPTION_END);
     server->fd = -1;
     return server->daemon ||
            fg_fail(error, FG_INVALID_ARGUMENT, "cannot start the HTTP server%s",
-                   server->tls_cert ? ": are tls_cert and tls_key PEM files of one key pair?" : "");
+                   cert ? ": are tls_cert and tls_key PEM files of one key pair?" : "");
 }
 
 void server_tend(struct server *server)
@@ -252,17 +218,18 @@ void server_tend(struct server *server)
     limits_sweep(server->limits);
 }
 
+void server_stop(struct server *server)
+{
+    if (server->daemon)
+        MHD_stop_daemon(FG_STEAL(server->daemon));
+}
+
 void server_close(struct server *server)
 {
     if (!server)
         return;
-    if (server->daemon)
-        MHD_stop_daemon(server->daemon);
     fg_cleanup_close(&server->fd);
-    logins_close(server->logins);
     limits_close(server->limits);
-    free(server->tls_cert);
-    free(server->tls_key);
     free(server->url);
     free(server);
 }

@@ -4,6 +4,7 @@
 #include "common/threads.h"
 #include "common/times.h"
 #include "image/detect.h"
+#include "library/downloads.h"
 #include "store/images.h"
 #include "store/jobs.h"
 
@@ -31,6 +32,7 @@ struct library {
     struct store *store;
     pthread_mutex_t mutex;
     struct loan *loans;
+    struct downloads downloads;
 };
 
 struct library *library_open(struct store *store)
@@ -39,12 +41,20 @@ struct library *library_open(struct store *store)
 
     library->store = store;
     pthread_mutex_init(&library->mutex, NULL);
+    pthread_mutex_init(&library->downloads.mutex, NULL);
     return library;
 }
 
 void library_close(struct library *library)
 {
+    if (library)
+        downloads_expire(&library->downloads, INT64_MAX);
     free(library);
+}
+
+void library_tend(struct library *library)
+{
+    downloads_expire(&library->downloads, monotonic_ms() - SHARE_FOR_MS);
 }
 
 static bool decode(struct library *library, int fd, enum format format, struct fg_image *image,
@@ -331,8 +341,11 @@ bool library_export(struct library *library, const struct download_image_request
         return false;
     if (request->bit_order && !request->format)
         return fg_fail(error, FG_INVALID_ARGUMENT, "bitOrder needs a format to convert to");
-    *fd = request->format ? convert(library, &image, request, error)
-                          : open_checked(library, image.id, error);
+    *fd = downloads_find(&library->downloads, request);
+    if (*fd < 0)
+        *fd = request->format ? convert(library, &image, request, error)
+                              : open_checked(library, image.id, error);
+    downloads_note(&library->downloads, request, *fd);
     file->name = xstrdup(text_or(image.name, image.id));
     if (request->format) {
         const char *dot = strrchr(file->name, '.');

@@ -9,6 +9,8 @@
 
 struct library *library_open(struct store *store);
 void library_close(struct library *library);
+/* Call it now and then. */
+void library_tend(struct library *library);
 
 /*
  * Checks a file and stores it. `image` brings the name, and the format unless it is detected. Bytes

@@ -18,3 +18,8 @@ static inline bool *has_flag_of(const struct field *field, const void *message)
 {
     return (bool *)((char *)message + field->has_offset);
 }
+
+static inline bool model_shows(const struct field *field, enum role role)
+{
+    return !(field->flags & CONTENTS) || role == ROLE_ENGINEER;
+}

@@ -1,7 +1,7 @@
 /* Messages to and from the proto3 JSON mapping. */
 #pragma once
 
-#include "model/model.h"
+#include "model/codec.h"
 
 /* Compact JSON, which the caller frees. Bytes that are not UTF-8 become U+FFFD. */
 char *model_to_json(const struct type *type, const void *message);
@@ -9,15 +9,9 @@ char *model_to_json(const struct type *type, const void *message);
 /* The same, less what this role may not see. */
 char *model_to_json_for(enum role role, const struct type *type, const void *message);
 
-enum json_source {
-    FROM_CLIENT, /* unknown fields and those that the station sets are refused by name */
-    FROM_PEER,   /* unknown fields are refused, and those that the station sets are skipped */
-    FROM_STORE,
-};
-
 /* Sets the fields that the text has. Clear the message afterwards, whether or not this succeeds. */
 bool model_from_json(const struct type *type, void *message, const char *text, size_t length,
-                     enum json_source source, struct fg_error *error);
+                     enum sender sender, struct fg_error *error);
 
 /* Sets one field from a URL's path or query. */
 bool model_set_text(const struct type *type, void *message, const char *name, const char *text,

@@ -80,10 +80,10 @@ bool json_unpack_data(const char *text, size_t length, struct buffer *rest, unpa
         size_t step = data ? (size_t)(data - scan.at)
                            : 1u + (is_quoted && *scan.at == '\\' && scan.at + 1 < scan.end);
 
-        if (rest->length + step > MAX_JSON_BYTES)
+        if (rest->length + step > MAX_MESSAGE_BYTES)
             return fg_fail(error, FG_LIMIT_EXCEEDED,
                            "beside its data, the JSON is larger than the limit of %u MiB",
-                           MAX_JSON_BYTES / FG_MIB);
+                           MAX_MESSAGE_BYTES / FG_MIB);
         is_quoted ^= *scan.at == '"';
         buffer_add(rest, scan.at, step);
         scan.at += step;

@@ -1,8 +1,8 @@
 #include "base/text.h"
 #include "common/threads.h"
 #include "common/times.h"
-#include "model/field_access.h"
 #include "model/json.h"
+#include "model/reader.h"
 
 #include <jansson.h>
 #include <math.h>
@@ -13,31 +13,12 @@
 /* Each value costs far more as a tree than as text. */
 #define MAX_CLIENT_VALUES 100000
 
-struct reader {
-    enum json_source source;
-    struct fg_error *error;
-    char path[200]; /* "steps[0].write.image" */
-};
-
 static bool read_message(struct reader *reader, const struct type *type, void *message,
                          json_t *json);
-
-static bool expect(struct reader *reader, const char *what)
-{
-    return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s must be %s",
-                   reader->path[0] ? reader->path : "the body", what);
-}
 
 static bool is_empty_text(const json_t *json)
 {
     return text_equal(json_string_value(json), "");
-}
-
-/* An unset variable in a script must not turn into a default, such as the whole chip. */
-static bool refuse_empty(struct reader *reader, const char *wanted)
-{
-    return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s is empty: give %s", reader->path,
-                   wanted);
 }
 
 /* A MAC address is a number too, so that a pool can count from one. */
@@ -60,7 +41,7 @@ static bool read_integer(struct reader *reader, json_t *json, uint64_t max, uint
     char what[120];
 
     if (is_empty_text(json))
-        return refuse_empty(reader, "a number, or leave it out");
+        return reader_refuse_empty(reader, "a number, or leave it out");
     if (json_is_integer(json) && json_integer_value(json) >= 0)
         *value = (uint64_t)json_integer_value(json);
     else if (json_is_real(json) && real >= 0 && real < 0x1p53 && real == floor(real))
@@ -69,7 +50,7 @@ static bool read_integer(struct reader *reader, json_t *json, uint64_t max, uint
         json = NULL;
     snprintf(what, sizeof(what),
              "a whole number from 0 to %" PRIu64 ", such as 4096, \"0x1000\" or \"4K\"", max);
-    return (json && *value <= max) || expect(reader, what);
+    return (json && *value <= max) || reader_expect(reader, what);
 }
 
 static bool read_real(struct reader *reader, json_t *json, double *value)
@@ -78,16 +59,16 @@ static bool read_real(struct reader *reader, json_t *json, double *value)
     char *end = NULL;
 
     if (is_empty_text(json))
-        return refuse_empty(reader, "a number, or leave it out");
+        return reader_refuse_empty(reader, "a number, or leave it out");
     *value = text ? strtod(text, &end) : json_number_value(json);
     return ((text ? !*end : json_is_number(json)) && isfinite(*value) && *value >= 0) ||
-           expect(reader, "a number, and not negative");
+           reader_expect(reader, "a number, and not negative");
 }
 
 static bool read_string(struct reader *reader, json_t *json, char **value)
 {
     if (!json_is_string(json))
-        return expect(reader, "a string");
+        return reader_expect(reader, "a string");
     *value = xstrdup(json_string_value(json));
     return true;
 }
@@ -98,26 +79,12 @@ static bool read_bytes(struct reader *reader, json_t *json, struct bytes *bytes)
     struct base64_decode_ctx decoder;
 
     if (!text)
-        return expect(reader, "a base64 string");
+        return reader_expect(reader, "a base64 string");
     (strpbrk(text, "-_") ? base64url_decode_init : base64_decode_init)(&decoder);
     bytes->data = xcalloc(BASE64_DECODE_LENGTH(strlen(text)), 1);
     return (base64_decode_update(&decoder, &bytes->length, bytes->data, strlen(text), text) &&
             decoder.bits != 6) ||
-           expect(reader, "a base64 string");
-}
-
-static bool read_choice(struct reader *reader, const struct field *field, json_t *json,
-                        any_choice *value)
-{
-    const char *const *choices = field->choices();
-
-    *value = (unsigned)choice_parse(choices, json_string_value(json));
-    if (*value || is_empty_text(json))
-        return true;
-    expect(reader, "one of");
-    while (*++choices)
-        fg_error_append(reader->error, " %s%s", *choices, choices[1] ? "," : "");
-    return false;
+           reader_expect(reader, "a base64 string");
 }
 
 static bool read_map(struct reader *reader, json_t *json, struct map *map)
@@ -127,12 +94,12 @@ static bool read_map(struct reader *reader, json_t *json, struct map *map)
     json_t *value;
 
     if (!json_is_object(json))
-        return expect(reader, "an object");
+        return reader_expect(reader, "an object");
     json_object_foreach(json, key, value) {
         struct map_entry *entry = LIST_ADD(map);
 
         entry->key = xstrdup(key);
-        snprintf(reader->path + end, sizeof(reader->path) - end, ".%.40s", key);
+        reader_enter_field(reader, end, key);
         if (!read_string(reader, value, &entry->value))
             return false;
     }
@@ -141,8 +108,8 @@ static bool read_map(struct reader *reader, json_t *json, struct map *map)
 
 static bool read_item(struct reader *reader, json_t *json, struct texts *texts)
 {
-    if (reader->source == FROM_CLIENT && is_empty_text(json))
-        return refuse_empty(reader, "it a value, or leave it out");
+    if (reader->sender == FROM_CLIENT && is_empty_text(json))
+        return reader_refuse_empty(reader, "it a value, or leave it out");
     return read_string(reader, json, LIST_ADD(texts));
 }
 
@@ -154,9 +121,9 @@ static bool read_list(struct reader *reader, const struct field *field, void *me
     json_t *item;
 
     if (!json_is_array(json))
-        return expect(reader, "a list");
+        return reader_expect(reader, "a list");
     json_array_foreach(json, index, item) {
-        snprintf(reader->path + end, sizeof(reader->path) - end, "[%zu]", index);
+        reader_enter_item(reader, end, index);
         if (field->kind == KIND_texts
                 ? !read_item(reader, item, &AT(struct texts, message, field))
                 : !read_message(reader, field->type(),
@@ -178,7 +145,7 @@ static bool read_field(struct reader *reader, const struct field *field, void *m
     switch (field->kind) {
     case KIND_flag:
         AT(bool, message, field) = json_is_true(json);
-        return json_is_boolean(json) || expect(reader, "true or false");
+        return json_is_boolean(json) || reader_expect(reader, "true or false");
     case KIND_uint32:
         ok = read_integer(reader, json, UINT32_MAX, &number);
         AT(uint32_t, message, field) = (uint32_t)number;
@@ -191,13 +158,14 @@ static bool read_field(struct reader *reader, const struct field *field, void *m
         return is_empty_text(json) || read_string(reader, json, &AT(char *, message, field));
     case KIND_time:
         return time_parse(text_or(json_string_value(json), ""), &AT(int64_t, message, field)) ||
-               expect(reader, "a time such as 2030-01-31T08:00:00Z");
+               reader_expect(reader, "a time such as 2030-01-31T08:00:00Z");
     case KIND_bytes:
         return read_bytes(reader, json, &AT(struct bytes, message, field));
     case KIND_map:
         return read_map(reader, json, &AT(struct map, message, field));
     case KIND_CHOICE:
-        return read_choice(reader, field, json, &AT(any_choice, message, field));
+        return reader_choose(reader, field, json_string_value(json),
+                             &AT(any_choice, message, field));
     case KIND_CHILD:
         AT(any_child, message, field) = xcalloc(1, field->type()->size);
         return read_message(reader, field->type(), AT(any_child, message, field), json);
@@ -219,10 +187,9 @@ static const struct field *find_field(struct reader *reader, const struct type *
     FIELDS_EACH(field, type) {
         if (!is_named(field, key))
             continue;
-        if (!(field->flags & OUT) || reader->source != FROM_CLIENT)
+        if (!(field->flags & OUT) || reader->sender != FROM_CLIENT)
             return field;
-        fg_error_set(reader->error, FG_INVALID_ARGUMENT, "%s is set by the station: leave it out",
-                     reader->path);
+        reader_refuse_output(reader);
         return NULL;
     }
     fg_error_set(reader->error, FG_INVALID_ARGUMENT, "unknown field \"%s\"; %s", reader->path,
@@ -253,23 +220,21 @@ static bool read_message(struct reader *reader, const struct type *type, void *m
     json_t *value;
 
     if (!json_is_object(json))
-        return expect(reader, "a JSON object");
+        return reader_expect(reader, "a JSON object");
     json_object_foreach(json, key, value) {
-        const struct field *chosen = model_chosen(type, message);
         const struct field *field;
 
-        snprintf(reader->path + end, sizeof(reader->path) - end, "%s%.60s", end ? "." : "", key);
+        reader_enter_field(reader, end, key);
         field = find_field(reader, type, key);
-        if (!field && reader->source != FROM_STORE)
+        if (!field && reader->sender != FROM_STORE)
             return false;
-        if (reader->source == FROM_CLIENT && (field->flags & REGION) &&
+        if (reader->sender == FROM_CLIENT && (field->flags & REGION) &&
             (json_is_null(value) || is_empty_text(value)) && !has_address(type, json))
-            return refuse_empty(reader, "a region's name, or addresses in its place");
-        if (!field || json_is_null(value) || (reader->source == FROM_PEER && (field->flags & OUT)))
+            return reader_refuse_empty_region(reader);
+        if (!field || json_is_null(value) || (reader->sender == FROM_PEER && (field->flags & OUT)))
             continue;
-        if (chosen && (field->flags & ONE_OF))
-            return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s cannot stand beside %s",
-                           reader->path, camel_case(chosen->name, false).text);
+        if ((field->flags & ONE_OF) && !reader_check_alone(reader, type, message))
+            return false;
         if (strcmp(key, field->name) != 0 && json_object_get(json, field->name))
             return fg_fail(reader->error, FG_INVALID_ARGUMENT, "%s is given twice", reader->path);
         if (!read_field(reader, field, message, value))
@@ -302,13 +267,13 @@ static bool check_bounds(const char *text, size_t length, struct fg_error *error
 }
 
 static bool parse(const struct type *type, void *message, const char *text, size_t length,
-                  enum json_source source, struct fg_error *error)
+                  enum sender sender, struct fg_error *error)
 {
-    struct reader reader = {source, error};
+    struct reader reader = {sender, error};
     json_auto_t *json = NULL;
     json_error_t cause;
 
-    if (source != FROM_STORE && !check_bounds(text, length, error))
+    if (sender != FROM_STORE && !check_bounds(text, length, error))
         return false;
     json = json_loadb(text, length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &cause);
     if (!json)
@@ -318,15 +283,15 @@ static bool parse(const struct type *type, void *message, const char *text, size
 }
 
 bool model_from_json(const struct type *type, void *message, const char *text, size_t length,
-                     enum json_source source, struct fg_error *error)
+                     enum sender sender, struct fg_error *error)
 {
     /* A tree takes up to eighty times its text, so large ones are built one at a time. */
     static pthread_mutex_t large = PTHREAD_MUTEX_INITIALIZER;
 
-    if (source == FROM_STORE || length < LARGE_BYTES)
-        return parse(type, message, text, length, source, error);
+    if (sender == FROM_STORE || length < LARGE_BYTES)
+        return parse(type, message, text, length, sender, error);
     LOCKED(&large);
-    return parse(type, message, text, length, source, error);
+    return parse(type, message, text, length, sender, error);
 }
 
 bool model_set_text(const struct type *type, void *message, const char *name, const char *text,
@@ -341,7 +306,7 @@ bool model_set_text(const struct type *type, void *message, const char *name, co
     if (!field)
         return false;
     if (!json)
-        return expect(&reader, "UTF-8");
+        return reader_expect(&reader, "UTF-8");
     if (field->kind == KIND_texts)
         return read_item(&reader, json, &AT(struct texts, message, field));
     if (field->kind == KIND_flag && (text_equal(text, "true") || text_equal(text, "false")))

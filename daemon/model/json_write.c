@@ -2,7 +2,6 @@
  * Events and lists are written far more often than anything is read, so this goes straight to text:
  * a jansson tree in between took most of a list request's time. jansson still escapes strings.
  */
-#include "base/text.h"
 #include "common/times.h"
 #include "model/field_access.h"
 #include "model/json.h"
@@ -12,9 +11,6 @@
 
 /* Larger integers lose digits in JavaScript, so they go as strings. */
 #define MAX_EXACT (UINT64_C(1) << 53)
-
-static void write_message(struct buffer *out, const struct type *type, const void *message,
-                          unsigned hidden);
 
 static void put(struct buffer *out, const char *text)
 {
@@ -27,12 +23,7 @@ static void write_escaped(struct buffer *out, const char *text)
     json_auto_t *json = NULL;
     FG_AUTO_FREE char *escaped = NULL;
 
-    for (size_t left = strlen(text), step; left; text += step, left -= step) {
-        size_t length = fg_utf8_length(text, left);
-
-        buffer_add(&mended, length ? text : "\xEF\xBF\xBD", length ? length : 3);
-        step = FG_MAX(length, 1);
-    }
+    buffer_add_utf8(&mended, text);
     json = json_string(mended.bytes);
     escaped = json_dumps(json, JSON_ENCODE_ANY);
     put(out, text_or(escaped, "\"\""));
@@ -62,7 +53,7 @@ static void write_bytes(struct buffer *out, const struct bytes *bytes)
 }
 
 static void write_collection(struct buffer *out, const struct field *field, const void *message,
-                             unsigned hidden)
+                             enum role role)
 {
     const struct any_list *list = &AT(struct any_list, message, field);
 
@@ -76,14 +67,14 @@ static void write_collection(struct buffer *out, const struct field *field, cons
         } else if (field->kind == KIND_texts) {
             write_string(out, AT(struct texts, message, field).items[i]);
         } else {
-            write_message(out, field->type(), list->items + i * field->type()->size, hidden);
+            model_write_json(out, role, field->type(), list->items + i * field->type()->size);
         }
     }
     put(out, field->kind == KIND_map ? "}" : "]");
 }
 
 static void write_field(struct buffer *out, const struct field *field, const void *message,
-                        unsigned hidden)
+                        enum role role)
 {
     char text[TIME_TEXT_SIZE] = "";
 
@@ -116,27 +107,27 @@ static void write_field(struct buffer *out, const struct field *field, const voi
         write_string(out, field->choices()[AT(any_choice, message, field)]);
         break;
     case KIND_CHILD:
-        write_message(out, field->type(), AT(any_child, message, field), hidden);
+        model_write_json(out, role, field->type(), AT(any_child, message, field));
         break;
     default:
-        write_collection(out, field, message, hidden);
+        write_collection(out, field, message, role);
     }
     put(out, text);
 }
 
-static void write_message(struct buffer *out, const struct type *type, const void *message,
-                          unsigned hidden)
+void model_write_json(struct buffer *out, enum role role, const struct type *type,
+                      const void *message)
 {
     const char *before = "\"";
 
     put(out, "{");
     FIELDS_EACH(field, type) {
-        if ((field->flags & hidden) || (!(field->flags & SHOWN) && !model_has(field, message)))
+        if (!model_shows(field, role) || (!(field->flags & SHOWN) && !model_has(field, message)))
             continue;
         put(out, before);
         put(out, camel_case(field->name, false).text);
         put(out, "\":");
-        write_field(out, field, message, hidden);
+        write_field(out, field, message, role);
         before = ",\"";
     }
     put(out, "}");
@@ -146,7 +137,7 @@ char *model_to_json_for(enum role role, const struct type *type, const void *mes
 {
     struct buffer out = {0};
 
-    write_message(&out, type, message, role == ROLE_ENGINEER ? 0 : CONTENTS);
+    model_write_json(&out, role, type, message);
     return out.bytes;
 }
 

@@ -157,7 +157,7 @@ static int64_t wait_ms_of(double wait_s)
 }
 
 static bool await_socket(struct leases *leases, struct lease *lease, double wait_s,
-                         struct fg_error *error)
+                         const atomic_bool *is_abandoned, struct fg_error *error)
 {
     const int64_t deadline_ms = monotonic_ms() + wait_ms_of(wait_s);
     FG_AUTO_FREE char *id = xstrdup(lease->id);
@@ -168,8 +168,8 @@ static bool await_socket(struct leases *leases, struct lease *lease, double wait
     bell_ring(&leases->news);
     lease_waits_add(&leases->waits, &wait);
     while ((ok = reread(leases, id, lease, error)) && lease->state != LEASE_HELD &&
-           !*leases->is_stopping && monotonic_ms() < deadline_ms)
-        bell_wait(&wait.bell, deadline_ms - monotonic_ms());
+           !*leases->is_stopping && !*is_abandoned && monotonic_ms() < deadline_ms)
+        bell_wait(&wait.bell, FG_MIN(deadline_ms - monotonic_ms(), ABANDONED_CHECK_MS));
     lease_waits_remove(&leases->waits, &wait);
     return ok;
 }
@@ -228,11 +228,13 @@ static bool add(struct leases *leases, struct lease *lease, double wait_s, struc
     return db_commit(db, error);
 }
 
-bool leases_create(struct leases *leases, struct lease *lease, struct fg_error *error)
+bool leases_create(struct leases *leases, struct lease *lease, const atomic_bool *is_abandoned,
+                   struct fg_error *error)
 {
     const double wait_s = lease->wait;
 
-    return add(leases, lease, wait_s, error) && await_socket(leases, lease, wait_s, error);
+    return add(leases, lease, wait_s, error) &&
+           await_socket(leases, lease, wait_s, is_abandoned, error);
 }
 
 static bool renew(struct leases *leases, const char *id, const char *owner, double wait_s,
@@ -248,10 +250,10 @@ static bool renew(struct leases *leases, const char *id, const char *owner, doub
 }
 
 bool leases_renew(struct leases *leases, const char *id, const char *owner, double wait_s,
-                  struct lease *lease, struct fg_error *error)
+                  const atomic_bool *is_abandoned, struct lease *lease, struct fg_error *error)
 {
     return renew(leases, id, owner, wait_s, lease, error) &&
-           await_socket(leases, lease, wait_s, error);
+           await_socket(leases, lease, wait_s, is_abandoned, error);
 }
 
 static bool drop(struct leases *leases, const char *id, const char *owner, struct lease *lease,

@@ -16,10 +16,11 @@ struct leases {
 };
 
 /* Checks the request, and turns it into the lease, after its `wait`. It may bring an `owner`. */
-bool leases_create(struct leases *leases, struct lease *lease, struct fg_error *error);
+bool leases_create(struct leases *leases, struct lease *lease, const atomic_bool *is_abandoned,
+                   struct fg_error *error);
 /* With an `owner`, these two refuse another token's lease. */
 bool leases_renew(struct leases *leases, const char *id, const char *owner, double wait_s,
-                  struct lease *lease, struct fg_error *error);
+                  const atomic_bool *is_abandoned, struct lease *lease, struct fg_error *error);
 bool leases_release(struct leases *leases, const char *id, const char *owner,
                     struct fg_error *error);
 

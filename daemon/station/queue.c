@@ -175,8 +175,8 @@ static bool is_open(struct queue *queue, const char *id)
     return state && !state_is_final(state);
 }
 
-bool queue_get(struct queue *queue, const char *id, int64_t wait_ms, struct job *job,
-               struct fg_error *error)
+bool queue_get(struct queue *queue, const char *id, int64_t wait_ms,
+               const atomic_bool *is_abandoned, struct job *job, struct fg_error *error)
 {
     int64_t deadline_ms = monotonic_ms() + wait_ms;
     uint64_t ended_jobs;
@@ -184,7 +184,7 @@ bool queue_get(struct queue *queue, const char *id, int64_t wait_ms, struct job 
     do
         ended_jobs = events_ended_jobs(queue->events);
     while (wait_ms && is_open(queue, id) &&
-           events_await_job_end(queue->events, ended_jobs, deadline_ms));
+           events_await_job_end(queue->events, ended_jobs, deadline_ms, is_abandoned));
 
     READING(db, queue->supplies->store);
     if (!db_found(db, db_get_job(db, id, job), "job", id, error))

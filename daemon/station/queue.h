@@ -24,8 +24,8 @@ bool queue_submit(struct queue *queue, struct job *job, const char *owner, struc
 bool queue_enter(struct queue *queue, struct job *job, struct fg_error *error);
 
 /* With the progress of its running units, after up to `wait_ms` for its end. */
-bool queue_get(struct queue *queue, const char *id, int64_t wait_ms, struct job *job,
-               struct fg_error *error);
+bool queue_get(struct queue *queue, const char *id, int64_t wait_ms,
+               const atomic_bool *is_abandoned, struct job *job, struct fg_error *error);
 
 /* Units that wait end at once, and those that run end soon. A job that has ended stays as it is. */
 bool queue_cancel(struct queue *queue, const char *id, struct fg_error *error);

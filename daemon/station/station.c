@@ -47,6 +47,11 @@ bool station_start(struct station *station, struct fg_error *error)
     return timers_start(&station->timers, error);
 }
 
+bool station_is_well(struct station *station)
+{
+    return !station->is_stopping && store_is_well(station->store);
+}
+
 void station_stop(struct station *station)
 {
     station->is_stopping = true;

@@ -20,6 +20,7 @@ struct station {
     struct timers timers;
     LIST_OF(struct worker *) workers;
     int64_t start_time;
+    const char *grpc_address; /* or NULL */
     atomic_bool is_stopping;
 };
 
@@ -27,6 +28,8 @@ struct station {
 struct station *station_open(const struct config *config, struct store *store);
 /* Settles what the last daemon left open, and starts the threads. */
 bool station_start(struct station *station, struct fg_error *error);
+/* It is not stopping, and the store's last write went well. */
+bool station_is_well(struct station *station);
 /* Lets each chip finish the operation in hand, and ends every wait. Requests may still come. */
 void station_stop(struct station *station);
 void station_close(struct station *station);

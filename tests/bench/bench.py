@@ -1,8 +1,9 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, programmers, resources, history, listeners, scale, holdups, fleet, soak. With
-none named, all of them run but soak, which takes ten minutes.
+Sections: main, parts, programmers, resources, history, listeners, grpc, scale, holdups, fleet, soak.
+With none named, all of them run but soak, which takes ten minutes.
 """
+import contextlib
 import os
 import socket
 import statistics
@@ -10,12 +11,15 @@ import subprocess
 import sys
 import time
 
+from bindings import grpc, h2load_grpc
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, MIB, random_bytes
 from fleet import fleet
 from holdups import holdups
 from load import scale, soak
 from programmers import programmers
 from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row
+from rpcs import Wire, with_grpc
+from stations import wait_for
 
 RUNS = 3
 W25Q16JV = "W25Q16JV"
@@ -192,28 +196,49 @@ while all([key.fileobj.recv(65536) for key, _ in selector.select()]):
 """
 
 
+@contextlib.contextmanager
+def sse_listeners(station):
+    with socket.socket() as stalled:
+        stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+        stalled.connect(("127.0.0.1", int(station.address.split(":")[1])))
+        stalled.sendall(b"GET /v1/events HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+        with subprocess.Popen([sys.executable, "-c", LISTENERS, station.address],
+                              stdout=subprocess.PIPE) as readers:
+            assert readers.stdout.readline()
+            yield readers
+
+
+@contextlib.contextmanager
+def grpc_watchers(station):
+    def threads():
+        return len(os.listdir(f"/proc/{station.process.pid}/task"))
+    before = threads()
+    with Wire(station, window=1024) as stalled, subprocess.Popen(
+            [*h2load_grpc(station, "WatchEvents"), "-n99", "-c99"],
+            stdout=subprocess.DEVNULL) as readers:
+        stalled.send(stalled.request("WatchEvents"))
+        wait_for(lambda: threads() >= before + 99, "the watchers")
+        yield readers
+
+
 def listeners():
     heading("100 listeners, one stalled", "none", "with them", "slower by", "target")
     for count, buses in [(8, 1), (32, 4)]:
-        with gang(DF081A, count, buses) as station, socket.socket() as stalled:
-            alone = median_s(station.start(), "blank")
-            stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-            stalled.connect(("127.0.0.1", int(station.address.split(":")[1])))
-            stalled.sendall(b"GET /v1/events HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
-            with subprocess.Popen([sys.executable, "-c", LISTENERS, station.address],
-                                  stdout=subprocess.PIPE) as readers:
-                assert readers.stdout.readline()
-                heard = median_s(station, "blank")
-                assert readers.poll() is None
-                readers.kill()
-        row(f"{count} blank chips", f"{alone:.2f} s", f"{heard:.2f} s", f"{heard / alone - 1:.1%}",
-            "5%")
+        with gang(DF081A, count, buses) as station:
+            alone = median_s(with_grpc(station).start(), "blank")
+            for name, listen in [("REST", sse_listeners), ("gRPC", grpc_watchers)]:
+                with listen(station) as readers:
+                    heard = median_s(station, "blank")
+                    assert readers.poll() is None
+                    readers.kill()
+                row(f"{count} blank chips, {name}", f"{alone:.2f} s", f"{heard:.2f} s",
+                    f"{heard / alone - 1:.1%}", "5%")
 
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, parts, programmers, resources, history, listeners, scale,
-                                holdups, fleet, soak)}
+                for section in (main, parts, programmers, resources, history, listeners, grpc,
+                                scale, holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")

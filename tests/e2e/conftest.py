@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-pytest.register_assert_rewrite("stations", "chips", "devices", "fleets")
+pytest.register_assert_rewrite("stations", "chips", "devices", "fleets", "rpcs")
 
 from boards import Board  # noqa: E402
 from chips import BIN  # noqa: E402

@@ -42,6 +42,15 @@ def span(start, length):
     return {"ranges": [{"start": start, "length": length}]}
 
 
+def make_certificate(station):
+    """Turns TLS on, and gives the file that a client must trust."""
+    subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
+                   "/CN=station -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
+                   .split(), cwd=station.folder, check=True, capture_output=True)
+    station.sections["daemon"].update(tls_cert="cert.pem", tls_key="key.pem")
+    return station.folder / "cert.pem"
+
+
 class Station:
     def __init__(self, folder):
         self.folder = folder
@@ -94,7 +103,9 @@ class Station:
                 stdout=subprocess.PIPE, stderr=log, text=True, **popen)
         with self.process.stdout:
             line = self.process.stdout.readline()
-        assert "listening on" in line, self.log()
+            assert "listening on" in line, self.log()
+            if "grpc_listen" in self.sections["daemon"]:
+                self.grpc_address = self.process.stdout.readline().split()[-1]
         self.url = line.split()[-1]
         self.address = self.url.split("//")[1]
         return self

@@ -4,7 +4,8 @@ import struct
 import subprocess
 
 from chips import BIN, DF081A
-from stations import CONFIRMED, await_job_event, reasons
+from rpcs import Client, Code, failure, with_grpc
+from stations import CONFIRMED, await_job_event, make_certificate, reasons
 
 ROLES = ["VIEWER", "OPERATOR", "ENGINEER"]
 # Stated here apart from the method table, so that a slip in that table fails.
@@ -33,8 +34,8 @@ def code_of(answer):
         return "ok" if answer.status == 200 else json.load(answer)["code"]
 
 
-def test_each_role_reaches_just_its_methods_on_both_bindings(station):
-    station.simulate(DF081A).start()
+def test_each_role_reaches_just_its_methods_on_every_binding(station):
+    client = Client(with_grpc(station).simulate(DF081A).start())
     tokens = make_tokens(station)
     walked = set()
     for path, verbs in station.get("/openapi.json")["paths"].items():
@@ -42,7 +43,7 @@ def test_each_role_reaches_just_its_methods_on_both_bindings(station):
             name = operation["operationId"]
             walked.add(name)
             least = 0 if name in FOR_VIEWERS else 1 if name in FOR_OPERATORS else 2
-            # An unknown field is refused after the role is checked, and before anything changes.
+            # A bad message is refused after the role is checked, and before anything changes.
             body, kind = b'{"zz":1}', "application/json"
             if name.startswith("Watch"):
                 body, kind = struct.pack(">BI", 0, len(body)) + body, "application/connect+json"
@@ -53,7 +54,9 @@ def test_each_role_reaches_just_its_methods_on_both_bindings(station):
                 rest = station.open(verb.upper(), re.sub("{.*}", "x", path) + "?zz=1")
                 connect = station.open("POST", f"/flashgang.v1.Programmer/{name}", body,
                                        {"Content-Type": kind})
-                assert (code_of(rest), code_of(connect)) == (wanted, wanted), (name, role)
+                grpc = failure(getattr(client, name), b"\xff").code().name.lower()
+                assert {code_of(rest), code_of(connect), grpc} == {wanted}, (name, role)
+    client.channel.close()
     assert walked > FOR_VIEWERS | FOR_OPERATORS
 
 
@@ -129,10 +132,7 @@ def test_failed_logins_are_slowed_down(station):
 
 
 def test_tls_comes_from_the_configured_files(station):
-    subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
-                   "/CN=station -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
-                   .split(), cwd=station.folder, check=True, capture_output=True)
-    station.sections["daemon"].update(tls_cert="cert.pem", tls_key="key.pem")
+    make_certificate(station)
     station.simulate(DF081A).start()
     assert station.url.startswith("https://")
     assert "PASS" in station.cli("--ca-file", "cert.pem", "write", station.file("a.bin", b"a"))
@@ -142,3 +142,34 @@ def test_tls_comes_from_the_configured_files(station):
     done = subprocess.run([BIN / "flashgangd", "--config", station.write_config()],
                           capture_output=True, text=True)
     assert done.returncode == 1 and "one key pair" in done.stderr
+
+
+def test_grpc_has_the_same_logins_and_the_same_log_and_hides_the_same_contents(station):
+    with_grpc(station).simulate(DF081A).start()
+    tokens = make_tokens(station)
+    station.recipe({"writeOtp": {"text": "hush"}}, {"readOtp": {}})
+    with Client(station) as client:
+        streams = {}
+        for role in ("ENGINEER", "OPERATOR"):
+            station.token = tokens[role]
+            streams[role] = client.WatchEvents()
+            streams[role].initial_metadata()
+        job = client.CreateJob(sockets=["s1"], recipe="fw", **CONFIRMED)
+        assert "hush" not in str([job, *client.WatchJob(id=job.id), client.ListUnits()])
+        assert failure(client.ListTokens).code() == Code.PERMISSION_DENIED
+        for role, stream in streams.items():
+            seen = [next(stream)]
+            while seen[-1].job.state != "PASSED":
+                seen.append(next(stream))
+            assert ("hush" in str(seen)) == (role == "ENGINEER")
+        station.token = tokens["ENGINEER"]
+        assert [(entry.actor, entry.address, entry.method, entry.outcome, entry.result)
+                for entry in client.ListAuditEntries().entries[:2]] == [
+            ("operator", "127.0.0.1", "ListTokens", "PERMISSION_DENIED", ""),
+            ("operator", "127.0.0.1", "CreateJob", "OK", job.id)]
+        client.RevokeToken(name="operator")
+        assert failure(lambda: streams["OPERATOR"]).code() == Code.UNAUTHENTICATED
+        station.token = "fg_mistyped"
+        codes = [failure(client.GetStation).code() for _ in range(30)]
+        assert codes[:10] == [Code.UNAUTHENTICATED] * 10 and Code.RESOURCE_EXHAUSTED in codes
+        assert 429 in [station.request("GET", "/v1/sockets")[0] for _ in range(5)]

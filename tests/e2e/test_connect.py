@@ -1,29 +1,28 @@
 import json
-import struct
 import subprocess
+
+import pytest
 
 from chips import BIN, DF081A, ROOT
 from fleets import in_step
+from rpcs import SERVICE, classes, envelope, field, with_grpc
 
-SERVICE = "/flashgang.v1.Programmer/"
 STREAM = {"Content-Type": "application/connect+json"}
+PROTO = {"Content-Type": "application/proto"}
 
 
-def envelope(message, flags=0):
-    return struct.pack(">BI", flags, len(message)) + message
-
-
-def test_connect_es_calls_every_method_and_parses_the_answers_strictly(fleet):
+@pytest.mark.parametrize("client", ["connect-json", "connect-proto", "grpc-js"])
+def test_a_generated_client_calls_every_method_and_parses_the_answers_strictly(fleet, client):
     station = fleet.start().add(0).simulate(DF081A).simulate(DF081A, simulate_lines="start")
-    in_step(station.simulate(DF081A, in_circuit="yes").start())
-    out = BIN.parent / "connect"
+    in_step(with_grpc(station).simulate(DF081A, in_circuit="yes").start())
+    out = BIN.parent / client
     template = {"version": "v2", "plugins": [
         {"local": "node_modules/.bin/protoc-gen-es", "out": str(out), "opt": "target=js"}]}
     subprocess.run(["node_modules/.bin/buf", "generate", "--template", json.dumps(template)],
                    cwd=ROOT, check=True)
     station.token = "the script turns logins on"
-    subprocess.run(["node", ROOT / "tests/connect/every_method.js", station.url,
-                    out / "flashgang/v1/programmer_pb.js"], check=True)
+    subprocess.run(["node", ROOT / "tests/rpc/every_method.js", client, station.url,
+                    station.grpc_address, out / "flashgang/v1/programmer_pb.js"], check=True)
 
 
 def test_the_proto_file_is_the_one_that_the_daemon_serves(station):
@@ -39,7 +38,10 @@ def test_a_bad_unary_call_gets_the_protocols_error(station):
             ("GetJob", "{", {}, 400, "JSON"),
             ("GetJob", {"idd": "x"}, {}, 400, "idd"),
             ("GetJob", {"id": "x"}, {}, 404, "no job"),
-            ("GetJob", b"", {"Content-Type": "application/proto"}, 415, "JSON codec"),
+            ("GetJob", b"", {"Content-Type": "application/grpc"}, 415, "application/proto or"),
+            ("GetJob", b"\n\2x", PROTO, 400, "cut short"),
+            ("CreateJob", field(5, field(5, field(1, b""))), PROTO, 400, "ranges[0] is empty"),
+            ("CreateImage", field(3, b"ab")[:-1], PROTO, 400, "cut short"),
             ("GetJob", "{}", {"Content-Encoding": "gzip"}, 501, "identity"),
             ("GetJob", "{}", {"Connect-Protocol-Version": "2"}, 400, "must be 1"),
             ("GetJob", " " * (2 << 20), {}, 429, "1 MiB"),
@@ -62,3 +64,11 @@ def test_a_bad_stream_request_ends_the_stream_with_its_cause(station):
         assert (status, answer[0], error["code"]) == (200, 2, "invalid_argument")
         assert words in error["message"]
     assert station.request("POST", SERVICE + "WatchJob", "{}")[0] == 415
+
+
+def test_the_binary_codec_shows_contents_to_an_engineer_alone(station):
+    station.simulate(DF081A).start().recipe({"writeOtp": {"text": "hush"}})
+    for role, text in [("ENGINEER", "hush"), ("OPERATOR", "")]:
+        station.token = station.post("/v1/tokens", {"name": role, "role": role})["secret"]
+        _, answer = station.request("POST", SERVICE + "GetRecipe", field(1, b"fw"), PROTO)
+        assert classes().Recipe.FromString(answer).steps[0].write_otp.text == text

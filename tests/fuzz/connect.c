@@ -1,6 +1,6 @@
 /* A request's body: its envelope, its packed files, and its JSON, which must survive the store. */
+#include "api/envelope.h"
 #include "fuzz.h"
-#include "http/envelope.h"
 #include "model/json.h"
 #include "model/json_files.h"
 

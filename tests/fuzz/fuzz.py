@@ -1,5 +1,6 @@
 """Runs each target from a few valid inputs: for a fixed count, or for so many seconds each."""
 import concurrent.futures
+import gzip
 import pathlib
 import struct
 import subprocess
@@ -18,6 +19,18 @@ def serprog_answers(*answers):
     return b"".join(bytes([0, len(data)]) + data + b"\0" for data in map(bytes.fromhex, answers))
 
 
+def grpc_call(stream, path, message, **headers):
+    """Its frames, with each header as a literal."""
+    headers = {":method": "POST", ":scheme": "http", ":authority": "a", ":path": path,
+               "content-type": "application/grpc", **headers}
+    block = b"".join(b"\0" + b"".join(bytes([len(text)]) + text.encode() for text in pair)
+                     for pair in headers.items())
+    return b"".join(struct.pack(">xHBBI", len(data), kind, flags, stream) + data
+                    for kind, flags, data in [(1, 4, block), (0, 1, message)])
+
+
+PACKED = gzip.compress(b"\n\0", mtime=0)
+PACKED = struct.pack(">BI", 1, len(PACKED)) + PACKED
 BUILD = pathlib.Path("build-fuzz")
 JOB = (b'{"sockets":["a1"],"dryRun":true,"steps":[{"write":{"offset":"64K"}},{"serialize":'
        b'{"values":{"a1":"\\u00e9"},"fields":[{"crc":"CRC8","pad":0}]}}]}')
@@ -46,6 +59,14 @@ SEEDS = {
     "layout": [b"00000000:0000ffff boot\n0x10000:0xfffff app\n"],
     "serial": [b"FG-{date:%y%V}-{lot}-{n:06X}", b"02:00:00:00:00:01", b"0x1234"],
     "connect": [JOB, struct.pack(">BI", 0, len(JOB)) + JOB, b'{"name":"a","data":"QUI\\/"}'],
+    "protobuf": [b"\x11\x1a\2a1\x2a\x0a\x2a\x08\n\6\x08\x80\x20\x10\x80\x20\x40\1",
+                 b"\x11\x2a\x0b\x6a\x09\x12\x07\n\2a1\x12\1x\x7a\4\x08\x09\x10\1",
+                 b"\x0c\n\1a\x12\3BIN\xa3\x38\x1a\1x\xa4\x38\x1a\4data\x21abcdefgh"],
+    "grpc": [b"\0" + bytes(5) + PACKED + b"\0\0\0\0\2ab", b"\x40" + b"".join([
+        grpc_call(1, "/grpc.health.v1.Health/Watch", bytes(5), **{"grpc-timeout": "9S"}),
+        grpc_call(3, "/grpc.health.v1.Health/Check", PACKED, **{"grpc-encoding": "gzip"}),
+        grpc_call(5, "/flashgang.v1.Programmer/GetJob", bytes(5)),
+        struct.pack(">xHBBII", 4, 3, 0, 1, 8), struct.pack(">xHBBI8x", 8, 6, 0, 0)])],
     "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
     "serprog_device": [b"\x08" + b"\6" * 6 + b"\x15\6\2\x15\6" + serprog_answers(
         "060100", "063f011300" + "00" * 28, "0608", "060001", "06000400", "06000100",

@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 from chips import BIN, DF081A, MIB, random_bytes
+from rpcs import Client, failure, field, with_grpc
 from stations import PATIENCE_S, Station
 
 USR = BIN.parent
@@ -93,13 +94,19 @@ def test_the_shell_completes_commands_and_options(line, choices):
 
 
 def test_the_limits_hold_under_a_cap_on_memory(station):
-    station.simulate(*[DF081A] * 100).start(
+    with_grpc(station).simulate(*[DF081A] * 100).start(
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (CAP_BYTES, CAP_BYTES)))
     bodies = ['{"steps":[' + "{}," * 49000 + "{}]}", "[" * MIB, " " * (2 * MIB),
               '{"layout":"' + "x" * (MIB - 20) + '"}']
     with concurrent.futures.ThreadPoolExecutor(100) as pool:
         assert all(pool.map(lambda body: station.refusal("/v1/jobs", body), bodies * 50))
-    image = station.upload(bytes(256 * MIB))
+    image = station.upload(data := bytes(256 * MIB))
+    with Client(station) as usual, Client(station, max_receive_message_length=-1) as roomy:
+        assert usual.CreateImage(field(3, data)).id == image
+        assert "256 MiB" in failure(usual.CreateImage, field(3, data + b"a")).details()
+        assert roomy.DownloadImage(id=image).data == data
+        assert sum(len(usual.DownloadImage(id=image, start=start, length=3 * MIB).data)
+                   for start in range(0, len(data), 3 * MIB)) == len(data)
     station.call("DELETE", f"/v1/images/{image}")
     for name in station.body()["sockets"]:
         station.post(f"/v1/sockets/{name}/faults", {"faults": {"timePercent": 250}})

@@ -15,6 +15,7 @@ class StationInfo(TypedDict, total=False):
     actor: str
     inFleet: bool
     providers: list[str]
+    grpcAddress: str
 
 
 class Delivery(TypedDict, total=False):

@@ -1,30 +1,15 @@
-// Calls every method through connect-es, with code that it generated from the .proto file.
-// Arguments: the station's URL, and the generated module.
+// Calls every method through a client that is not ours, with code made from the .proto file.
+// Arguments: the client's name, the station's URL and gRPC address, and the generated module.
 import assert from "node:assert/strict";
-import { Code, createClient } from "@connectrpc/connect";
-import { createConnectTransport } from "@connectrpc/connect-node";
+import { Code } from "@connectrpc/connect";
 import { Validator } from "@seriousme/openapi-schema-validator";
+import { clients } from "./clients.js";
 
-const [baseUrl, generated] = process.argv.slice(2);
+const [client, baseUrl, address, generated] = process.argv.slice(2);
 const { Programmer } = await import(generated);
 const answered = new Set();
-let secret;
-const note = (next) => async (request) => {
-  if (secret) request.header.set("Authorization", `Bearer ${secret}`);
-  const response = await next(request);
-  answered.add(request.method.name);
-  return response;
-};
-const api = createClient(
-  Programmer,
-  createConnectTransport({
-    baseUrl,
-    httpVersion: "1.1",
-    useBinaryFormat: false,
-    jsonOptions: { ignoreUnknownFields: false },
-    interceptors: [note],
-  }),
-);
+const hooks = { secret: "", note: (name) => answered.add(name) };
+const api = clients[client](Programmer, { url: baseUrl, address }, hooks);
 const step = (name, value = {}) => ({ kind: { case: name, value } });
 const bytes = (text) => new TextEncoder().encode(text);
 const text = (file) => new TextDecoder().decode(file.data);
@@ -167,7 +152,7 @@ async function fleet() {
 }
 
 async function access() {
-  secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
+  hooks.secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
   assert.equal((await api.listTokens({})).tokens[0].secret, "");
   assert.equal((await api.listAuditEntries({})).entries[0].actor, "ana");
   assert((await api.revokeToken({ name: "ana" })).revokeTime);
