@@ -8,6 +8,7 @@
 #include "common/times.h"
 #include "store/access.h"
 
+#include <nettle/memops.h>
 #include <strings.h>
 
 #define MAX_PEM_BYTES FG_MIB
@@ -104,8 +105,41 @@ static bool charge(struct gate *gate, const char *address, int failures)
     return *clear_ms - now_ms <= (BURST - 1) * INTERVAL_MS;
 }
 
+void last_login_clear(struct last_login *last)
+{
+    text_replace(&last->secret, NULL);
+    token_clear(&last->caller);
+}
+
+/* A proxy may bring several people's calls on one connection, so the time must tell nothing. */
+static bool is_same_secret(const char *one, const char *other)
+{
+    return one && other ? strlen(one) == strlen(other) && memeql_sec(one, other, strlen(one))
+                        : one == other;
+}
+
+static bool look_up(struct store *store, const char *secret, struct last_login *last,
+                    struct token *caller, struct fg_error *error)
+{
+    const unsigned changes = *store_token_changes(store);
+
+    if (last && last->caller.role && last->token_changes == changes &&
+        is_same_secret(last->secret, secret)) {
+        model_copy(token_type(), caller, &last->caller);
+        return true;
+    }
+    if (!tokens_log_in(store, secret, caller, error))
+        return false;
+    if (last) {
+        last_login_clear(last);
+        *last = (struct last_login){xstrdup(secret), .token_changes = changes};
+        model_copy(token_type(), &last->caller, caller);
+    }
+    return true;
+}
+
 bool gate_log_in(struct gate *gate, const char *address, const char *authorization,
-                 struct token *caller, struct fg_error *error)
+                 struct last_login *last, struct token *caller, struct fg_error *error)
 {
     const char *secret = authorization && strncasecmp(authorization, "Bearer ", 7) == 0
                              ? authorization + 7
@@ -114,7 +148,7 @@ bool gate_log_in(struct gate *gate, const char *address, const char *authorizati
     if (secret && !charge(gate, address, 0))
         return fg_fail(error, FG_LIMIT_EXCEEDED,
                        "too many logins from this address have failed: wait a few seconds");
-    if (tokens_log_in(gate->store, secret, caller, error))
+    if (look_up(gate->store, secret, last, caller, error))
         return true;
     if (secret && error->reason == FG_UNAUTHENTICATED) {
         charge(gate, address, 1);

@@ -19,6 +19,15 @@ char *gate_tls_key(const struct gate *gate);
 /* As address_listen, but beyond loopback only once there is a token. */
 int gate_listen(const struct gate *gate, struct address *address, struct fg_error *error);
 
-/* `authorization` is that header's value, or NULL. Any thread may call. */
+/* A connection's last good login, which holds until a token is made or revoked. */
+struct last_login {
+    char *secret;
+    struct token caller; /* with no role if there has been none */
+    unsigned token_changes;
+};
+
+void last_login_clear(struct last_login *last);
+
+/* `authorization` is that header's value, or NULL. So may `last` be. Any thread may call. */
 bool gate_log_in(struct gate *gate, const char *address, const char *authorization,
-                 struct token *caller, struct fg_error *error);
+                 struct last_login *last, struct token *caller, struct fg_error *error);

@@ -8,6 +8,14 @@
 
 #define SECRET_BYTES 32
 
+static bool commit(struct store *store, struct db *db, struct fg_error *error)
+{
+    const bool ok = db_commit(db, error);
+
+    ++*store_token_changes(store);
+    return ok;
+}
+
 bool tokens_create(struct store *store, struct token *token, struct fg_error *error)
 {
     FG_AUTO_FREE char *digits = random_hex(SECRET_BYTES);
@@ -31,7 +39,7 @@ bool tokens_create(struct store *store, struct token *token, struct fg_error *er
     token->create_time = wall_ms();
     db_put_token(db, token, hash);
     token->secret = FG_STEAL(secret);
-    return db_commit(db, error);
+    return commit(store, db, error);
 }
 
 bool tokens_revoke(struct store *store, const char *name, struct token *token,
@@ -44,7 +52,7 @@ bool tokens_revoke(struct store *store, const char *name, struct token *token,
     if (!token->revoke_time)
         token->revoke_time = wall_ms();
     db_put_token(db, token, NULL);
-    return db_commit(db, error);
+    return commit(store, db, error);
 }
 
 bool tokens_log_in(struct store *store, const char *secret, struct token *token,

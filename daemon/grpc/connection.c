@@ -166,6 +166,7 @@ static void tear_down(struct connection *connection)
     transport_close(&session->transport);
     buffer_free(&session->out);
     text_replace(&session->address, NULL);
+    last_login_clear(&session->last_login);
     connection->is_open = false;
 }
 

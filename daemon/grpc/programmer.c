@@ -58,6 +58,7 @@ static bool send_answer(struct rpc *rpc, const struct method *method, const void
     LOCKED(&rpc->session->mutex);
     rpc_send_file(rpc, &out);
     rpc_end(rpc, &(struct fg_error){FG_OK});
+    rpc_flush(rpc);
     return true;
 }
 
@@ -71,9 +72,9 @@ static bool pass_on(struct rpc *rpc, struct buffer *events)
 {
     LOCKED(&rpc->session->mutex);
 
-    if (!rpc->has_ended && (events->length || !rpc->has_started_answer)) {
+    if (events->length || !rpc->has_started_answer) {
         rpc_send(rpc, events);
-        session_flush(rpc->session);
+        rpc_flush(rpc);
     }
     events->length = 0;
     return rpc_drain(rpc);
@@ -115,6 +116,7 @@ static bool run(struct rpc *rpc)
 
     LOCKED(&rpc->session->mutex);
     rpc_end(rpc, &error);
+    rpc_flush(rpc);
     return !listens;
 }
 

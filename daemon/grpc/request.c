@@ -127,7 +127,7 @@ static bool route(struct rpc *rpc, struct fg_error *error)
         if (strncmp(path, services[i].prefix, length) != 0)
             continue;
         if ((needs_login && !gate_log_in(hub->gate, rpc->call.address, rpc->head.authorization,
-                                         &rpc->call.caller, error)) ||
+                                         &rpc->session->last_login, &rpc->call.caller, error)) ||
             !take_place(rpc, needs_login ? &hub->calls : &hub->anonymous_calls, error) ||
             !services[i].begin(rpc, path + length, error))
             return false;
@@ -206,8 +206,6 @@ static bool run(struct chore *chore)
     const bool is_of_use = rpc->call.is_abandoned || rpc->handler->run(rpc);
     LOCKED(&session->mutex);
 
-    if (!rpc->is_closed)
-        session_flush(session);
     rpc_release(rpc);
     return is_of_use;
 }

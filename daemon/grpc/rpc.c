@@ -95,6 +95,12 @@ bool rpc_has_unsent(const struct rpc *rpc)
     return rpc->sent < rpc->out.length + rpc->file.length;
 }
 
+void rpc_flush(struct rpc *rpc)
+{
+    if (!rpc->is_closed)
+        session_flush(rpc->session);
+}
+
 bool rpc_drain(struct rpc *rpc)
 {
     while (!rpc->has_ended && rpc_has_unsent(rpc))

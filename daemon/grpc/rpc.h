@@ -83,7 +83,7 @@ void rpc_forget_head(struct rpc *rpc);
 bool rpc_hold(struct rpc *rpc, size_t length, struct fg_error *error);
 void rpc_unhold(struct rpc *rpc);
 
-/* These queue, and do nothing once the call has ended. session_flush sends. */
+/* These queue, and do nothing once the call has ended. */
 void rpc_send(struct rpc *rpc, const struct buffer *envelopes);
 /* The same, with the call's download after them, as the answer's last bytes. */
 void rpc_send_file(struct rpc *rpc, const struct buffer *envelopes);
@@ -91,6 +91,9 @@ void rpc_send_file(struct rpc *rpc, const struct buffer *envelopes);
 void rpc_end(struct rpc *rpc, const struct fg_error *outcome);
 /* Ends it with no status, even in the middle of a message. */
 void rpc_reset(struct rpc *rpc, nghttp2_error_code code);
+
+/* For `run`. After a handler's other functions, the connection sends by itself. */
+void rpc_flush(struct rpc *rpc);
 
 bool rpc_has_unsent(const struct rpc *rpc);
 /* Lets go of the mutex until all has been sent. False if the call has ended. */

@@ -32,6 +32,7 @@ struct session {
     nghttp2_session *h2;
     struct transport transport;
     char *address;
+    struct last_login last_login;
     struct rpcs rpcs;
     bool is_spare;
     bool is_over; /* nothing more can be sent, or needs to be */

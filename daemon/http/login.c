@@ -32,7 +32,7 @@ bool login_admit(struct exchange *exchange)
         return fg_fail(&exchange->error, FG_PERMISSION_DENIED,
                        "a page from \"%.80s\" may not use this station", origin);
     return gate_log_in(exchange->gate, exchange->call.address,
-                       exchange_header(exchange, "Authorization"), &exchange->call.caller,
+                       exchange_header(exchange, "Authorization"), NULL, &exchange->call.caller,
                        &exchange->error) &&
            (exchange->call.caller.name || !host || is_loopback_host(host) ||
             fg_fail(&exchange->error, FG_PERMISSION_DENIED,

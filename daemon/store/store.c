@@ -28,6 +28,7 @@ struct store {
     struct db searcher;
     struct checkpoints *checkpoints;
     pthread_mutex_t pools_mutex;
+    atomic_uint token_changes;
 };
 
 char *store_path(const struct store *store, const char *format, ...)
@@ -215,4 +216,9 @@ bool store_write_in_turns(struct store *store, bool (*step)(struct db *db, void 
 pthread_mutex_t *store_pools_mutex(struct store *store)
 {
     return &store->pools_mutex;
+}
+
+atomic_uint *store_token_changes(struct store *store)
+{
+    return &store->token_changes;
 }

@@ -11,6 +11,7 @@
 #include "model/model.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 struct store;
 struct db;
@@ -27,6 +28,9 @@ uint32_t store_starts(const struct store *store);
 
 /* False from a commit that failed until one that succeeds. */
 bool store_is_well(const struct store *store);
+
+/* Rises after each transaction that may have changed the tokens. */
+atomic_uint *store_token_changes(struct store *store);
 
 #define READING(db, store)                                                                         \
     __attribute__((cleanup(db_release))) struct db *db = db_begin(store, false)

@@ -1,7 +1,7 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, programmers, resources, history, listeners, grpc, scale, holdups, fleet, soak.
-With none named, all of them run but soak, which takes ten minutes.
+Sections: main, parts, programmers, resources, history, listeners, grpc, scale, holdups, fleet,
+soak. With none named, all of them run but soak, which takes ten minutes.
 """
 import contextlib
 import os

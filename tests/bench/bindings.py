@@ -1,16 +1,18 @@
 """gRPC beside REST: small calls, and the largest image."""
 import concurrent.futures
 import re
+import socket
 import statistics
+import struct
 import subprocess
 import time
 
 from chips import DF081A, MIB, random_bytes
 from rig import gang, heading, memory_mib, row
-from rpcs import SERVICE, Client, classes, envelope, field, with_grpc
+from rpcs import SERVICE, WINDOW_UPDATE, Client, Wire, classes, envelope, field, frame, with_grpc
 
-CALLS = 20000
-RUNS = 5
+CALLS = 5000
+RUNS = 21
 
 
 def h2load_grpc(station, method, request=b""):
@@ -26,16 +28,47 @@ def call_us(command, clients):
     return 1e6 / float(re.search(r"([\d.]+) req/s", out)[1])
 
 
+def exchange_us(connection, requests, is_whole):
+    """The requests are made beforehand, so that the client's own share is the same for both."""
+    start = time.monotonic()
+    for request in requests:
+        connection.sendall(request)
+        answer = connection.recv(65536)
+        while not is_whole(answer):
+            answer += connection.recv(65536)
+    assert len(answer) > 50
+    return (time.monotonic() - start) / len(requests) * 1e6
+
+
+def bare_rest_us(station, path):
+    host, port = station.address.split(":")
+    with socket.create_connection((host, int(port))) as connection:
+        request = f"GET {path} HTTP/1.1\r\nHost: {host}\r\n\r\n".encode()
+        return exchange_us(connection, [request] * CALLS, lambda answer: answer.endswith(b"}\n"))
+
+
+def bare_grpc_us(station, method, request):
+    with Wire(station) as wire:
+        wire.send(frame(WINDOW_UPDATE, 0, 0, struct.pack(">I", 1 << 30)))
+        assert wire.call(method, envelope(request))["grpc-status"] == "0"
+        # From now on, the trailers of a success are one byte of HPACK.
+        return exchange_us(wire.socket, [wire.request(method, envelope(request))
+                                         for _ in range(CALLS)],
+                           lambda answer: answer[-10:-5] == b"\0\0\1\1\5")
+
+
 def small_calls(station):
-    heading("a call, by h2load", "connections", "REST", "gRPC", "ratio", "target")
-    for method, request, path in [("GetSocket", field(1, b"a1"), "/v1/sockets/a1"),
-                                  ("GetStation", b"", "/v1/station")]:
-        commands = ["h2load", "--h1", station.url + path], h2load_grpc(station, method, request)
-        for clients in (1, 8):
-            runs = [[call_us(command, clients) for command in commands] for _ in range(RUNS)]
-            rest, grpc = map(statistics.median, zip(*runs))
-            row(method, str(clients), f"{rest:.0f} µs", f"{grpc:.0f} µs", f"{grpc / rest:.2f}x",
-                "1.00x")
+    def compare(name, rest, grpc):
+        rest_us, grpc_us = map(statistics.median, zip(*[(rest(), grpc()) for _ in range(RUNS)]))
+        row(name, f"{rest_us:.0f} µs", f"{grpc_us:.0f} µs", f"{grpc_us / rest_us:.2f}x", "1.00x")
+
+    heading("GetSocket, again and again", "REST", "gRPC", "ratio", "target")
+    call, path = ("GetSocket", field(1, b"a1")), "/v1/sockets/a1"
+    compare("a bare socket", lambda: bare_rest_us(station, path),
+            lambda: bare_grpc_us(station, *call))
+    for name, clients in [("h2load, one connection", 1), ("h2load, eight connections", 8)]:
+        compare(name, lambda: call_us(["h2load", "--h1", station.url + path], clients),
+                lambda: call_us(h2load_grpc(station, *call), clients))
 
 
 def largest_image(station):

@@ -167,9 +167,13 @@ def test_grpc_has_the_same_logins_and_the_same_log_and_hides_the_same_contents(s
                 for entry in client.ListAuditEntries().entries[:2]] == [
             ("operator", "127.0.0.1", "ListTokens", "PERMISSION_DENIED", ""),
             ("operator", "127.0.0.1", "CreateJob", "OK", job.id)]
-        client.RevokeToken(name="operator")
+        station.token = tokens["OPERATOR"]
+        assert client.GetStation().actor == "operator"
+        station.request("DELETE", "/v1/tokens/operator", None,
+                        {"Authorization": f"Bearer {tokens['ENGINEER']}"})
+        assert failure(client.GetStation).code() == Code.UNAUTHENTICATED
         assert failure(lambda: streams["OPERATOR"]).code() == Code.UNAUTHENTICATED
         station.token = "fg_mistyped"
         codes = [failure(client.GetStation).code() for _ in range(30)]
-        assert codes[:10] == [Code.UNAUTHENTICATED] * 10 and Code.RESOURCE_EXHAUSTED in codes
+        assert codes[:9] == [Code.UNAUTHENTICATED] * 9 and Code.RESOURCE_EXHAUSTED in codes
         assert 429 in [station.request("GET", "/v1/sockets")[0] for _ in range(5)]

@@ -227,7 +227,8 @@ def test_clients_that_stall_are_dropped_after_the_timeout(station):
         dead.send(dead.request("WatchEvents"))
         assert outcome(slow.answer()) == (4, "the request came too slowly")
         for kind, _, _, payload in deaf.frames():
-            deaf.send(frame(PING, ACK, 0, payload) * (kind == PING))
+            if kind == PING:
+                deaf.send(frame(PING, ACK, 0, payload))
             if kind == RST_STREAM:
                 break
         assert payload == struct.pack(">I", ENHANCE_YOUR_CALM)
