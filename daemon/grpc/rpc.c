@@ -38,7 +38,7 @@ void rpc_forget_head(struct rpc *rpc)
 
 bool rpc_hold(struct rpc *rpc, size_t length, struct fg_error *error)
 {
-    const size_t total = rpc->session->hub->held_bytes += length;
+    const size_t total = atomic_fetch_add(&rpc->session->hub->held_bytes, length) + length;
 
     rpc->held_bytes += length;
     return rpc->held_bytes <= SMALL_MESSAGE || total <= MESSAGE_BUDGET ||
