@@ -36,6 +36,8 @@ struct fg_guard {
     void *context;
 };
 
+struct fg_task;
+
 /* One thread at a time may use a bus. Back ends embed it as their first member. */
 struct fg_bus {
     /* Runs the operations in order, in as few messages as the back end allows. */
@@ -53,6 +55,13 @@ struct fg_bus {
     bool (*check)(struct fg_bus *bus, struct fg_error *error);
     bool (*drive)(struct fg_bus *bus, enum fg_line line, bool asserted, struct fg_error *error);
     void (*close)(struct fg_bus *bus);
+    /* Runs a task beside those of other chips. May be NULL. */
+    bool (*run)(struct fg_bus *bus, struct fg_task *task);
+    /*
+     * Holds the chip selected, so that it hears the next operation of another bus on the same node.
+     * NULL unless its chip select is a GPIO.
+     */
+    bool (*select)(struct fg_bus *bus, bool on, struct fg_error *error);
 
     struct fg_clock *clock;
     uint32_t clock_hz; /* the wiring's ceiling */

@@ -20,6 +20,13 @@ static inline bool fg_gpio_is_given(const struct fg_gpio_spec *spec)
     return spec->chip[0] || spec->name[0];
 }
 
+/* As they are spelt, whatever their polarity. */
+static inline bool fg_gpio_is_same(const struct fg_gpio_spec *a, const struct fg_gpio_spec *b)
+{
+    return fg_gpio_is_given(a) && strcmp(a->chip, b->chip) == 0 && a->offset == b->offset &&
+           strcmp(a->name, b->name) == 0;
+}
+
 struct fg_gpio;
 
 /* Claims the line as an output. Returns NULL on failure. */

@@ -26,7 +26,6 @@ struct fg_spidev_node {
 struct spidev_bus {
     struct fg_wired_bus wired;
     struct fg_spidev_node *node;
-    struct fg_guard guard;
     struct fg_gpio *select;
 };
 
@@ -178,12 +177,12 @@ static bool submit_selected(struct spidev_bus *self, struct message *message,
     struct fg_error later;
     bool ok;
 
-    fg_guard_enter(&self->guard);
     ok = (!self->select || fg_gpio_set(self->select, true, error)) &&
          submit(self->node, message, error);
     if (self->select)
         ok = fg_gpio_set(self->select, false, ok ? error : &later) && ok;
-    fg_guard_leave(&self->guard);
+    /* This may be the thread of another socket, whose stack is not wiped of secrets. */
+    explicit_bzero(message->sent, message->tx_total);
     return ok;
 }
 
@@ -209,6 +208,11 @@ static bool spidev_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t 
     return true;
 }
 
+static bool spidev_select(struct fg_bus *bus, bool on, struct fg_error *error)
+{
+    return fg_gpio_set(((struct spidev_bus *)bus)->select, on, error);
+}
+
 static void spidev_close(struct fg_bus *bus)
 {
     struct spidev_bus *self = (struct spidev_bus *)bus;
@@ -228,9 +232,9 @@ struct fg_bus *fg_spidev_open(struct fg_spidev_node *node, const struct fg_spide
         return NULL;
     }
     self->node = node;
-    self->guard = config->guard;
     self->wired.bus = (struct fg_bus){
         .transfer = spidev_transfer,
+        .select = fg_gpio_is_given(&config->select) ? spidev_select : NULL,
         .close = spidev_close,
         .clock = fg_real_clock(),
         .clock_hz = config->clock_hz,

@@ -18,13 +18,8 @@ struct fg_spidev_config {
     uint32_t clock_hz;
     uint16_t supply_mv;
     uint8_t lanes;
-    struct fg_gpio_spec select;
+    struct fg_gpio_spec select; /* with one, only one bus of its controller may be used at a time */
     struct fg_gpio_spec lines[FG_LINE_COUNT];
-    /*
-     * The kernel does not know of a GPIO chip select, and would clock another socket's message
-     * into the selected chip. Where a controller has one, all its sockets need the same guard.
-     */
-    struct fg_guard guard;
 };
 
 /* Returns NULL on failure. A socket with a power line starts unpowered. */

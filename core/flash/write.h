@@ -7,9 +7,10 @@
 struct fg_write_report {
     uint32_t erases[FG_MAX_ERASE_TYPES]; /* by the part's erase types */
     uint32_t pages_programmed;
-    uint32_t bytes_kept; /* outside the target, erased and put back */
-    bool was_repaired;   /* a block that sampled as blank was not */
-    bool was_flagged;    /* the chip flagged a block, which was erased and written again */
+    uint32_t pages_shared; /* that other chips took at the same time */
+    uint32_t bytes_kept;   /* outside the target, erased and put back */
+    bool was_repaired;     /* a block that sampled as blank was not */
+    bool was_flagged;      /* the chip flagged a block, which was erased and written again */
     bool has_changed;
     bool has_trailed; /* some bytes were read back before the last program */
     bool lifts_protection;

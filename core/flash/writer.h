@@ -1,4 +1,4 @@
-/* The state of one write, shared by its stages: survey, kept_bytes, program, read_back and
+/* The state of one write, shared by its stages: survey, kept_bytes, program, pages, read_back and
  * aliasing. */
 #pragma once
 
@@ -89,6 +89,15 @@ bool fg_kept_check(struct fg_writer *writer, struct fg_error *error);
 
 /* Erases and programs. A flagged extent is erased and programmed once more. */
 bool fg_program_plan(struct fg_writer *writer, struct fg_error *error);
+
+/* From here on the extent is in doubt, until its work has been seen to end well. */
+void fg_program_begin(struct fg_writer *writer, struct fg_range extent);
+void fg_program_report(struct fg_writer *writer);
+
+/* Programs those pages of the extent that need it. */
+bool fg_pages_program(struct fg_writer *writer, struct fg_range extent, struct fg_error *error);
+/* Programs one page of `kept`. */
+bool fg_pages_put_back(struct fg_writer *writer, uint32_t address, struct fg_error *error);
 
 /* The pages that may be read back before the page at `address` is programmed. Mostly none. */
 struct fg_range fg_read_back_trailing(struct fg_writer *writer, uint32_t address, uint32_t most);

@@ -40,6 +40,7 @@ static inline uint32_t fg_bits_over(uint32_t word, struct fg_bits bits)
 /* bp_status.c: one read or write of the status. */
 bool fg_bp_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
 bool fg_bp_read(struct fg_chip *chip, uint32_t *word, struct fg_error *error);
+bool fg_bp_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error);
 bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
                 struct fg_error *error);
 /* Gives FF for a register that the chip lacks, unless its data line floats low. */

@@ -73,6 +73,18 @@ bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
     return true;
 }
 
+/* The status repeats for as long as the clock runs. */
+bool fg_bp_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
+{
+    uint8_t status[2];
+
+    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, sizeof(status))), error))
+        return false;
+    *poll = (struct fg_poll){(status[0] | status[1]) & FG_STATUS_BUSY};
+    return (status[0] != 0xFF && status[1] != 0xFF) ||
+           fg_bp_poll(chip, FG_WORK_PROGRAM, poll, error);
+}
+
 /* The ID between the two reads shows that silence is the command's, and not the chip's. */
 bool fg_bp_look_for_register(struct fg_chip *chip, uint8_t opcode, uint8_t *value,
                              struct fg_error *error)

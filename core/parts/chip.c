@@ -2,30 +2,20 @@
 
 #include "parts/family.h"
 
-static void await_writable(struct fg_chip *chip, const struct fg_op *ops, size_t count)
+void fg_chip_await_writable(struct fg_chip *chip)
 {
-    for (size_t i = 0; chip->writable_at_ns && i < count; i++) {
-        if (ops[i].opcode != FG_OP_WRITE_ENABLE && ops[i].opcode != FG_OP_VOLATILE_WRITE_ENABLE)
-            continue;
+    if (chip->writable_at_ns)
         chip->bus->clock->sleep_until(chip->bus->clock, chip->writable_at_ns);
-        chip->writable_at_ns = 0;
-    }
+    chip->writable_at_ns = 0;
 }
 
 bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
                  struct fg_error *error)
 {
-    await_writable(chip, ops, count);
+    for (size_t i = 0; i < count; i++)
+        if (ops[i].opcode == FG_OP_WRITE_ENABLE || ops[i].opcode == FG_OP_VOLATILE_WRITE_ENABLE)
+            fg_chip_await_writable(chip);
     return chip->bus->transfer(chip->bus, ops, count, chip->clock_hz, error);
-}
-
-bool fg_chip_post(struct fg_chip *chip, const struct fg_op *ops, size_t count,
-                  struct fg_error *error)
-{
-    struct fg_bus *bus = chip->bus;
-
-    await_writable(chip, ops, count);
-    return (bus->post ? bus->post : bus->transfer)(bus, ops, count, chip->clock_hz, error);
 }
 
 bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error)

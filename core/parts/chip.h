@@ -144,9 +144,8 @@ bool fg_chip_check_presence(const struct fg_chip *chip, const uint8_t answer[3],
 
 bool fg_chip_run(struct fg_chip *chip, const struct fg_op *ops, size_t count,
                  struct fg_error *error);
-/* The same, but answers may come as late as the next message's, so their buffers must last. */
-bool fg_chip_post(struct fg_chip *chip, const struct fg_op *ops, size_t count,
-                  struct fg_error *error);
+/* After a power-up. fg_chip_run does it by itself. */
+void fg_chip_await_writable(struct fg_chip *chip);
 bool fg_chip_op(struct fg_chip *chip, struct fg_op op, struct fg_error *error);
 
 /* Write enable and the operation, in one message. */

@@ -79,6 +79,12 @@ struct fg_family {
                    struct fg_error *error);
     bool (*poll)(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
                  struct fg_error *error);
+    /*
+     * For a page of the array, with both reads in one command. If that command is lost, the chip
+     * may seem ready. So it is only for parts with no error flag, where the read-back alone tells.
+     * May be NULL.
+     */
+    bool (*poll_briefly)(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error);
     bool (*read_status)(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);
     bool (*is_suspended)(const struct fg_part *part, const struct fg_status *status);
     bool (*allows_xip)(const struct fg_status *status); /* may be NULL */

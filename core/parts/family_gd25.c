@@ -101,4 +101,5 @@ const struct fg_family fg_family_gd25 = {
     FG_W25Q_HOOKS,
     .settle = gd25_settle,
     .why_no_lockdown = "GigaDevice locks the array for good only on special order",
+    .poll_briefly = fg_bp_poll_briefly,
 };

@@ -88,4 +88,5 @@ const struct fg_family fg_family_w25q = {
     FG_W25Q_HOOKS,
     .settle = w25q_settle,
     .why_no_lockdown = "Winbond locks the array for good only on special order",
+    .poll_briefly = fg_bp_poll_briefly,
 };

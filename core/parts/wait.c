@@ -36,53 +36,6 @@ static bool time_out(struct fg_chip *chip, const struct fg_wait *wait, struct fg
 }
 
 /*
- * Makes no pause until `eager_ns` after `start_ns`. `busy_ns` gets the time from there to the last
- * poll that found the chip busy, or 0.
- */
-static bool poll_until_ready(struct fg_chip *chip, const struct fg_wait *wait, uint64_t start_ns,
-                             uint64_t eager_ns, uint64_t *busy_ns, struct fg_error *error)
-{
-    struct fg_clock *clock = chip->bus->clock;
-    uint64_t pause_ns = wait->time.typical_us * FG_NS_PER_US / 256;
-    uint64_t late_ns = 0;
-
-    for (*busy_ns = 0;;) {
-        /* Taken before the poll, so that a thread that was held up still polls once more. */
-        uint64_t elapsed_ns = fg_clock_now_ns(clock) - start_ns;
-        struct fg_poll poll;
-
-        if (!chip->part.family->poll(chip, wait->work, &poll, error))
-            return false;
-        if (!poll.is_busy)
-            return check_outcome(wait, &poll, error);
-        /* A chip that was silent in the middle of its work, and is back, has been without power. */
-        if (poll.is_floating &&
-            (!fg_chip_confirm(chip, error) || (wait->work && !fg_fail_dip(error))))
-            return false;
-        /* A posted command is known to have reached the chip only once a poll is answered. */
-        if (chip->bus->is_remote && !*busy_ns)
-            late_ns = fg_clock_now_ns(clock) - start_ns;
-        if (elapsed_ns > late_ns + limit_ns(wait->time))
-            return time_out(chip, wait, error);
-        if (wait->may_abort && chip->can_abort && fg_chip_should_stop(chip) == FG_STOP_NOW)
-            return chip->part.family->abort(chip, error) &&
-                   fg_fail(error, FG_CANCELLED, "the job was cancelled");
-
-        *busy_ns = FG_MAX(elapsed_ns, 1);
-        pause_ns = FG_MIN(FG_MAX(FG_MAX(pause_ns, elapsed_ns / 256), MIN_POLL_NS), MAX_POLL_NS);
-        if (elapsed_ns >= eager_ns)
-            clock->sleep_until(clock, fg_clock_now_ns(clock) + pause_ns);
-    }
-}
-
-bool fg_wait(struct fg_chip *chip, struct fg_wait wait, struct fg_error *error)
-{
-    uint64_t busy_ns;
-
-    return poll_until_ready(chip, &wait, fg_chip_now_ns(chip), 0, &busy_ns, error);
-}
-
-/*
  * Aims the first poll just past the end of a page: earlier after each hit, and later after a miss,
  * so that about one page in ten needs a second poll. A long run of hits means a much faster chip.
  * Where polls follow with no pause, a miss costs little and a late wake-up more, so most pages
@@ -126,22 +79,68 @@ static void learn_from_afar(struct fg_chip *chip, bool has_missed)
         chip->page_wait_ns -= wait_ns / (chip->page_hits > 48 ? 32 : 512);
 }
 
-bool fg_wait_page(struct fg_chip *chip, uint32_t length, struct fg_error *error)
+bool fg_wait_poll(struct fg_chip *chip, struct fg_waiting *waiting, bool *is_over,
+                  struct fg_error *error)
 {
-    const struct fg_wait wait = {"page program", FG_WORK_PROGRAM, chip->part.page_time, false};
-    uint32_t page = fg_chip_page_size(chip);
-    bool is_whole = length + 8 > page;
-    uint64_t start_ns = fg_chip_now_ns(chip);
-    uint64_t asleep_ns = is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length;
-    uint64_t eager_ns = fg_bus_is_shared(chip->bus) ? 0 : asleep_ns + EAGER_NS;
-    uint64_t busy_ns;
+    const struct fg_family *family = chip->part.family;
+    const struct fg_wait *wait = &waiting->wait;
+    /* Taken before the poll, so that a thread that was held up still polls once more. */
+    const uint64_t elapsed_ns = fg_chip_now_ns(chip) - waiting->start_ns;
+    const uint64_t least_ns = FG_MAX(wait->time.typical_us * FG_NS_PER_US, elapsed_ns) / 256;
+    struct fg_poll poll;
 
-    chip->bus->clock->sleep_until(chip->bus->clock, start_ns + asleep_ns);
-    if (!poll_until_ready(chip, &wait, start_ns, eager_ns, &busy_ns, error))
+    if (waiting->may_be_brief && family->poll_briefly
+            ? !family->poll_briefly(chip, &poll, error)
+            : !family->poll(chip, wait->work, &poll, error))
         return false;
-    if (is_whole && chip->bus->is_remote)
-        learn_from_afar(chip, busy_ns);
-    else if (is_whole)
-        learn(chip, busy_ns, eager_ns);
+    *is_over = !poll.is_busy;
+    if (*is_over && waiting->is_whole_page && chip->bus->is_remote)
+        learn_from_afar(chip, waiting->busy_ns);
+    else if (*is_over && waiting->is_whole_page)
+        learn(chip, waiting->busy_ns, waiting->eager_ns);
+    if (*is_over)
+        return check_outcome(wait, &poll, error);
+    /* A chip that was silent in the middle of its work, and is back, has been without power. */
+    if (poll.is_floating && (!fg_chip_confirm(chip, error) || (wait->work && !fg_fail_dip(error))))
+        return false;
+    /* A posted command is known to have reached the chip only once a poll is answered. */
+    if (chip->bus->is_remote && !waiting->busy_ns)
+        waiting->late_ns = fg_chip_now_ns(chip) - waiting->start_ns;
+    if (elapsed_ns > waiting->late_ns + limit_ns(wait->time))
+        return time_out(chip, wait, error);
+    if (wait->may_abort && chip->can_abort && fg_chip_should_stop(chip) == FG_STOP_NOW)
+        return family->abort(chip, error) && fg_fail(error, FG_CANCELLED, "the job was cancelled");
+
+    waiting->busy_ns = FG_MAX(elapsed_ns, 1);
+    if (elapsed_ns >= waiting->eager_ns)
+        waiting->next_ns =
+            fg_chip_now_ns(chip) + FG_MIN(FG_MAX(least_ns, MIN_POLL_NS), MAX_POLL_NS);
     return true;
+}
+
+bool fg_wait(struct fg_chip *chip, struct fg_wait wait, struct fg_error *error)
+{
+    struct fg_waiting waiting = {wait, fg_chip_now_ns(chip)};
+    bool is_over = false;
+
+    while (!is_over) {
+        chip->bus->clock->sleep_until(chip->bus->clock, waiting.next_ns);
+        if (!fg_wait_poll(chip, &waiting, &is_over, error))
+            return false;
+    }
+    return true;
+}
+
+struct fg_waiting fg_wait_for_page(struct fg_chip *chip, uint32_t length)
+{
+    const uint32_t page = fg_chip_page_size(chip);
+    const bool is_whole = length + 8 > page;
+    const uint64_t start_ns = fg_chip_now_ns(chip);
+    const uint64_t asleep_ns = is_whole ? chip->page_wait_ns : chip->page_wait_ns / page * length;
+
+    return (struct fg_waiting){{"page program", FG_WORK_PROGRAM, chip->part.page_time},
+                               start_ns,
+                               start_ns + asleep_ns,
+                               fg_bus_is_shared(chip->bus) ? 0 : asleep_ns + EAGER_NS,
+                               .is_whole_page = is_whole};
 }

@@ -143,6 +143,17 @@ static void run_command(struct fg_sim *sim, struct sim_call *call)
         call->out[faults->misread_bit / 8 % call->length] ^= 1u << faults->misread_bit % 8;
 }
 
+/* Anything else has two chips drive one wire, or changes in one what only the other was to have. */
+static void check_company(struct fg_sim *sim, const struct sim_command *command)
+{
+    const bool is_program = command->run == sim_program && !sim->live->is_in_otp_mode;
+
+    sim->lasting->counts.shared_programs += is_program;
+    if (!is_program && command->run != sim_write_enable && command->run != sim_erase)
+        sim_violate(sim, "%02Xh while another chip is selected: two would answer or obey at once",
+                    command->opcode);
+}
+
 static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
 {
     const uint8_t opcode = frame->mosi[0];
@@ -158,6 +169,8 @@ static void dispatch(struct fg_sim *sim, const struct fg_sim_frame *frame)
             sim_violate(sim, "%02Xh is not a command of this part", opcode);
         return;
     }
+    if (frame->is_shared)
+        check_company(sim, command);
     if (command->rules & SIM_PERMANENT)
         sim->lasting->counts.permanent_commands++;
     problem = find_obstacle(sim, command->rules);
@@ -205,7 +218,7 @@ static void continue_read(struct fg_sim *sim, const struct fg_sim_frame *frame)
     sim->live->is_in_xip = !(frame->mosi[0] & 0x02);
 }
 
-void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
+static void take_frame(struct fg_sim *sim, const struct fg_sim_frame *frame)
 {
     const struct sim_volatile *live = sim->live;
 
@@ -225,4 +238,19 @@ void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
         dispatch(sim, frame);
         add_noise(sim, frame);
     }
+}
+
+/* Where two chips drive the wire, the low one wins. */
+void fg_sim_exchange(struct fg_sim *sim, const struct fg_sim_frame *frame)
+{
+    struct fg_sim_frame own = *frame;
+
+    if (!frame->is_heard_before || !(own.miso = malloc(FG_MAX(frame->length, 1)))) {
+        take_frame(sim, frame);
+        return;
+    }
+    take_frame(sim, &own);
+    for (uint32_t i = 0; i < frame->length; i++)
+        frame->miso[i] &= own.miso[i];
+    free(own.miso);
 }

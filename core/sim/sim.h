@@ -55,7 +55,8 @@ struct fg_sim_counts {
     uint32_t wide_frames; /* on two or four lanes */
     uint64_t bytes_read;
     char last_violation[160];
-    uint8_t reserved[64];
+    uint32_t shared_programs; /* that another chip was sent at the same time */
+    uint8_t reserved[60];
 };
 
 /* How a chip may be met. */
@@ -96,6 +97,8 @@ struct fg_sim_frame {
     uint32_t clock_hz;
     uint64_t start_ns;
     uint64_t end_ns;
+    bool is_shared;       /* another chip is selected too */
+    bool is_heard_before; /* by such a chip, whose answer is in `miso` */
 };
 
 struct fg_sim;

@@ -3,6 +3,7 @@
 struct sim_bus {
     struct fg_bus bus;
     struct fg_sim_bus_config config;
+    struct sim_bus *next_selected;
 };
 
 static uint64_t op_ns(const struct fg_op *op, uint32_t clock_hz)
@@ -13,13 +14,22 @@ static uint64_t op_ns(const struct fg_op *op, uint32_t clock_hz)
            fg_wire_bytes_ns(op->length, op->lanes, op_hz);
 }
 
-static void exchange(struct fg_sim *sim, const struct fg_op *op, uint32_t clock_hz,
+static void pass_frame(const struct sim_bus *self, struct fg_sim_frame *frame)
+{
+    fg_guard_enter(&self->config.guard);
+    fg_sim_exchange(self->config.sim, frame);
+    fg_guard_leave(&self->config.guard);
+    frame->is_heard_before = true;
+}
+
+static void exchange(const struct sim_bus *self, const struct fg_op *op, uint32_t clock_hz,
                      uint64_t start_ns)
 {
     uint8_t mosi[FG_OP_MAX_HEADER + FG_OP_MAX_RX];
     uint8_t miso[sizeof(mosi)];
     uint32_t header = (uint32_t)fg_op_header(op, mosi);
-    const struct fg_sim_frame frame = {
+    const struct sim_bus *others = self->config.selection ? self->config.selection->first : NULL;
+    struct fg_sim_frame frame = {
         .mosi = mosi,
         .miso = miso,
         .length = header + op->length,
@@ -28,18 +38,21 @@ static void exchange(struct fg_sim *sim, const struct fg_op *op, uint32_t clock_
         .clock_hz = fg_op_clock_hz(op, clock_hz),
         .start_ns = start_ns,
         .end_ns = start_ns + op_ns(op, clock_hz),
+        .is_shared = others,
     };
 
     if (op->tx)
         memcpy(mosi + header, op->tx, op->length);
     else
         memset(mosi + header, 0, op->length);
-    fg_sim_exchange(sim, &frame);
+    pass_frame(self, &frame);
+    for (; others; others = others->next_selected)
+        pass_frame(others, &frame);
     if (op->rx)
         memcpy(op->rx, miso + header, op->length);
 }
 
-static bool sim_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count,
+static bool send_message(struct fg_bus *bus, const struct fg_op *ops, size_t count,
                          uint32_t clock_hz, struct fg_error *error)
 {
     const struct fg_sim_bus_config *config = &((struct sim_bus *)bus)->config;
@@ -54,11 +67,32 @@ static bool sim_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t cou
     }
     at_ns = fg_wire_book(config->wire, fg_clock_now_ns(bus->clock), duration_ns);
     at_ns += FG_WIRE_MESSAGE_NS;
-    fg_guard_enter(&config->guard);
     for (size_t i = 0; i < count; at_ns += op_ns(&ops[i++], clock_hz))
-        exchange(config->sim, &ops[i], clock_hz, at_ns);
-    fg_guard_leave(&config->guard);
+        exchange((struct sim_bus *)bus, &ops[i], clock_hz, at_ns);
     bus->clock->sleep_until(bus->clock, at_ns);
+    return true;
+}
+
+/* A GPIO chip select cannot move in the middle of a message. */
+static bool send_singly(struct fg_bus *bus, const struct fg_op *ops, size_t count,
+                        uint32_t clock_hz, struct fg_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!send_message(bus, &ops[i], 1, clock_hz, error))
+            return false;
+    return true;
+}
+
+static bool sim_select(struct fg_bus *bus, bool on, FG_UNUSED struct fg_error *error)
+{
+    struct sim_bus *self = (struct sim_bus *)bus;
+    struct sim_bus **link = &self->config.selection->first;
+
+    while (*link && *link != self)
+        link = &(*link)->next_selected;
+    *link = on ? self : self->next_selected;
+    if (!on)
+        self->next_selected = NULL;
     return true;
 }
 
@@ -93,7 +127,8 @@ struct fg_bus *fg_sim_bus_open(const struct fg_sim_bus_config *config, struct fg
     }
     self->config = *config;
     self->bus = (struct fg_bus){
-        .transfer = sim_transfer,
+        .transfer = config->selection ? send_singly : send_message,
+        .select = config->selection ? sim_select : NULL,
         .drive = sim_drive,
         .close = sim_close,
         .clock = config->clock,
@@ -101,6 +136,7 @@ struct fg_bus *fg_sim_bus_open(const struct fg_sim_bus_config *config, struct fg
         .max_rx = FG_OP_MAX_RX,
         .supply_mv = config->supply_mv,
         .lanes = config->lanes,
+        .splits_messages = config->selection,
     };
     fg_sim_set_supply(config->sim, config->supply_mv);
     for (int line = 0; line < FG_LINE_COUNT; line++) {

@@ -61,13 +61,6 @@ static bool set_console(struct console_config *console, const char *folder, cons
                    "%s is no port. A tty needs its path, as /dev/ttyUSB0:115200", colon + 1);
 }
 
-static bool parse_yes(const char *text, bool *is_yes, struct fg_error *error)
-{
-    *is_yes = strcasecmp(text, "yes") == 0 || strcasecmp(text, "true") == 0;
-    return *is_yes || strcasecmp(text, "no") == 0 || strcasecmp(text, "false") == 0 ||
-           fg_fail(error, FG_INVALID_ARGUMENT, "\"%s\" is not yes or no", text);
-}
-
 bool board_config_has_key(const char *key)
 {
     AUTO_TEXTS keys = texts_split(BOARD_KEYS, ",");

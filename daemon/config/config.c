@@ -137,9 +137,12 @@ static bool start_socket(struct loading *loading, const char *name, unsigned lin
                            other->line_number);
     if (config->sockets.count == MAX_SOCKETS)
         return fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d sockets", MAX_SOCKETS);
-    *LIST_ADD(&config->sockets) =
-        (struct socket_config){xstrdup(name), line, .power_delay_ms = DEFAULT_POWER_DELAY_MS,
-                               .debounce_ms = DEFAULT_DEBOUNCE_MS, .board = board_config_defaults};
+    *LIST_ADD(&config->sockets) = (struct socket_config){xstrdup(name),
+                                                         line,
+                                                         .power_delay_ms = DEFAULT_POWER_DELAY_MS,
+                                                         .debounce_ms = DEFAULT_DEBOUNCE_MS,
+                                                         .broadcasts = true,
+                                                         .board = board_config_defaults};
     loading->set = set_socket;
     return true;
 }

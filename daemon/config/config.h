@@ -79,6 +79,7 @@ struct socket_config {
     uint32_t wear_limit;
     uint16_t supply_mv;
     uint8_t lanes;
+    bool broadcasts; /* may take a page together with others on its node */
     struct texts tags;
     char *part;
     struct address serprog;

@@ -140,6 +140,8 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
         ok = parse_count(value, 0, UINT32_MAX, &socket->wear_limit, error);
     else if (strcmp(key, "lanes") == 0)
         ok = set_lanes(socket, value, error);
+    else if (strcmp(key, "broadcast") == 0)
+        ok = parse_yes(value, &socket->broadcasts, error);
     else if (strcmp(key, "tags") == 0)
         ok = set_tags(socket, value, error);
     else if (strcmp(key, "part") == 0)
@@ -157,7 +159,7 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     else
         return fg_fail(error, FG_INVALID_ARGUMENT,
                        "unknown key \"%s\"; a socket takes spidev, programmer, clock_hz, voltage, "
-                       "lanes, tags, "
+                       "lanes, broadcast, tags, "
                        "part, power_delay_ms, debounce_ms, wear_limit, serprog, serprog_timeout_s, "
                        "simulate, simulate_bus, "
                        "simulate_lines, " BOARD_KEYS,
@@ -166,10 +168,16 @@ bool socket_config_set(struct socket_config *socket, const char *folder, const c
     return ok || fg_fail_in(error, "%s", key);
 }
 
-static bool is_same_line(const struct fg_gpio_spec *a, const struct fg_gpio_spec *b)
+static bool check_lever(const struct socket_config *socket, const struct socket_config *other,
+                        struct fg_error *error)
 {
-    return fg_gpio_is_given(a) && strcmp(a->chip, b->chip) == 0 && a->offset == b->offset &&
-           strcmp(a->name, b->name) == 0;
+    return !fg_gpio_is_same(&socket->lines[LINE_START], &other->lines[LINE_START]) ||
+           (socket->lines[LINE_START].active_low == other->lines[LINE_START].active_low &&
+            socket->debounce_ms == other->debounce_ms) ||
+           fg_fail(error, FG_INVALID_ARGUMENT,
+                   "it shares its start_gpio with socket %s, so both need the same active level "
+                   "and debounce_ms",
+                   other->name);
 }
 
 static bool check_against(const struct socket_config *socket, const struct socket_config *other,
@@ -188,11 +196,12 @@ static bool check_against(const struct socket_config *socket, const struct socke
                        socket->programmer.usb.vendor ? ": give each its serial or usbpath" : "");
     for (enum line line = 0; line < LINE_COUNT; line++)
         for (enum line theirs = 0; theirs < (socket == other ? line : LINE_COUNT); theirs++)
-            if (is_same_line(&socket->lines[line], &other->lines[theirs]))
+            if (fg_gpio_is_same(&socket->lines[line], &other->lines[theirs]) &&
+                (line != LINE_START || theirs != LINE_START))
                 return fg_fail(error, FG_INVALID_ARGUMENT,
                                "its %s_gpio is also the %s_gpio of socket %s", lines[line].name,
                                lines[theirs].name, other->name);
-    return true;
+    return check_lever(socket, other, error);
 }
 
 static bool finish_simulated(struct socket_config *socket, struct fg_error *error)
@@ -253,6 +262,7 @@ bool socket_config_finish(struct config *config, struct socket_config *socket,
                        "with four lanes the WP and HOLD pins carry data, so they can have no line");
     if (socket->part && !fg_part_find(&config->catalog, socket->part, error))
         return false;
+    socket->broadcasts &= socket->has_line[LINE_CS];
     if (!socket->serprog_timeout_s)
         socket->serprog_timeout_s = DEFAULT_SERPROG_TIMEOUT_S;
     if (!socket->clock_hz)

@@ -51,3 +51,10 @@ bool parse_count(const char *text, uint32_t min, uint32_t max, uint32_t *count,
     *count = (uint32_t)value;
     return true;
 }
+
+bool parse_yes(const char *text, bool *is_yes, struct fg_error *error)
+{
+    *is_yes = strcasecmp(text, "yes") == 0 || strcasecmp(text, "true") == 0;
+    return *is_yes || strcasecmp(text, "no") == 0 || strcasecmp(text, "false") == 0 ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "\"%s\" is not yes or no", text);
+}

@@ -10,3 +10,4 @@ bool parse_volts(const char *text, uint16_t *mv, struct fg_error *error);
 /* As fg_parse_number reads it. */
 bool parse_count(const char *text, uint32_t min, uint32_t max, uint32_t *count,
                  struct fg_error *error);
+bool parse_yes(const char *text, bool *is_yes, struct fg_error *error);

@@ -3,25 +3,16 @@
 #pragma once
 
 #include "config/config.h"
+#include "socket/inputs.h"
 
 #include <stdatomic.h>
-
-/* A level counts once it has held for `hold_ns`. */
-struct debounce {
-    uint64_t hold_ns;
-    uint64_t since_ns;
-    bool raw;
-    bool level;
-};
-
-/* Takes an edge or a reading, in the order of their times. True if `level` has changed. */
-bool debounce_feed(struct debounce *debounce, bool raw, uint64_t time_ns);
 
 /* Only the thread that works the socket uses it, but for lines_sense and lines_is_active. */
 struct lines {
     const struct socket_config *config;
     struct fg_gpio *gpios[LINE_COUNT];
-    struct debounce inputs[LINE_COUNT];
+    struct input *inputs[LINE_COUNT];
+    unsigned changes[LINE_COUNT]; /* of each input, as last read */
     /* A bit for each line. */
     atomic_uint active;
     atomic_uint rose;
@@ -29,7 +20,7 @@ struct lines {
 };
 
 /* The outputs are inactive after both. */
-bool lines_open(struct lines *lines, const struct socket_config *config, struct fg_error *error);
+bool lines_open(struct lines *lines, struct inputs *inputs, struct fg_error *error);
 void lines_close(struct lines *lines);
 
 /* Does nothing where the socket lacks the line. */

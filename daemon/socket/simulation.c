@@ -210,6 +210,7 @@ struct simulation *simulation_describe(struct wiring *wiring)
             .part = xstrdup(fg_sim_part(sim)),
             .faults = describe_faults(fg_sim_faults(sim)),
             .violations = counts->violations,
+            .shared_programs = counts->shared_programs,
             .last_violation = counts->violations ? xprintf("%.159s", counts->last_violation) : NULL,
             .programs = counts->programs,
             .erases = counts->erases,

@@ -171,6 +171,7 @@ void socket_describe(struct live_socket *socket, struct db *db, struct socket *m
     message->name = xstrdup(config->name);
     message->simulated = config->simulate;
     message->spidev = xstrdup(config->spidev);
+    message->broadcast = config->broadcasts;
     message->voltage = config->supply_mv / 1000.0;
     message->programmer = xstrdup(config->programmer_line);
     LIST_EACH(tag, &config->tags)

@@ -4,6 +4,7 @@
 #include "common/random.h"
 #include "common/threads.h"
 #include "sim/sim_bus.h"
+#include "socket/conductor.h"
 #include "store/files.h"
 
 #include <errno.h>
@@ -12,8 +13,9 @@
 /* All the sockets that one SPI controller clocks, or one simulated wire. */
 struct controller {
     char *key;
-    pthread_mutex_t mutex;
+    struct conductor *conductor; /* if a socket has a GPIO chip select */
     struct fg_wire wire;
+    struct fg_sim_selection selection;
     _Atomic unsigned chips_in_work;
 };
 
@@ -26,6 +28,7 @@ struct node {
 struct buses {
     const struct config *config;
     struct store *store;
+    struct inputs *inputs;
     pthread_mutex_t mutex;
     size_t controller_count;
     struct controller controllers[MAX_SOCKETS];
@@ -38,14 +41,20 @@ struct buses *buses_open(const struct config *config, struct store *store)
 
     buses->config = config;
     buses->store = store;
+    buses->inputs = inputs_open();
     pthread_mutex_init(&buses->mutex, NULL);
     return buses;
 }
 
 void buses_close(struct buses *buses)
 {
-    for (size_t i = 0; buses && i < buses->controller_count; i++)
+    if (!buses)
+        return;
+    inputs_close(buses->inputs);
+    for (size_t i = 0; i < buses->controller_count; i++) {
+        conductor_close(buses->controllers[i].conductor);
         free(buses->controllers[i].key);
+    }
     free(buses);
 }
 
@@ -75,12 +84,11 @@ static struct controller *find_controller(struct buses *buses, const struct sock
     for (; controller < buses->controllers + buses->controller_count; controller++)
         if (strcmp(controller->key, key) == 0)
             return controller;
-    /* Only a link that keeps moving could fill the table. Sharing a guard is always safe. */
+    /* Only a link that keeps moving could fill the table. Sharing a controller is always safe. */
     if (buses->controller_count == FG_COUNT(buses->controllers))
         return buses->controllers;
     buses->controller_count++;
     controller->key = FG_STEAL(key);
-    pthread_mutex_init(&controller->mutex, NULL);
     return controller;
 }
 
@@ -94,17 +102,30 @@ static void leave(void *mutex)
     pthread_mutex_unlock(mutex);
 }
 
-static struct fg_guard guard_of(struct buses *buses, const struct socket_config *socket)
+static bool has_gpio_select(const struct buses *buses, const struct controller *controller)
 {
-    struct controller *controller = find_controller(buses, socket);
-
     LIST_EACH(other, &buses->config->sockets) {
         FG_AUTO_FREE char *key = other->has_line[LINE_CS] ? controller_key(other) : NULL;
 
         if (text_equal(key, controller->key))
-            return (struct fg_guard){enter, leave, &controller->mutex};
+            return true;
     }
-    return (struct fg_guard){0};
+    return false;
+}
+
+/* With the mutex held. The simulated sockets of a wire count as one node. */
+static void join_controller(struct wiring *wiring)
+{
+    struct controller *controller = find_controller(wiring->buses, wiring->config);
+    const void *node = wiring->node ? (void *)wiring->node : controller;
+
+    wiring->controller = controller;
+    wiring->bus->chips_in_work = &controller->chips_in_work;
+    if (!controller->conductor && has_gpio_select(wiring->buses, controller))
+        controller->conductor = conductor_open(&controller->chips_in_work);
+    if (controller->conductor && !wiring->bus->is_remote)
+        wiring->bus = conductor_seat(controller->conductor, wiring->bus,
+                                     wiring->config->broadcasts ? node : NULL);
 }
 
 static struct node *open_node(struct buses *buses, const char *path, struct fg_error *error)
@@ -142,7 +163,6 @@ static bool open_spidev(struct buses *buses, const struct socket_config *socket,
     if (!wiring->node)
         return false;
     memcpy(config.lines, socket->lines, sizeof(config.lines));
-    config.guard = guard_of(buses, socket);
     wiring->bus = fg_spidev_open(wiring->node->spidev, &config, error);
     if (!wiring->bus)
         close_node(wiring);
@@ -192,9 +212,11 @@ static bool open_simulated(struct buses *buses, const struct socket_config *sock
                            struct wiring *wiring, struct fg_error *error)
 {
     LOCKED(&buses->mutex);
+    struct controller *controller = find_controller(buses, socket);
     struct fg_sim_bus_config config = {
         .sim = open_chip(buses->store, socket, error),
-        .wire = &find_controller(buses, socket)->wire,
+        .wire = &controller->wire,
+        .selection = socket->has_line[LINE_CS] ? &controller->selection : NULL,
         .clock = fg_real_clock(),
         .guard = {enter, leave, &wiring->sim_mutex},
         .clock_hz = socket->clock_hz,
@@ -225,15 +247,14 @@ bool wiring_open(struct wiring *wiring, struct fg_error *error)
     const struct socket_config *socket = wiring->config;
     struct buses *buses = wiring->buses;
 
-    if (lines_open(&wiring->lines, socket, error) &&
+    if (lines_open(&wiring->lines, buses->inputs, error) &&
         (socket->simulate ? open_simulated
          : socket->spidev ? open_spidev
                           : open_programmer)(buses, socket, wiring, error)) {
         LOCKED(&buses->mutex);
 
         wiring->bus->rail_us = socket->power_delay_ms * 1000;
-        wiring->controller = find_controller(buses, socket);
-        wiring->bus->chips_in_work = &wiring->controller->chips_in_work;
+        join_controller(wiring);
         return true;
     }
     lines_close(&wiring->lines);

@@ -7,7 +7,7 @@
 
 #include <pthread.h>
 
-/* What sockets share: spidev nodes, their controllers, and simulated wires. */
+/* What sockets share: spidev nodes, their controllers, simulated wires and input lines. */
 struct buses *buses_open(const struct config *config, struct store *store);
 void buses_close(struct buses *buses);
 

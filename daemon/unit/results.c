@@ -11,6 +11,7 @@ void describe_write(const struct fg_part *part, const struct fg_target *target,
 
     write->bytes = fg_target_bytes(target);
     write->pages_programmed = report->pages_programmed;
+    write->pages_shared = report->pages_shared;
     write->bytes_kept = report->bytes_kept;
     write->lifted_protection = report->lifts_protection;
     write->repaired = report->was_repaired;
@@ -31,6 +32,8 @@ void describe_write(const struct fg_part *part, const struct fg_target *target,
                       write->pages_programmed, write->pages_programmed == 1 ? "" : "s");
     else
         buffer_printf(&words, "right already");
+    if (write->pages_shared)
+        buffer_printf(&words, ", %" PRIu32 " of them with other chips", write->pages_shared);
     if (write->flagged)
         buffer_printf(&words, ". The chip flagged a block, which was erased and written again");
     text_replace(&result->message, words.bytes);

@@ -1,7 +1,7 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, parts, programmers, resources, history, listeners, grpc, scale, holdups, fleet,
-soak. With none named, all of them run but soak, which takes ten minutes.
+Sections: main, broadcast, parts, programmers, resources, history, listeners, grpc, scale, holdups,
+fleet, soak. With none named, all of them run but soak, which takes ten minutes.
 """
 import contextlib
 import os
@@ -68,9 +68,11 @@ def with_flashgang(station):
 
 
 def with_flashrom(station):
+    khz = station.sections["socket a1"]["clock_hz"] // 1000
     processes = [subprocess.Popen(
-        ["/usr/sbin/flashrom", "-p", f"linux_spi:dev={chip.path},spispeed={CLOCK_HZ // 1000}", "-c",
-         chip.part, "-w", station.image_path], env=station.env, stdout=subprocess.DEVNULL,
+        ["/usr/sbin/flashrom", "-p", f"linux_spi:dev={chip.path},spispeed={khz}", "-c",
+         {W25Q16JV: "W25Q16.V"}.get(chip.part, chip.part), "-w", station.image_path],
+        env=station.env, stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL)
         for chip in station.chips.values()]
     assert not any([process.wait() for process in processes])
@@ -104,6 +106,33 @@ def main():
             station.stop()
             theirs = timed(station, old, with_flashrom)
         row(name, f"{limit:.2f} s", against(ours, limit), against(theirs, limit), f"{target:.2f}x")
+
+
+def gang_limit_s(part, size, old, count, clock_hz):
+    """Of a bus that programs all its chips at once."""
+    page_s, _, erase_all_s = TIMES_S[part]
+    pages_s, read_s = size // 256 * 261 * 8 / clock_hz, size * 8 / clock_hz
+    busy_s = size // 256 * page_s + erase_all_s * (old == "full")
+    return max(busy_s + pages_s + read_s, pages_s + count * read_s)
+
+
+def broadcast():
+    heading("GPIO chip selects on one node", "limit", "flashgang", "target", "units an hour",
+            "broadcast = no", "flashrom, native chip selects")
+    for part, count, mhz, old, target in [
+            (DF081A, 8, 30, "blank", "1.40x"), (DF081A, 8, 10, "blank", "1.65x"),
+            (W25Q16JV, 8, 30, "blank", "1.90x"), (W25Q16JV, 16, 30, "blank", "1.55x"),
+            (DF081A, 8, 30, "full", ""), (W25Q16JV, 8, 30, "full", "")]:
+        clock = {"clock_hz": mhz * 1_000_000}
+        with gang(part, count, gpio=True, **clock) as station:
+            ours = median_s(station.start(), old)
+            limit = gang_limit_s(part, len(station.image), old, count, **clock)
+        with gang(part, count, gpio=True, broadcast="no", **clock) as station:
+            singly = timed(station.start(), old, with_flashgang)
+        with gang(part, count, **clock) as station:
+            theirs = timed(station, old, with_flashrom)
+        row(f"{count} {old} {part}, {mhz} MHz", f"{limit:.2f} s", against(ours, limit), target,
+            f"{count * 3600 / ours:,.0f}", against(singly, limit), against(theirs, limit))
 
 
 def parts():
@@ -237,7 +266,7 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, parts, programmers, resources, history, listeners, grpc,
+                for section in (main, broadcast, parts, programmers, resources, history, listeners, grpc,
                                 scale, holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)

@@ -21,11 +21,15 @@ def scratch():
 
 
 @contextlib.contextmanager
-def gang(part=DF081A, count=1, buses=1, lanes=1):
+def gang(part=DF081A, count=1, buses=1, lanes=1, gpio=False, **keys):
     with scratch() as folder:
         station = Station(folder)
+        keys = {"speed": 100, "clock_hz": CLOCK_HZ, "lanes": lanes, **keys}
         for number in range(count):
-            station.add(part, bus=number % buses, speed=100, clock_hz=CLOCK_HZ, lanes=lanes)
+            if gpio:
+                station.add_gang(1, part, number % buses, **keys)
+            else:
+                station.add(part, bus=number % buses, **keys)
         station.image = random_bytes(station.chips["a1"].size)
         station.image_path = station.file("image.bin", station.image)
         try:

@@ -39,7 +39,8 @@ class Range(c.Structure):
 class Counts(c.Structure):
     _fields_ = [(name, c.c_uint32) for name in (
         "violations", "overwrites", "permanent_commands", "programs", "erases", "wide_frames")] + [
-        ("bytes_read", c.c_uint64), ("last_violation", c.c_char * 160)]
+        ("bytes_read", c.c_uint64), ("last_violation", c.c_char * 160),
+        ("shared_programs", c.c_uint32)]
 
 
 class Truth(c.Structure):
@@ -59,7 +60,8 @@ class Control(c.Structure):
 class Frame(c.Structure):
     _fields_ = [("mosi", c.c_char_p), ("miso", c.c_char_p), ("length", c.c_uint32),
                 ("single_length", c.c_uint32), ("lanes", c.c_uint8), ("clock_hz", c.c_uint32),
-                ("start_ns", c.c_uint64), ("end_ns", c.c_uint64)]
+                ("start_ns", c.c_uint64), ("end_ns", c.c_uint64), ("is_shared", c.c_bool),
+                ("is_heard_before", c.c_bool)]
 
 
 @functools.cache

@@ -73,6 +73,16 @@ class Station:
             "spidev": node, "clock_hz": 50000000, "voltage": 1.8 if part == DL161 else 3.3, **keys}
         return chip
 
+    def add_gang(self, count, part=DF081A, bus=0, gpiochips=1, **keys):
+        """Adds sockets with GPIO chip selects, on one node that has no chip of its own."""
+        node = self.folder / f"spidev{bus}.0"
+        Chip(node).close()
+        chips = []
+        for number in range(count):
+            chips.append(self.add(part, spidev=node, **keys))
+            self.wire(f"a{len(self.chips)}", "cs", bus, number % gpiochips)
+        return chips
+
     def simulate(self, *parts, **keys):
         """Adds sockets s1, s2... that the daemon simulates itself."""
         for part in parts:
@@ -80,9 +90,9 @@ class Station:
             self.sections[f"socket s{number}"] = {"simulate": part, **keys}
         return self
 
-    def wire(self, socket, line, bus=0):
+    def wire(self, socket, line, bus=0, gpiochip=0):
         """Gives a socket a GPIO line, and returns the line's file."""
-        folder = self.folder / "gpiochip0"
+        folder = self.folder / f"gpiochip{gpiochip}"
         folder.mkdir(exist_ok=True)
         offset = sum(path.suffix == "" for path in folder.iterdir())
         (folder / str(offset)).write_text(f"{line} {bus} {self.chips[socket].path}")

@@ -39,6 +39,9 @@ struct control *shim_control(void);
 void shim_point(void);
 bool shim_count_down(_Atomic int64_t *countdown);
 
+/* While it is set, the thread's writes go to chips' files, and need no slow look at their paths. */
+extern _Thread_local bool shim_is_in_chip;
+
 const char *shim_folder(void);
 /* Maps a file of the shim's folder, making it if need be. */
 void *shim_map(const char *name);

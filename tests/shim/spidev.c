@@ -16,7 +16,7 @@
 #define BUFSIZ_LIMIT 4096u
 #define DMA_ALIGNMENT 128u
 #define MAX_FDS 1024
-#define MAX_SELECTED 8
+#define MAX_SELECTED 64
 #define MAX_TRANSFERS 512
 /* What a node runs at when nobody sets its clock: more than any part takes. */
 #define DEFAULT_HZ 125000000u
@@ -144,13 +144,14 @@ static int check_message(const struct node *node, const struct spi_ioc_transfer 
 }
 
 /* One chip-select period. Returns its end. */
-static uint64_t send_frame(const struct node *node, struct fg_sim *sim,
+static uint64_t send_frame(const struct node *node, struct fg_sim *const *chips, size_t chip_count,
                            const struct spi_ioc_transfer *transfers, size_t count,
                            uint64_t start_ns)
 {
     uint8_t mosi[2 * BUFSIZ_LIMIT];
     uint8_t miso[sizeof(mosi)];
-    struct fg_sim_frame frame = {mosi, miso, .start_ns = start_ns, .end_ns = start_ns};
+    struct fg_sim_frame frame = {mosi, miso, .start_ns = start_ns, .end_ns = start_ns,
+                                 .is_shared = chip_count > 1};
     const uint8_t *answer = miso;
 
     for (const struct spi_ioc_transfer *at = transfers; at < transfers + count; at++) {
@@ -165,7 +166,10 @@ static uint64_t send_frame(const struct node *node, struct fg_sim *sim,
         frame.clock_hz = FG_MAX(frame.clock_hz, clock_of(node, at));
         frame.end_ns += time_of(node, at);
     }
-    fg_sim_exchange(sim, &frame);
+    shim_is_in_chip = true;
+    for (size_t i = 0; i < chip_count; i++, frame.is_heard_before = true)
+        fg_sim_exchange(chips[i], &frame);
+    shim_is_in_chip = false;
     for (const struct spi_ioc_transfer *at = transfers; at < transfers + count; answer += at++->len)
         if (at->rx_buf)
             memcpy((void *)(uintptr_t)at->rx_buf, answer, at->len); // NOLINT
@@ -201,7 +205,8 @@ static void swap_chip(const struct node *node)
     fg_sim_insert(node->sim, part, shim_now_ns(), shim_now_ns(), &error);
 }
 
-static void strike(const struct node *node)
+/* `sim` is one of the chips that the message is for. */
+static void strike(struct fg_sim *sim, const struct node *node)
 {
     struct control *control = shim_control();
     struct fg_error error;
@@ -209,9 +214,9 @@ static void strike(const struct node *node)
     if (shim_count_down(&control->swap_in))
         swap_chip(node);
     if (shim_count_down(&control->pull_in))
-        fg_sim_pull(node->sim, shim_now_ns());
+        fg_sim_pull(sim, shim_now_ns());
     if (shim_count_down(&control->dip_in))
-        fg_sim_reinsert(node->sim, shim_now_ns(), &error);
+        fg_sim_reinsert(sim, shim_now_ns(), &error);
     if (shim_count_down(&control->jump_in))
         control->clock_s += control->jump_s;
 }
@@ -239,31 +244,30 @@ static struct spi_ioc_transfer *find_bit(struct spi_ioc_transfer *transfers, siz
 static int send_message(struct node *node, const struct spi_ioc_transfer *transfers, size_t count)
 {
     struct control *control = shim_control();
-    struct fg_sim *selected[MAX_SELECTED];
+    struct fg_sim *selected[MAX_SELECTED + 1];
     size_t selected_count = shim_selected_chips(node->bus, selected, MAX_SELECTED);
     int total = check_message(node, transfers, count);
     const uint32_t erases = fg_sim_counts(node->sim)->erases;
     uint64_t duration_ns = FG_WIRE_MESSAGE_NS;
-    uint64_t start_ns;
     uint64_t at_ns;
 
     if (total < 0 || shim_count_down(&control->error_in))
         return total < 0 ? total : fail(EIO);
     control->messages++;
     shim_point();
-    strike(node);
+    strike(selected_count ? selected[(size_t)control->flip_bit % selected_count] : node->sim, node);
     for (size_t i = 0; i < count; i++)
         duration_ns += time_of(node, &transfers[i]);
-    at_ns = start_ns = fg_wire_book(node->wire, shim_now_ns(), duration_ns) + FG_WIRE_MESSAGE_NS;
+    at_ns = fg_wire_book(node->wire, shim_now_ns(), duration_ns) + FG_WIRE_MESSAGE_NS;
+    /* A chip behind a GPIO hears the whole message as one frame, whoever it was meant for. */
+    if (!selected_count || fg_sim_is_present(node->sim))
+        selected[selected_count++] = node->sim;
     for (size_t first = 0, i = 0; i < count; i++) {
-        if (i + 1 < count && !transfers[i].cs_change)
+        if (i + 1 < count && (!transfers[i].cs_change || selected[0] != node->sim))
             continue;
-        at_ns = send_frame(node, node->sim, transfers + first, i + 1 - first, at_ns);
+        at_ns = send_frame(node, selected, selected_count, transfers + first, i + 1 - first, at_ns);
         first = i + 1;
     }
-    /* A chip behind a GPIO hears the whole message, whoever it was meant for. */
-    for (size_t i = 0; i < selected_count; i++)
-        send_frame(node, selected[i], transfers, count, start_ns);
     wait_until(at_ns);
     while (control->holds_erases && fg_sim_counts(node->sim)->erases > erases)
         usleep(1000);

@@ -15,12 +15,16 @@
         (__typeof__(&(name)))(void *)next;                                                         \
     })
 
+_Thread_local bool shim_is_in_chip;
+
 static bool has_room(int fd)
 {
     struct control *control = shim_control();
     char path[PATH_MAX] = "";
     char link[32];
 
+    if (shim_is_in_chip)
+        return true;
     snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
     if (readlink(link, path, sizeof(path) - 1) < 0 || !strstr(path, "/state/"))
         return true;
