@@ -1,6 +1,7 @@
 #include "api/api.h"
 
 #include "access/audit.h"
+#include "access/tokens.h"
 #include "model/json.h"
 
 #include <ctype.h>
@@ -67,13 +68,23 @@ static char *name_of(const struct type *type, void *message)
     return type->fields->name && type->fields->kind == KIND_string ? *(char **)message : NULL;
 }
 
+/* The headers were let in, and a client can make its body take hours. */
+static bool check_login(const struct call *call, struct fg_error *error)
+{
+    struct store *store = call->station->store;
+
+    return call->token_changes == *store_token_changes(store) ||
+           !tokens_is_revoked(store, call->caller.name) ||
+           fg_fail(error, FG_UNAUTHENTICATED, "the login has ended while the request was coming");
+}
+
 bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
                  struct fg_error *error)
 {
     /* Renewals come every few seconds, and would push all else out of the log. */
     const bool is_audited = method->role > ROLE_VIEWER && method->handle != handle_renew_lease;
     FG_AUTO_FREE char *json = is_audited ? model_to_json(method->request(), request) : NULL;
-    bool ok = method->handle(call, request, response, error);
+    bool ok = check_login(call, error) && method->handle(call, request, response, error);
 
     if (!json)
         return ok;

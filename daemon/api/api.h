@@ -27,6 +27,7 @@ struct call {
     char *address;
     enum codec codec;
     atomic_bool is_abandoned; /* a binding may set it at any time, which cuts a wait short */
+    unsigned token_changes;   /* the store's count of them, from before the login */
 };
 
 struct method {
@@ -55,7 +56,7 @@ const struct method *method_find(const char *name);
 
 /* Refuses a caller whose role is too low for the method. A binding asks before it takes a body. */
 bool call_authorize(struct call *call, const struct method *method, struct fg_error *error);
-/* Runs the handler, and notes the request in the audit log. */
+/* Runs the handler if the login still holds, and notes the request in the audit log. */
 bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
                  struct fg_error *error);
 

@@ -14,6 +14,7 @@ struct rpc *rpc_open(struct session *session, int32_t id)
     rpc->id = id;
     rpc->call = (struct call){
         hub->station, hub->fleet, {-1}, {-1}, .address = xstrdup(session->address), CODEC_BINARY};
+    rpc->call.token_changes = *store_token_changes(hub->station->store);
     rpc->moved_ms = monotonic_ms();
     rpc->request_due_ms = rpc->moved_ms + hub->timeout_ms;
     pthread_cond_init(&rpc->has_drained, NULL);

@@ -42,6 +42,7 @@ bool exchange_set_method(struct exchange *exchange, const struct method *method)
 {
     exchange->method = method;
     exchange->request = xcalloc(1, method->request()->size);
+    exchange->call.token_changes = *store_token_changes(exchange->call.station->store);
     return login_admit(exchange) && call_authorize(&exchange->call, method, &exchange->error);
 }
 

@@ -1,11 +1,14 @@
+import contextlib
 import json
 import re
+import socket
 import struct
 import subprocess
 
 from chips import BIN, DF081A
-from rpcs import Client, Code, failure, with_grpc
-from stations import CONFIRMED, await_job_event, make_certificate, reasons
+from rpcs import (DATA, END_STREAM, PING, Client, Code, Wire, envelope, failure, field, frame,
+                  with_grpc)
+from stations import CONFIRMED, PATIENCE_S, await_job_event, make_certificate, reasons
 
 ROLES = ["VIEWER", "OPERATOR", "ENGINEER"]
 # Stated here apart from the method table, so that a slip in that table fails.
@@ -120,6 +123,49 @@ def test_a_revoked_token_loses_its_stream_and_the_log_names_who_asked(station):
         ("viewer", "CreateJob", "PERMISSION_DENIED", None)]
     station.token = tokens["VIEWER"]
     assert "revoked" in station.cli("sockets", status=2)
+
+
+def test_a_request_that_outlasts_its_login_does_not_run(station):
+    with_grpc(station).simulate(DF081A).start()
+    body = b'{"name": "kept", "role": "ENGINEER"}'
+
+    @contextlib.contextmanager
+    def held_requests(headers):
+        """Each is let in by its headers before the block, and gets its body after it."""
+        with contextlib.ExitStack() as stack:
+            wire = stack.enter_context(Wire(station))
+            wire.send(wire.request("CreateToken", b"", headers, ends=False)
+                      + frame(PING, payload=bytes(8)))
+            wire.next(PING)
+            files = []
+            for path in ("/v1/tokens", "/flashgang.v1.Programmer/CreateToken"):
+                link = stack.enter_context(
+                    socket.create_connection(tuple(station.address.split(":")), PATIENCE_S))
+                file = stack.enter_context(link.makefile("rwb", 0))
+                file.write(f"POST {path} HTTP/1.1\r\n".encode() + "".join(
+                    f"{name}: {value}\r\n" for name, value in {
+                        "Host": station.address, "Content-Type": "application/json",
+                        "Content-Length": len(body), "Expect": "100-continue", **headers
+                    }.items()).encode() + b"\r\n")
+                assert b" 100 " in file.readline() + file.readline()
+                files.append(file)
+            yield
+            wire.send(frame(DATA, END_STREAM, wire.stream,
+                            envelope(field(1, b"kept") + field(2, b"ENGINEER"))))
+            outcomes = [wire.answer()["grpc-status"]]
+            for file in files:
+                file.write(body)
+                outcomes.append(file.readline().split()[1].decode())
+            assert outcomes == ["16", "401", "401"]
+
+    with held_requests({}):
+        make_tokens(station)
+    secret = station.post("/v1/tokens", {"name": "leaver", "role": "ENGINEER"})["secret"]
+    with held_requests({"authorization": f"Bearer {secret}"}):
+        station.cli("token", "revoke", "leaver")
+    assert [(entry["actor"], entry["outcome"]) for entry in station.cli_json("audit")["entries"][:3]
+            ] == [("leaver", "UNAUTHENTICATED")] * 3
+    assert "kept" not in str(station.get("/v1/tokens"))
 
 
 def test_failed_logins_are_slowed_down(station):
