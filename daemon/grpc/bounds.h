@@ -10,6 +10,8 @@
 
 #define MAX_STREAMS 200 /* on one connection */
 #define MAX_CALLS 512   /* on all; and as many again that need no token */
+/* So many that their clients have left may wind down apart from those. Each still has a thread. */
+#define MAX_LEFT_CALLS 400
 
 /* As HTTP/2 counts them, with 32 bytes for each header. */
 #define MAX_HEADER_BYTES (16 * FG_KIB)

@@ -77,11 +77,26 @@ static void settle(struct rpc *rpc)
     pthread_cond_signal(&rpc->has_drained);
 }
 
+/* A quiet stream takes seconds to notice, and its client may be back at once. */
+static void make_room(struct rpc *rpc)
+{
+    atomic_uint *left_calls = &rpc->session->hub->left_calls;
+
+    if (++*left_calls > MAX_LEFT_CALLS) {
+        --*left_calls;
+        return;
+    }
+    --*rpc->counter;
+    rpc->counter = left_calls;
+}
+
 void rpc_close(struct rpc *rpc)
 {
     TAILQ_REMOVE(&rpc->session->rpcs, rpc, link);
     rpc->is_closed = true;
     settle(rpc);
+    if (rpc->is_running)
+        make_room(rpc);
     free_if_done(rpc);
 }
 

@@ -20,6 +20,7 @@ struct hub {
     int64_t timeout_ms;
     atomic_uint calls;
     atomic_uint anonymous_calls;
+    atomic_uint left_calls;
     atomic_size_t held_bytes;
 };
 

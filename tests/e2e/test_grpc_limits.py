@@ -163,6 +163,21 @@ def test_calls_are_limited_and_abandoned_waits_give_their_places_back(station):
         assert outcome(wire.call("GetStation")) == (0, "")
 
 
+def test_watchers_that_have_left_keep_nobody_out(port):
+    def watch(wire):
+        wire.send(b"".join(wire.request("WatchEvents") for _ in range(150)))
+        return [wire.next(HEADERS).get("grpc-message") for _ in range(150)]
+
+    with Wire(port) as one, Wire(port) as other:
+        assert not any(watch(one) + watch(other))
+        for wire in (one, other):
+            wire.send(b"".join(frame(RST_STREAM, 0, stream, CANCEL)
+                               for stream in range(1, wire.stream + 1, 2))
+                      + frame(PING, payload=bytes(8)))
+            wire.next(PING)
+        assert not any(watch(one) + watch(other))
+
+
 def test_a_flood_of_frames_ends_only_its_own_connection(port):
     with Wire(port) as bystander:
         with Wire(port) as wire:
