@@ -1,6 +1,7 @@
 #include "grpc/transport.h"
 
 #include <errno.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 static gnutls_datum_t datum_of(char *text)
@@ -48,14 +49,25 @@ bool transport_open(struct transport *transport, int fd, const struct tls *tls)
            gnutls_alpn_set_protocols(transport->tls, &protocol, 1, GNUTLS_ALPN_MANDATORY) >= 0;
 }
 
+/* With bytes unread the kernel would send a reset, and the client might miss our last words. */
+static void discard_unread(int fd)
+{
+    uint8_t bytes[TRANSPORT_READ_BYTES];
+    ssize_t count;
+    int left = 0;
+
+    ioctl(fd, FIONREAD, &left);
+    while (left > 0 && (count = recv(fd, bytes, sizeof(bytes), MSG_TRUNC | MSG_DONTWAIT)) > 0)
+        left -= (int)count;
+}
+
 void transport_close(struct transport *transport)
 {
     if (transport->tls && transport->is_ready)
         gnutls_bye(transport->tls, GNUTLS_SHUT_WR);
     if (transport->tls)
         gnutls_deinit(transport->tls);
-    /* With bytes unread the kernel would send a reset, and the client might miss our last words. */
-    recv(transport->fd, NULL, INT32_MAX, MSG_TRUNC | MSG_DONTWAIT);
+    discard_unread(transport->fd);
     close(transport->fd);
     *transport = (struct transport){-1};
 }
