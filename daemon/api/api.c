@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 
 #define AUDITED_BYTES 2000
+/* Of the requests that run, as structs. A usual one is never refused for what others take. */
+#define REQUEST_BUDGET (16 * FG_MIB)
+#define LIGHT_REQUEST (64 * FG_KIB)
 
 #define METHOD(name, ...)                                                                          \
     static bool handle_##name(struct call *call, void *request, void *response,                    \
@@ -78,8 +81,8 @@ static bool check_login(const struct call *call, struct fg_error *error)
            fg_fail(error, FG_UNAUTHENTICATED, "the login has ended while the request was coming");
 }
 
-bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
-                 struct fg_error *error)
+static bool invoke(struct call *call, const struct method *method, void *request, void *response,
+                   struct fg_error *error)
 {
     /* Renewals come every few seconds, and would push all else out of the log. */
     const bool is_audited = method->role > ROLE_VIEWER && method->handle != handle_renew_lease;
@@ -92,6 +95,22 @@ bool call_invoke(struct call *call, const struct method *method, void *request, 
     json[strnlen(json, AUDITED_BYTES)] = '\0';
     audit(call, method, json, ok ? name_of(method->response(), response) : NULL,
           ok ? FG_OK : error->reason);
+    return ok;
+}
+
+/* A binding counts a request's bytes, but as structs it may be a hundred times as large. */
+bool call_invoke(struct call *call, const struct method *method, void *request, void *response,
+                 struct fg_error *error)
+{
+    atomic_size_t *held = &call->station->request_weight;
+    const size_t weight = model_weight(method->request(), request);
+    const size_t total = *held += weight;
+    const bool ok =
+        weight <= LIGHT_REQUEST || total <= FG_MAX(REQUEST_BUDGET, weight)
+            ? invoke(call, method, request, response, error)
+            : fg_fail(error, FG_LIMIT_EXCEEDED, "too many large requests are under way: try again");
+
+    *held -= weight;
     return ok;
 }
 

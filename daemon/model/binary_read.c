@@ -1,4 +1,5 @@
 /* Messages from protobuf's binary form, under the rules that JSON has for their values. */
+#include "common/threads.h"
 #include "model/binary.h"
 #include "model/field_access.h"
 #include "model/reader.h"
@@ -7,6 +8,7 @@
 
 /* An item of two bytes may cost a hundred as a struct. */
 #define MAX_ITEMS 25000
+#define LARGE_BYTES (4 * FG_KIB)
 #define MAX_MAP_ENTRIES 1000
 #define MAX_SECONDS INT64_C(253402300799) /* the end of the year 9999 */
 
@@ -99,6 +101,13 @@ static bool check_range(struct reader *reader, const struct range *range)
            reader_refuse_empty(reader, "it a length or a region");
 }
 
+static bool count_item(struct binary_reader *self)
+{
+    return ++self->items <= MAX_ITEMS || self->base.sender == FROM_STORE ||
+           fg_fail(self->base.error, FG_LIMIT_EXCEEDED,
+                   "the message's lists have more than %d items", MAX_ITEMS);
+}
+
 static bool read_item(struct binary_reader *self, const struct field *field, void *message,
                       const struct pb_field *found, bool is_strict)
 {
@@ -106,9 +115,6 @@ static bool read_item(struct binary_reader *self, const struct field *field, voi
     struct any_list *list = &AT(struct any_list, message, field);
     void *item;
 
-    if (++self->items > MAX_ITEMS && reader->sender != FROM_STORE)
-        return fg_fail(reader->error, FG_LIMIT_EXCEEDED,
-                       "the message's lists have more than %d items", MAX_ITEMS);
     reader_enter_item(reader, strlen(reader->path), list->count);
     if (field->kind == KIND_texts)
         return found->bytes.left || reader->sender != FROM_CLIENT
@@ -173,10 +179,11 @@ static bool read_field(struct binary_reader *self, const struct field *field, vo
     case KIND_time:
         return read_time(reader, found->bytes, &AT(int64_t, message, field));
     case KIND_map:
-        return read_map_entry(reader, found->bytes, &AT(struct map, message, field), is_strict);
+        return count_item(self) &&
+               read_map_entry(reader, found->bytes, &AT(struct map, message, field), is_strict);
     case KIND_texts:
     case KIND_LIST:
-        return read_item(self, field, message, found, is_strict);
+        return count_item(self) && read_item(self, field, message, found, is_strict);
     case KIND_CHILD:
         /* One that comes twice is merged. */
         if (!AT(any_child, message, field))
@@ -241,7 +248,13 @@ static bool read_message(struct binary_reader *self, const struct type *type, vo
 bool model_from_binary(const struct type *type, void *message, const void *bytes, size_t length,
                        enum sender sender, struct fg_error *error)
 {
+    /* A message can be weighed only once it is built, so large ones are built one at a time. */
+    static pthread_mutex_t large = PTHREAD_MUTEX_INITIALIZER;
     struct binary_reader self = {{sender, error}};
+    const struct pb_input input = {bytes, length};
 
-    return read_message(&self, type, message, (struct pb_input){bytes, length}, false);
+    if (length < LARGE_BYTES)
+        return read_message(&self, type, message, input, false);
+    LOCKED(&large);
+    return read_message(&self, type, message, input, false);
 }

@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <strings.h>
 
+#define HEAP_OVERHEAD 24
+
 static size_t size_of(const struct field *field)
 {
     static const size_t sizes[] = {
@@ -50,6 +52,47 @@ void model_clear(const struct type *type, void *message)
 {
     FIELDS_EACH(field, type)
         model_clear_field(field, message);
+}
+
+static size_t text_weight(const char *text)
+{
+    return text ? strlen(text) + HEAP_OVERHEAD : 0;
+}
+
+static size_t field_weight(const struct field *field, const void *message)
+{
+    size_t weight = 0;
+
+    if (field->kind == KIND_string) {
+        weight = text_weight(AT(char *, message, field));
+    } else if (field->kind == KIND_bytes) {
+        weight = AT(struct bytes, message, field).length;
+    } else if (field->kind == KIND_texts) {
+        LIST_EACH(text, &AT(struct texts, message, field))
+            weight += sizeof(*text) + text_weight(*text);
+    } else if (field->kind == KIND_map) {
+        LIST_EACH(entry, &AT(struct map, message, field))
+            weight += sizeof(*entry) + text_weight(entry->key) + text_weight(entry->value);
+    } else if (field->kind == KIND_CHILD && AT(any_child, message, field)) {
+        weight = field->type()->size + HEAP_OVERHEAD +
+                 model_weight(field->type(), AT(any_child, message, field));
+    } else if (field->kind == KIND_LIST) {
+        const struct any_list *list = &AT(struct any_list, message, field);
+        const size_t size = field->type()->size;
+
+        for (size_t i = 0; i < list->count; i++)
+            weight += size + model_weight(field->type(), list->items + i * size);
+    }
+    return weight;
+}
+
+size_t model_weight(const struct type *type, const void *message)
+{
+    size_t weight = 0;
+
+    FIELDS_EACH(field, type)
+        weight += field_weight(field, message);
+    return weight;
 }
 
 static void copy_field(const struct field *field, void *copy, const void *message)

@@ -111,6 +111,8 @@ struct type {
 /* Frees what a message owns, and zeroes it. */
 void model_clear(const struct type *type, void *message);
 void model_clear_field(const struct field *field, void *message);
+/* About how much of the heap a message owns. */
+size_t model_weight(const struct type *type, const void *message);
 /* `copy` must be zeroed. */
 void model_copy(const struct type *type, void *copy, const void *message);
 void *model_clone(const struct type *type, const void *message);

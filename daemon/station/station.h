@@ -22,6 +22,7 @@ struct station {
     int64_t start_time;
     const char *grpc_address; /* or NULL */
     atomic_bool is_stopping;
+    atomic_size_t request_weight; /* of those that run */
 };
 
 /* Opens the sockets. It borrows the store. */

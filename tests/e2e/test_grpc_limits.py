@@ -81,6 +81,8 @@ def test_sizes_past_their_limits_are_refused_by_name_before_the_requests_end(por
     with Wire(port) as wire:
         for method, body, words in [("GetJob", varint(900 << 3 | 3) * 33, "32 deep"),
                                     ("CreateJob", field(5, b"") * 25001, "25000 items"),
+                                    ("CreateJob", field(5, field(13, field(2, b"") * 25000)),
+                                     "25000 items"),
                                     ("CreateJob", field(5, field(13, entries)), "1000 entries")]:
             assert words in outcome(wire.call(method, envelope(body)))[1]
 
@@ -94,6 +96,21 @@ def test_large_requests_share_a_budget_that_spares_the_small_ones(port):
     with Wire(port) as wire:
         large = envelope(field(9, bytes(9 * KIB)))
         wait_for(lambda: outcome(wire.call("GetStation", large)) == (0, ""))
+
+
+def test_requests_that_swell_in_memory_count_for_as_long_as_they_run(station):
+    with_grpc(station).simulate(DF081A, tags="t").start()
+    station.post("/v1/leases", {"socket": "s1", "ttlSeconds": 3600})
+    tags = field(5, b"t") * 25000
+    waiting = envelope(gzip.compress(tags + classes().CreateLeaseRequest(wait=600)
+                                     .SerializeToString()), 1)
+    with Wire(station) as wire:
+        wire.send(b"".join(wire.request("CreateLease", waiting, GZIP) for _ in range(30)))
+        assert "too many large" in outcome(wire.next(HEADERS))[1]
+        assert outcome(wire.call("GetStation")) == (0, "")
+    with Wire(station) as wire:
+        steps = envelope(gzip.compress(field(3, b"s1") + field(5, field(2, b"")) * 24000), 1)
+        wait_for(lambda: "64 steps" in outcome(wire.call("CreateJob", steps, GZIP))[1], "room")
 
 
 def test_an_answer_is_in_gzip_only_for_a_client_that_sends_and_takes_it(port):
