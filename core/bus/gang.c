@@ -66,6 +66,15 @@ static void end(struct fg_gang *gang, struct fg_seat *seat, bool has_failed)
     gang->on_end(seat);
 }
 
+bool fg_gang_begin(struct fg_seat *seat, struct fg_task *task)
+{
+    task->is_in_gang = true;
+    task->trail_bytes = seat->trail_bytes;
+    task->step(task);
+    seat->has_failed = false;
+    return task->want != FG_WANTS_NOTHING;
+}
+
 void fg_gang_add(struct fg_gang *gang, struct fg_seat *seat, struct fg_task *task)
 {
     if (!seat->is_listed) {

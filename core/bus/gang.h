@@ -39,6 +39,8 @@ struct fg_gang {
     unsigned may_be_selected; /* how many seats */
 };
 
+/* Takes a task's first step, on the seat's own thread. False if it wants nothing. */
+bool fg_gang_begin(struct fg_seat *seat, struct fg_task *task);
 /*
  * Takes a task that has its first want. One with no `page_ns` only wants the bus to itself for one
  * step. A seat must last as long as the gang.

@@ -9,7 +9,7 @@
 #define SPARE_LIFE_MS 2000
 
 #define MAX_STREAMS 200 /* on one connection */
-#define MAX_CALLS 512   /* on all; and as many again that need no token */
+#define MAX_CALLS 512   /* on all; and as many again of each of health's methods */
 /* So many that their clients have left may wind down apart from those. Each still has a thread. */
 #define MAX_LEFT_CALLS 400
 

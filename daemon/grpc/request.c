@@ -123,13 +123,16 @@ static bool route(struct rpc *rpc, struct fg_error *error)
     for (size_t i = 0; i < FG_COUNT(services); i++) {
         const size_t length = strlen(services[i].prefix);
         const bool needs_login = services[i].needs_login;
+        atomic_uint *counter = needs_login ? &hub->calls
+                               : text_equal(path, "/" HEALTH_SERVICE "/Watch")
+                                   ? &hub->health_watches
+                                   : &hub->anonymous_calls;
 
         if (strncmp(path, services[i].prefix, length) != 0)
             continue;
         if ((needs_login && !gate_log_in(hub->gate, rpc->call.address, rpc->head.authorization,
                                          &rpc->session->last_login, &rpc->call.caller, error)) ||
-            !take_place(rpc, needs_login ? &hub->calls : &hub->anonymous_calls, error) ||
-            !services[i].begin(rpc, path + length, error))
+            !take_place(rpc, counter, error) || !services[i].begin(rpc, path + length, error))
             return false;
     }
     return rpc->handler || fg_fail(error, FG_UNIMPLEMENTED, "there is no method %.100s", path);

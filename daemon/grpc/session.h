@@ -20,6 +20,7 @@ struct hub {
     int64_t timeout_ms;
     atomic_uint calls;
     atomic_uint anonymous_calls;
+    atomic_uint health_watches; /* which last, and so must not take the places of probes */
     atomic_uint left_calls;
     atomic_size_t held_bytes;
 };

@@ -110,12 +110,8 @@ static bool member_run(struct fg_bus *bus, struct fg_task *task)
 {
     struct member *self = (struct member *)bus;
 
-    task->is_in_gang = true;
-    task->trail_bytes = self->seat.trail_bytes;
-    task->step(task);
-    if (task->want == FG_WANTS_NOTHING)
-        return true;
-    carry_out(self, task);
+    if (fg_gang_begin(&self->seat, task))
+        carry_out(self, task);
     return !self->seat.has_failed;
 }
 

@@ -1,5 +1,7 @@
 /* Chips, their old contents, and jobs. */
 #include "campaign.h"
+
+#include "bus/task.h"
 #include "sim/model.h"
 
 #include <sys/mman.h>
@@ -218,6 +220,21 @@ static const struct model {
     {"MX25L3233F", .lacks_witness = true},
 };
 
+/* As in a group of eight, where a chip is polled briefly, and read back and identified in turn. */
+static bool run_in_group(struct fg_bus *bus, struct fg_task *task)
+{
+    task->is_in_gang = true;
+    for (task->step(task); task->want != FG_WANTS_NOTHING; task->step(task)) {
+        if (task->want == FG_WANTS_TIME)
+            bus->clock->sleep_until(bus->clock, task->until_ns);
+        else if (!bus->transfer(bus, task->ops, task->count, task->clock_hz, task->error))
+            return false;
+        else
+            task->trail_bytes = task->ops[task->count - 1].address / FG_PAGE % 8 ? 0 : FG_OP_MAX_RX;
+    }
+    return true;
+}
+
 void scenario_open(struct run *run, uint64_t seed)
 {
     static const _Atomic unsigned gang = 8;
@@ -247,6 +264,7 @@ void scenario_open(struct run *run, uint64_t seed)
     run->is_in_gang = one_in(run, 2);
     run->bus->chips_in_work = run->is_in_gang ? &gang : NULL;
     run->bus->splits_messages = one_in(run, 4);
+    run->bus->run = run->bus->splits_messages ? run_in_group : NULL;
     fg_sim_set_floats_low(run->sim, one_in(run, 2));
     if (has_bp_bits(run))
         protect_beforehand(run);

@@ -5,6 +5,7 @@ import pytest
 
 import board_campaign
 import campaign
+import gang_campaign
 from chips import BIN
 
 
@@ -17,6 +18,11 @@ def test_no_fault_breaks_a_promise(first):
 def test_the_campaign_finds_a_verify_that_is_broken():
     found, _ = campaign.play(range(30), "flashgangd-blind")
     assert any(line.startswith("false PASS") for line in found)
+
+
+def test_no_mixed_gang_breaks_a_promise():
+    found, counts = gang_campaign.play(range(12))
+    assert found == [] and counts["shared pages"]
 
 
 def test_no_fault_lets_half_an_image_boot_or_locks_a_dead_board():

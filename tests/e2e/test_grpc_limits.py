@@ -176,6 +176,9 @@ def test_calls_are_limited_and_abandoned_waits_give_their_places_back(station):
 
     wait_for(lambda: len(os.listdir(f"/proc/{station.process.pid}/task")) < 12, "the waits to end")
     with contextlib.ExitStack() as stack:
+        wire = fill(stack, [(HEALTH + "Watch",)] * 512)
+        assert outcome(wire.call(HEALTH + "Watch"))[0] == 8
+        assert outcome(wire.call(HEALTH + "Check")) == (0, "")
         wire = fill(stack, [("GetStation", b"", {}, False)] * 511)
         assert outcome(wire.call("GetStation")) == (0, "")
 

@@ -55,7 +55,7 @@ static void check_connection(const uint8_t *data, size_t size, size_t step)
         connection_wind_up(&connection);
     connection_close(&connection);
     close(ends[1]);
-    REQUIRE(!hub.calls && !hub.anonymous_calls && !hub.held_bytes);
+    REQUIRE(!hub.calls && !hub.anonymous_calls && !hub.health_watches && !hub.held_bytes);
 }
 
 static bool take(void *out, const uint8_t *bytes, size_t length, FG_UNUSED struct fg_error *error)

@@ -20,7 +20,10 @@ PATIENCE_S = 600
 GPIO = "/machine/soc/gpio3"
 # The model, its size, its chip select on GPIO3, and the image that it gets: name, address, length.
 CHIPS = [("at26df081a", 1 << 20, 20, "first.bin", 0x1234, 70000),
-         ("mx25l25635e", 32 << 20, 21, "second.bin", 0x1000123, 20000)]
+         ("mx25l25635e", 32 << 20, 21, "second.bin", 0x1000123, 20000),
+         *[("at26df081a", 1 << 20, select, "gang.bin", 0, 131072) for select in range(26, 30)]]
+# The kernel's own chip selects. The last leads nowhere, and its node is that of the gang.
+NATIVE_SELECTS = [20, 21, 22]
 
 
 def output(*words, **options):
@@ -55,8 +58,8 @@ def make_device_tree(work):
     gpio = output("fdtget", tree, output("fdtget", tree, "/aliases", "gpio2").strip(), "phandle")
     output("fdtput", "-ts", tree, spi, "status", "okay")
     output("fdtput", tree, spi, "cs-gpios",
-           *(word for chip in CHIPS for word in (gpio.strip(), str(chip[2]), "1")))
-    for number in range(len(CHIPS)):
+           *(word for line in NATIVE_SELECTS for word in (gpio.strip(), str(line), "1")))
+    for number in range(len(NATIVE_SELECTS)):
         node = f"{spi}/socket@{number}"
         output("fdtput", "-pts", tree, node, "compatible", "rohm,dh2228fv")
         output("fdtput", tree, node, "reg", str(number))
@@ -73,9 +76,9 @@ def start(work):
              "-chardev", f"socket,id=qmp,fd={theirs.fileno()}"]
     wires = {24: f"{GPIO}/unnamed-gpio-in[25]"}
     for model, _, select, *_ in CHIPS:
-        words += ["-drive", f"file={model},if=none,format=raw,id=file-{model}",
-                  "-device", f"{model},id={model},bus=spi,drive=file-{model}"]
-        wires[select] = f"/machine/peripheral/{model}/ssi-gpio-cs[0]"
+        words += ["-drive", f"file=chip{select},if=none,format=raw,id=file{select}",
+                  "-device", f"{model},id=chip{select},bus=spi,drive=file{select}"]
+        wires[select] = f"/machine/peripheral/chip{select}/ssi-gpio-cs[0]"
     qemu = subprocess.Popen(words, cwd=work, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                             errors="replace", pass_fds=[theirs.fileno()])
     theirs.close()
@@ -97,10 +100,11 @@ def main(work):
     make_initramfs(work)
     make_device_tree(work)
     wanted = {}
-    for model, size, _, name, address, length in CHIPS:
-        wanted[model] = bytearray(random.Random(model).randbytes(size))
-        (work / model).write_bytes(wanted[model])
-        wanted[model][address:address + length] = (work / "guest" / name).read_bytes()
+    for _, size, select, name, address, length in CHIPS:
+        file = f"chip{select}"
+        wanted[file] = bytearray(random.Random(file).randbytes(size))
+        (work / file).write_bytes(wanted[file])
+        wanted[file][address:address + length] = (work / "guest" / name).read_bytes()
     qemu, _monitor = start(work)
     deadline = threading.Timer(PATIENCE_S, qemu.kill)
     deadline.start()
@@ -113,9 +117,9 @@ def main(work):
     qemu.wait()
     deadline.cancel()
     assert line.strip() == "GUEST ENDED WITH STATUS 0"
-    for model, cells in wanted.items():
-        assert (work / model).read_bytes() == cells, f"the file of the {model} differs"
-    print("Both chips' files hold their images, and all their other bytes.")
+    for file, cells in wanted.items():
+        assert (work / file).read_bytes() == cells, f"the file of {file} differs"
+    print("The chips' files hold their images, and all their other bytes.")
 
 
 with tempfile.TemporaryDirectory() as temporary:

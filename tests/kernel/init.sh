@@ -20,6 +20,9 @@ spidev = /dev/spidev4.1
 start_gpio = gpiochip2:25 active-high
 debounce_ms = 1
 END
+for line in 26 27 28 29; do
+    printf '[socket g%s]\nspidev = /dev/spidev4.2\ncs_gpio = gpiochip2:%s\n' $line $line
+done >>/station.ini
 export TERM=dumb
 mkfifo /ready
 flashgangd --config /station.ini >/ready &
@@ -37,5 +40,8 @@ flashgang units
 flashgang verify /first.bin --socket a1 --offset 0x1234 --part AT26DF081A
 flashgang verify /second.bin@0x1000123 --socket a2
 if flashgang verify /first.bin --socket a2; then exit 1; fi
+flashgang write /gang.bin --socket g26,g27,g28,g29 --part AT26DF081A | tee /gang.txt
+grep -q "4 of 4 passed" /gang.txt
+grep -q "of them with other chips" /gang.txt
 kill $!
 wait $!

@@ -44,6 +44,12 @@ TEST(a_bad_configuration_is_refused_by_line)
         {"[socket a1]\nsimulate = Z80\n", "these can: AT25DF021"},
         {"[socket a1]\nspidev = x\n[socket a1]\n", "line 3: socket a1 is also on line 1"},
         {"[socket a1]\nspidev = x\n[socket a2]\nspidev = x\n", "both need a cs_gpio"},
+        {"[socket a1]\nbroadcast = off\n", "line 2: broadcast: \"off\" is not yes or no"},
+        {"[socket a]\nspidev = x\nstart_gpio = 0:1\n[socket b]\nspidev = y\npresent_gpio = 0:1\n",
+         "is also the start_gpio"},
+        {"[socket a]\nspidev = x\nstart_gpio = 0:1\n[socket b]\nspidev = y\nstart_gpio = 0:1 "
+         "active-high\n",
+         "the same active level"},
         {"[socket a1]\nspidev = x\nlanes = 4\nwp_gpio = 0:1\n", "carry data"},
         {"[socket a1]\nspidev = x\nwp_gpio = 0:1\npower_gpio = gpiochip0:1\n", "is also the"},
     };

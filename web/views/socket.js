@@ -72,6 +72,7 @@ const socketFacts = (socket) =>
       `${socket.programmer ?? socket.spidev ?? "Simulated"}, ${socket.voltage} V${socket.clockHz ? `, ${socket.clockHz / 1e6} MHz` : ""}`,
     ],
     ["Lines", socket.lines?.join(", ")],
+    ["Broadcast", socket.broadcast ? "Takes its pages together with others on its node" : ""],
     ["Tags", socket.tags?.join(", ")],
     [
       "Insertions",

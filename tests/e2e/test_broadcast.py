@@ -1,0 +1,93 @@
+"""Sockets with GPIO chip selects on one node, which take their pages together."""
+import struct
+import time
+
+import pytest
+
+from chips import DF081A, KIB, Chip, random_bytes
+from stations import CONFIRMED, span, wait_for
+
+# At this clock the wire is the limit on any machine, so a chip that is behind always catches up.
+FULL_BUS = {"clock_hz": 2000000}
+IMAGE = random_bytes(48 * KIB)
+
+
+def shared_pages(unit):
+    return unit["steps"][0]["write"].get("pagesShared", 0)
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+@pytest.mark.parametrize("gpiochips", [1, 3])
+def test_only_pages_are_shared_and_each_chip_gets_its_own_permanent_steps(station, gpiochips):
+    chips = station.add_gang(6, gpiochips=gpiochips, **FULL_BUS)
+    alone, = station.add_gang(1, broadcast="no", **FULL_BUS)
+    native = station.add(bus=0, **FULL_BUS)
+    station.start().pool()
+    assert [each.get("broadcast") for each in station.get("/v1/sockets")["sockets"]] == (
+        [True] * 6 + [None] * 2)
+    units = station.passes(station.write(IMAGE), {"writeOtp": {"text": "same"}},
+                           {"lockdown": span(0, 64 * KIB)}, {"freeze": {}}, part=DF081A,
+                           **CONFIRMED)
+    for unit, chip in zip(units, [*chips, alone, native]):
+        assert (chip.cells(0, len(IMAGE)), chip.serial) == (IMAGE, "same")
+        assert (chip.counts.programs, chip.counts.permanent_commands) == (len(IMAGE) // 256, 3)
+        assert chip.counts.shared_programs == shared_pages(unit)
+        assert chip.counts.bytes_read >= len(IMAGE)
+    assert any(map(shared_pages, units[:6])) and not any(map(shared_pages, units[6:]))
+
+
+def test_a_cancelled_job_leaves_its_group_and_the_others_go_on(station):
+    chips = station.add_gang(4, clock_hz=1000000)
+    step = station.start().write(IMAGE)
+    others = station.submit(step, sockets=["a2", "a3", "a4"])
+    job = station.submit(station.write(IMAGE + random_bytes(900 * KIB, 1)), sockets=["a1"])
+    wait_for(lambda: chips[0].counts.programs, "a page")
+    station.post(f"/v1/jobs/{job}/cancel")
+    assert (station.wait(job)["state"], station.wait(others)["state"]) == ("CANCELLED", "PASSED")
+    assert all(chip.cells(0, len(IMAGE)) == IMAGE for chip in chips[1:])
+
+
+def test_the_shim_reports_a_chip_on_the_nodes_own_select_that_answers_too(station):
+    station.allows_violations = True
+    chip, = station.add_gang(1)
+    own = Chip(station.folder / "spidev0.0", DF081A)
+    station.start().run({"identify": {}})
+    assert b"another chip is selected" in chip.counts.last_violation and own.counts.violations
+    own.close()
+
+
+def test_simulated_sockets_with_a_select_line_share_their_wire(station):
+    station.simulate(*[DF081A] * 6, simulate_bus=0, simulate_lines="cs", **FULL_BUS).start()
+    assert "of them with other chips" in station.cli("write", station.file("a.bin", IMAGE), "--all")
+    for socket in station.get("/v1/sockets")["sockets"]:
+        assert socket["simulation"].get("sharedPrograms", 0) == shared_pages(socket["unit"])
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_one_lever_starts_every_socket_of_a_lot_once(station):
+    chips = station.add_gang(6, **FULL_BUS)
+    lever = station.wire("a1", "start")
+    for name in station.chips:
+        station.sections[f"socket {name}"]["start_gpio"] = (
+            station.sections["socket a1"]["start_gpio"])
+
+    def pull_lever(passed):
+        now = time.monotonic_ns()
+        with open(lever.with_suffix(".edges"), "ab") as edges:
+            edges.write(struct.pack("=4Q", now, 0, now + 30_000_000, 1))
+        station.wait_until("/v1/lots/L1", passed=passed)
+        for name in station.chips:
+            station.await_rest(name)
+
+    station.start().recipe(station.write(IMAGE))
+    station.start_lot(99)
+    for passed in (6, 12):
+        # A socket drops a START until it has noticed its lot, and nothing shows when that is.
+        station.stop()
+        station.start()
+        pull_lever(passed)
+        assert all(chip.cells(0, len(IMAGE)) == IMAGE for chip in chips)
+        assert any(chip.counts.shared_programs for chip in chips)
+        for chip in chips:
+            chip.insert()
+    assert station.get("/v1/lots/L1")["failed"] == 0
