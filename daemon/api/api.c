@@ -104,7 +104,7 @@ bool call_invoke(struct call *call, const struct method *method, void *request, 
 {
     atomic_size_t *held = &call->station->request_weight;
     const size_t weight = model_weight(method->request(), request);
-    const size_t total = *held += weight;
+    const size_t total = atomic_fetch_add(held, weight) + weight;
     const bool ok =
         weight <= LIGHT_REQUEST || total <= FG_MAX(REQUEST_BUDGET, weight)
             ? invoke(call, method, request, response, error)
