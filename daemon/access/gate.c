@@ -145,12 +145,14 @@ bool gate_log_in(struct gate *gate, const char *address, const char *authorizati
                              ? authorization + 7
                              : authorization;
 
-    if (secret && !charge(gate, address, 0))
-        return fg_fail(error, FG_LIMIT_EXCEEDED,
-                       "too many logins from this address have failed: wait a few seconds");
+    /* A secret of 256 bits cannot be guessed, so the limit only spares the log and the disk. */
     if (look_up(gate->store, secret, last, caller, error))
         return true;
     if (secret && error->reason == FG_UNAUTHENTICATED) {
+        if (!charge(gate, address, 0))
+            return fg_fail(error, FG_LIMIT_EXCEEDED,
+                           "the token is unknown or revoked, and too many logins from this address "
+                           "have failed");
         charge(gate, address, 1);
         log_line(LOG_WARNING, "a login from %s failed", address);
         audit_add(gate->store, &(struct audit_entry){.address = (char *)address, "Login"},

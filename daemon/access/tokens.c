@@ -42,6 +42,17 @@ bool tokens_create(struct store *store, struct token *token, struct fg_error *er
     return commit(store, db, error);
 }
 
+static size_t count_engineers(struct db *db)
+{
+    AUTO(list_tokens_response, list);
+    size_t count = 0;
+
+    db_list_tokens(db, &list);
+    LIST_EACH(token, &list.tokens)
+        count += token->role == ROLE_ENGINEER && !token->revoke_time;
+    return count;
+}
+
 bool tokens_revoke(struct store *store, const char *name, struct token *token,
                    struct fg_error *error)
 {
@@ -49,6 +60,11 @@ bool tokens_revoke(struct store *store, const char *name, struct token *token,
 
     if (!db_found(db, db_get_token(db, name, token), "token", name, error))
         return false;
+    if (!token->revoke_time && token->role == ROLE_ENGINEER && count_engineers(db) == 1)
+        return fg_fail(error, FG_IN_USE,
+                       "%s is the last engineer's token, and without one nobody could make "
+                       "another: create an ENGINEER's token first",
+                       name);
     if (!token->revoke_time)
         token->revoke_time = wall_ms();
     db_put_token(db, token, NULL);

@@ -1,6 +1,7 @@
 #include "store/images.h"
 #include "api/api.h"
 #include "library/library.h"
+#include "library/short_ids.h"
 
 bool api_create_image(struct call *call, struct create_image_request *request,
                       struct image *response, struct fg_error *error)
@@ -26,7 +27,8 @@ bool api_list_images(struct call *call, struct list_images_request *request,
 bool api_get_image(struct call *call, struct id_request *request, struct image *response,
                    struct fg_error *error)
 {
-    return library_get(call->station->supplies.library, request->id, response, error);
+    return image_id_complete(call->station->store, &request->id, error) &&
+           library_get(call->station->supplies.library, request->id, response, error);
 }
 
 bool api_download_image(struct call *call, struct download_image_request *request,
@@ -34,12 +36,14 @@ bool api_download_image(struct call *call, struct download_image_request *reques
 {
     int fd;
 
-    return library_export(call->station->supplies.library, request, response, &fd, error) &&
+    return image_id_complete(call->station->store, &request->id, error) &&
+           library_export(call->station->supplies.library, request, response, &fd, error) &&
            call_send_file(call, fd, request->start, request->length, response, error);
 }
 
 bool api_delete_image(struct call *call, struct id_request *request,
                       FG_UNUSED struct empty *response, struct fg_error *error)
 {
-    return library_delete(call->station->supplies.library, request->id, error);
+    return image_id_complete(call->station->store, &request->id, error) &&
+           library_delete(call->station->supplies.library, request->id, error);
 }

@@ -1,6 +1,9 @@
 #include "store/jobs.h"
 #include "api/api.h"
+#include "base/text.h"
+#include "common/names.h"
 #include "common/times.h"
+#include "library/short_ids.h"
 #include "station/queue.h"
 
 #define MAX_WAIT_S 600
@@ -12,6 +15,9 @@ bool api_create_job(struct call *call, struct job *request, struct job *response
     if (!response->operator_)
         response->operator_ = xstrdup(call->caller.name);
     if (!response->recipe && !call_require(call, ROLE_ENGINEER, "a job without a recipe", error))
+        return false;
+    if (!image_ids_complete(call->station->store, response->steps.items, response->steps.count,
+                            &response->fmap_file, error))
         return false;
     if (response->fleet)
         return call_require_fleet(call, error) && fleet_send_job(call->fleet, response, error);
@@ -69,13 +75,25 @@ bool api_cancel_job(struct call *call, struct id_request *request, struct job *r
            api_find_job(call, request->id, 0, response, error);
 }
 
+static bool check_search(const char *search, struct fg_error *error)
+{
+    FG_AUTO_FREE char *copy = xstrdup(search);
+
+    if (!search)
+        return true;
+    if (!*fg_text_trim(copy))
+        return fg_fail(error, FG_INVALID_ARGUMENT, "search is blank: give a piece of what to find");
+    return label_check(fg_text_trim(copy), "search", error);
+}
+
 bool api_list_units(struct call *call, struct list_units_request *request,
                     struct list_units_response *response, struct fg_error *error)
 {
     SEARCHING(db, call->station->store);
     struct page page;
 
-    if (!page_start(&page, request->page_size, request->page_token, error))
+    if (!page_start(&page, request->page_size, request->page_token, error) ||
+        !check_search(request->search, error))
         return false;
     db_list_units(db, request, &page, response);
     response->next_page_token = page.next_token;

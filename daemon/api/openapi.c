@@ -93,6 +93,50 @@ static json_t *content(const char *media_type, json_t *schema)
     return json_pack("{s{so}}", media_type, "schema", schema);
 }
 
+/* By the word after /v1/ in a route. */
+static const struct tag {
+    const char *name;
+    const char *words;
+    const char *doc;
+} tags[] = {
+    {"Station", "/station/parts/backup/", "The station itself, and the parts that it knows."},
+    {"Sockets", "/sockets/", "Sockets, their boards, and simulated chips."},
+    {"Images", "/images/", "Files to write, and what was read from chips."},
+    {"Jobs", "/jobs/units/events/keptBytes/", "Work on chips, its progress, and its history."},
+    {"Serials", "/serialPools/serials/", "Pools of serials, and the ledger."},
+    {"Recipes", "/recipes/recipeFiles/", "Steps under a name."},
+    {"Lots", "/lots/", "Runs of one recipe on the line."},
+    {"Leases", "/leases/", "Taking turns at a socket."},
+    {"Fleet", "/fleet/", "All the stations on one NATS."},
+    {"Access", "/tokens/auditEntries/", "Tokens and the audit log."},
+};
+
+static const char *tag_of(const struct method *method)
+{
+    const char *word = method->path + strlen("/v1/");
+    FG_AUTO_FREE char *wanted = xprintf("/%.*s/", (int)strcspn(word, "/"), word);
+    const struct tag *tag = tags + FG_COUNT(tags) - 1;
+
+    while (tag > tags && !strstr(tag->words, wanted))
+        tag--;
+    return tag->name;
+}
+
+/* The first is for a tool that has fetched this from a station, and the other for a saved file. */
+static void add_servers_and_tags(json_t *document)
+{
+    json_t *list = json_array();
+
+    json_object_set_new(
+        document, "servers",
+        json_pack("[{ssss}{ssss}]", "url", "/", "description", "The station that serves this file.",
+                  "url", "http://127.0.0.1:8420", "description", "A station on this machine."));
+    for (size_t i = 0; i < FG_COUNT(tags); i++)
+        json_array_append_new(
+            list, json_pack("{ssss}", "name", tags[i].name, "description", tags[i].doc));
+    json_object_set_new(document, "tags", list);
+}
+
 static json_t *operation_of(const struct method *method)
 {
     const bool has_json_body = strcmp(method->verb, "POST") == 0 && method->kind != METHOD_UPLOAD;
@@ -110,6 +154,7 @@ static json_t *operation_of(const struct method *method)
         method->response()->doc, "content", answer, "default", "description", "A refusal.",
         "content", content("application/json", reference_to(refusal_type())));
 
+    json_object_set_new(operation, "tags", json_pack("[s]", tag_of(method)));
     if (strcmp(method->verb, "POST") == 0)
         json_object_set_new(operation, "requestBody",
                             json_pack("{so}", "content",
@@ -144,5 +189,6 @@ char *api_openapi(void)
         json_object_set_new(schemas, camel_case((*type)->name, true).text,
                             schema_of_type(*type, false));
     free(catalog.types.items);
+    add_servers_and_tags(document);
     return json_dumps(document, JSON_INDENT(1));
 }

@@ -1,5 +1,6 @@
 #include "store/recipes.h"
 #include "api/api.h"
+#include "library/short_ids.h"
 #include "station/recipe_file.h"
 #include "station/recipes.h"
 
@@ -7,7 +8,9 @@ bool api_create_recipe(struct call *call, struct recipe *request, struct recipe 
                        struct fg_error *error)
 {
     *response = TAKE(*request);
-    return recipes_save(&call->station->supplies, response, RECIPE_FROM_REQUEST, error);
+    return image_ids_complete(call->station->store, response->steps.items, response->steps.count,
+                              &response->fmap_file, error) &&
+           recipes_save(&call->station->supplies, response, RECIPE_FROM_REQUEST, error);
 }
 
 bool api_list_recipes(struct call *call, FG_UNUSED struct empty *request,

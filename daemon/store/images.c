@@ -20,6 +20,13 @@ bool db_touch_image(struct db *db, const char *id)
                TEXT(id));
 }
 
+struct texts db_images_starting(struct db *db, const char *digits)
+{
+    return SQL_TEXTS(
+        db, "SELECT id FROM images WHERE id BETWEEN lower(?1) AND lower(?1) || 'g' LIMIT 2",
+        TEXT(digits));
+}
+
 void db_list_images(struct db *db, struct page *page, struct list_images_response *list)
 {
     PAGE_QUERY(rows, db, "SELECT seq, record FROM images", &(struct filter){0}, page);

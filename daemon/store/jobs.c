@@ -2,6 +2,7 @@
 
 #include "common/times.h"
 #include "store/sql.h"
+#include "store/unit_index.h"
 
 #define JOB_HEAD                                                                                   \
     "SELECT seq, id, request_id, state, summary, sockets, part, dry_run, passed, failed, "         \
@@ -164,6 +165,8 @@ bool db_put_unit(struct db *db, const struct unit *unit)
     for (size_t i = 1; i < unit->serials.count; i++)
         SQL(db, "INSERT OR IGNORE INTO further_serials VALUES (?, ?)", TEXT(unit->serials.items[i]),
             NUMBER(unit->number));
+    if (state_is_final(unit->state))
+        db_index_unit(db, unit->number);
     return update_job(db, job, db_job_state(db, unit->job));
 }
 
@@ -213,11 +216,29 @@ void db_list_open_units(struct db *db, struct list_units_response *list)
         read_unit(&rows, LIST_ADD(&list->units));
 }
 
-void db_list_units(struct db *db, const struct list_units_request *request, struct page *page,
-                   struct list_units_response *list)
-{
-    struct filter filter = {0};
+struct listing {
+    struct db *db;
+    const struct list_units_request *request;
+    struct page *page;
+    struct list_units_response *list;
+};
 
+static struct sql_value time_or_none(int64_t ms, char text[TIME_TEXT_SIZE])
+{
+    time_format(ms, text);
+    return TEXT(ms ? text : NULL);
+}
+
+/* False once the page is full. */
+static bool list_between(void *context, int64_t first, int64_t last)
+{
+    const struct listing *self = context;
+    const struct list_units_request *request = self->request;
+    struct filter filter = {0};
+    char times[2][TIME_TEXT_SIZE];
+
+    self->page->before = FG_MIN(self->page->before, last + 1);
+    filter_add(&filter, "seq >= ?", NUMBER(first));
     filter_add(&filter, "state = ?", WORD(state, request->state));
     filter_add(&filter, "+socket = ?", TEXT(request->socket));
     filter_add(&filter,
@@ -229,9 +250,24 @@ void db_list_units(struct db *db, const struct list_units_request *request, stru
     filter_add(&filter, "recipe = ?", TEXT(request->recipe));
     filter_add(&filter, "operator = ?", TEXT(request->operator_));
     filter_add(&filter, "reason = upper(?)", TEXT(request->reason));
-    PAGE_QUERY(rows, db, "SELECT seq, record FROM units", &filter, page);
-    while (page_next(&rows, page))
-        read_unit(&rows, LIST_ADD(&list->units));
+    filter_add(&filter, UNIT_END_TIME " >= ?", time_or_none(request->since, times[0]));
+    filter_add(&filter, UNIT_END_TIME " < ?", time_or_none(request->until, times[1]));
+    PAGE_QUERY(rows, self->db, "SELECT seq, record FROM units", &filter, self->page);
+    while (page_next(&rows, self->page))
+        read_unit(&rows, LIST_ADD(&self->list->units));
+    return !self->page->next_token && !self->db->has_failed;
+}
+
+void db_list_units(struct db *db, const struct list_units_request *request, struct page *page,
+                   struct list_units_response *list)
+{
+    struct listing listing = {db, request, page, list};
+
+    /* These two have indexes of their own, which name the few rows at once. */
+    if (!request->search && (request->serial || request->unique_id))
+        list_between(&listing, 0, INT64_MAX - 1);
+    else
+        db_sift_units(db, request, page->before, list_between, &listing);
 }
 
 void db_units_of_lot(struct db *db, const char *lot, uint64_t after, uint32_t most,

@@ -157,6 +157,12 @@ static const char *const migrations[] = {
     "INSERT OR IGNORE INTO counted SELECT coalesce(unique_id, (SELECT 'serial ' || hex FROM serials"
     "    WHERE serials.serial = units.serial AND +serials.unique_id IS NULL)), seq FROM units"
     "  WHERE lot IS NOT NULL AND state = 'PASSED' AND NOT instr(record, '\"repeat\":true');",
+
+    /* unit_index.c fills it. The small columns come first, so that they are read without the rest.
+     */
+    "CREATE TABLE unit_sheets (number INTEGER PRIMARY KEY, first_end TEXT, last_end TEXT,"
+    "  facets TEXT NOT NULL, words BLOB NOT NULL, ids BLOB NOT NULL);"
+    "CREATE INDEX further_serials_by_unit ON further_serials (unit);",
 };
 
 static void check_pages(struct db *db)

@@ -86,7 +86,7 @@ bool db_message(struct db *db, const struct type *type, void *message, const cha
 /* A SELECT whose conditions depend on a request. Its first column must be the row's `seq`. */
 struct filter {
     struct buffer sql;
-    struct sql_value values[12];
+    struct sql_value values[16];
     size_t count;
 };
 

@@ -2,6 +2,7 @@
 #include "store/checkpoints.h"
 #include "store/files.h"
 #include "store/sql.h"
+#include "store/unit_index.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -96,8 +97,9 @@ static bool open_database(struct store *store, struct fg_error *error)
                        "backup, or move the folder aside",
                        path);
     return (db_open(&store->writer, path, error) && examine(store, error) &&
-            db_migrate(&store->writer, error) && db_open(&store->reader, path, error) &&
-            db_open(&store->searcher, path, error) && count_start(store, error) &&
+            db_migrate(&store->writer, error) && db_index_all_units(&store->writer, error) &&
+            db_open(&store->reader, path, error) && db_open(&store->searcher, path, error) &&
+            count_start(store, error) &&
             (store->checkpoints = checkpoints_start(&store->writer, path, error))) ||
            fg_fail_in(error, "%s", path);
 }

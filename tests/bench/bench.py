@@ -1,7 +1,7 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, broadcast, parts, programmers, resources, history, listeners, grpc, scale, holdups,
-fleet, soak. With none named, all of them run but soak, which takes ten minutes.
+Sections: main, broadcast, parts, programmers, resources, history, search, listeners, grpc, scale,
+holdups, fleet, soak. With none named, all of them run but soak, which takes ten minutes.
 """
 import contextlib
 import os
@@ -17,7 +17,7 @@ from fleet import fleet
 from holdups import holdups
 from load import scale, soak
 from programmers import programmers
-from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row
+from rig import CLOCK_HZ, clone_history, cpu_s, gang, heading, median_ms, memory_mib, row, stored_id
 from rpcs import Wire, with_grpc
 from stations import wait_for
 
@@ -210,6 +210,26 @@ def history():
         row(name, f"{none:.2f} ms", f"{full:.2f} ms", f"{full / none:.2f}x", "2x")
 
 
+def search():
+    heading("GET /v1/units, of 1,000,000", "found", "time", "target")
+    with gang(DF081A, 8) as station:
+        station.start().passes(station.write(b"firmware"))
+        station.stop()
+        clone_history(station, 1_000_000 // 8)
+        row("the first start, which makes them searchable", "",
+            f"{median_ms(station.start, runs=1) / 1000:.0f} s", "")
+        oldest, = station.get("/v1/units?serial=FG-0000100")["units"]
+        piece = stored_id(station, oldest["number"])[51:61].upper()
+        for query in ["search=fg-", "search=g-0000100", "search=0000100", f"search={piece}",
+                      "search=lot-0001", "search=nobody", "search=z", "search=0123456789",
+                      "search=fg-&reason=NO_CHIP", "until=2001-01-01T00:00:00Z"]:
+            found = len(station.get(f"/v1/units?{query}")["units"])
+            slowest = max(median_ms(lambda: station.get(f"/v1/units?{query}"), runs=1)
+                          for _ in range(5))
+            row(query.replace(piece, "(ten digits of an ID)"), str(found), f"{slowest:.0f} ms",
+                "200 ms")
+
+
 LISTENERS = """
 import selectors, socket, sys
 host, port = sys.argv[1].split(":")
@@ -266,7 +286,7 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, broadcast, parts, programmers, resources, history, listeners, grpc,
+                for section in (main, broadcast, parts, programmers, resources, history, search, listeners, grpc,
                                 scale, holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)

@@ -69,12 +69,19 @@ def median_ms(action, after=lambda result: None, runs=41):
     return statistics.median(durations)
 
 
+def stored_id(station, unit):
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as database:
+        return database.execute("SELECT unique_id FROM units WHERE seq = ?", [unit]).fetchone()[0]
+
+
 def clone_history(station, jobs):
     """Copies the rows of the one job that the store has."""
     with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as database:
         for table, fresh in [
             ("jobs", {"seq": "n", "id": "lower(hex(randomblob(6)))", "request_id": "hex(n)"}),
-            ("units", {"seq": "NULL", "job": "n", "unique_id": "lower(hex(randomblob(64)))"}),
+            ("units", {"seq": "NULL", "job": "n", "unique_id": "lower(hex(randomblob(64)))",
+                       "serial": "printf('FG-%07d', 8 * (n - 1) + seq)",
+                       "lot": "printf('LOT-%04d', n / 500)", "operator": "'Operator ' || (n % 7)"}),
         ]:
             columns = [column[1] for column in database.execute(f"PRAGMA table_info({table})")]
             database.execute(

@@ -168,13 +168,32 @@ def test_a_request_that_outlasts_its_login_does_not_run(station):
     assert "kept" not in str(station.get("/v1/tokens"))
 
 
-def test_failed_logins_are_slowed_down(station):
+def test_failed_logins_are_slowed_down_and_a_valid_token_still_gets_in(station):
     station.simulate(DF081A).start()
-    make_tokens(station)
+    tokens = make_tokens(station)
     station.token = "fg_mistyped"
     statuses = [station.request("GET", "/v1/sockets")[0] for _ in range(30)]
     assert statuses[:10] == [401] * 10 and 429 in statuses
     assert "fg_mistyped" not in station.log()
+    for _ in range(5):
+        for station.token in ("fg_mistyped", tokens["ENGINEER"]):
+            status, _ = station.request("GET", "/v1/sockets")
+        assert status == 200
+    logins = [entry for entry in station.get("/v1/auditEntries?pageSize=99")["entries"]
+              if entry["method"] == "Login"]
+    assert len(logins) < 30
+
+
+def test_the_last_engineers_token_cannot_be_revoked(station):
+    station.simulate(DF081A).start()
+    make_tokens(station)
+    assert "last engineer" in station.cli("token", "revoke", "engineer", status=2)
+    station.cli("token", "revoke", "operator")
+    heir = station.cli("token", "create", "heir", "--role", "ENGINEER").strip()
+    station.cli("token", "revoke", "engineer")
+    station.token = heir
+    station.cli("token", "revoke", "engineer")
+    assert station.request("DELETE", "/v1/tokens/heir")[1]["reason"] == "IN_USE"
 
 
 def test_tls_comes_from_the_configured_files(station):

@@ -155,6 +155,7 @@ async function access() {
   hooks.secret = (await api.createToken({ name: "ana", role: "ENGINEER" })).secret;
   assert.equal((await api.listTokens({})).tokens[0].secret, "");
   assert.equal((await api.listAuditEntries({})).entries[0].actor, "ana");
+  await api.createToken({ name: "ben", role: "ENGINEER" });
   assert((await api.revokeToken({ name: "ana" })).revokeTime);
   await assert.rejects(api.listSockets({}), { code: Code.Unauthenticated });
 }
@@ -177,3 +178,8 @@ const document = await (await fetch(`${baseUrl}/openapi.json`)).json();
 assert.deepEqual(await new Validator().validate(document), { valid: true });
 const operations = Object.values(document.paths).flatMap(Object.values);
 assert.deepEqual(operations.map((operation) => operation.operationId).sort(), names);
+assert.deepEqual(
+  [...new Set(operations.flatMap((operation) => operation.tags))].sort(),
+  document.tags.map((tag) => tag.name).sort(),
+);
+assert.equal(new URL(document.servers[0].url, `${baseUrl}/openapi.json`).origin, baseUrl);
