@@ -184,6 +184,13 @@ static void flush(struct connection *connection)
         tear_down(connection);
 }
 
+/* Its flush is then soon enough, and the client's next request does not wake a second thread. */
+static bool answers_at_once(const struct connection *connection)
+{
+    return connection->ready && connection->ready->is_brief && !connection->ready->has_ended &&
+           !connection->session.is_over;
+}
+
 static void receive(struct connection *connection)
 {
     static const char not_http2[] =
@@ -206,7 +213,7 @@ static void receive(struct connection *connection)
     } else if (count < 0 ||
                nghttp2_session_get_outbound_queue_size(session->h2) > MAX_QUEUED_FRAMES) {
         hang_up(connection, NGHTTP2_ENHANCE_YOUR_CALM);
-    } else {
+    } else if (!answers_at_once(connection)) {
         flush(connection);
     }
 }

@@ -120,6 +120,16 @@ static bool run(struct rpc *rpc)
     return !listens;
 }
 
+/* It only looks one thing up in the station's own store. */
+static bool is_brief(const struct method *method)
+{
+    FIELDS_EACH(field, method->request())
+        if (text_equal(field->name, "wait") || text_equal(field->name, "page_token"))
+            return false;
+    return method->kind == METHOD_UNARY && method->role == ROLE_VIEWER &&
+           !strstr(method->path, "/fleet");
+}
+
 bool programmer_begin(struct rpc *rpc, const char *name, struct fg_error *error)
 {
     static const struct rpc_handler plain = {.run = run};
@@ -133,6 +143,7 @@ bool programmer_begin(struct rpc *rpc, const char *name, struct fg_error *error)
         return false;
     rpc->state = binding = NEW(binding);
     binding->method = method;
+    rpc->is_brief = is_brief(method);
     rpc->handler = method->kind == METHOD_UPLOAD ? &upload : &plain;
     rpc->deframer.limit = MAX_MESSAGE_BYTES;
     if (method->kind != METHOD_UPLOAD)

@@ -68,6 +68,7 @@ struct rpc {
     unsigned http_status; /* 0 for 200 */
     enum code code;
     struct fg_error error;
+    bool is_brief; /* its handler will answer before another thread could have woken */
     bool is_running;
     bool is_answered; /* its status has gone out */
     bool is_closed;   /* the session knows it no more */

@@ -123,15 +123,16 @@ TEST(chips_that_erase_and_program_at_their_own_speeds_take_hardly_longer_than_li
 
 TEST(chips_that_start_a_little_apart_on_a_full_bus_catch_up)
 {
+    const uint64_t usual_ns = time_of_a_sound_gang(W25Q, 8, 10 * FG_MHZ);
+    double ratio;
+
     gang_start(W25Q, 8, 10 * FG_MHZ, LENGTH);
     EACH_SOCKET(socket)
         socket->start_ns = (uint64_t)(socket - first) * 15 * FG_NS_PER_MS;
     gang_write();
-    EACH_SOCKET(socket) {
-        check_passed(socket);
-        CHECK_THAT(socket->report.pages_shared > PAGES * 2 / 3, "%u pages",
-                   socket->report.pages_shared);
-    }
+    check_passed(first);
+    ratio = (double)check_the_others_passed() / (double)usual_ns;
+    CHECK_THAT(ratio < 1.08, "they take %.2f times as long", ratio);
     gang_stop();
 }
 
