@@ -1,26 +1,10 @@
 #include "bus/serprog.h"
 
+#include "bus/serprog_codes.h"
 #include "bus/serprog_link.h"
 
 #include <ctype.h>
 
-enum {
-    NOP = 0x00,
-    QUERY_VERSION = 0x01,
-    QUERY_COMMANDS = 0x02,
-    QUERY_NAME = 0x03,
-    QUERY_BUFFER = 0x04,
-    QUERY_BUSES = 0x05,
-    QUERY_MAX_WRITE = 0x08,
-    QUERY_MAX_READ = 0x11,
-    SET_BUS = 0x12,
-    SPI_OPERATION = 0x13,
-    SET_CLOCK = 0x14,
-    SET_PINS = 0x15,
-    SET_SELECT = 0x16,
-};
-
-#define BUS_SPI 0x08
 #define OPERATION_HEADER 7
 #define DEFAULT_BUFFER 16
 #define NO_LIMIT (1u << 24)

@@ -1,8 +1,7 @@
 #include "bus/serprog_link.h"
 
 #include "bus/clock.h"
-
-enum { NOP = 0x00, ACK = 0x06, SYNC = 0x10, NAK = 0x15 };
+#include "bus/serprog_codes.h"
 
 #define ANSWER_NS (3 * FG_NS_PER_S)
 /* An Arduino restarts when its port is opened, and is deaf for two seconds. */

@@ -332,6 +332,8 @@ bool sim_is_confirmed(struct fg_sim *sim, const struct sim_call *call, const cha
 extern const struct sim_command sim_standard_commands[];
 /* Not for a chip erase, nor within another suspend. */
 void sim_suspend_once(struct fg_sim *sim, const struct sim_call *call);
+/* For 66h and 99h. True for a 99h that comes straight after a 66h. */
+bool sim_takes_reset(struct fg_sim *sim, const struct sim_call *call);
 void sim_reset(struct fg_sim *sim, const struct sim_call *call);
 
 /* sfdp_table.c. */

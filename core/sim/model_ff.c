@@ -239,12 +239,8 @@ static void terminate(struct fg_sim *sim, const struct sim_call *call)
 /* 66h only has to come right before 99h. */
 static void reset(struct fg_sim *sim, const struct sim_call *call)
 {
-    if (call->command->opcode == 0x66)
+    if (!sim_takes_reset(sim, call))
         return;
-    if (sim->live->last_opcode != 0x66) {
-        sim_violate(sim, "99h without 66h before it");
-        return;
-    }
     sim_cut_work(sim);
     *sim->live = (struct sim_volatile){.deaf_until_ns = call->now_ns + RESET_US * SIM_US};
     power_up(sim);

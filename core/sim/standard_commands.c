@@ -49,16 +49,21 @@ void sim_suspend_once(struct fg_sim *sim, const struct sim_call *call)
 }
 
 /* 66h only has to come right before 99h. */
+bool sim_takes_reset(struct fg_sim *sim, const struct sim_call *call)
+{
+    if (call->command->opcode == 0x66)
+        return false;
+    if (sim->live->last_opcode != 0x66)
+        sim_violate(sim, "99h without 66h before it");
+    return sim->live->last_opcode == 0x66;
+}
+
 void sim_reset(struct fg_sim *sim, const struct sim_call *call)
 {
     const uint32_t erase_us = sim->live->work.kind == SIM_ERASE ? sim->model->erase_reset_us : 0;
 
-    if (call->command->opcode == 0x66)
+    if (!sim_takes_reset(sim, call))
         return;
-    if (sim->live->last_opcode != 0x66) {
-        sim_violate(sim, "99h without 66h before it");
-        return;
-    }
     sim_cut_work(sim);
     *sim->live = (struct sim_volatile){
         .powered_at_ns = sim->live->powered_at_ns,

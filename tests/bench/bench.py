@@ -286,8 +286,8 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, broadcast, parts, programmers, resources, history, search, listeners, grpc,
-                                scale, holdups, fleet, soak)}
+                for section in (main, broadcast, parts, programmers, resources, history, search,
+                                listeners, grpc, scale, holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")

@@ -267,24 +267,29 @@ def play(seeds, daemon="flashgangd"):
     return bench.found, bench.counts
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=10000)
+def play_as_asked(play, description, runs, runs_per_station, stations_per_core):
+    """Gives how many runs the command line asks for, what they found broken, and their counts."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--runs", type=int, default=runs)
     parser.add_argument("--seed", type=int, default=0, help="that of the first run")
     parser.add_argument("--break-verify", action="store_true", help="which must then be found")
     options = parser.parse_args()
     seeds = range(options.seed, options.seed + options.runs)
     daemon = "flashgangd-blind" if options.break_verify else "flashgangd"
-    with multiprocessing.Pool(2 * multiprocessing.cpu_count()) as pool:
-        results = pool.starmap(play, [(seeds[at:at + RUNS_PER_STATION], daemon)
-                                      for at in range(0, len(seeds), RUNS_PER_STATION)], 1)
-    counts = sum((counts for _, counts in results), collections.Counter())
-    found = [line for lines, _ in results for line in lines]
+    with multiprocessing.Pool(stations_per_core * multiprocessing.cpu_count()) as pool:
+        results = pool.starmap(play, [(seeds[at:at + runs_per_station], daemon)
+                                      for at in range(0, len(seeds), runs_per_station)], 1)
+    return (options.runs, [line for lines, _ in results for line in lines],
+            sum((counts for _, counts in results), collections.Counter()))
+
+
+def main():
+    runs, found, counts = play_as_asked(play, __doc__, 10000, RUNS_PER_STATION, 2)
     outcomes = ["PASSED", "FAILED", "INTERRUPTED", "missed"]
     print(f"{'':24}" + "".join(f"{name:>12}" for name in outcomes))
     for fault in [*dict.fromkeys(FAULTS), "second try", "clone"]:
         print(f"{fault:24}" + "".join(f"{counts[fault, name]:12}" for name in outcomes))
-    print(*found, f"{len(seeds)} runs, {len(found)} broken promises", sep="\n")
+    print(*found, f"{runs} runs, {len(found)} broken promises", sep="\n")
     return bool(found)
 
 

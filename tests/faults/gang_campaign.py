@@ -1,17 +1,16 @@
-"""Mixed gangs on one node, against the real daemon, with the simulated chips' own cells as the judge.
+"""Mixed gangs on one node, against the real daemon, with the chips' own cells as the judge.
 
 A run gives each of eight sockets a trait, or none, and some runs have one fault of the station too.
 The chips get one image, a few that differ from it in a bit of each page, and then a serial.
 """
-import argparse
 import collections
 import http.client
-import multiprocessing
 import pathlib
 import random
 import sys
 import tempfile
 
+from campaign import play_as_asked
 from chips import BIN, DF081A, FF041A, KIB, random_bytes
 from stations import CONFIRMED, Station
 
@@ -38,7 +37,8 @@ def give_trait(chip, trait, image, draw):
     elif trait == "dip":
         faults.dip_after_writes, faults.cut_leaves = draw.randint(1, pages), draw.randrange(3)
     elif trait == "stuck bit":
-        faults.stuck_address = at = draw.choice([at for at in range(0, len(image), 97) if image[at]])
+        faults.stuck_address = at = draw.choice(
+            [at for at in range(0, len(image), 97) if image[at]])
         faults.stuck_low = image[at] & -image[at]
     elif trait == "empty":
         chip.pull()
@@ -68,7 +68,8 @@ class Bench:
         while True:
             try:
                 jobs = [station.post("/v1/jobs", body)["id"] for body in bodies]
-                units = {unit["socket"]: unit for job in jobs for unit in station.wait(job)["units"]}
+                units = {unit["socket"]: unit for job in jobs
+                         for unit in station.wait(job)["units"]}
                 for socket in units:
                     station.await_rest(socket)
                 station.control.kill_in = 0
@@ -146,23 +147,12 @@ def play(seeds, daemon="flashgangd"):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=0, help="that of the first run")
-    parser.add_argument("--break-verify", action="store_true", help="which must then be found")
-    options = parser.parse_args()
-    seeds = range(options.seed, options.seed + options.runs)
-    daemon = "flashgangd-blind" if options.break_verify else "flashgangd"
-    with multiprocessing.Pool(multiprocessing.cpu_count()) as pool:
-        results = pool.starmap(play, [(seeds[at:at + RUNS_PER_STATION], daemon)
-                                      for at in range(0, len(seeds), RUNS_PER_STATION)], 1)
-    counts = sum((counts for _, counts in results), collections.Counter())
-    found = [line for lines, _ in results for line in lines]
+    runs, found, counts = play_as_asked(play, __doc__, 1000, RUNS_PER_STATION, 1)
     outcomes = ["PASSED", "FAILED", "INTERRUPTED"]
     print(f"{'':24}" + "".join(f"{name:>12}" for name in outcomes))
     for trait in dict.fromkeys(HARMLESS + HARMFUL):
         print(f"{trait:24}" + "".join(f"{counts[trait, name]:12}" for name in outcomes))
-    print(*found, f"{len(seeds)} runs, {counts['shared pages']} pages taken with other chips, "
+    print(*found, f"{runs} runs, {counts['shared pages']} pages taken with other chips, "
           f"{len(found)} broken promises", sep="\n")
     return bool(found)
 
