@@ -52,8 +52,7 @@ bool fg_bp_read(struct fg_chip *chip, uint32_t *word, struct fg_error *error)
 }
 
 /* A busy chip with every setting at 1 reads FF too. Another register tells it from no chip. */
-bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
-                struct fg_error *error)
+static bool check_floating(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
 {
     const struct fg_bp_traits *bp = &chip->part.bp;
     /* Macronix's second register is not to be read while the chip is busy. */
@@ -63,14 +62,18 @@ bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
     const struct fg_op ops[] = {FG_OP(FG_OP_READ_STATUS, FG_IN(&first, 1)),
                                 FG_OP(bp->read_opcodes[index], FG_IN(&other, 1))};
 
-    if (!fg_generic_poll(chip, work, poll, error))
-        return false;
     if (!poll->is_floating || (uint8_t)(bp->absent_bits >> 8 * index) == 0xFF)
         return true;
     if (!fg_chip_run(chip, ops, FG_COUNT(ops), error))
         return false;
     poll->is_floating = other == 0xFF || (first | FG_STATUS_WEL | FG_STATUS_BUSY) != 0xFF;
     return true;
+}
+
+bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
+                struct fg_error *error)
+{
+    return fg_generic_poll(chip, work, poll, error) && check_floating(chip, poll, error);
 }
 
 /* The status repeats for as long as the clock runs. */
@@ -80,9 +83,9 @@ bool fg_bp_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_er
 
     if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, sizeof(status))), error))
         return false;
-    *poll = (struct fg_poll){(status[0] | status[1]) & FG_STATUS_BUSY};
-    return (status[0] != 0xFF && status[1] != 0xFF) ||
-           fg_bp_poll(chip, FG_WORK_PROGRAM, poll, error);
+    *poll = (struct fg_poll){.is_busy = (status[0] | status[1]) & FG_STATUS_BUSY,
+                             .is_floating = (status[0] & status[1]) == 0xFF};
+    return check_floating(chip, poll, error);
 }
 
 /* The ID between the two reads shows that silence is the command's, and not the chip's. */

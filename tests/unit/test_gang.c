@@ -1,4 +1,5 @@
 #include "gang_rig.h"
+#include "parts/wait.h"
 
 #define W25Q "W25Q16JV"
 #define LENGTH (256 * FG_KIB)
@@ -165,6 +166,32 @@ TEST(pages_that_differ_in_one_bit_or_go_to_another_node_are_never_shared)
         CHECK_EQUAL(socket->report.pages_shared != 0, socket - first > 4);
     }
     gang_stop();
+}
+
+static uint32_t silent_bytes;
+
+static bool fall_silent(const struct fg_op *op)
+{
+    if (!silent_bytes)
+        return true;
+    silent_bytes -= FG_MIN(silent_bytes, op->length);
+    return false;
+}
+
+/* A chip with no witness has no other way to show it. */
+TEST(a_dip_that_falls_on_a_pages_poll_is_seen_in_a_gang_too)
+{
+    for (int is_in_gang = 0; is_in_gang <= 1; is_in_gang++) {
+        struct fg_waiting waiting;
+        bool is_over;
+
+        RIG(W25Q);
+        waiting = fg_wait_for_page(&rig.chip, FG_PAGE);
+        waiting.may_be_brief = is_in_gang;
+        rig.meddle = fall_silent;
+        silent_bytes = 2;
+        CHECK_FAILS(fg_wait_poll(&rig.chip, &waiting, &is_over, &error), FG_CHIP_REMOVED, "power");
+    }
 }
 
 static __typeof__(first->bus.select) real_select;
