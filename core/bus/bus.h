@@ -69,6 +69,7 @@ struct fg_bus {
     uint32_t max_tx;   /* of one operation, with its header; or 0 for no limit */
     uint32_t real_hz;  /* of the last operation, where the back end knows it; else 0 */
     uint32_t rail_us;  /* for the supply to rise or to fall, on top of the chip's own delays */
+    uint64_t turn_ns;  /* that the last transfer took once its turn had come, if it had to queue */
     uint16_t supply_mv;
     uint8_t lanes;
     bool splits_messages;  /* other work may come between the operations of one transfer */

@@ -58,6 +58,7 @@ static bool ask(struct fg_chip *chip, uint32_t address, uint64_t limit_ns, enum 
     };
     const size_t untimed = chip->bus->splits_messages ? 2 : 0;
     uint64_t start_ns;
+    uint64_t taken_ns;
     bool is_late;
 
     if (untimed && !fg_chip_run(chip, ops, untimed, error))
@@ -65,9 +66,11 @@ static bool ask(struct fg_chip *chip, uint32_t address, uint64_t limit_ns, enum 
     start_ns = fg_chip_now_ns(chip);
     if (!fg_chip_run(chip, ops + untimed, FG_COUNT(ops) - untimed, error))
         return false;
+    /* The wait for other chips' work came before the page, and so does not count. */
+    taken_ns = chip->bus->turn_ns ? chip->bus->turn_ns : fg_chip_now_ns(chip) - start_ns;
     /* A poll that was held up may have missed the whole program, but that would have cleared WEL.
      */
-    is_late = untimed && fg_chip_now_ns(chip) - start_ns > limit_ns && !(after & FG_STATUS_WEL);
+    is_late = untimed && taken_ns > limit_ns && !(after & FG_STATUS_WEL);
     *answer = after & FG_STATUS_BUSY                 ? TAKEN
               : (before & FG_STATUS_WEL) && !is_late ? REFUSED
                                                      : NO_ANSWER;

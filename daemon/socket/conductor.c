@@ -131,12 +131,21 @@ static void send_errand(struct fg_task *task)
     task->want = FG_WANTS_NOTHING;
 }
 
+static void time_errand(struct fg_task *task)
+{
+    struct fg_bus *bus = &((struct errand *)task)->member->bus;
+    const uint64_t start_ns = fg_clock_now_ns(bus->clock);
+
+    send_errand(task);
+    bus->turn_ns = fg_clock_now_ns(bus->clock) - start_ns;
+}
+
 static bool member_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count,
                             uint32_t clock_hz, struct fg_error *error)
 {
     struct member *self = (struct member *)bus;
     struct errand errand = {
-        {send_errand, FG_WANTS_TIME, .ops = ops, count, clock_hz, .error = error}, self};
+        {time_errand, FG_WANTS_TIME, .ops = ops, count, clock_hz, .error = error}, self};
 
     if (self->is_in_task)
         send_errand(&errand.task);

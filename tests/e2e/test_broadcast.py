@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from chips import DF081A, KIB, Chip, random_bytes
+from chips import DF081A, FF041A, KIB, Chip, random_bytes
 from stations import CONFIRMED, span, wait_for
 
 # At this clock the wire is the limit on any machine, so a chip that is behind always catches up.
@@ -47,6 +47,18 @@ def test_a_cancelled_job_leaves_its_group_and_the_others_go_on(station):
     assert all(chip.cells(0, len(IMAGE)) == IMAGE for chip in chips[1:])
 
 
+def test_a_protect_gets_its_timed_answers_beside_chips_that_are_being_read(station):
+    readers = station.add_gang(4, "W25Q32JV", clock_hz=10000000)
+    chip, = station.add_gang(1, FF041A, speed=100)
+    others = station.start().submit(*[{"blankCheck": {}}] * 30, sockets=["a1", "a2", "a3", "a4"])
+    wait_for(lambda: all(reader.counts.bytes_read > 64 * KIB for reader in readers))
+    station.passes({"protect": span(0, 64 * KIB)}, sockets=["a5"])
+    chip.insert(is_tb_inverted=1)
+    unit, = station.run({"protect": span(0, 64 * KIB)}, sockets=["a5"])["units"]
+    assert "TB bit" in unit["error"]["message"]
+    station.post(f"/v1/jobs/{others}/cancel")
+
+
 def test_the_shim_reports_a_chip_on_the_nodes_own_select_that_answers_too(station):
     station.allows_violations = True
     chip, = station.add_gang(1)
@@ -63,13 +75,18 @@ def test_simulated_sockets_with_a_select_line_share_their_wire(station):
         assert socket["simulation"].get("sharedPrograms", 0) == shared_pages(socket["unit"])
 
 
-@pytest.mark.usefixtures("each_libgpiod")
-def test_one_lever_starts_every_socket_of_a_lot_once(station):
-    chips = station.add_gang(6, **FULL_BUS)
+def wire_lever(station):
     lever = station.wire("a1", "start")
     for name in station.chips:
         station.sections[f"socket {name}"]["start_gpio"] = (
             station.sections["socket a1"]["start_gpio"])
+    return lever
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_one_lever_starts_every_socket_of_a_lot_once(station):
+    chips = station.add_gang(6, **FULL_BUS)
+    lever = wire_lever(station)
 
     def pull_lever(passed):
         now = time.monotonic_ns()
