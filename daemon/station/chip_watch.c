@@ -38,8 +38,11 @@ void watch_refresh(struct watch *watch)
         db_get_lot(db, seat.lot, &lot);
     if (!db_check(db, &ignored))
         return;
-    if (!text_equal(seat.lot, watch->seat.lot))
+    /* With no lot the lines may not have been read for hours, and the kernel keeps their edges. */
+    if (!text_equal(seat.lot, watch->seat.lot)) {
+        lines_poll(&watch->socket->wiring.lines, &ignored);
         lines_take_edge(&watch->socket->wiring.lines, LINE_START, true);
+    }
     part = seat.held_unit ? seat.held_part : lot.part;
     watch->part = part ? fg_part_find(watch->catalog, part, &ignored) : NULL;
     seat_clear(&watch->seat);

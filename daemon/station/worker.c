@@ -281,6 +281,8 @@ static void *work(void *context)
 
 bool worker_start(struct worker *worker, struct fg_error *error)
 {
+    /* So that a lot which goes on after a restart takes every START from here on. */
+    watch_refresh(&worker->watch);
     worker->has_thread =
         thread_start(&worker->thread, worker->socket->config->name, work, worker, error);
     return worker->has_thread;

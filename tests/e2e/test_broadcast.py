@@ -108,3 +108,16 @@ def test_one_lever_starts_every_socket_of_a_lot_once(station):
         for chip in chips:
             chip.insert()
     assert station.get("/v1/lots/L1")["failed"] == 0
+
+
+def test_a_lever_that_was_pulled_before_the_lot_starts_nothing(station):
+    station.add_gang(4, debounce_ms=0)
+    lever = wire_lever(station)
+    station.start().recipe(station.write(IMAGE))
+    lever.with_suffix(".edges").write_bytes(struct.pack("=2Q", time.monotonic_ns(), 0))
+    station.start_lot(99)
+    for name in station.chips:
+        wait_for(lambda: "start" in station.get(f"/v1/sockets/{name}").get("signals", []))
+    station.post("/v1/lots/L1/pause")
+    station.passes({"identify": {}})
+    assert not any(chip.counts.programs for chip in station.chips.values())
