@@ -11,7 +11,7 @@
 struct input {
     const struct fg_gpio_spec *spec;
     pthread_mutex_t mutex; /* guards the rest */
-    struct fg_gpio *gpio;  /* NULL while it has no users */
+    struct fg_gpio *gpio;  /* NULL while it has no users, and after a failure */
     unsigned users;
     struct debounce debounce;
     unsigned changes;
@@ -105,6 +105,8 @@ bool input_read(struct input *input, struct input_reading *reading, struct fg_er
     uint64_t time_ns;
     bool raw;
 
+    if (!input->gpio && !(input->gpio = fg_gpio_open_input(input->spec, error)))
+        return false;
     for (int i = 0; i < MOST_EDGES && fg_gpio_next_edge(input->gpio, &raw, &time_ns); i++) {
         /* Before Linux 5.7 an edge has the time of day. */
         if (time_ns > fg_clock_now_ns(clock))
@@ -112,8 +114,11 @@ bool input_read(struct input *input, struct input_reading *reading, struct fg_er
         feed(input, raw, time_ns);
     }
     time_ns = fg_clock_now_ns(clock);
-    if (!fg_gpio_get(input->gpio, &raw, error))
+    /* An idle user may not look for hours, and must not keep the others from claiming it anew. */
+    if (!fg_gpio_get(input->gpio, &raw, error)) {
+        fg_gpio_close(FG_STEAL(input->gpio));
         return false;
+    }
     /* A level that no edge has told of yet dates from now, and the old one from before it. */
     feed(input, raw, time_ns);
     feed(input, raw, time_ns);

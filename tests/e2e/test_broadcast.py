@@ -121,3 +121,16 @@ def test_a_lever_that_was_pulled_before_the_lot_starts_nothing(station):
     station.post("/v1/lots/L1/pause")
     station.passes({"identify": {}})
     assert not any(chip.counts.programs for chip in station.chips.values())
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_a_lever_that_was_unplugged_comes_back_though_an_idle_socket_still_has_it(station):
+    station.add_gang(2)
+    lever = wire_lever(station)
+    station.start().recipe(station.write(IMAGE))
+    station.start_lot(99, sockets=["a1"])
+    wiring = lever.read_text()
+    lever.unlink()
+    station.wait_until("/v1/sockets/a1", state="OFFLINE")
+    lever.write_text(wiring)
+    station.await_rest("a1")

@@ -209,6 +209,8 @@ int line_get(const struct line *line)
         return fail(EPERM), -1;
     if (line->use == LINE_OUTPUT)
         return line->level;
+    if (fstat(line->fd, &file) < 0 || !file.st_nlink)
+        return fail(ENODEV), -1;
     if (fstat(line->edges_fd, &file) < 0)
         return -1;
     for (off_t count = file.st_size / size; count; count--)

@@ -9,6 +9,7 @@
  *   M.edges    an input's history, which a test adds to
  *   M.polled   if it is there, the line has no interrupt, and so gives no edges
  *
+ * An input whose M is removed is dead until it is claimed anew, as one whose chip was unplugged.
  * What fails sets errno as the kernel does.
  */
 #pragma once
