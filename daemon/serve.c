@@ -31,10 +31,14 @@ void serve_prepare(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
-/* BUSY goes last, since a handler then reads the result and moves the chip. */
+/*
+ * BUSY goes last, since a handler then reads the result and moves the chip. A chip that a kill has
+ * left selected would answer its neighbours' commands for as long as its socket is offline.
+ */
 void serve_quiet_outputs(const struct config *config)
 {
-    static const enum line outputs[] = {LINE_PASS, LINE_FAIL, LINE_ENABLE, LINE_POWER, LINE_BUSY};
+    static const enum line outputs[] = {LINE_PASS,  LINE_FAIL, LINE_ENABLE,
+                                        LINE_POWER, LINE_CS,   LINE_BUSY};
     struct fg_error ignored;
 
     LIST_EACH(socket, &config->sockets)

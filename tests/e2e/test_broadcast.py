@@ -134,3 +134,13 @@ def test_a_lever_that_was_unplugged_comes_back_though_an_idle_socket_still_has_i
     station.wait_until("/v1/sockets/a1", state="OFFLINE")
     lever.write_text(wiring)
     station.await_rest("a1")
+
+
+@pytest.mark.usefixtures("each_libgpiod")
+def test_a_socket_that_starts_offline_has_its_chip_deselected_all_the_same(station):
+    station.add_gang(2)
+    station.sections["socket a1"]["pass_gpio"] = "NO_SUCH_LINE"
+    # As a kill leaves it, on a board whose released outputs stay driven.
+    level = station.file("gpiochip0/0.level", "0")
+    assert station.start().get("/v1/sockets/a1")["state"] == "OFFLINE"
+    assert level.read_text() == "1"

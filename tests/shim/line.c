@@ -144,8 +144,10 @@ bool line_claim(struct line *line, enum line_use use, bool level)
         line->level_fd = open_beside(line, "level", O_RDWR | O_CREAT);
         line_set(line, level);
         line->gate_fd = open_beside(line, "gate", O_RDWR);
-        if (strcmp(line->wired_to, "cs") == 0)
+        if (strcmp(line->wired_to, "cs") == 0) {
             replace_chip_select(NULL, line);
+            return pwrite(line->level_fd, level ? "1" : "0", 1, 0) == 1;
+        }
     } else {
         line->edges_fd = open_beside(line, "edges", O_RDONLY | O_CREAT);
         if (line->edges_fd < 0)

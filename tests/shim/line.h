@@ -3,7 +3,8 @@
  *
  *   M          line M: a word for what it is wired to, then the socket's bus and file
  *   NAME       a link to M, which gives the line that name
- *   M.level    an output's level. Each change is also added to the shim's file `outputs`
+ *   M.level    an output's level. Each change is also added to the shim's file `outputs`.
+ *              Of a chip select, only the level that it is claimed with
  *   M.drain    is made when the line is claimed as an open drain
  *   M.gate     if this FIFO is there, the program waits for a byte from it after each change
  *   M.edges    an input's history, which a test adds to
