@@ -5,6 +5,8 @@ set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR arm)
 set(CMAKE_C_COMPILER arm-linux-gnueabihf-gcc)
 set(CPACK_DEBIAN_PACKAGE_ARCHITECTURE armhf)
+# A sysroot may hold a pkg-config of its own, which is an ARM program.
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
 
 set(root "${CMAKE_SYSROOT}")
 set(ENV{PKG_CONFIG_SYSROOT_DIR} "${root}")
