@@ -87,6 +87,7 @@ class Socket(TypedDict, total=False):
     board: BoardInfo
     serprog: str
     programmer: str
+    broadcast: bool
 
 
 class Failure(TypedDict, total=False):
@@ -172,6 +173,7 @@ class WriteResult(TypedDict, total=False):
     repaired: bool
     bytesRestored: int
     flagged: bool
+    pagesShared: int
 
 
 class EraseCount(TypedDict, total=False):
@@ -273,6 +275,7 @@ class Simulation(TypedDict, total=False):
     erases: int
     permanentCommands: int
     weak: list[Range]
+    sharedPrograms: int
 
 
 class Faults(TypedDict, total=False):

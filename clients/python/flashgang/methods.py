@@ -348,6 +348,9 @@ class Methods(Transport):
         recipe: str | None = None,
         operator: str | None = None,
         reason: str | None = None,
+        search: str | None = None,
+        since: str | None = None,
+        until: str | None = None,
     ) -> m.ListUnitsResponse:
         """Searches the units of all jobs. Role: VIEWER."""
         answer: m.ListUnitsResponse = self._call(
@@ -362,6 +365,9 @@ class Methods(Transport):
                 "recipe": recipe,
                 "operator": operator,
                 "reason": reason,
+                "search": search,
+                "since": since,
+                "until": until,
             })
         return answer
 
@@ -867,7 +873,7 @@ class Methods(Transport):
         self,
         name: str,
     ) -> m.Token:
-        """Revokes a token. Role: ENGINEER."""
+        """Revokes a token, unless it is the last engineer's. Role: ENGINEER."""
         answer: m.Token = self._call(
             "DELETE", "/v1/tokens/{name}", {
                 "name": name,
