@@ -32,7 +32,8 @@ static bool attach(struct flashgang *flash, const char *spidev,
     return (!part || (options.expected = fg_part_find(options.catalog, part, cause))) &&
            (flash->node = fg_spidev_node_open(spidev, 1, cause)) &&
            (flash->bus = fg_spidev_open(flash->node, config, cause)) &&
-           fg_chip_attach(&flash->chip, flash->bus, &options, cause) &&
+           (fg_chip_attach(&flash->chip, flash->bus, &options, cause) ||
+            fg_part_fail_as(options.catalog, part, cause)) &&
            fg_contact_check(&flash->chip, true, cause);
 }
 

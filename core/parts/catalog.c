@@ -1,10 +1,7 @@
-/* Finding a row, and making one for a part that has none. */
+/* The list of rows, and making one for a part that has none. */
 #include "parts/tables.h"
 
 #include <strings.h>
-
-#define LEAST_LIKENESS 4
-#define MOST_SIMILAR 12
 
 const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
 {
@@ -14,59 +11,6 @@ const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
     for (size_t i = 0; i < FG_COUNT(lists) && lists[i]; index -= lists[i++]->count)
         if (index < lists[i]->count)
             return &lists[i]->parts[index];
-    return NULL;
-}
-
-static bool has_alias(const struct fg_part *part, const char *name)
-{
-    for (const char *at = part->aliases; at && *at; at += strspn(at, " ")) {
-        size_t length = strcspn(at, " ");
-
-        if (length == strlen(name) && strncasecmp(at, name, length) == 0)
-            return true;
-        at += length;
-    }
-    return false;
-}
-
-static size_t common_start(const char *a, const char *b)
-{
-    size_t length = 0;
-
-    while (a[length] && strncasecmp(a, b, length + 1) == 0)
-        length++;
-    return length;
-}
-
-/* As many as a message holds, and those that agree the furthest first. */
-static void name_similar(const struct fg_catalog *catalog, const char *name, struct fg_error *error)
-{
-    const struct fg_part *part;
-    int count = 0;
-
-    for (size_t length = sizeof(part->name); length >= LEAST_LIKENESS; length--)
-        for (size_t i = 0; count < MOST_SIMILAR && (part = fg_part_at(catalog, i)); i++)
-            if (common_start(part->name, name) == length)
-                fg_error_append(error, "%s %s", count++ ? "," : "; some like it are", part->name);
-}
-
-const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
-                                   struct fg_error *error)
-{
-    const struct fg_part *by_name = NULL;
-    const struct fg_part *by_alias = NULL;
-    const struct fg_part *part;
-
-    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
-        if (strcasecmp(part->name, name) == 0)
-            by_name = part;
-        if (has_alias(part, name))
-            by_alias = part;
-    }
-    if (by_name || by_alias)
-        return by_name ? by_name : by_alias;
-    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"", name);
-    name_similar(catalog, name, error);
     return NULL;
 }
 

@@ -171,9 +171,15 @@ struct fg_catalog {
 /* NULL past the last. */
 const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index);
 
-/* By its name or an alias, in any case, and the catalog's before a built-in one. Else NULL. */
+/* By name, alias or order code, in any case, and the catalog's before a built-in one. Else NULL. */
 const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
                                    struct fg_error *error);
+/* The order code of an alias counts as one. */
+bool fg_part_is_alias(const struct fg_catalog *catalog, const char *name);
+/* If `name`, which may be NULL, is an alias: adds that to the error, with the near names. */
+void fg_part_tell_alias(const struct fg_catalog *catalog, const char *name, struct fg_error *error);
+/* The same, but only for an error that may come of the choice of part. False. */
+bool fg_part_fail_as(const struct fg_catalog *catalog, const char *name, struct fg_error *error);
 
 /* Commands that nearly every SPI NOR part has, and times that are generous for all of them. */
 struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size);

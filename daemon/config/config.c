@@ -1,3 +1,4 @@
+#include "base/nearest.h"
 #include "base/text.h"
 #include "common/names.h"
 #include "config/boards.h"
@@ -262,11 +263,16 @@ void config_free(struct config *config)
 const struct socket_config *config_socket(const struct config *config, const char *name,
                                           struct fg_error *error)
 {
+    struct fg_nearest nearest;
+
     LIST_EACH(socket, &config->sockets)
         if (text_equal(socket->name, name))
             return socket;
-    fg_error_set(error, FG_NOT_FOUND, "there is no socket \"%.70s\"; the sockets are",
-                 text_or(name, ""));
+    nearest = (struct fg_nearest){text_or(name, "")};
+    LIST_EACH(socket, &config->sockets)
+        fg_nearest_offer(&nearest, socket->name, socket->name);
+    fg_error_set(error, FG_NOT_FOUND, "there is no socket \"%.70s\"%s; the sockets are",
+                 nearest.word, fg_nearest_text(&nearest).text);
     LIST_EACH(socket, &config->sockets)
         fg_error_append(error, " %s", socket->name);
     return NULL;

@@ -227,9 +227,13 @@ static bool accept_job(struct fleet *fleet, struct job *job, struct fg_error *er
         !check_pools(fleet->station, job, error))
         return false;
     if (!job->match->part)
-        job->match->part = xstrdup(job->part);
+        job->match->part = xstrdup(text_or(job->part_alias, job->part));
+    /* A station of an older release would leave an offer that has this field. */
+    text_replace(&job->part_alias, NULL);
+    FG_AUTO_FREE char *asked = xstrdup(job->match->part);
     return match_check(fleet->station->supplies.catalog, &job->match->part, error) &&
-           check_takers(fleet, job->match, error);
+           (check_takers(fleet, job->match, error) ||
+            match_fail_as(fleet->station->config, asked, error));
 }
 
 /* A request ID gives the same job's ID on every station. */

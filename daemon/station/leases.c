@@ -177,6 +177,7 @@ static bool await_socket(struct leases *leases, struct lease *lease, double wait
 static bool check_request(struct leases *leases, struct db *db, struct lease *lease,
                           struct fg_error *error)
 {
+    FG_AUTO_FREE char *asked = xstrdup(lease->part);
     bool has_match = false;
 
     if (!label_check(lease->holder, "holder", error) ||
@@ -198,7 +199,8 @@ static bool check_request(struct leases *leases, struct db *db, struct lease *le
     return fg_fail(error, FG_NOT_FOUND, "no socket matches%s",
                    lease->part ? ". A socket's part is known from its configuration, or once a "
                                  "job has found it"
-                               : "");
+                               : "") ||
+           match_fail_as(leases->sockets->config, asked, error);
 }
 
 static bool add(struct leases *leases, struct lease *lease, double wait_s, struct fg_error *error)

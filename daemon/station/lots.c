@@ -97,7 +97,8 @@ static bool check_recipe(const struct lots *lots, struct lot *lot, struct fg_err
     LIST_EACH(socket, &lot->sockets)
         if (!fg_part_check_supply(fg_part_find(&lots->config->catalog, job.part, error),
                                   config_socket(lots->config, *socket, error)->supply_mv, error))
-            return fg_fail_in(error, "socket %s", *socket);
+            return fg_fail_in(error, "socket %s", *socket) ||
+                   fg_part_fail_as(&lots->config->catalog, job.part_alias, error);
     lot->recipe_revision = job.recipe_revision;
     lot->part = FG_STEAL(job.part);
     return true;

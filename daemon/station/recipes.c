@@ -20,6 +20,7 @@
 static void swap_contents(struct recipe *recipe, struct job *job)
 {
     SWAP(recipe->part, job->part);
+    SWAP(recipe->part_alias, job->part_alias);
     SWAP(recipe->steps, job->steps);
     SWAP(recipe->summary, job->summary);
     SWAP(recipe->images, job->images);

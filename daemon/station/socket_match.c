@@ -1,5 +1,6 @@
 #include "station/socket_match.h"
 
+#include "base/nearest.h"
 #include "store/jobs.h"
 #include "store/leases.h"
 #include "store/lots.h"
@@ -11,6 +12,30 @@ bool match_check(const struct fg_catalog *catalog, char **part, struct fg_error 
     if (row)
         text_replace(part, xstrdup(row->name));
     return row || !*part;
+}
+
+bool match_fail_as(const struct config *config, const char *asked, struct fg_error *error)
+{
+    struct fg_error ignored;
+    const struct fg_part *part = asked ? fg_part_find(&config->catalog, asked, &ignored) : NULL;
+
+    if (!part)
+        return false;
+    fg_part_tell_alias(&config->catalog, asked, error);
+    LIST_EACH(socket, &config->sockets) {
+        struct fg_nearest nearest = {socket->part};
+
+        if (!socket->part || !fg_part_is_alias(&config->catalog, socket->part) ||
+            fg_part_find(&config->catalog, socket->part, &ignored) == part)
+            continue;
+        fg_nearest_offer(&nearest, part->name, part->name);
+        if (!nearest.count)
+            continue;
+        fg_error_append(error, ". Socket %s has part = %s", socket->name, socket->part);
+        fg_part_tell_alias(&config->catalog, socket->part, error);
+        break;
+    }
+    return false;
 }
 
 bool match_suits(struct live_socket *socket, struct db *db, const char *part,
@@ -62,6 +87,7 @@ bool match_choose(const struct sockets *sockets, struct store *store, struct job
                   struct fg_error *error)
 {
     const uint32_t wanted = FG_MAX(job->match->count, 1);
+    FG_AUTO_FREE char *asked = xstrdup(job->match->part);
     READING(db, store);
     const char *name;
 
@@ -76,5 +102,6 @@ bool match_choose(const struct sockets *sockets, struct store *store, struct job
             fg_fail(error, FG_IN_USE,
                     "the job wants %" PRIu32 " of the sockets, and only %zu match that are online, "
                     "and neither leased nor in a lot",
-                    wanted, job->sockets.count));
+                    wanted, job->sockets.count) ||
+            match_fail_as(sockets->config, asked, error));
 }

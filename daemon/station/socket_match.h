@@ -5,6 +5,8 @@
 
 /* Gives `*part`, which may be NULL, its table's spelling. */
 bool match_check(const struct fg_catalog *catalog, char **part, struct fg_error *error);
+/* When too few sockets hold the part `asked`: tells of an alias that may be the cause. False. */
+bool match_fail_as(const struct config *config, const char *asked, struct fg_error *error);
 bool match_suits(struct live_socket *socket, struct db *db, const char *part,
                  const struct texts *tags);
 /* Online, and neither leased nor in an open lot. */

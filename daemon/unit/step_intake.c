@@ -41,6 +41,8 @@ bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_er
         intake.part = fg_part_find(supplies->catalog, job->part, error);
         if (!intake.part)
             return false;
+        if (fg_part_is_alias(supplies->catalog, job->part))
+            text_replace(&job->part_alias, FG_STEAL(job->part));
         text_replace(&job->part, xstrdup(intake.part->name));
     }
     if (maps_layout_of_job(supplies->library, job, &layout, error) &&
@@ -49,6 +51,7 @@ bool steps_accept(const struct supplies *supplies, struct job *job, struct fg_er
         return true;
     }
     buffer_free(&intake.summary);
+    fg_part_fail_as(supplies->catalog, job->part_alias, error);
     return refuse_as_invalid(error);
 }
 
@@ -63,7 +66,8 @@ bool steps_check_fit(const struct supplies *supplies, const struct job *job, str
 
         if (kind->fits && !step_has_regions(step) &&
             !kind->fits(supplies->library, part, step, error))
-            return step_fail_in(job, step, error);
+            return step_fail_in(job, step, error) ||
+                   fg_part_fail_as(supplies->catalog, job->part_alias, error);
     }
     return true;
 }

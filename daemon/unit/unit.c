@@ -346,7 +346,8 @@ void unit_run(struct unit *unit, const struct job *job, struct live_socket *sock
 
     if (ok) {
         wiring_set_in_work(&socket->wiring, true);
-        ok = leave_chip(run, run_on_chip(run, &reporter, before, &error), &error);
+        ok = leave_chip(run, run_on_chip(run, &reporter, before, &error), &error) ||
+             fg_part_fail_as(supplies->catalog, job->part_alias, &error);
         wiring_set_in_work(&socket->wiring, false);
     }
     unit_end(unit, ok ? NULL : &error);

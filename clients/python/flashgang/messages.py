@@ -550,6 +550,7 @@ class Job(TypedDict, total=False):
     ifd: bool
     fmapFile: str
     leave: Literal["RUNNING", "IN_RESET", "OFF"]
+    partAlias: str
 
 
 class ListJobsResponse(TypedDict, total=False):
@@ -724,6 +725,7 @@ class Recipe(TypedDict, total=False):
     ifd: bool
     fmapFile: str
     leave: Literal["RUNNING", "IN_RESET", "OFF"]
+    partAlias: str
 
 
 class ListRecipesResponse(TypedDict, total=False):

@@ -1,0 +1,170 @@
+/* From what a user calls a part to its row: a name, an alias or an order code. */
+#include "base/nearest.h"
+#include "parts/order_codes.h"
+#include "parts/part.h"
+
+#include <strings.h>
+
+#define LEAST_LIKENESS 4
+#define MOST_SIMILAR 12
+
+struct name {
+    char text[sizeof(((struct fg_part *)NULL)->name)];
+};
+
+/* `*at` starts as a part's aliases. */
+static bool next_alias(const char **at, struct name *alias)
+{
+    const size_t length = *at ? strcspn(*at, " ") : 0;
+
+    if (!length)
+        return false;
+    snprintf(alias->text, sizeof(alias->text), "%.*s", (int)length, *at);
+    *at += length + strspn(*at + length, " ");
+    return true;
+}
+
+/* `alias` is left empty for a part's own name. */
+static const struct fg_part *find_exactly(const struct fg_catalog *catalog, const char *name,
+                                          struct name *alias)
+{
+    const struct fg_part *by_name = NULL;
+    const struct fg_part *by_alias = NULL;
+    const struct fg_part *part;
+    struct name each;
+
+    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
+        if (strcasecmp(part->name, name) == 0)
+            by_name = part;
+        for (const char *at = part->aliases; next_alias(&at, &each);) {
+            if (strcasecmp(each.text, name) == 0) {
+                by_alias = part;
+                *alias = each;
+            }
+        }
+    }
+    if (by_name || !by_alias)
+        *alias = (struct name){""};
+    return by_name ? by_name : by_alias;
+}
+
+static const struct fg_part *find(const struct fg_catalog *catalog, const char *name,
+                                  struct name *alias)
+{
+    const struct fg_part *part = find_exactly(catalog, name, alias);
+    struct fg_order_code code;
+
+    for (size_t cursor = 0; !part && fg_order_code_next(name, &cursor, &code);) {
+        part = find_exactly(catalog, code.name, alias);
+        if (part && (part->min_mv < code.least_mv || part->min_mv > code.most_mv))
+            part = NULL;
+    }
+    return part;
+}
+
+/* With its supply, since a near name is often a part for another one. */
+static void offer(struct fg_nearest *nearest, const char *name, const struct fg_part *part)
+{
+    char label[sizeof(nearest->labels[0])];
+
+    snprintf(label, sizeof(label), "the %g-%g V %s", part->min_mv / 1000.0, part->max_mv / 1000.0,
+             name);
+    fg_nearest_offer(nearest, name, label);
+}
+
+static struct fg_nearest nearest_parts(const struct fg_catalog *catalog, const char *name,
+                                       const struct fg_part *except)
+{
+    struct fg_nearest nearest = {name};
+    const struct fg_part *part;
+    struct name alias;
+
+    for (size_t i = 0; (part = fg_part_at(catalog, i)); i++) {
+        if (part == except)
+            continue;
+        offer(&nearest, part->name, part);
+        for (const char *at = part->aliases; next_alias(&at, &alias);)
+            offer(&nearest, alias.text, part);
+    }
+    return nearest;
+}
+
+static size_t common_start(const char *a, const char *b)
+{
+    size_t length = 0;
+
+    while (a[length] && strncasecmp(a, b, length + 1) == 0)
+        length++;
+    return length;
+}
+
+/* As many as a message holds, and those that agree the furthest first. */
+static void name_similar(const struct fg_catalog *catalog, const char *name, struct fg_error *error)
+{
+    const struct fg_part *part;
+    int count = 0;
+
+    for (size_t length = sizeof(part->name); length >= LEAST_LIKENESS; length--)
+        for (size_t i = 0; count < MOST_SIMILAR && (part = fg_part_at(catalog, i)); i++)
+            if (common_start(part->name, name) == length)
+                fg_error_append(error, "%s %s", count++ ? "," : "; some like it are", part->name);
+}
+
+static void refuse(const struct fg_catalog *catalog, const char *name, struct fg_error *error)
+{
+    struct fg_nearest nearest = nearest_parts(catalog, name, NULL);
+    struct fg_order_code code;
+
+    if (!nearest.count) {
+        if (!fg_order_code_next(name, &(size_t){0}, &code))
+            snprintf(code.name, sizeof(code.name), "%.*s", (int)strcspn(name, "-"), name);
+        nearest = nearest_parts(catalog, code.name, NULL);
+    }
+    fg_error_set(error, FG_INVALID_ARGUMENT, "unknown part \"%.40s\"%s", name,
+                 fg_nearest_text(&nearest).text);
+    if (!nearest.count)
+        name_similar(catalog, name, error);
+}
+
+const struct fg_part *fg_part_find(const struct fg_catalog *catalog, const char *name,
+                                   struct fg_error *error)
+{
+    struct name alias;
+    const struct fg_part *part = find(catalog, name, &alias);
+
+    if (!part)
+        refuse(catalog, name, error);
+    return part;
+}
+
+bool fg_part_is_alias(const struct fg_catalog *catalog, const char *name)
+{
+    struct name alias;
+
+    return find(catalog, name, &alias) && alias.text[0];
+}
+
+void fg_part_tell_alias(const struct fg_catalog *catalog, const char *name, struct fg_error *error)
+{
+    struct name alias;
+    const struct fg_part *part = name ? find(catalog, name, &alias) : NULL;
+    struct fg_nearest nearest;
+
+    if (!part || !alias.text[0])
+        return;
+    nearest = nearest_parts(catalog, alias.text, part);
+    fg_error_append(error, ". %s is an alias of the %g-%g V %s%s", alias.text,
+                    part->min_mv / 1000.0, part->max_mv / 1000.0, part->name,
+                    fg_nearest_text(&nearest).text);
+}
+
+bool fg_part_fail_as(const struct fg_catalog *catalog, const char *name, struct fg_error *error)
+{
+    struct name alias;
+    const struct fg_part *part = name ? find(catalog, name, &alias) : NULL;
+
+    if (part && (strstr(error->message, part->name) || error->reason == FG_DOES_NOT_FIT ||
+                 error->reason == FG_INEXACT_RANGE || error->reason == FG_UNSUPPORTED))
+        fg_part_tell_alias(catalog, name, error);
+    return false;
+}
