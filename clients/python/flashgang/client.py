@@ -19,6 +19,7 @@ PATIENCE_S = 30
 RETRY_S = 0.2
 WAIT_S = 1
 T = TypeVar("T")
+BitOrder = Literal["MSB_FIRST", "LSB_FIRST"]
 Source = Union[bytes, str, "os.PathLike[str]"]
 
 
@@ -90,14 +91,33 @@ class Client(Methods):
             raise JobFailed(result)
         return result
 
-    def write(self, source: Source, offset: int = 0, *,
-              bit_order: Literal["MSB_FIRST", "LSB_FIRST"] | None = None, **job: Any) -> m.Job:
-        """Uploads, writes and reads back."""
+    def _place(self, source: Source, offset: int, bit_order: BitOrder | None) -> m.ImageStep:
         image = self.upload(source)
         step: m.ImageStep = {"image": image["id"], "format": image["format"], "offset": offset}
         if bit_order:
             step["bitOrder"] = bit_order
-        return self.run([{"write": step}], **job)
+        return step
+
+    def write(self, source: Source, offset: int = 0, *, bit_order: BitOrder | None = None,
+              **job: Any) -> m.Job:
+        """Uploads, writes and reads back."""
+        return self.run([{"write": self._place(source, offset, bit_order)}], **job)
+
+    def verify(self, source: Source, offset: int = 0, *, bit_order: BitOrder | None = None,
+               **job: Any) -> m.Job:
+        """Uploads and compares. A chip that differs raises JobFailed, unless `check` is False."""
+        return self.run([{"verify": self._place(source, offset, bit_order)}], **job)
+
+    def read(self, start: int = 0, length: int | None = None, **job: Any) -> bytes:
+        """The bytes of one chip, by default up to its end. A read that fails raises JobFailed."""
+        if (len(job.get("sockets") or ()) > 1 or (job.get("match") or {}).get("count", 1) > 1
+                or job.get("dry_run")):
+            raise ValueError("read gives one chip's bytes: it takes one socket, and no dry_run")
+        step: m.ReadStep = {"start": start}
+        if length is not None:
+            step["length"] = length
+        unit, = self.run([{"read": step}], **{**job, "check": True})["units"]
+        return patiently(lambda: self.download_image(unit["steps"][0]["read"]["image"]))
 
     @contextlib.contextmanager
     def lease(self, *, timeout: float | None = None, **wanted: Any) -> Iterator[LeasedSocket]:
@@ -143,6 +163,9 @@ class LeasedSocket:
     def write(self, source: Source, offset: int = 0, **job: Any) -> m.Unit:
         return self.client.write(source, offset, lease=self.lease_id, **job)["units"][0]
 
+    def verify(self, source: Source, offset: int = 0, **job: Any) -> m.Unit:
+        return self.client.verify(source, offset, lease=self.lease_id, **job)["units"][0]
+
     def boot(self, expect: str | None = None, *, reject: str | None = None,
              timeout_seconds: int = 30, **job: Any) -> m.Unit:
         """Starts the board anew. The unit's "console" has what it printed."""
@@ -162,8 +185,5 @@ class LeasedSocket:
         first = next(pieces)
         return (piece.get("text", "") for piece in itertools.chain([first], pieces))
 
-    def read(self, start: int = 0, length: int | None = None) -> bytes:
-        step: m.ReadStep = {"start": start}
-        if length is not None:
-            step["length"] = length
-        return self.client.download_image(self.run([{"read": step}])["steps"][0]["read"]["image"])
+    def read(self, start: int = 0, length: int | None = None, **job: Any) -> bytes:
+        return self.client.read(start, length, lease=self.lease_id, **job)

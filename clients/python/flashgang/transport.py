@@ -25,6 +25,10 @@ class Unreachable(FlashgangError):
         self.was_sent = was_sent
 
 
+class UntrustedCertificate(Unreachable):
+    """A station answered, but its certificate did not pass, so nothing was sent."""
+
+
 class Refused(FlashgangError):
     """The station refused. `code` is one of Connect's, and `reason` is a finer stable word."""
 
@@ -67,8 +71,13 @@ class Transport:
         self._parts = urllib.parse.urlsplit(self.url)
         if self._parts.scheme not in ("http", "https"):
             raise ValueError(f"a station's URL starts with http:// or https://: {url}")
-        self._tls = None if self._parts.scheme == "http" else ssl.create_default_context(
-            cafile=ca_file or os.environ.get("FLASHGANG_CA_FILE") or None)
+        ca_file = ca_file or os.environ.get("FLASHGANG_CA_FILE") or None
+        try:
+            self._tls = None if self._parts.scheme == "http" else ssl.create_default_context(
+                cafile=ca_file)
+        except OSError as error:
+            error.strerror = f"cannot read certificates from {ca_file}: {error.strerror}"
+            raise
 
     def _connect(self, timeout_s: float) -> http.client.HTTPConnection:
         if self._tls:
@@ -103,6 +112,11 @@ class Transport:
             if answer.status != 200:
                 raise Refused(json.load(answer))
             yield answer
+        except ssl.SSLCertVerificationError as error:
+            raise UntrustedCertificate(
+                f"the certificate of {self.url} is not trusted ({error.verify_message}): give the "
+                "station's certificate, or its issuer's, as ca_file or FLASHGANG_CA_FILE, and use "
+                "a host name that it lists", was_sent=False) from error
         except (OSError, http.client.HTTPException, json.JSONDecodeError, KeyError) as error:
             raise Unreachable(f"no station answers at {self.url}: {error}", was_sent) from error
         finally:
