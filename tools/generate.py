@@ -1,6 +1,8 @@
-"""Writes the files that follow from the daemon's schema. With --check, compares them instead."""
+"""Writes what follows from the daemon's schema and the client's tables. --check only compares."""
+import itertools
 import json
 import keyword
+import operator
 import pathlib
 import re
 import subprocess
@@ -113,20 +115,60 @@ def script_types(document: Json) -> str:
     return text + "  }\n}\n"
 
 
+def roff(text: str) -> str:
+    """A line that is text, whatever it starts with."""
+    guard = "\\&" if text.startswith((".", "'")) else ""
+    return guard + text.replace("\\", "\\e").replace("-", "\\-") + "\n"
+
+
+def manual_options(options: list[Json]) -> str:
+    return "".join(".TP\n\\fB" + roff("--" + option["name"]).strip() + "\\fR"
+                   + f" \\fI{option['value']}\\fR" * bool(option["value"]) + "\n"
+                   + roff(option["help"]) for option in options)
+
+
+def manual_page(tables: Json) -> str:
+    """A table that more than two commands take stands once, after them all."""
+    takers: dict[str, list[str]] = {}
+    for command in tables["commands"]:
+        for table in command["options"]:
+            takers.setdefault(manual_options(table), []).append(command["name"])
+    shared = {table: names for table, names in takers.items() if len(names) > 2}
+    text = ".SH OPTIONS OF EVERY COMMAND\n" + manual_options(tables["options"])
+    for group, commands in itertools.groupby(tables["commands"], operator.itemgetter("group")):
+        text += f".SH COMMANDS {group.upper()}\n"
+        for command in commands:
+            text += ".SS " + roff(f"{command['name']} {command['arguments']}".strip())
+            text += "".join(map(roff, [command["summary"] + ".", *command["details"].splitlines()]))
+            own = [manual_options(table) for table in command["options"]]
+            sets = [str(number) for number, table in enumerate(shared, 1) if table in own]
+            if sets:
+                text += f"Its sets of shared options: {', '.join(sets)}.\n"
+            text += "".join(table for table in own if table not in shared)
+    text += ".SH SHARED OPTIONS\n"
+    for number, (table, names) in enumerate(shared.items(), 1):
+        text += f".SS Set {number}\n" + roff(f"For {', '.join(names)}.") + table
+    template = (ROOT / "packaging/flashgang.1.in").read_text()
+    return f'.\\" {NOTICE}\n' + template.replace("@TABLES@\n", text)
+
+
 def main(daemon: pathlib.Path, only_checks: bool) -> int:
     def schema(kind: str) -> str:
         return subprocess.check_output([daemon, "--print-schema", kind], text=True)
 
     document = json.loads(schema("openapi"))
+    client = daemon.with_name("flashgang")
+    tables = json.loads(subprocess.check_output([client, "--print-commands"]))
     (daemon.parents[1] / "api.d.ts").write_text(script_types(document))
     files = {"proto/flashgang/v1/programmer.proto": schema("proto"),
              "clients/python/flashgang/messages.py": python_messages(document),
-             "clients/python/flashgang/methods.py": python_methods(document)}
+             "clients/python/flashgang/methods.py": python_methods(document),
+             "packaging/flashgang.1": manual_page(tables)}
     stale = [name for name, text in files.items()
              if not (ROOT / name).exists() or (ROOT / name).read_text() != text]
     for name in stale:
         if only_checks:
-            print(f"{name} differs from the daemon's schema: run ./run generate", file=sys.stderr)
+            print(f"{name} is out of date: run ./run generate", file=sys.stderr)
         else:
             (ROOT / name).write_text(files[name])
     return int(only_checks and bool(stale))

@@ -1,7 +1,8 @@
 /* The commands that make a job. */
+#include "diff.h"
 #include "files.h"
 #include "job.h"
-#include "output.h"
+#include "read.h"
 #include "steps.h"
 
 static enum exit_status run_steps(struct cli *cli, json_t *steps)
@@ -31,58 +32,6 @@ static enum exit_status run_images(struct cli *cli)
         status = steps_of_files(cli, cli->command->subject, 0, &steps);
     json_object_set(job, "steps", steps);
     return status ? status : job_run_and_report(cli, job);
-}
-
-/* With several sockets, dump.bin becomes dump-a1.bin and dump-a2.bin. */
-static enum exit_status save_read(struct cli *cli, const json_t *unit, const char *format,
-                                  bool is_one_of_many)
-{
-    const char *given = cli->arguments.items[0];
-    const json_t *read = json_object_get(json_array_get(json_object_get(unit, "steps"), 0), "read");
-    const char *dot = strrchr(strrchr(given, '/') ? strrchr(given, '/') : given, '.');
-    FG_AUTO_FREE char *path = is_one_of_many
-                                  ? xprintf("%.*s-%s%s", dot ? (int)(dot - given) : INT16_MAX,
-                                            given, text_at(unit, "socket"), text_or(dot, ""))
-                                  : xstrdup(given);
-    /* The station may know the same bytes as a file of another format. */
-    json_auto_t *query = json_pack("{ss}", "from", "BIN");
-
-    if (!read)
-        return EXIT_PASSED;
-    if (strchr(text_at(unit, "socket"), '/'))
-        return cli_fail(EXIT_REFUSED, "the station names a socket with a slash");
-    if (cli_flag(cli, "bit-order"))
-        json_object_set_new(query, "bitOrder", json_of_text(cli_value(cli, "bit-order")));
-    if (cli_flag(cli, "bit-order") || strcmp(format, "BIN") != 0) {
-        json_object_set_new(query, "format", json_of_text(format));
-        json_object_set_new(query, "offset", json_sprintf("%.0f", number_at(read, "start")));
-    }
-    return download_file(cli, "/v1/images/%s/content", text_at(read, "image"), query, path);
-}
-
-static enum exit_status run_read(struct cli *cli)
-{
-    json_auto_t *job =
-        json_pack("{s[{so}]}", "steps", "read", cli_fields(cli, cli->command->options[0]));
-    json_auto_t *result = NULL;
-    bool is_to_stdout = strcmp(cli->arguments.items[0], "-") == 0;
-    const char *format = format_of_output(cli, cli->arguments.items[0]);
-    enum exit_status status = format ? job_choose_sockets(cli, job) : EXIT_REFUSED;
-    bool is_many = json_array_size(json_object_get(job, "sockets")) > 1 ||
-                   (cli_flag(cli, "any") && strcmp(cli_value(cli, "any"), "1") != 0);
-
-    if (!status && (cli_flag(cli, "no-wait") || (is_to_stdout && is_many)))
-        return cli_fail(EXIT_REFUSED, "a read cannot take --no-wait, nor send several chips to -");
-    if (status || (status = job_run(cli, job, &result)))
-        return status;
-    JSON_EACH(unit, json_object_get(result, "units")) {
-        enum exit_status saved = save_read(cli, unit.value, format, is_many);
-
-        status = FG_MAX(status, saved);
-    }
-    if (is_to_stdout)
-        dup2(STDERR_FILENO, STDOUT_FILENO);
-    return job_report(cli, result) && !status ? EXIT_UNIT_FAILED : status;
 }
 
 /* "a1=4711-08" for each socket. The text after the first = stays as it was typed. */
@@ -157,7 +106,7 @@ static const struct option_spec tune_options[] = {
 };
 
 static const struct option_spec range_options[] = {
-    {"range", "RANGE", "START+LENGTH (0+64K), or START-END (0x0-0xFFFF)", .may_repeat = true},
+    {"range", "RANGE", RANGE_HELP, .may_repeat = true},
     {"region", "NAME", "a region of the layout", .may_repeat = true},
     {"offset", "ADDRESS", "the start of one more range"},
     {"length", "BYTES", "its length; by default up to the end of the chip"},
@@ -166,15 +115,6 @@ static const struct option_spec range_options[] = {
 
 static const struct option_spec erase_options[] = {
     {"force-erase", NULL, FORCE_ERASE_HELP, "forceErase"},
-    {NULL},
-};
-
-static const struct option_spec read_options[] = {
-    {"offset", "ADDRESS", "the first address", "start"},
-    {"length", "BYTES", "by default up to the end of the chip", "length"},
-    {"region", "NAME", "a region of the layout", "region"},
-    {"format", "FORMAT", "BIN, HEX or SREC; by default as the name of FILE says"},
-    {"bit-order", "ORDER", BIT_ORDER_HELP},
     {NULL},
 };
 
@@ -250,8 +190,12 @@ const struct command chip_commands[] = {
      {image_options, write_options, job_options, confirm_options}, FILES_HELP, "write"},
     {"verify", "FILE...", "Compare chips with files", run_images,
      {image_options, job_options}, FILES_HELP, "verify"},
+    {"diff", "FILE...", "Show where and how chips differ from files", run_diff,
+     {diff_options, image_options, look_options},
+     FILES_HELP "It only reads. The exit status is 0 only if every chip is the same.\n"},
     {"read", "FILE", "Save what chips hold", run_read, {read_options, job_options},
-     "With several sockets, each file gets its socket's name. - is standard output.\n"},
+     "With several sockets, each file gets its socket's name. - is standard output.\n"
+     "Several ranges need a HEX or SREC file.\n"},
     {"identify", "", "Show each chip's part, status, protection and OTP", run_step,
      {NULL, job_options}, NULL, "identify"},
     {"erase", "", "Blank chips, or ranges of them", run_step,

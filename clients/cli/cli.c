@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "output.h"
+#include "refusal.h"
 
 #include <stdarg.h>
 
@@ -68,6 +69,10 @@ enum exit_status cli_fail(enum exit_status status, const char *format, ...)
     vsnprintf(message, sizeof(message), format, arguments);
     va_end(arguments);
     say(stderr, "flashgang: %s", message);
+    if (status == EXIT_NO_DAEMON)
+        refusal_note("unavailable", "NO_DAEMON", message);
+    else if (status)
+        refusal_note("invalid_argument", "INVALID_ARGUMENT", message);
     return status;
 }
 
@@ -81,9 +86,15 @@ enum exit_status cli_ask_to_go_on(void)
     char answer[16] = "";
 
     fprintf(stderr, "\nThis cannot be undone. Type yes to go on: ");
-    if (!fgets(answer, sizeof(answer), stdin) || strcmp(answer, "yes\n") != 0)
-        return cli_fail(EXIT_REFUSED, "not confirmed, so nothing was changed");
-    return EXIT_PASSED;
+    if (fgets(answer, sizeof(answer), stdin) && strcmp(answer, "yes\n") == 0)
+        return EXIT_PASSED;
+    return cli_fail_unconfirmed("not confirmed, so nothing was changed");
+}
+
+enum exit_status cli_fail_unconfirmed(const char *message)
+{
+    refusal_name("invalid_argument", "CONFIRMATION_REQUIRED");
+    return cli_fail(EXIT_REFUSED, "%s", message);
 }
 
 const char *text_at(const json_t *object, const char *key)

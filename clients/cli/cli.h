@@ -62,13 +62,14 @@ json_t *cli_list(const struct cli *cli, const char *name);
 /* A new object of the options that have a `field`. The station reads numbers from strings. */
 json_t *cli_fields(const struct cli *cli, const struct option_spec *options);
 
-/* Prints the message, and gives the status back. */
+/* Prints the message, keeps it for --json unless the status is 0, and gives the status back. */
 enum exit_status cli_fail(enum exit_status status, const char *format, ...) FG_PRINTF(2);
 
 /* Is there a terminal to put a question on? */
 bool cli_can_ask(void);
 /* The question before what cannot be undone. */
 enum exit_status cli_ask_to_go_on(void);
+enum exit_status cli_fail_unconfirmed(const char *message);
 
 /* Members of a JSON object, or "" and 0 where it has none. */
 const char *text_at(const json_t *object, const char *key);

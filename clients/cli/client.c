@@ -1,5 +1,7 @@
 #include "client.h"
 
+#include "refusal.h"
+
 #include <curl/curl.h>
 
 #define CONNECT_TIMEOUT_S 10L
@@ -14,7 +16,11 @@ struct client {
     const char *socket_path; /* of a private daemon, or NULL */
     bool is_orphaned;
     struct login login;
+    /* Of the latest request that failed. */
     char problem[1000];
+    char code[32];
+    char reason[40];
+    char detail[CURL_ERROR_SIZE];
 };
 
 struct transfer {
@@ -133,6 +139,7 @@ static CURLcode perform(struct client *client, struct transfer *transfer, const 
 
     curl_easy_reset(curl);
     curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, client->detail);
     curl_easy_setopt(curl, CURLOPT_UNIX_SOCKET_PATH, client->socket_path);
     curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, request->verb);
@@ -167,6 +174,52 @@ static CURLcode perform(struct client *client, struct transfer *transfer, const 
     return result;
 }
 
+static void name_problem(struct client *client, const char *code, const char *reason)
+{
+    snprintf(client->code, sizeof(client->code), "%s", code);
+    snprintf(client->reason, sizeof(client->reason), "%s", reason);
+}
+
+/* A station that speaks TLS drops a plain request, and one that does not fails the handshake. */
+static const char *scheme_advice(const struct client *client, CURLcode result)
+{
+    if (result == CURLE_SSL_CONNECT_ERROR)
+        return ". If the station has no certificate, its URL starts with http://";
+    if (!client->socket_path && strncmp(client->url, "http:", 5) == 0 &&
+        (result == CURLE_GOT_NOTHING || result == CURLE_RECV_ERROR ||
+         result == CURLE_UNSUPPORTED_PROTOCOL))
+        return ". If the station has a certificate, its URL starts with https://";
+    return "";
+}
+
+static void describe_silence(struct client *client, CURLcode result)
+{
+    const bool is_distrust =
+        result == CURLE_PEER_FAILED_VERIFICATION || result == CURLE_SSL_CACERT_BADFILE;
+    const size_t room = sizeof(client->problem);
+
+    name_problem(client, "unavailable", is_distrust ? "UNTRUSTED_CERTIFICATE" : "NO_DAEMON");
+    if (result == CURLE_OK)
+        snprintf(client->problem, room,
+                 "%s answers with HTTP status %ld, but not as a Flashgang station does",
+                 client->url, status_of(client->curl));
+    else if (result == CURLE_SSL_CACERT_BADFILE)
+        snprintf(client->problem, room,
+                 "cannot read certificates from %s: --ca-file or FLASHGANG_CA_FILE must name a PEM "
+                 "file",
+                 text_or(client->login.ca_file, "the system's list"));
+    else if (is_distrust)
+        snprintf(
+            client->problem, room,
+            "the certificate of %s is not trusted (%s): give the station's certificate, or its "
+            "issuer's, with --ca-file or FLASHGANG_CA_FILE, and use a host name that it lists",
+            client->url, client->detail);
+    else
+        snprintf(client->problem, room, "no daemon answers at %s: %s%s",
+                 text_or(client->socket_path, client->url), curl_easy_strerror(result),
+                 scheme_advice(client, result));
+}
+
 static enum exit_status exchange(struct client *client, struct request *request)
 {
     struct transfer transfer = {client->curl, request};
@@ -176,6 +229,7 @@ static enum exit_status exchange(struct client *client, struct request *request)
     long sent = 0;
 
     if (request->body && !json) {
+        name_problem(client, "invalid_argument", "INVALID_ARGUMENT");
         snprintf(problem, sizeof(client->problem), "an argument is not UTF-8 text");
         return EXIT_REFUSED;
     }
@@ -187,6 +241,7 @@ static enum exit_status exchange(struct client *client, struct request *request)
     buffer_free(&transfer.body);
 
     if (status_of(client->curl) >= 400 && *text_at(request->answer, "code")) {
+        name_problem(client, text_at(request->answer, "code"), text_at(request->answer, "reason"));
         snprintf(problem, sizeof(client->problem), "%s", text_at(request->answer, "message"));
         return EXIT_REFUSED;
     }
@@ -194,13 +249,7 @@ static enum exit_status exchange(struct client *client, struct request *request)
         (request->answer || request->receive))
         return EXIT_PASSED;
     client->is_orphaned = client->socket_path && result == CURLE_COULDNT_CONNECT;
-    if (result == CURLE_OK)
-        snprintf(problem, sizeof(client->problem),
-                 "%s answers with HTTP status %ld, but not as a Flashgang station does",
-                 client->url, status_of(client->curl));
-    else
-        snprintf(problem, sizeof(client->problem), "no daemon answers at %s: %s",
-                 text_or(client->socket_path, client->url), curl_easy_strerror(result));
+    describe_silence(client, result);
     return EXIT_NO_DAEMON;
 }
 
@@ -213,5 +262,6 @@ enum exit_status client_send(struct client *client, struct request *request)
 
 enum exit_status client_explain(const struct client *client, enum exit_status status)
 {
+    refusal_name(client->code, client->reason);
     return cli_fail(status, "%s", client->problem);
 }

@@ -116,8 +116,12 @@ static bool to_file(void *file, const char *bytes, size_t length)
     return fwrite(bytes, 1, length, file) == length;
 }
 
-enum exit_status download_file(struct cli *cli, const char *route, const char *name, json_t *query,
-                               const char *path)
+static enum exit_status fail_to_write(const char *path)
+{
+    return cli_fail(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
+}
+
+enum exit_status output_file_open(struct output_file *output, const char *path)
 {
     struct stat info;
     bool is_stdout = strcmp(path, "-") == 0;
@@ -125,22 +129,43 @@ enum exit_status download_file(struct cli *cli, const char *route, const char *n
     FG_AUTO_FREE char *partial = is_direct ? NULL : xprintf("%s.part%d", path, getpid());
     FILE *file =
         is_stdout ? fdopen(dup(STDOUT_FILENO), "wb") : fopen(text_or(partial, path), "wbe");
-    REQUEST(request, "GET", route, name, query, .receive = to_file, .context = file,
-            .is_quiet = true);
-    enum exit_status status;
-    bool is_written;
 
-    if (!file)
-        return cli_fail(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
-    status = client_send(cli->client, &request);
-    is_written = !ferror(file);
-    if (fclose(file) != 0 || !is_written || (!status && partial && rename(partial, path) < 0))
-        status = cli_fail(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
-    else if (status)
-        client_explain(cli->client, status);
+    *output = (struct output_file){file, path, file ? FG_STEAL(partial) : NULL};
+    return file ? EXIT_PASSED : fail_to_write(path);
+}
+
+enum exit_status output_file_close(struct output_file *output, enum exit_status status)
+{
+    FG_AUTO_FREE char *partial = output->partial;
+    const bool is_closed = fclose(output->file) == 0;
+
+    if (!status && (!is_closed || (partial && rename(partial, output->path) < 0)))
+        status = fail_to_write(output->path);
     if (status && partial)
         unlink(partial);
     return status;
+}
+
+enum exit_status download_into(struct cli *cli, const char *route, const char *name, json_t *query,
+                               FILE *file, const char *path)
+{
+    REQUEST(request, "GET", route, name, query, .receive = to_file, .context = file,
+            .is_quiet = true);
+    const enum exit_status status = client_send(cli->client, &request);
+
+    if (fflush(file) != 0 || ferror(file))
+        return fail_to_write(path);
+    return status ? client_explain(cli->client, status) : status;
+}
+
+enum exit_status download_file(struct cli *cli, const char *route, const char *name, json_t *query,
+                               const char *path)
+{
+    struct output_file output;
+
+    if (output_file_open(&output, path))
+        return EXIT_REFUSED;
+    return output_file_close(&output, download_into(cli, route, name, query, output.file, path));
 }
 
 const char *format_of_output(const struct cli *cli, const char *path)

@@ -14,7 +14,21 @@ enum exit_status upload_image(struct cli *cli, const char *path, const char *for
 enum exit_status upload_file(struct cli *cli, const char *route, const char *name, json_t *query,
                              const char *path, json_t **answer);
 
-/* Replaces `path` only once the whole file has come. "-" is standard output. */
+/* A file that replaces `path` only once it is whole. "-" is standard output. */
+struct output_file {
+    FILE *file;
+    const char *path;
+    char *partial;
+};
+
+enum exit_status output_file_open(struct output_file *output, const char *path);
+/* Keeps the file only if `status`, which it gives back, is good. */
+enum exit_status output_file_close(struct output_file *output, enum exit_status status);
+
+/* `path` names the open file in an error. */
+enum exit_status download_into(struct cli *cli, const char *route, const char *name, json_t *query,
+                               FILE *file, const char *path);
+/* Into an output file. */
 enum exit_status download_file(struct cli *cli, const char *route, const char *name, json_t *query,
                                const char *path);
 

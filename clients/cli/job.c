@@ -6,25 +6,33 @@
 #include "job_follow.h"
 #include "job_report.h"
 #include "output.h"
+#include "refusal.h"
 
 #define REQUEST_ID_BYTES 16
 
+/* clang-format off */
+#define LOOK_OPTIONS \
+    {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true}, \
+    {"all", NULL, "every socket of the station"}, \
+    {"any", "COUNT", "any so many sockets that are free to take it"}, \
+    {"tags", "WORDS", "with --any or --fleet: only sockets that have these tags", \
+     .may_repeat = true}, \
+    {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"}, \
+    {"part", "NAME", "fail any chip that is not this part, by name or order code", "part"}, \
+    LAYOUT_OPTIONS, \
+    {"leave", "STATE", LEAVE_HELP, "leave"}, \
+    {"operator", "NAME", "who runs it, for the record", "operator"}, \
+    {"timeout", "SECONDS", "cancel the job after so long"}, \
+    {"junit", "FILE", "write the result as JUnit XML too"}
+/* clang-format on */
+
+const struct option_spec look_options[] = {LOOK_OPTIONS, {NULL}};
+
 const struct option_spec job_options[] = {
-    {"socket", "NAMES", "the sockets, separated by commas", .may_repeat = true},
-    {"all", NULL, "every socket of the station"},
-    {"any", "COUNT", "any so many sockets that are free to take it"},
+    LOOK_OPTIONS,
     {"fleet", NULL, "let any station of the fleet take it, with --any sockets or one", "fleet"},
-    {"tags", "WORDS", "with --any or --fleet: only sockets that have these tags",
-     .may_repeat = true},
-    {"lease", "ID", "run under this lease, on its socket; else FLASHGANG_LEASE"},
-    {"part", "NAME", "fail any chip that is not this part", "part"},
-    LAYOUT_OPTIONS,
-    {"leave", "STATE", LEAVE_HELP, "leave"},
     {"dry-run", NULL, "show the plan and its time, and change nothing", "dryRun"},
     {"request-id", "TEXT", "the same ID and job again give the first result", "requestId"},
-    {"operator", "NAME", "who runs it, for the record", "operator"},
-    {"timeout", "SECONDS", "cancel the job after so long"},
-    {"junit", "FILE", "write the result as JUnit XML too"},
     {"no-wait", NULL, "print the job's ID, and leave it running"},
     {NULL},
 };
@@ -89,7 +97,7 @@ enum exit_status job_deadline(const struct cli *cli, int64_t *deadline_ms)
 }
 
 /* Its request ID makes it safe to send the job again when an answer is lost. */
-static enum exit_status submit(struct cli *cli, json_t *job, bool waits, json_t **result)
+enum exit_status job_submit(struct cli *cli, json_t *job, bool waits, json_t **result)
 {
     json_auto_t *body = json_copy(job);
     FG_AUTO_FREE char *request_id = random_hex(REQUEST_ID_BYTES);
@@ -124,12 +132,14 @@ static enum exit_status preview_and_ask(struct cli *cli, json_t *job, json_t **r
     json_object_del(plan, "requestId");
     json_object_del(plan, "request_id");
     json_object_set_new(plan, "dryRun", json_true());
-    status = submit(cli, plan, true, result);
+    status = job_submit(cli, plan, true, result);
     if (status)
         return status;
     print_job(*result, stderr);
-    if (!text_equal(text_at(*result, "state"), "PASSED"))
+    if (!text_equal(text_at(*result, "state"), "PASSED")) {
+        refusal_name("failed_precondition", "DRY_RUN_FAILED");
         return cli_fail(EXIT_UNIT_FAILED, "the dry run failed, so nothing was changed");
+    }
     /* What is confirmed is the revision and the sockets that were shown. */
     json_object_del(job, "match");
     json_object_set(job, "sockets", json_object_get(*result, "sockets"));
@@ -173,34 +183,36 @@ enum exit_status job_run(struct cli *cli, json_t *job, json_t **result)
     enum exit_status status = complete(cli, job);
 
     if (!status)
-        status = submit(cli, job, waits, result);
+        status = job_submit(cli, job, waits, result);
     if (status != EXIT_REFUSED || !text_equal(text_at(*result, "reason"), "CONFIRMATION_REQUIRED"))
         return status;
     if (strstr(text_at(*result, "message"), "name its part"))
-        return cli_fail(status, "this cannot be undone, so it needs --part NAME%s",
-                        flag_at(job, "confirmIrreversible") || isatty(STDIN_FILENO)
-                            ? ""
-                            : " and --confirm-irreversible");
+        return cli_fail_unconfirmed(
+            flag_at(job, "confirmIrreversible") || isatty(STDIN_FILENO)
+                ? "this cannot be undone, so it needs --part NAME"
+                : "this cannot be undone, so it needs --part NAME and --confirm-irreversible");
     /* Another station could take the job than the one that had the dry run. */
     if (!cli_can_ask() || flag_at(job, "fleet"))
-        return cli_fail(status, "this cannot be undone: see what it would do with --dry-run, and "
-                                "then give --confirm-irreversible");
+        return cli_fail_unconfirmed(
+            "this cannot be undone: see what it would do with --dry-run, and "
+            "then give --confirm-irreversible");
     status = preview_and_ask(cli, job, result);
     json_object_set_new(job, "confirmIrreversible", json_true());
-    return status ? status : submit(cli, job, waits, result);
+    return status ? status : job_submit(cli, job, waits, result);
 }
 
 enum exit_status job_report(struct cli *cli, const json_t *job)
 {
     bool is_left_running = cli_flag(cli, "no-wait") && !job_has_ended(job);
+    const bool lacks_junit = cli_flag(cli, "junit") && write_junit(job, cli_value(cli, "junit"));
 
     if (cli_flag(cli, "json"))
-        print_json(job);
+        print_result_json(job);
     else if (cli_flag(cli, "no-wait"))
         say(stdout, "%s", text_at(job, "id"));
     else
         print_job(job, stdout);
-    if (cli_flag(cli, "junit") && write_junit(job, cli_value(cli, "junit")))
+    if (lacks_junit)
         return EXIT_REFUSED;
     return is_left_running || text_equal(text_at(job, "state"), "PASSED") ? EXIT_PASSED
                                                                           : EXIT_UNIT_FAILED;

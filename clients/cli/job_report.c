@@ -131,6 +131,18 @@ static void print_console(const json_t *unit, FILE *file)
         say(file, "  %s", lines.items[i]);
 }
 
+void print_warnings(const json_t *units, FILE *file)
+{
+    JSON_EACH(unit, units)
+        if (flag_at(unit.value, "mapFromImage"))
+            say(file, "The chip in %s had no map, so the regions are the image's.",
+                text_at(unit.value, "socket"));
+    JSON_EACH(unit, units)
+        JSON_EACH(warning, json_object_get(unit.value, "warnings"))
+            say(file, "Warning on %s: %s.", text_at(unit.value, "socket"),
+                text_or(json_string_value(warning.value), ""));
+}
+
 void print_job(const json_t *job, FILE *file)
 {
     const json_t *units = json_object_get(job, "units");
@@ -155,14 +167,7 @@ void print_job(const json_t *job, FILE *file)
     print_units(units, file);
     JSON_EACH(unit, units)
         print_console(unit.value, file);
-    JSON_EACH(unit, units)
-        if (flag_at(unit.value, "mapFromImage"))
-            say(file, "The chip in %s had no map, so the regions are the image's.",
-                text_at(unit.value, "socket"));
-    JSON_EACH(unit, units)
-        JSON_EACH(warning, json_object_get(unit.value, "warnings"))
-            say(file, "Warning on %s: %s.", text_at(unit.value, "socket"),
-                text_or(json_string_value(warning.value), ""));
+    print_warnings(units, file);
     say(file, "%.0f of %zu %s%s. Job %s%s%s%s.", number_at(job, "passed"), json_array_size(units),
         is_dry_run ? "would run" : "passed",
         !simulated                            ? ""

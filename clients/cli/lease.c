@@ -5,6 +5,7 @@
 #include "job.h"
 #include "job_follow.h"
 #include "output.h"
+#include "refusal.h"
 #include "single_request.h"
 
 #include <errno.h>
@@ -69,6 +70,7 @@ static enum exit_status take(struct cli *cli, json_t **lease)
     while (!status && !text_equal(text_at(*lease, "state"), "HELD")) {
         if (signals_caught() || (deadline_ms && monotonic_ms() >= deadline_ms)) {
             release(cli, *lease);
+            refusal_name("failed_precondition", "IN_USE");
             return cli_fail(EXIT_REFUSED, "gave up waiting for a socket");
         }
         status = renew(cli, lease, WAIT_S);

@@ -73,9 +73,9 @@ static enum exit_status confirm_lot(struct cli *cli, json_t *lot)
     if (status || !flag_at(request.answer, "irreversible"))
         return status;
     if (!cli_can_ask())
-        return cli_fail(EXIT_REFUSED, "the recipe cannot be undone: see what it would do with "
-                                      "`flashgang run --dry-run`, and then give "
-                                      "--confirm-irreversible");
+        return cli_fail_unconfirmed("the recipe cannot be undone: see what it would do with "
+                                    "`flashgang run --dry-run`, and then give "
+                                    "--confirm-irreversible");
     say(stderr, "Every %s that goes into these sockets gets: %s", text_at(request.answer, "part"),
         text_at(request.answer, "summary"));
     json_object_set(lot, "recipeRevision", json_object_get(request.answer, "revision"));

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "common/times.h"
+#include "refusal.h"
 
 #include <stdarg.h>
 #include <time.h>
@@ -39,6 +40,15 @@ void print_json(const json_t *json)
 {
     json_dumpf(json, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(12));
     putchar('\n');
+}
+
+void print_result_json(const json_t *result)
+{
+    json_auto_t *whole = json_copy((json_t *)result);
+    json_auto_t *refusal = refusal_take();
+
+    json_object_update(whole, refusal);
+    print_json(whole);
 }
 
 struct grid grid_start(const char *headings)

@@ -6,6 +6,9 @@
 /* One line, with control characters replaced. */
 void say(FILE *file, const char *format, ...) FG_PRINTF(2);
 void print_json(const json_t *json);
+/* With the fields of a refusal, if something has failed beside it, so that one object is printed.
+ */
+void print_result_json(const json_t *result);
 
 /* Rows of cells, printed with the columns lined up. */
 struct grid {

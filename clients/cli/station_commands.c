@@ -3,6 +3,7 @@
 #include "job.h"
 #include "job_follow.h"
 #include "job_report.h"
+#include "moments.h"
 #include "single_request.h"
 #include "station_tables.h"
 
@@ -22,6 +23,20 @@ static enum exit_status run_job(struct cli *cli)
         return status;
     status = job_report(cli, request.answer);
     return is_cancel ? EXIT_PASSED : status;
+}
+
+static enum exit_status run_units(struct cli *cli)
+{
+    json_auto_t *query = cli_fields(cli, cli->command->options[0]);
+
+    if (cli->arguments.count && cli_flag(cli, "search"))
+        return cli_fail(EXIT_REFUSED, "give the text once, with or without --search");
+    if (cli->arguments.count)
+        json_object_set_new(query, "search", json_of_text(cli->arguments.items[0]));
+    texts_free(&cli->arguments);
+    if (add_moment(cli, "since", false, query) || add_moment(cli, "until", true, query))
+        return EXIT_REFUSED;
+    return run_request_with(cli, query);
 }
 
 static enum exit_status run_image_add(struct cli *cli)
@@ -77,9 +92,12 @@ static const struct option_spec job_show_options[] = {
 };
 
 static const struct option_spec units_options[] = {
+    {"search", "TEXT", "the same as the argument", "search"},
+    {"since", "TIME", "only those that ended then or later"},
+    {"until", "TIME", "only those that ended before then, or by the end of that date"},
     {"serial", "TEXT", "only with this serial", "serial"},
     {"chip", "HEX", "only chips whose factory ID starts so", "uniqueId"},
-    {"state", "STATE", "only in this state", "state"},
+    {"state", "STATE", "QUEUED, RUNNING, PASSED, FAILED, CANCELLED or INTERRUPTED", "state"},
     {"socket", "NAME", "only on this socket", "socket"},
     {"lot", "NAME", "only of this lot", "lot"},
     {"recipe", "NAME", "only of this recipe", "recipe"},
@@ -191,7 +209,9 @@ const struct command station_commands[] = {
      "The exit status is 0 only if the job has passed.\n", "/v1/jobs/%s", "GET"},
     {"cancel", "ID", "Cancel what is left of a job", run_job, {NULL}, NULL,
      "/v1/jobs/%s/cancel", "POST"},
-    {"units", "", "Search the units of all jobs", run_request, {units_options}, NULL,
+    {"units", "[TEXT]", "Search the units of all jobs", run_units, {units_options},
+     "TEXT is any piece of a serial, factory ID, lot or operator, in any letter case.\n"
+     "A TIME is a date, a local time, an RFC 3339 time, or an age such as 90m, 8h or 7d.\n",
      "/v1/units", "GET", print_unit_list},
     {"images", "", "List the images", run_request, {page_options}, NULL,
      "/v1/images", "GET", print_images},

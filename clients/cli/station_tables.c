@@ -115,9 +115,10 @@ void print_unit_list(json_t *answer)
         grid_add(&grid, "%s", text_at(unit, "job"));
         grid_add(&grid, "%s", text_at(unit, "socket"));
         grid_add(&grid, "%s%s", text_at(unit, "state"),
-                 flag_at(unit, "dryRun")    ? " (dry run)"
-                 : flag_at(unit, "revoked") ? " (revoked)"
-                                            : "");
+                 flag_at(unit, "dryRun")      ? " (dry run)"
+                 : flag_at(unit, "revoked")   ? " (revoked)"
+                 : flag_at(unit, "looksOnly") ? " (looked at)"
+                                              : "");
         grid_add(&grid, "%s", text_at(unit, "part"));
         grid_add(&grid, "%s", list_words(json_object_get(unit, "serials")).text);
         grid_add(&grid, "%.*s", CHIP_ID_DIGITS, text_at(unit, "uniqueId"));

@@ -12,6 +12,7 @@ json_t *step_of_options(const struct cli *cli);
 /* A write or verify of the files among the arguments, from `first` on, and what follows it. */
 enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first, json_t **steps);
 
+#define RANGE_HELP "START+LENGTH (0+64K), or START-END (0x0-0xFFFF)"
 #define FORCE_ERASE_HELP "erase each block first, however it reads: for salvaged chips"
 #define BIT_ORDER_HELP "LSB_FIRST reverses the bits of each byte, and MSB_FIRST leaves them"
 

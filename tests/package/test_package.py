@@ -88,8 +88,8 @@ def test_a_man_page_names_every_command(program, page):
     ("flashgang -p ch341a_spi ver", "verify"), ("flashgangd --che", "--check-config")])
 def test_the_shell_completes_commands_and_options(line, choices):
     assert shell(f"""source {USR}/share/bash-completion/completions/flashgang
-                     COMP_WORDS=({line}) COMP_CWORD={line.count(" ")}
-                     _flashgang {BIN}/{line.split()[0]} {line.split()[-1]}
+                     COMP_LINE="{line}" COMP_POINT={len(line)}
+                     _{line.split()[0]} {BIN}/{line.split()[0]} {line.split()[-1]}
                      echo "${{COMPREPLY[*]}}" """).strip() == choices
 
 
