@@ -23,7 +23,7 @@ CHIPS = [("at26df081a", 1 << 20, 20, "first.bin", 0x1234, 70000),
          ("mx25l25635e", 32 << 20, 21, "second.bin", 0x1000123, 20000),
          *[("at26df081a", 1 << 20, select, "gang.bin", 0, 131072) for select in range(26, 30)]]
 # The kernel's own chip selects. The last leads nowhere, and its node is that of the gang.
-NATIVE_SELECTS = [20, 21, 22]
+NATIVE_SELECTS = [20, 21, 18]
 
 
 def output(*words, **options):
