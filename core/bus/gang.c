@@ -218,7 +218,7 @@ static uint32_t trail_for(const struct group *group, unsigned index)
 
 static void send_page(struct fg_gang *gang, struct fg_seat *leader)
 {
-    struct group group = {0};
+    struct group group = {.seats = {leader}};
     const struct fg_op *page = page_of(leader);
     unsigned others = leader->group_size - 1;
     struct fg_error error;
@@ -282,7 +282,7 @@ static struct fg_seat *find_mate(const struct fg_gang *gang, const struct fg_sea
 
 static bool leads(const struct fg_gang *gang, const struct fg_seat *leader)
 {
-    if (!leader->is_waiting)
+    if (!leader->task || !leader->is_waiting)
         return false;
     EACH_SEAT(seat, gang)
         if (seems_alike(leader, seat) && seat->due_ns < leader->due_ns)
