@@ -56,7 +56,7 @@ TEST(a_gang_takes_nearly_every_page_together_and_keeps_near_the_wires_limit)
         const double limit_us =
             PAGES * FG_MAX(rows[i].page_us + 2 * wire_us, (double)(rows[i].count + 1) * wire_us);
         const double ratio =
-            (double)time_of_a_sound_gang(rows[i].part, rows[i].count, rows[i].mhz * FG_MHZ) / 1000 /
+            (double)time_of_a_sound_gang(rows[i].part, rows[i].count, rows[i].mhz * FG_MHZ) / 1e3 /
             limit_us;
 
         CHECK_THAT(ratio < rows[i].most, "row %zu takes %.2f times its limit", i, ratio);
