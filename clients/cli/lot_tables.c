@@ -50,6 +50,22 @@ void print_lots(json_t *answer)
     grid_print(&grid, stdout);
 }
 
+/* The station puts the commonest first. */
+static void print_reasons(const json_t *reasons)
+{
+    static const char bar[] = "##############################";
+    const double most = FG_MAX(number_at(json_array_get(reasons, 0), "count"), 1);
+    const int digits = snprintf(NULL, 0, "%.0f", most);
+
+    JSON_EACH(row, reasons) {
+        const double count = number_at(row.value, "count");
+        const int length = (int)(count / most * (double)strlen(bar));
+
+        say(stdout, "  %*.0f x %-21s %.*s", digits, count, text_at(row.value, "reason"),
+            FG_MAX(length, 1), bar);
+    }
+}
+
 void print_lot(json_t *lot)
 {
     json_auto_t *list = json_pack("{s[O]}", "lots", lot);
@@ -59,8 +75,7 @@ void print_lot(json_t *lot)
         say(stdout, "Paused: %s", text_at(lot, "pauseReason"));
     if (number_at(lot, "revoked"))
         say(stdout, "Passed, and left the count again: %.0f", number_at(lot, "revoked"));
-    JSON_EACH(row, json_object_get(lot, "byReason"))
-        say(stdout, "  %.0f x %s", number_at(row.value, "count"), text_at(row.value, "reason"));
+    print_reasons(json_object_get(lot, "byReason"));
     putchar('\n');
     print_rows(json_object_get(lot, "bySocket"), "SOCKET PASSED FAILED", "socket passed failed");
 }

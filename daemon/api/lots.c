@@ -1,6 +1,8 @@
 #include "store/lots.h"
 #include "api/api.h"
+#include "station/lot_figures.h"
 #include "station/lot_report.h"
+#include "station/lot_summary.h"
 #include "station/lots.h"
 
 bool api_create_lot(struct call *call, struct lot *request, struct lot *response,
@@ -21,6 +23,8 @@ bool api_list_lots(struct call *call, struct list_lots_request *request,
     if (!page_start(&page, request->page_size, request->page_token, error))
         return false;
     db_list_lots(db, request->state, &page, response);
+    LIST_EACH(lot, &response->lots)
+        lot_figures_update(lot);
     response->next_page_token = page.next_token;
     return db_check(db, error);
 }
@@ -30,7 +34,16 @@ bool api_get_lot(struct call *call, struct name_request *request, struct lot *re
 {
     READING(db, call->station->store);
 
-    return db_found(db, db_get_lot(db, request->name, response), "lot", request->name, error);
+    if (!db_found(db, db_get_lot(db, request->name, response), "lot", request->name, error))
+        return false;
+    lot_figures_update(response);
+    return true;
+}
+
+bool api_get_lot_summary(struct call *call, struct name_request *request,
+                         struct lot_summary *response, struct fg_error *error)
+{
+    return lot_summary_make(call->station->store, request->name, response, error);
 }
 
 bool api_pause_lot(struct call *call, struct name_request *request, struct lot *response,

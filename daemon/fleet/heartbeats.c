@@ -1,4 +1,5 @@
 /* Heartbeats. Silence is judged by the clock of NATS alone, since a board's own may be far off. */
+#include "common/percent.h"
 #include "common/threads.h"
 #include "common/times.h"
 #include "fleet/internal.h"
@@ -26,7 +27,7 @@ static void describe_self(struct station *station, struct fleet_station *self)
     self->pending_units = db_count_outbox(db, FLEET_RECEIVER);
     db_count_recent_units(db, RECENT_UNITS, &self->passed, &self->failed);
     self->has_yield_percent = self->passed + self->failed;
-    self->yield_percent = 100.0 * self->passed / FG_MAX(self->passed + self->failed, 1);
+    self->yield_percent = percent_of(self->passed, self->passed + self->failed);
     LIST_EACH(socket, &station->sockets) {
         AUTO(socket, whole);
 

@@ -24,3 +24,8 @@ bool counter_find(struct db *db, const struct serial_pool *counter, const char *
 void counter_look_ahead(struct store *store, const char *name, const char *lot);
 /* The same for each pool of a step. */
 void counters_look_ahead(struct store *store, const struct serialize_step *step, const char *lot);
+
+/* The text for {lot}, of a job or a unit. A recipe's dry run comes before its lot, and takes "00".
+ */
+#define LOT_TEXT(work, step)                                                                       \
+    text_or((work)->lot, text_or((step)->lot, (work)->dry_run && (work)->recipe ? "00" : NULL))

@@ -165,7 +165,7 @@ static void fill_in(const struct serial_plan *plan, struct serial *line)
 /* A taken line enters the ledger at once, so that the record's next field cannot draw it too. */
 static bool gather(struct serial_plan *plan, struct db *db, bool is_taken, struct fg_error *error)
 {
-    const char *lot = text_or(plan->unit->lot, plan->step->lot);
+    const char *lot = LOT_TEXT(plan->unit, plan->step);
     struct record_fields fields;
 
     list_serials_response_clear(&plan->lines);
@@ -209,7 +209,7 @@ bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error)
 {
     struct block_source *source = claims_block_source(plan->claims);
 
-    counters_look_ahead(plan->store, plan->step, text_or(plan->unit->lot, plan->step->lot));
+    counters_look_ahead(plan->store, plan->step, LOT_TEXT(plan->unit, plan->step));
     for (;;) {
         const uint64_t blocks_taken = source ? source->blocks_taken : 0;
         FG_AUTO_FREE char *pool = NULL;

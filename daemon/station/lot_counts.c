@@ -4,8 +4,6 @@
 #include "store/lots.h"
 #include "store/serials.h"
 
-#include <math.h>
-
 static void count_failure(struct lot *lot, const char *reason)
 {
     lot->failed++;
@@ -19,12 +17,6 @@ static void count_failure(struct lot *lot, const char *reason)
     *LIST_ADD(&lot->by_reason) = (struct reason_count){xstrdup(reason), 1};
 }
 
-static void update_yield(struct lot *lot)
-{
-    lot->has_yield_percent = lot->passed + lot->failed;
-    lot->yield_percent = floor(1000.0 * lot->passed / FG_MAX(lot->passed + lot->failed, 1)) / 10;
-}
-
 static void count(struct lot *lot, const struct unit *unit)
 {
     const bool has_passed = unit->state == STATE_PASSED;
@@ -36,7 +28,6 @@ static void count(struct lot *lot, const struct unit *unit)
     LIST_EACH(row, &lot->by_socket)
         if (text_equal(row->socket, unit->socket))
             ++*(has_passed ? &row->passed : &row->failed);
-    update_yield(lot);
 }
 
 /* Why the lot must not go on, or NULL. */
@@ -76,7 +67,6 @@ static void revoke_passes(struct db *db, const char *name, struct unit *unit)
         lot.revoked++;
         LIST_EACH(row, &lot.by_socket)
             row->passed -= text_equal(row->socket, pass->socket);
-        update_yield(&lot);
         db_put_lot(db, &lot);
         if (!texts_have(&unit->revoked_from, lot.name))
             texts_add(&unit->revoked_from, lot.name);

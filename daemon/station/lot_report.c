@@ -2,6 +2,7 @@
 
 #include "common/times.h"
 #include "model/json.h"
+#include "station/lot_figures.h"
 #include "store/jobs.h"
 #include "store/lots.h"
 
@@ -77,6 +78,7 @@ static bool put_head(struct store *store, const struct export_lot_request *reque
 
     if (!db_found(db, db_get_lot(db, request->name, &lot), "lot", request->name, error))
         return false;
+    lot_figures_update(&lot);
     json = model_to_json(lot_type(), &lot);
     buffer_printf(out, request->format == REPORT_JSON ? "{\"lot\":%s,\"units\":[" : csv_head, json);
     return true;

@@ -4,14 +4,12 @@
 #include "common/times.h"
 #include "station/intake.h"
 #include "station/leases.h"
+#include "station/lot_figures.h"
 #include "station/recipes.h"
 #include "store/lots.h"
 
-#include <math.h>
-
 #define DEFAULT_YIELD_AFTER 20
 #define DEFAULT_MAX_SOCKET_FAILURES 5
-#define MS_PER_HOUR 3600000.0
 
 void lots_fill_job(const struct lot *lot, struct job *job)
 {
@@ -29,8 +27,7 @@ void lot_keep_time(struct lot *lot)
     if (lot->state == LOT_RUNNING && now_ms > lot->update_time)
         lot->running_ms += (uint64_t)(now_ms - lot->update_time);
     lot->update_time = now_ms;
-    if (lot->running_ms)
-        lot->units_per_hour = round(lot->passed * MS_PER_HOUR / (double)lot->running_ms);
+    lot_figures_update(lot);
 }
 
 void lot_set_state(struct db *db, struct lot *lot, enum lot_state state, char *pause_reason)
@@ -132,6 +129,8 @@ bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *erro
     LIST_EACH(socket, &lot->sockets)
         if (!leases_check(db, *socket, NULL, error) || !join(db, lot, *socket, error))
             return false;
+    if (lot->dry_run)
+        return db_check(db, error);
     lot->state = LOT_RUNNING;
     lot->create_time = lot->update_time = wall_ms();
     db_put_lot(db, lot);
@@ -187,6 +186,7 @@ void lots_announce(const struct lots *lots, struct db *db, const char *name, boo
 
     if (!db_get_lot(db, name, &lot))
         return;
+    lot_figures_update(&lot);
     events_publish(lots->events, &(struct event){.lot = &lot}, NULL);
     LIST_EACH(each, &lot.sockets) {
         struct live_socket *socket = sockets_find(lots->sockets, *each, &ignored);

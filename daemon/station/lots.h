@@ -11,7 +11,7 @@ struct lots {
     struct events *events;
 };
 
-/* Checks the request, and turns it into the lot that is on disk. */
+/* Checks the request, and turns it into the lot that is on disk, unless it is a dry run. */
 bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *error);
 /* Pauses, resumes or closes. Units in flight run to their end. `operator_` may be NULL. */
 bool lots_change(const struct lots *lots, const char *name, enum lot_state state,

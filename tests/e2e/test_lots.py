@@ -107,7 +107,7 @@ def test_a_lot_of_200_with_bad_chips_and_a_kill_ends_with_exactly_200_good_chips
     passes = {unit["uniqueId"]: unit for unit in units if unit["state"] == "PASSED"}
     assert (lot["passed"], len(passes), lot["running"]) == (200, 200, 0)
     assert lot["failed"] == len(units) - 200 >= 10 and lot["unitsPerHour"] > 0
-    assert lot["yieldPercent"] == int(1000 * 200 / len(units)) / 10
+    assert abs(lot["yieldPercent"] - 100 * 200 / len(units)) <= 0.05
     assert len({unit["serial"] for unit in passes.values()}) == 200
     assert not operator.faulty & set(passes)
 

@@ -102,6 +102,7 @@ async function lots(image) {
   assert.equal((await api.pauseLot(lot)).state, "PAUSED");
   assert.equal((await api.resumeLot(lot)).state, "RUNNING");
   assert.equal((await api.getLot(lot)).quantity, 9);
+  assert.equal((await api.getLotSummary(lot)).images[0].id, image);
   assert.equal((await api.closeLot(lot)).state, "CLOSED");
   assert.equal((await api.listLots({})).lots.length, 1);
   assert.match(text(await api.exportLot(lot)), /serial/);

@@ -606,6 +606,7 @@ class Lot(TypedDict, total=False):
     updateTime: str
     endTime: str
     revoked: int
+    dryRun: bool
 
 
 class ReasonCount(TypedDict, total=False):
@@ -737,6 +738,26 @@ class ListLotsResponse(TypedDict, total=False):
     """A page of lots."""
     lots: list[Lot]
     nextPageToken: str
+
+
+class LotSummary(TypedDict, total=False):
+    """What a lot has made, in brief."""
+    lot: Lot
+    recipe: Recipe
+    images: list[Image]
+    serialRanges: list[SerialRange]
+    operators: list[str]
+    simulated: bool
+
+
+class SerialRange(TypedDict, total=False):
+    """Serials of a lot's good chips that follow each other."""
+    position: int
+    first: str
+    last: str
+    count: int
+    step: int | str
+    gaps: int
 
 
 class Lease(TypedDict, total=False):

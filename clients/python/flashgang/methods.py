@@ -671,6 +671,7 @@ class Methods(Transport):
         min_yield_percent: float | None = None,
         yield_after: int | None = None,
         max_socket_failures: int | None = None,
+        dry_run: bool | None = None,
     ) -> m.Lot:
         """Starts a lot. Role: OPERATOR."""
         answer: m.Lot = self._call(
@@ -685,6 +686,7 @@ class Methods(Transport):
                 "minYieldPercent": min_yield_percent,
                 "yieldAfter": yield_after,
                 "maxSocketFailures": max_socket_failures,
+                "dryRun": dry_run,
             })
         return answer
 
@@ -711,6 +713,18 @@ class Methods(Transport):
         """Gives a lot with its counts. Role: VIEWER."""
         answer: m.Lot = self._call(
             "GET", "/v1/lots/{name}", {
+                "name": name,
+            })
+        return answer
+
+    def get_lot_summary(
+        self,
+        name: str,
+    ) -> m.LotSummary:
+        """Gives a lot with its recipe, its images, and the serials of its good chips as ranges.
+        Role: VIEWER."""
+        answer: m.LotSummary = self._call(
+            "GET", "/v1/lots/{name}/summary", {
                 "name": name,
             })
         return answer

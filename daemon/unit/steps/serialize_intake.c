@@ -56,8 +56,7 @@ static bool add_sample(struct intake *intake, const struct serialize_step *step,
 
     /* A pool with nothing left fails only the chips that need a serial: one byte stands in. */
     if (field->pool)
-        return pool_draw(db, field->pool, 0, text_or(intake->job->lot, step->lot), false, line,
-                         error) ||
+        return pool_draw(db, field->pool, 0, LOT_TEXT(intake->job, step), false, line, error) ||
                (error->reason == FG_POOL_EXHAUSTED &&
                 serial_of_text("0", ENCODING_TEXT, 0, line, error));
     if (!text)
@@ -111,7 +110,7 @@ bool serialize_accept(struct intake *intake, struct step *step, struct fg_error 
     LIST_EACH(field, &fields)
         if (!check_field(intake->job, field, error))
             return false;
-    counters_look_ahead(intake->supplies->store, self, text_or(intake->job->lot, self->lot));
+    counters_look_ahead(intake->supplies->store, self, LOT_TEXT(intake->job, self));
     LIST_EACH(socket, &intake->job->sockets)
         if (!try_record(intake, self, &fields, *socket, &used, error))
             return false;
