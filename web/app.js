@@ -4,12 +4,14 @@ import { fill, h, icon, refill } from "./lib/dom.js";
 import { phrase } from "./lib/format.js";
 import { connect, live, watch } from "./lib/live.js";
 import { button, empty, heading, messageOf, note, reload } from "./lib/widgets.js";
+import { accessView } from "./views/access.js";
 import { fleetView } from "./views/fleet.js";
 import { historyView } from "./views/history.js";
 import { jobView } from "./views/job.js";
 import { libraryView } from "./views/library.js";
 import { loginView } from "./views/login.js";
 import { lotView } from "./views/lot.js";
+import { lotReportView } from "./views/lot_report.js";
 import { operatorView } from "./views/operator.js";
 import { programView } from "./views/program.js";
 import { socketView } from "./views/socket.js";
@@ -27,6 +29,8 @@ const VIEWS = new Map([
   ["history", ["History", historyView]],
   ["jobs", ["History", jobView]],
   ["lots", ["History", lotView]],
+  ["reports", ["History", lotReportView]],
+  ["access", ["Access", accessView]],
   ["library", ["Library", libraryView]],
   ["fleet", ["Fleet", fleetView]],
 ]);
@@ -35,6 +39,7 @@ const SECTIONS = {
   Program: "#/program",
   History: "#/history",
   Library: "#/library",
+  Access: "#/access",
 };
 
 const [bar, link, main] = ["bar", "link", "view"].map(

@@ -3,10 +3,12 @@ import {
   checkAccess,
   DESK,
   downloaded,
+  MARKUP,
   PANEL,
   PART,
   PHONE,
   press,
+  scan,
   scenario,
   sees,
   tile,
@@ -15,15 +17,9 @@ import {
 } from "./rig.js";
 
 const FIRMWARE = Buffer.alloc(3000, "firmware");
-const MARKUP = '<img src=x onerror="alert(1)">';
 
 const choose = (page, name, buffer) =>
   page.locator("input[type=file]").setInputFiles({ name, mimeType: "text/plain", buffer });
-
-async function scan(page, text) {
-  await page.keyboard.type(text);
-  await page.keyboard.press("Enter");
-}
 
 scenario(
   "a file goes from its upload to PASS, and a faulty chip says what to do",
@@ -180,7 +176,7 @@ scenario(
     await sees(page, "Completed");
     await sees(page, "75%");
     await visit(page, station, "history");
-    await page.getByLabel("Serial or chip ID").fill("FG-000003");
+    await page.getByRole("searchbox").fill("FG-000003");
     await press(page, "Search");
     await page.waitForFunction(() => document.querySelectorAll("tbody tr").length === 1);
     await page.getByRole("link", { name: "L7" }).click();

@@ -18,6 +18,7 @@ export const DESK = { width: 1280, height: 800 };
 export const PANEL = { width: 800, height: 480 };
 export const PHONE = { width: 390, height: 780 };
 export const PART = "AT25DF081A";
+export const MARKUP = '<img src=x onerror="alert(1)">';
 
 export class Station {
   constructor(count, more = "", name = "line-1") {
@@ -170,6 +171,11 @@ export const sees = (scope, text) =>
   scope.getByText(text).filter({ visible: true }).first().waitFor();
 export const tile = (page, name) =>
   page.getByRole("article", { name: `Socket ${name}`, exact: true });
+
+export async function scan(page, text) {
+  await page.keyboard.type(text);
+  await page.keyboard.press("Enter");
+}
 
 /** Until the page has heard of a new hash it shows the old view, whose heading must not count. */
 async function changeHash(url) {

@@ -67,6 +67,10 @@ const boardJob = await station.run(
 
 /** What is done on a view before its picture. */
 const plays = {
+  async leases() {
+    await station.call("CreateLease", { socket: "s1", holder: "nightly build" });
+    await sees(page, "nightly build");
+  },
   async program() {
     for (const name of ["Provision", "Boot the board"]) await page.getByLabel(name).check();
   },
@@ -87,7 +91,12 @@ const views = {
   board: "sockets/board1",
   "board-job": `jobs/${boardJob.id}`,
   lot: "lots/2031-04-A",
+  report: "reports/2031-04-A",
   history: "history",
+  found: "history?q=0001&state=PASSED",
+  leases: "access",
+  tokens: "access/tokens",
+  audit: "access/audit",
   library: "library",
 };
 for (const [label, size, colorScheme] of [

@@ -43,6 +43,8 @@ const WORDS = {
   STORAGE_ERROR: ["Station's disk failed", ENGINEER],
 };
 
+export const REASONS = Object.keys(WORDS);
+
 /** @param {Api.Failure} failure */
 export function explain({ reason = "" }) {
   const [what, advice] = WORDS[reason] ?? [phrase(reason), ASIDE];

@@ -2,6 +2,7 @@
 import { h } from "./dom.js";
 
 const TOKEN_KEY = "flashgang.token";
+const LEASES_KEY = "flashgang.leases";
 
 export class Refusal extends Error {
   /** @param {Api.Refusal} refusal */
@@ -18,15 +19,52 @@ export function setToken(token, isKept) {
   if (token) (isKept ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
 }
 
-/** @param {string} path @param {RequestInit} [options] */
-export async function send(path, options = {}) {
-  const token = sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
+const storedToken = () => sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
+
+/** Sends "needed" when the station asks for a login. Its detail tells whether a token was refused. */
+export const logins = new EventTarget();
+
+/** While an address is locked out, that is the answer to a bad token. @param {Refusal} refusal */
+const isAboutLogin = ({ code, reason, message }) =>
+  code === "unauthenticated" || (reason === "LIMIT_EXCEEDED" && /\blogins\b/.test(message));
+
+/** Each use of a refused token would count as a failed login. @param {string | null} token */
+function forget(token) {
+  // The answer may be to a request from before the latest login.
+  if (token !== storedToken()) return;
+  for (const storage of [localStorage, sessionStorage])
+    if (storage.getItem(TOKEN_KEY) === token) storage.removeItem(TOKEN_KEY);
+  logins.dispatchEvent(new CustomEvent("needed", { detail: Boolean(token) }));
+}
+
+/** @param {string} path @param {RequestInit} [options] @param {string | null} [token] */
+export async function send(path, options = {}, token = storedToken()) {
   const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
   const answer = await fetch(path, { ...options, headers }).catch(() => {
     throw new Error("The station does not answer.");
   });
   if (answer.ok) return answer;
-  throw new Refusal(await answer.json().catch(() => ({ message: `HTTP status ${answer.status}` })));
+  const refusal = new Refusal(
+    await answer.json().catch(() => ({ message: `HTTP status ${answer.status}` })),
+  );
+  if (isAboutLogin(refusal)) forget(token);
+  throw refusal;
+}
+
+/** The leases that were taken in this browser. */
+export const ownLeases = {
+  ids: () => localStorage.getItem(LEASES_KEY)?.split(" ").filter(Boolean) ?? [],
+  keep: (/** @type {string[]} */ ids) => localStorage.setItem(LEASES_KEY, ids.join(" ")),
+};
+
+/** Work on one socket runs under the lease that this browser has on it.
+ * @param {string} method @param {{sockets?: string[], name?: string}} request */
+async function leaseFor(method, { name, sockets = [name ?? ""] }) {
+  const ids = ["CreateJob", "ControlBoard"].includes(method) ? ownLeases.ids() : [];
+  if (!ids.length || sockets.length !== 1) return undefined;
+  const own = (await call("ListLeases")).leases.filter(({ id = "" }) => ids.includes(id));
+  ownLeases.keep(own.map(({ id = "" }) => id));
+  return own.find(({ state, socket }) => state === "HELD" && socket === sockets[0])?.id;
 }
 
 /**
@@ -36,7 +74,11 @@ export async function send(path, options = {}) {
  */
 export async function call(method, request = {}, signal = undefined) {
   const headers = { "Content-Type": "application/json" };
-  const options = { method: "POST", headers, body: JSON.stringify(request), signal };
+  const body = JSON.stringify({
+    lease: await leaseFor(method, /** @type {object} */ (request)),
+    ...request,
+  });
+  const options = { method: "POST", headers, body, signal };
   return (await send(`flashgang.v1.Programmer/${method}`, options)).json();
 }
 

@@ -47,7 +47,7 @@ export async function showDryRun(request) {
 function askForWord(word, plan, verb, act) {
   const box = input("word", { required: true });
   // A word that was entered on the panel's keys must be repeatable on them.
-  const keys = /^[\d-]+$/.test(word) && h("div", "keys", keypad(box));
+  const keys = keypad(box);
   const fields = [plan, field(`Type ${word} to confirm`, box), keys];
   const submit = (/** @type {import("./widgets.js").Values} */ values) => {
     if (values.text("word") !== word) throw new Error(`That is not ${word}. Nothing was changed.`);

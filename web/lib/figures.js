@@ -1,6 +1,7 @@
 // Drawings: a chip's map, a job's timeline, and the charts.
+import { explain } from "./advice.js";
 import { h, svg } from "./dom.js";
-import { address, count, duration, percent, phrase, size, span } from "./format.js";
+import { address, count, duration, percent, phrase, plural, size, span, time } from "./format.js";
 
 /** @param {[string, string][]} entries style and label */
 export const legend = (entries) =>
@@ -68,13 +69,16 @@ export function timeline(units) {
   );
 }
 
-/** @param {[string, number, string][]} rows a label, a value and its words */
+/** Largest first. @param {[string, number, string][]} rows a label, a value and its words */
 export function barChart(rows) {
+  const sorted = [...rows].sort(
+    (a, b) => b[1] - a[1] || a[0].localeCompare(b[0], "en", { numeric: true }),
+  );
   const most = Math.max(1, ...rows.map(([, value]) => value));
   return h(
     "div",
     "bars",
-    rows.map(([label, value, words]) =>
+    sorted.map(([label, value, words]) =>
       h(
         "div",
         "",
@@ -86,23 +90,41 @@ export function barChart(rows) {
   );
 }
 
-/** @param {Api.SocketCount[]} counts */
-export const failuresBySocket = (counts) =>
-  barChart(
-    [...counts]
-      .sort((a, b) => (a.socket ?? "").localeCompare(b.socket ?? "", "en", { numeric: true }))
-      .map(({ socket = "", passed, failed }) => [
-        socket,
-        failed,
-        `${failed} of ${count(passed + failed)}`,
-      ]),
-  );
+/** @param {Api.SocketCount[]} counts @param {number} [most] bars; the rest are summed up */
+export function failuresBySocket(counts, most = 8) {
+  const ranked = [...counts].sort((a, b) => b.failed - a.failed);
+  const shown = ranked.filter(({ failed }) => failed > 0).slice(0, most);
+  const rest = ranked.slice(shown.length);
+  const total = (/** @type {"passed" | "failed"} */ key) =>
+    rest.reduce((sum, row) => sum + row[key], 0);
+  const share = (/** @type {Api.SocketCount} */ { passed, failed }) =>
+    `${count(failed)} of ${count(passed + failed)}`;
+  const others = total("failed")
+    ? share({ passed: total("passed"), failed: total("failed") })
+    : "None";
+  return [
+    barChart(shown.map((row) => [row.socket ?? "", row.failed, share(row)])),
+    rest.length > 0 &&
+      h(
+        "p",
+        "about",
+        `${others} failed on ${plural(rest.length, shown.length ? "other socket" : "socket")}.`,
+      ),
+  ];
+}
+
+/** @param {Api.ReasonCount[]} counts */
+export const failuresByReason = (counts) =>
+  barChart(counts.map((row) => [explain(row).what, row.count, count(row.count)]));
 
 const YIELD_WINDOW = 20;
 
-/** The yield of each unit and those just before it. @param {Api.Unit[]} units oldest first */
+/** The yield of each unit and those just before it, in the order of their ends. @param {Api.Unit[]} units */
 export function yieldChart(units) {
-  const passes = units.map((unit) => Number(unit.state === "PASSED"));
+  const ended = [...units].sort(
+    (a, b) => Date.parse(a.endTime ?? "") - Date.parse(b.endTime ?? ""),
+  );
+  const passes = ended.map((unit) => Number(unit.state === "PASSED"));
   const mean = (/** @type {number[]} */ some) =>
     (100 * some.reduce((a, b) => a + b, 0)) / some.length;
   const yields = passes.map((_, at) =>
@@ -115,7 +137,7 @@ export function yieldChart(units) {
         `${(100 * at) / (all.length - 1)},${(100 * (100 - value)) / (100 - floor)}`,
     )
     .join(" ");
-  const words = `${percent(mean(passes))} over the last ${count(units.length)}; the line averages ${YIELD_WINDOW} units`;
+  const words = `${percent(mean(passes))} over the last ${plural(units.length, "unit")}. The line averages ${YIELD_WINDOW} at a time.`;
   return h(
     "figure",
     "chart",
@@ -130,6 +152,11 @@ export function yieldChart(units) {
       svg("path", { class: "rule", d: "M0 0h100M0 50h100M0 100h100" }),
       svg("polygon", { points: `0,100 ${points} 100,100` }),
       svg("polyline", { points }),
+    ),
+    h(
+      "div",
+      "times",
+      [ended[0], ended.at(-1)].map((unit) => h("span", "", time(unit?.endTime))),
     ),
     h("figcaption", "about", words),
   );

@@ -25,12 +25,17 @@ export function duration(ms = 0) {
   const seconds = Math.round(ms / 1000);
   if (ms < 1000) return `${Math.round(ms)} ms`;
   if (seconds < 60) return `${(ms / 1000).toFixed(1)} s`;
-  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes} min ${seconds % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Rounded down, so that 100% means no failure. @param {number} [value] */
-export const percent = (value) =>
-  value === undefined ? "–" : `${Math.floor(value * 10 + 1e-9) / 10}%`;
+/** To the nearest tenth, but 100% only for all and 0% only for none. @param {number} [value] */
+export function percent(value) {
+  if (value === undefined) return "–";
+  const tenths = Math.round(value * 10);
+  return `${(value > 0 && value < 100 ? Math.min(Math.max(tenths, 1), 999) : tenths) / 10}%`;
+}
 
 /** In the local zone, with the year first. @param {string} [text] */
 export const time = (text) => (text ? new Date(text).toLocaleString("sv") : "");

@@ -1,14 +1,17 @@
 // The station as it is now, kept up by the event stream. While that is down, no result is shown.
-import { call, messagesOf, Refusal, send } from "./api.js";
+import { call, logins, messagesOf, send } from "./api.js";
 
 // The station says something every two seconds.
 const SILENCE_MS = 4000;
 const RETRY_MS = 700;
+const RATE_MS = 2000;
 const ROLES = ["VIEWER", "OPERATOR", "ENGINEER"];
 
 export const live = {
   /** @type {"connecting" | "up" | "lost" | "login"} */
   link: "connecting",
+  /** The login is asked for because the station refused the token that the page had. */
+  wasRefused: false,
   /** Counts the times that the whole state was fetched. */
   syncs: 0,
   /** @type {Api.StationInfo} */
@@ -104,9 +107,22 @@ async function sync(signal) {
   changed();
 }
 
-/** The stream is opened before the state is fetched, so that no change falls between the two. */
-async function follow() {
+/** A running lot's rate falls while nothing ends, and no event tells of that. @param {AbortSignal} signal */
+async function renewRates(signal) {
+  if (![...live.lots.values()].some((lot) => lot.state === "RUNNING")) return;
+  const { lots } = await call("ListLots", { state: "RUNNING", pageSize: 128 }, signal);
+  for (const { name = "", updateTime, unitsPerHour } of lots) {
+    const known = live.lots.get(name);
+    if (known && known.updateTime === updateTime) live.lots.set(name, { ...known, unitsPerHour });
+  }
+  changed();
+}
+
+/** The stream is opened before the state is fetched, so that no change falls between the two.
+ * @param {AbortSignal} signal */
+async function follow(signal) {
   const stop = new AbortController();
+  signal.addEventListener("abort", () => stop.abort(), { signal: stop.signal });
   let timer = 0;
   const expectWord = () => {
     clearTimeout(timer);
@@ -117,6 +133,7 @@ async function follow() {
     expectWord();
     const answer = await send("v1/events", { signal: stop.signal });
     await sync(stop.signal);
+    poll(stop.signal, RATE_MS, () => renewRates(stop.signal));
     for await (const event of messagesOf(answer, expectWord)) {
       if (event.resync) await sync(stop.signal);
       apply(event);
@@ -129,13 +146,24 @@ async function follow() {
   }
 }
 
-/** Follows the station until it asks for a login. */
+let following = new AbortController();
+
+/** Follows the station, with the token that the page has now, until it asks for a login. */
 export async function connect() {
-  for (;;) {
-    const error = await follow().catch((cause) => cause);
-    live.link = error instanceof Refusal && error.code === "unauthenticated" ? "login" : "lost";
+  following.abort();
+  following = new AbortController();
+  for (const { signal } = following; !signal.aborted; ) {
+    await follow(signal).catch(() => {});
+    if (signal.aborted) return;
+    live.link = "lost";
     changed();
-    if (live.link === "login") return;
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
+
+logins.addEventListener("needed", (event) => {
+  following.abort();
+  if (live.link !== "login") live.wasRefused = /** @type {CustomEvent} */ (event).detail;
+  live.link = "login";
+  changed();
+});

@@ -3,10 +3,14 @@ import { pathOf } from "./api.js";
 import { fill, h, icon } from "./dom.js";
 import { phrase, sentence } from "./format.js";
 
+export { keypad } from "./keys.js";
+
 /** @typedef {import("./dom.js").Child} Child */
 /** @typedef {{name: string, query: URLSearchParams, signal: AbortSignal}} Route */
+/** @typedef {{about?: string, action?: Child, content: Child}} Tab */
 
 const NOTICE_MS = 8000;
+const PAGE_SIZE = 25;
 
 /** @param {string[]} parts @param {import("./api.js").Query} [query] */
 export const hrefOf = (parts, query) => `#/${pathOf(parts, query)}`;
@@ -21,6 +25,10 @@ export const reload = () => dispatchEvent(new HashChangeEvent("hashchange"));
 
 /** A link to a named thing, or nothing. @param {string} kind @param {string} [name] */
 export const linkTo = (kind, name) => name && h("a", { href: hrefOf([kind, name]) }, name);
+
+/** The recipe that a lot or a unit ran. @param {{recipe?: string, recipeRevision?: number}} work */
+export const recipeLink = ({ recipe, recipeRevision }) =>
+  recipe && [linkTo("recipes", recipe), ` r${recipeRevision}`];
 
 /** @param {unknown} error */
 export const messageOf = (error) => sentence(error instanceof Error ? error.message : `${error}`);
@@ -108,19 +116,6 @@ export function searchForm(parts, label, value, verb) {
   );
   element.className = "inline";
   return element;
-}
-
-/** Keys for a touch panel. @param {HTMLInputElement} box */
-export function keypad(box) {
-  const key = (/** @type {string} */ label, /** @type {(text: string) => string} */ edit) =>
-    button(label, () => {
-      box.value = edit(box.value);
-      box.focus();
-    });
-  return [
-    ...[..."1234567890-"].map((digit) => key(digit, (text) => text + digit)),
-    key("Delete", (text) => text.slice(0, -1)),
-  ];
 }
 
 /** @param {string} name @param {Child} label @param {import("./dom.js").Props} [props] */
@@ -234,6 +229,12 @@ export function table(label, columns, rows) {
     h("table", "", h("thead", "", h("tr", "", head)), h("tbody", "", body)),
   );
 }
+
+/** The page of a list that the URL names, as fields of a request. @param {Route} route */
+export const pageOf = ({ query }) => ({
+  pageSize: PAGE_SIZE,
+  pageToken: query.get("page") ?? undefined,
+});
 
 /** Links between the pages of a list. @param {Route} route @param {string} [next] its token */
 export function pager({ query }, next) {

@@ -1,179 +1,132 @@
-// Units, jobs and lots, newest first.
-import { explain } from "../lib/advice.js";
-import { call, isOpen } from "../lib/api.js";
+// Units, jobs and lots, newest first. The filters pick units, and with them their jobs and lots.
+import { call } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { failuresBySocket, yieldChart } from "../lib/figures.js";
-import { count, duration, percent, sentence, time } from "../lib/format.js";
+import { count, percent, sentence, time } from "../lib/format.js";
 import {
   badge,
-  card,
   empty,
   heading,
   hrefOf,
   linkTo,
-  mono,
+  messageOf,
+  note,
+  pageOf,
   pager,
-  searchForm,
+  recipeLink,
   table,
   tabs,
-  tag,
 } from "../lib/widgets.js";
+import { filterForm, filtersOf, requestOf } from "./history_filters.js";
+import { chartedUnits, charts, unitTable } from "./units.js";
 
 /** @typedef {import("../lib/widgets.js").Route} Route */
 
-const CHARTED_UNITS = 300;
-export const PAGE_SIZE = 25;
+/** A lot has many units, so a page of lots takes as many as the station gives at once. */
+const UNITS_FOR_LOTS = 500;
 
-/** @param {Api.Unit[]} units */
-export const unitTable = (units) =>
+/** The jobs or the lots of a page of units.
+ * @template T
+ * @param {Api.ListUnitsRequest} request @param {"job" | "lot"} key @param {(name: string) => Promise<T>} get */
+async function ownersOf(request, key, get) {
+  const { units, nextPageToken } = await call("ListUnits", request);
+  const names = new Set(units.flatMap((unit) => unit[key] ?? []));
+  return { owners: await Promise.all([...names].map(get)), nextPageToken };
+}
+
+/** @param {Api.Job[]} jobs */
+const jobTable = (jobs) =>
   table(
-    "Units",
+    "Jobs",
     {
-      Ended: (unit) => time(unit.endTime),
-      Result: (unit) => [
-        badge(unit),
-        " ",
-        unit.error && explain(unit.error).what,
-        unit.revoked && tag("No longer counted"),
-      ],
-      Socket: (unit) => [unit.socket, " ", unit.simulated && tag("SIM")],
-      Serial: (unit) => unit.serials?.join(", "),
-      "Chip ID": (unit) =>
-        unit.uniqueId &&
-        h("span", { title: unit.uniqueId }, mono(`${unit.uniqueId.slice(0, 12)}…`)),
-      Time: (unit) => unit.durationMs && duration(unit.durationMs),
-      Lot: (unit) => linkTo("lots", unit.lot),
-      Job: (unit) => linkTo("jobs", unit.job),
+      Job: (job) => linkTo("jobs", job.id),
+      State: badge,
+      Steps: (job) => sentence(job.summary),
+      Sockets: (job) => job.sockets?.join(", "),
+      Passed: (job) => `${job.passed} of ${job.sockets?.length}`,
+      Accepted: (job) => time(job.createTime),
     },
-    units,
+    jobs,
   );
 
-/** The latest units that count toward a yield, oldest first. @param {string} [lot] */
-export async function chartedUnits(lot) {
-  const { units } = await call("ListUnits", { lot, pageSize: CHARTED_UNITS });
-  return units
-    .filter(
-      (unit) => !(unit.dryRun || unit.looksOnly || unit.repeat || unit.revoked || isOpen(unit)),
-    )
-    .reverse();
-}
-
-/** @param {string} text */
-async function findUnits(text) {
-  const digits = text.replace(/^0x|[\s:…]/gi, "");
-  const pageSize = 100;
-  const [bySerial, byChip] = await Promise.all([
-    call("ListUnits", { serial: text, pageSize }),
-    /^[\da-f]{4,}$/i.test(digits)
-      ? call("ListUnits", { uniqueId: digits, pageSize })
-      : { units: [] },
-  ]);
-  const found = [...bySerial.units, ...byChip.units];
-  return [...new Map(found.map((unit) => [unit.number, unit])).values()].sort(
-    (a, b) => Number(b.number) - Number(a.number),
+/** @param {Api.Lot[]} lots */
+const lotTable = (lots) =>
+  table(
+    "Lots",
+    {
+      Lot: (lot) => linkTo("lots", lot.name),
+      State: badge,
+      Recipe: recipeLink,
+      Passed: (lot) => `${count(lot.passed)} of ${count(lot.quantity)}`,
+      Failed: (lot) => count(lot.failed),
+      Yield: (lot) => percent(lot.yieldPercent),
+      Operator: (lot) => lot.operator,
+      Started: (lot) => time(lot.createTime),
+    },
+    lots,
   );
-}
 
-/** @param {Route} route */
-const pageOf = ({ query }) => ({ pageSize: PAGE_SIZE, pageToken: query.get("page") ?? undefined });
-
-/** @param {(string | undefined)[]} names */
-const distinct = (names) => [...new Set(names)].filter(Boolean).slice(0, PAGE_SIZE);
-
-/** @param {Api.Unit[]} units */
-function charts(units) {
-  const counts = [...new Set(units.map((unit) => unit.socket))].map((socket) => {
-    const own = units.filter((unit) => unit.socket === socket);
-    const passed = own.filter((unit) => unit.state === "PASSED").length;
-    return { socket, passed, failed: own.length - passed };
-  });
-  return (
-    units.length > 0 &&
-    h(
-      "div",
-      "columns even",
-      card("Yield", yieldChart(units)),
-      card("Failures by socket", failuresBySocket(counts)),
-    )
-  );
-}
-
-/** Each gives nothing if its list is empty.
- * @type {Record<string, (route: Route, found?: Api.Unit[]) => Promise<import("../lib/dom.js").Child>>} */
+/** Each gives its list, unless that is empty, and the token of the next page.
+ * @type {Record<string, (route: Route, wanted?: Api.ListUnitsRequest) => Promise<[import("../lib/dom.js").Child, string | undefined]>>} */
 const LISTS = {
-  async Units(route, found) {
-    const page = found ? { units: found } : await call("ListUnits", pageOf(route));
-    const drawn = !found && !route.query.has("page") && charts(await chartedUnits());
-    return (
-      page.units.length > 0 && [drawn, unitTable(page.units), pager(route, page.nextPageToken)]
-    );
+  async Units(route, wanted = {}) {
+    // Units that were picked by their result have no yield to speak of.
+    const isCharted = !(route.query.has("page") || wanted.search || wanted.state || wanted.reason);
+    const [{ units, nextPageToken }, charted] = await Promise.all([
+      call("ListUnits", { ...wanted, ...pageOf(route) }),
+      isCharted ? chartedUnits(wanted) : [],
+    ]);
+    return [units.length > 0 && [charts(charted), unitTable(units)], nextPageToken];
   },
-  async Jobs(route, found) {
-    const page = found
-      ? {
-          jobs: await Promise.all(
-            distinct(found.map((unit) => unit.job)).map((id) => call("GetJob", { id })),
-          ),
-        }
+  async Jobs(route, wanted) {
+    const page = wanted
+      ? await ownersOf({ ...wanted, ...pageOf(route) }, "job", (id) => call("GetJob", { id }))
       : await call("ListJobs", pageOf(route));
-    const list = table(
-      "Jobs",
-      {
-        Job: (job) => linkTo("jobs", job.id),
-        State: badge,
-        Steps: (job) => sentence(job.summary),
-        Sockets: (job) => job.sockets?.join(", "),
-        Passed: (job) => `${job.passed} of ${job.sockets?.length}`,
-        Accepted: (job) => time(job.createTime),
-      },
-      page.jobs,
-    );
-    return page.jobs.length > 0 && [list, pager(route, page.nextPageToken)];
+    const jobs = "jobs" in page ? page.jobs : page.owners;
+    return [jobs.length > 0 && jobTable(jobs), page.nextPageToken];
   },
-  async Lots(route, found) {
-    const page = found
-      ? {
-          lots: await Promise.all(
-            distinct(found.map((unit) => unit.lot)).map((name) => call("GetLot", { name })),
-          ),
-        }
+  async Lots(route, wanted) {
+    const request = { ...wanted, ...pageOf(route), pageSize: UNITS_FOR_LOTS };
+    const page = wanted
+      ? await ownersOf(request, "lot", (name) => call("GetLot", { name }))
       : await call("ListLots", pageOf(route));
-    const list = table(
-      "Lots",
-      {
-        Lot: (lot) => linkTo("lots", lot.name),
-        State: badge,
-        Recipe: (lot) => `${lot.recipe} r${lot.recipeRevision}`,
-        Passed: (lot) => `${count(lot.passed)} of ${count(lot.quantity)}`,
-        Failed: (lot) => count(lot.failed),
-        Yield: (lot) => percent(lot.yieldPercent),
-        Operator: (lot) => lot.operator,
-        Started: (lot) => time(lot.createTime),
-      },
-      page.lots,
-    );
-    return page.lots.length > 0 && [list, pager(route, page.nextPageToken)];
+    const lots = "lots" in page ? page.lots : page.owners;
+    return [lots.length > 0 && lotTable(lots), page.nextPageToken];
   },
 };
+
+/** @param {string} kind @param {Route} route @param {import("./history_filters.js").Filters} filters */
+async function listOf(kind, route, filters) {
+  const wanted = Object.keys(filters).length ? await requestOf(filters) : undefined;
+  const [list, next] = await LISTS[kind](route, wanted);
+  const things = kind.toLowerCase();
+  const nothing = wanted
+    ? empty(
+        `No ${things} match${filters.q ? ` "${filters.q}"` : ""}${next ? " on this page" : ""}`,
+        "Try a shorter piece, or fewer filters.",
+      )
+    : empty(`No ${things} yet`, "They appear here as they run.");
+  return [
+    list && wanted && kind !== "Units" && h("p", "about", `The ${things} of the units that match.`),
+    list || nothing,
+    pager(route, next),
+  ];
+}
 
 /** @param {Route} route */
 export async function historyView(route) {
   const kind = Object.keys(LISTS).find((name) => name.toLowerCase() === route.name) ?? "Units";
-  const q = route.query.get("q") ?? "";
-  const list = await LISTS[kind](route, q ? await findUnits(q) : undefined);
-  const search = searchForm(["history", kind.toLowerCase()], "Serial or chip ID", q, "Search");
-  const nothing = q
-    ? empty(
-        `No ${kind.toLowerCase()} match "${q}"`,
-        "Give a whole serial, or the start of a chip's factory ID.",
-      )
-    : empty(`No ${kind.toLowerCase()} yet`, "They appear here as they run.");
+  const filters = filtersOf((name) => route.query.get(name));
+  const [search, list] = await Promise.all([
+    filterForm(["history", kind.toLowerCase()], filters),
+    listOf(kind, route, filters).catch((error) => note("bad", messageOf(error))),
+  ]);
   return [
-    heading("History", "Every attempt on every chip.", search),
+    heading("History", "Every attempt on every chip."),
+    search,
     tabs(
-      Object.keys(LISTS).map((name) => [name, hrefOf(["history", name.toLowerCase()], { q })]),
+      Object.keys(LISTS).map((name) => [name, hrefOf(["history", name.toLowerCase()], filters)]),
       kind,
     ),
-    h("div", "stack", list || nothing),
+    h("div", "stack", list),
   ];
 }

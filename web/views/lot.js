@@ -1,39 +1,33 @@
-import { explain } from "../lib/advice.js";
+// A lot: its figures, its charts and its units.
 import { call, download } from "../lib/api.js";
 import { fill, h, refill } from "../lib/dom.js";
-import { barChart, failuresBySocket, yieldChart } from "../lib/figures.js";
-import { count, sentence, time } from "../lib/format.js";
-import { live, watch } from "../lib/live.js";
-import { badge, button, card, empty, heading, note, pager } from "../lib/widgets.js";
-import { chartedUnits, PAGE_SIZE, unitTable } from "./history.js";
+import { sentence, time } from "../lib/format.js";
+import { live, poll, watch } from "../lib/live.js";
+import {
+  badge,
+  button,
+  empty,
+  heading,
+  hrefOf,
+  note,
+  pageOf,
+  pager,
+  recipeLink,
+} from "../lib/widgets.js";
 import { lotButtons, lotFigures } from "./lot_bar.js";
+import { chartedUnits, charts, unitTable } from "./units.js";
 
 const REFRESH_MS = 3000;
 
 /** @param {import("../lib/widgets.js").Route} route @param {Api.Lot} lot */
 async function recordOf(route, lot) {
-  const pageToken = route.query.get("page") ?? undefined;
   const [charted, page] = await Promise.all([
-    chartedUnits(lot.name),
-    call("ListUnits", { lot: lot.name, pageSize: PAGE_SIZE, pageToken }),
+    chartedUnits({ lot: lot.name }),
+    call("ListUnits", { lot: lot.name, ...pageOf(route) }),
   ]);
-  if (!charted.length)
-    return empty("No chip has finished yet", "Put chips into the lot's sockets.");
-  return [
-    h(
-      "div",
-      "columns even",
-      card("Yield", yieldChart(charted)),
-      card("Failures by socket", failuresBySocket(lot.bySocket)),
-      lot.failed > 0 &&
-        card(
-          "Failures by reason",
-          barChart(lot.byReason.map((row) => [explain(row).what, row.count, count(row.count)])),
-        ),
-    ),
-    unitTable(page.units),
-    pager(route, page.nextPageToken),
-  ];
+  if (!page.units.length)
+    return empty("No chip has run", lot.endTime ? "" : "Put chips into the lot's sockets.");
+  return [charts(charted, lot), unitTable(page.units), pager(route, page.nextPageToken)];
 }
 
 /** @param {import("../lib/widgets.js").Route} route */
@@ -51,17 +45,13 @@ export async function lotView(route) {
   );
   watch(signal, () => {
     lot = live.lots.get(name) ?? lot;
-    const about = [
-      `${lot.recipe} r${lot.recipeRevision}`,
-      lot.part,
-      lot.operator,
-      `started ${time(lot.createTime)}`,
-    ];
-    refill(top, lot.state, () =>
+    const about = [lot.part, lot.operator, `started ${time(lot.createTime)}`].filter(Boolean);
+    refill(top, [lot.state, about], () =>
       heading(
         [`Lot ${name} `, badge(lot)],
-        about.filter(Boolean).join(" · "),
+        [recipeLink(lot), ` · ${about.join(" · ")}`],
         lotButtons(lot),
+        h("a", { class: "button", href: hrefOf(["reports", name]) }, "Report"),
         exports,
       ),
     );
@@ -70,14 +60,11 @@ export async function lotView(route) {
       lot.pauseReason && note("heed", sentence(lot.pauseReason)),
     ]);
   });
-  const timer = setInterval(async () => {
+  poll(signal, REFRESH_MS, async () => {
     const { updateTime } = lot;
-    const content = updateTime !== recorded && (await recordOf(route, lot).catch(() => false));
-    if (!content || content === true) return;
+    if (updateTime === recorded) return;
+    fill(record, await recordOf(route, lot));
     recorded = updateTime;
-    fill(record, content);
-  }, REFRESH_MS);
-  if (signal.aborted) clearInterval(timer);
-  signal.addEventListener("abort", () => clearInterval(timer));
+  });
   return [top, h("div", "stack", figures, record)];
 }

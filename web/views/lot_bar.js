@@ -14,6 +14,7 @@ import {
   input,
   linkTo,
   note,
+  recipeLink,
   select,
 } from "../lib/widgets.js";
 
@@ -24,7 +25,7 @@ export const lotFigures = (lot) =>
       ["Passed", [count(lot.passed), h("small", "", ` / ${count(lot.quantity)}`)]],
       ["Failed", count(lot.failed)],
       ["Yield", percent(lot.yieldPercent)],
-      ["Per hour", count(Math.round(lot.unitsPerHour))],
+      ["Average/h", count(Math.round(lot.unitsPerHour))],
     ],
     "figures",
   );
@@ -55,7 +56,7 @@ function lotBar(name, signal) {
     if (!lot) return;
     refill(title, lot.state, () => [
       h("h2", "", linkTo("lots", name)),
-      h("p", "about", badge(lot), ` ${lot.recipe} r${lot.recipeRevision}`),
+      h("p", "about", badge(lot), " ", h("span", "recipe", recipeLink(lot))),
     ]);
     refill(figures, lot, () => lotFigures(lot));
     refill(buttons, lot.state, () => lotButtons(lot));

@@ -1,12 +1,46 @@
 // A tile for each socket: its state by colour, icon and word.
 import { explain } from "../lib/advice.js";
 import { fill, h, icon, refill } from "../lib/dom.js";
-import { phrase, sentence, time } from "../lib/format.js";
+import { phrase, plural, sentence, time } from "../lib/format.js";
 import { live, may, watch } from "../lib/live.js";
 import { hrefOf } from "../lib/widgets.js";
 import { chipButtons } from "./simulation.js";
 
 /** @typedef {[tone: string, icon: import("../lib/dom.js").IconName, word: string, line?: string, hint?: string]} Face */
+
+const LONGEST_LINE = 32;
+/** Ways to set a tile, the best first: the scale of its type, and the classes that make more room.
+ * @type {[number, string][]} */
+const FITS = [
+  [1, ""],
+  [1, "no-part"],
+  [0.85, "no-part"],
+  [1, "no-part no-hint"],
+  [0.9, "no-part no-hint"],
+  [0.8, "no-part no-hint"],
+  [0.7, "no-part no-hint tight"],
+  [0.6, "no-part no-hint tight"],
+  [0.5, "no-part no-hint tight"],
+];
+
+/** Takes the first way in which nothing is cut off. @param {HTMLElement} face */
+function fit(face) {
+  for (const [scale, classes] of FITS) {
+    face.style.setProperty("--fit", `${scale}`);
+    face.className = `face ${classes}`;
+    const { bottom } = face.getBoundingClientRect();
+    const words = face.querySelector(".words")?.getBoundingClientRect();
+    const isTooWide = [...face.children].some((row) => row.scrollWidth > row.clientWidth);
+    if (!isTooWide && (words?.bottom ?? 0) <= bottom - 2) return;
+  }
+}
+
+/** @param {Api.Socket} socket @returns {[line?: string, hint?: string]} */
+function leaseWords({ leasedTo }) {
+  if (!leasedTo) return [];
+  const line = `Leased to ${leasedTo}`;
+  return line.length > LONGEST_LINE ? ["Leased", `To ${leasedTo}`] : [line];
+}
 
 /** @param {Api.Unit} unit @param {Api.BoardInfo} [board] @returns {Face} */
 function runningFace({ progress, dryRun }, board) {
@@ -31,7 +65,7 @@ export function faceOf(socket) {
   if (live.link !== "up") return ["void", "unlinked", "NO LINK", "State unknown"];
   if (unit?.state === "RUNNING") return runningFace(unit, socket.board);
   if (error) return ["heed", "warn", "OFFLINE", "Check the wiring", sentence(error.message)];
-  if (socket.state === "BUSY" && !unit) return ["work", "busy", "IN USE", socket.leasedTo];
+  if (socket.state === "BUSY" && !unit) return ["work", "busy", "IN USE", ...leaseWords(socket)];
   // A chip that was only looked at must not be taken for a finished one.
   const verdict = unit?.dryRun || unit?.looksOnly ? undefined : unit;
   if (verdict?.error) {
@@ -40,7 +74,8 @@ export function faceOf(socket) {
   }
   if (verdict) {
     const { steps = [], serial, repeat, endTime } = verdict;
-    const work = sentence(steps.map(({ step }) => phrase(step).toLowerCase()).join(", "));
+    const all = sentence(steps.map(({ step }) => phrase(step).toLowerCase()).join(", "));
+    const work = all.length > LONGEST_LINE ? plural(steps.length, "step") : all;
     const hint = repeat ? "It passed before, and counts once." : socket.lot && "Take the chip out.";
     return ["good", "pass", "PASS", serial ?? work, hint || `At ${time(endTime)}`];
   }
@@ -58,8 +93,8 @@ export function faceOf(socket) {
       "WAITING",
       socket.lines?.includes("start") ? "Press start" : "Not yet run",
     ];
-  const line = socket.leasedTo ? `Leased to ${socket.leasedTo}` : "No result";
-  return ["plain", "chip", "READY", line, unit?.error && explain(unit.error).what];
+  const [line = "No result", holder] = leaseWords(socket);
+  return ["plain", "chip", "READY", line, unit?.error ? explain(unit.error).what : holder];
 }
 
 /** Why a board does not run, where that is not the work in hand. @param {Api.Socket} socket */
@@ -78,10 +113,14 @@ export function tile(name, signal, hasControls) {
   const title = h("h2", "", h("a", { href: hrefOf(["sockets", name]) }, name));
   const face = h("div", "face", h("header", "", title, marks), stop, state, words, meter);
   const element = h("article", { "aria-label": `Socket ${name}` }, face, foot);
+  const resizes = new ResizeObserver(() => fit(face));
+  resizes.observe(face);
+  signal.addEventListener("abort", () => resizes.disconnect());
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? { simulated: false, queued: 0, insertions: 0 };
     const [tone, iconName, word, line, hint] = faceOf(socket);
     const { progress, part = progress?.part ?? socket.part } = socket.unit ?? {};
+    const before = face.textContent;
     element.className = `tile ${tone}`;
     refill(state, word, () => [icon(iconName), h("strong", "", word)]);
     state.classList.toggle("long", word.length > "PASS".length);
@@ -92,6 +131,7 @@ export function tile(name, signal, hasControls) {
       socket.simulated && h("abbr", { title: "Simulated" }, "SIM"),
     );
     fill(stop, word !== "HELD" && stopOf(socket));
+    if (face.textContent !== before && face.isConnected) fit(face);
     meter.hidden = word !== "BUSY";
     meter.value = progress?.totalBytes ? progress.doneBytes / progress.totalBytes : 0;
     const isPlayable = hasControls && socket.simulated && may("OPERATOR");
