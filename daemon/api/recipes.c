@@ -46,8 +46,7 @@ bool api_export_recipe(struct call *call, struct get_recipe_request *request, st
 bool api_import_recipe(struct call *call, struct import_recipe_request *request,
                        struct recipe *response, struct fg_error *error)
 {
-    return recipe_file_read(&call->station->supplies, call->upload.fd, request->name, response,
-                            error);
+    return recipe_file_read(&call->station->supplies, call->upload.fd, request, response, error);
 }
 
 bool api_delete_recipe(struct call *call, struct name_request *request,

@@ -131,8 +131,9 @@ static bool add_images(struct library *library, struct reading *reading, struct 
     return true;
 }
 
-bool recipe_file_read(const struct supplies *supplies, int fd, const char *name,
-                      struct recipe *recipe, struct fg_error *error)
+bool recipe_file_read(const struct supplies *supplies, int fd,
+                      const struct import_recipe_request *request, struct recipe *recipe,
+                      struct fg_error *error)
 {
     __attribute__((cleanup(fg_mapping_close))) struct fg_mapping mapping = {0};
     __attribute__((cleanup(end_reading))) struct reading reading = {supplies->store};
@@ -146,8 +147,10 @@ bool recipe_file_read(const struct supplies *supplies, int fd, const char *name,
     if (!ok || !check(&reading, &file, error))
         return fg_fail_in(error, "the recipe file");
     *recipe = TAKE(*file.recipe);
-    if (name)
-        text_replace(&recipe->name, xstrdup(name));
+    if (request->name)
+        text_replace(&recipe->name, xstrdup(request->name));
+    recipe->has_base_revision = request->has_base_revision;
+    recipe->base_revision = request->base_revision;
     if (add_images(supplies->library, &reading, &file, &added, error) &&
         recipes_save(supplies, recipe, RECIPE_FROM_FILE, error))
         return true;

@@ -95,9 +95,25 @@ bool recipes_are_alike(const struct recipe *one, const struct recipe *other)
     return strcmp(first, second) == 0;
 }
 
+/* `latest` is 0 if there is no such recipe. */
+static bool check_base(const char *name, uint32_t base, uint32_t latest, struct fg_error *error)
+{
+    if (base == latest)
+        return true;
+    if (!latest)
+        return fg_fail(error, FG_NOT_FOUND, "there is no recipe %s any more, so nothing was saved",
+                       name);
+    return fg_fail(error, FG_ALREADY_EXISTS,
+                   "the recipe %s has a revision %" PRIu32
+                   " that this change does not build on, so nothing was saved",
+                   name, latest);
+}
+
 bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum recipe_origin origin,
                   struct fg_error *error)
 {
+    const bool has_base = TAKE(recipe->has_base_revision) && origin != RECIPE_FROM_FLEET;
+    const uint32_t base = TAKE(recipe->base_revision);
     AUTO(recipe, current);
 
     if (!check(supplies, recipe, origin, error))
@@ -109,6 +125,9 @@ bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum r
         SWAP(*recipe, current);
         return true;
     }
+    if (has_base &&
+        !(db_check(db, error) && check_base(recipe->name, base, current.revision, error)))
+        return false;
     LIST_EACH(image, &recipe->images)
         if (!db_found(db, db_touch_image(db, *image), "image", *image, error))
             return false;

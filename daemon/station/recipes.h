@@ -13,7 +13,7 @@ enum recipe_origin {
 
 /*
  * Checks the request, and turns it into the current revision: a new one, if anything differs. Its
- * number is at least the one that it comes with.
+ * number is at least the one that it comes with. A `base_revision` must be the current one.
  */
 bool recipes_save(const struct supplies *supplies, struct recipe *recipe, enum recipe_origin origin,
                   struct fg_error *error);

@@ -264,6 +264,26 @@ char *held_proven_serial(const struct held_serials *held, struct db *db)
     return FG_STEAL(oldest.serial);
 }
 
+bool held_describe(const struct held_serials *held, struct read_result *read,
+                   struct fg_error *error)
+{
+    READING(db, held->store);
+    const struct fg_ranges bytes = fg_ranges_of(read->start, read->length);
+
+    LIST_EACH(place, &held->places) {
+        AUTO(list_serials_response, lines);
+        const struct fg_range record = {place->now.range.start,
+                                        find_lines(held, db, place, &place->now, &lines)};
+
+        if (!record.length || !fg_ranges_overlap(&bytes, record))
+            continue;
+        LIST_EACH(line, &lines.serials)
+            *LIST_ADD(&read->serials) =
+                (struct held_serial){FG_STEAL(line->serial), record.start, record.length};
+    }
+    return db_check(db, error);
+}
+
 bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
                       const struct live_socket *socket, struct fg_error *error)
 {

@@ -40,6 +40,10 @@ void held_close(struct held_serials *held);
 /* The oldest serial by which the chip is known just now, or NULL. The caller frees it. */
 char *held_proven_serial(const struct held_serials *held, struct db *db);
 
+/* Adds the serials that the chip has in the bytes of a read, whoever was given them. */
+bool held_describe(const struct held_serials *held, struct read_result *read,
+                   struct fg_error *error);
+
 /* Counts a copy of each record that another socket's chip holds too. */
 bool held_seek_copies(struct held_serials *held, struct sockets *sockets,
                       const struct live_socket *socket, struct fg_error *error);

@@ -41,6 +41,24 @@ def test_a_change_makes_a_revision_and_each_unit_records_the_one_that_it_ran(sta
     assert station.recipe({"identify": {}})["revision"] == 3
 
 
+def test_a_save_that_does_not_build_on_the_latest_revision_is_refused(station):
+    def save(base, kind, status=200):
+        request = {"name": "fw", "part": DF081A, "baseRevision": base, "steps": [{kind: {}}]}
+        found, answer = station.request("POST", "/v1/recipes", request)
+        assert found == status, answer
+        return answer
+
+    station.simulate(DF081A).start()
+    assert save(1, "identify", 404)["reason"] == "NOT_FOUND"
+    assert save(0, "identify")["revision"] == 1
+    assert save(0, "erase", 409)["reason"] == "ALREADY_EXISTS"
+    assert save(1, "erase")["revision"] == 2
+    assert save(1, "erase")["revision"] == 2, "a request may be repeated"
+    assert "revision 2" in save(1, "reset", 409)["message"]
+    stored = station.get("/v1/recipes/fw")
+    assert stored["steps"] == [{"erase": {}}] and "baseRevision" not in stored
+
+
 def test_a_deleted_recipes_revisions_never_run_when_its_name_is_used_again(station):
     station.simulate(DF081A).start()
     station.recipe({"erase": {}})

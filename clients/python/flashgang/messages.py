@@ -196,6 +196,15 @@ class ReadResult(TypedDict, total=False):
     format: Literal[
         "BIN", "HEX", "SREC", "TI_TXT", "UF2", "ELF", "VERILOG", "GOWIN_FS", "XILINX_BIT",
         "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
+    serials: list[HeldSerial]
+    provisioned: list[Range]
+
+
+class HeldSerial(TypedDict, total=False):
+    """A serial of the ledger that a chip has in its array."""
+    serial: str
+    start: int
+    length: int
 
 
 class Protection(TypedDict, total=False):
@@ -727,6 +736,7 @@ class Recipe(TypedDict, total=False):
     fmapFile: str
     leave: Literal["RUNNING", "IN_RESET", "OFF"]
     partAlias: str
+    baseRevision: int
 
 
 class ListRecipesResponse(TypedDict, total=False):

@@ -579,6 +579,7 @@ class Methods(Transport):
         ifd: bool | None = None,
         fmap_file: str | None = None,
         leave: Literal["RUNNING", "IN_RESET", "OFF"] | None = None,
+        base_revision: int | None = None,
     ) -> m.Recipe:
         """Saves a recipe. If one has its name and differs, this is the next revision. Role:
         ENGINEER."""
@@ -593,6 +594,7 @@ class Methods(Transport):
                 "ifd": ifd,
                 "fmapFile": fmap_file,
                 "leave": leave,
+                "baseRevision": base_revision,
             })
         return answer
 
@@ -649,12 +651,14 @@ class Methods(Transport):
         data: bytes,
         *,
         name: str | None = None,
+        base_revision: int | None = None,
     ) -> m.Recipe:
         """Saves the recipe and the images of such a file. Role: ENGINEER."""
         answer: m.Recipe = self._call(
             "POST", "/v1/recipeFiles", {
                 "name": name,
                 "data": data,
+                "baseRevision": base_revision,
             })
         return answer
 

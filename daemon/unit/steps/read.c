@@ -44,6 +44,18 @@ static bool to_file(void *file, const uint8_t *bytes, size_t length, struct fg_e
     return temp_file_write(file, bytes, length, error);
 }
 
+static void describe_provisioned(const struct fg_ranges *secret, struct fg_range range,
+                                 struct read_result *read)
+{
+    FG_RANGES_EACH(each, secret) {
+        const uint32_t start = FG_MAX(each->start, range.start);
+        const uint32_t end = FG_MIN(fg_range_end(*each), fg_range_end(range));
+
+        if (start < end)
+            *LIST_ADD(&read->provisioned) = (struct range){start, true, end - start};
+    }
+}
+
 static bool run_read(struct run *run, const struct step *step, struct step_result *result,
                      struct fg_error *error)
 {
@@ -62,7 +74,8 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
     result->read = NEW(read_result);
     *result->read = (struct read_result){xstrdup(image.id), range.start, range.length, FORMAT_BIN};
     result->message = xprintf("%" PRIu32 " bytes, CRC-32 %s", range.length, image.crc32);
-    return true;
+    describe_provisioned(&run->chip.secret, range, result->read);
+    return held_describe(&run->held, result->read, error);
 }
 
 const struct step_kind read_kind = {
