@@ -5,6 +5,7 @@ import { phrase } from "./lib/format.js";
 import { connect, live, watch } from "./lib/live.js";
 import { button, empty, heading, messageOf, note, reload } from "./lib/widgets.js";
 import { accessView } from "./views/access.js";
+import { diffView } from "./views/diff.js";
 import { fleetView } from "./views/fleet.js";
 import { historyView } from "./views/history.js";
 import { jobView } from "./views/job.js";
@@ -14,6 +15,7 @@ import { lotView } from "./views/lot.js";
 import { lotReportView } from "./views/lot_report.js";
 import { operatorView } from "./views/operator.js";
 import { programView } from "./views/program.js";
+import { recipeView } from "./views/recipe.js";
 import { socketView } from "./views/socket.js";
 import { stationView } from "./views/station.js";
 
@@ -26,6 +28,8 @@ const VIEWS = new Map([
   ["operator", ["Operator", operatorView]],
   ["sockets", ["Station", socketView]],
   ["program", ["Program", programView]],
+  ["diff", ["Program", diffView]],
+  ["recipes", ["Library", recipeView]],
   ["history", ["History", historyView]],
   ["jobs", ["History", jobView]],
   ["lots", ["History", lotView]],

@@ -5,6 +5,8 @@ import net from "node:net";
 import {
   boardSection,
   checkAccess,
+  FIRMWARE,
+  MARKUP,
   PANEL,
   PART,
   PHONE,
@@ -17,15 +19,15 @@ import {
   visit,
 } from "./rig.js";
 
-const FIRMWARE = Buffer.alloc(3000, "firmware");
 const KEY = Buffer.from("a key of the unit's own");
-const MARKUP = '<img src=x onerror="alert(1)">';
 const ON_BOARD = { sockets: ["b1"] };
 
 const oneBoard = () => boardSection("b1");
 const card = (page, name) =>
   page.locator("section", { has: page.getByRole("heading", { name, exact: true }) });
 const log = (page) => page.getByRole("group", { name: "Console of b1" });
+const openProgram = async (page, station) =>
+  visit(page, station, `program?image=${await station.upload(FIRMWARE)}`);
 const boardOf = async (station) => (await station.call("GetSocket", { name: "b1" })).board;
 
 async function boardAndProvider(context) {
@@ -158,7 +160,7 @@ scenario(
   "Program provisions and boots a board, and the job shows both",
   1,
   async (page, station) => {
-    await visit(page, station, `program?image=${await station.upload(FIRMWARE)}`);
+    await openProgram(page, station);
     await page.getByLabel("s1", { exact: true }).uncheck();
     await page.getByLabel("Provision").check();
     await press(page, "Start");
@@ -195,32 +197,35 @@ scenario(
       await press(page, "Save as a recipe");
       await page.getByRole("dialog").getByLabel("Name").fill(name);
       await press(page, "Save");
-      await sees(page, `Saved ${name}`);
-      await page.locator("main [aria-busy]").waitFor({ state: "detached" });
+      await sees(page, `Recipe ${name}`);
       return station.call("GetRecipe", { name });
     };
     const kindsOf = ({ steps }) => steps.flatMap(Object.keys).join(" ");
+    const fillIn = async () => {
+      await openProgram(page, station);
+      await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
+      for (const name of [
+        "Serialize",
+        "Provision",
+        "Protect",
+        "Boot the board",
+        "Lock down",
+        "Freeze",
+      ])
+        await page.getByRole("checkbox", { name }).check();
+      await page.getByLabel("Within").fill("0xF0000+4K");
+      await page.getByLabel("Expect").fill("=> ");
+      await page.getByLabel("Reject").fill("panic");
+      await page.getByLabel("Timeout").fill("5");
+      await page.getByLabel("Leave the board").selectOption("IN_RESET");
+    };
     await station.call("CreateSerialPool", { name: "sn" });
-    await visit(page, station, `program?image=${await station.upload(FIRMWARE)}`);
-    await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
-    for (const name of [
-      "Serialize",
-      "Provision",
-      "Protect",
-      "Boot the board",
-      "Lock down",
-      "Freeze",
-    ])
-      await page.getByRole("checkbox", { name }).check();
-    await page.getByLabel("Within").fill("0xF0000+4K");
-    await page.getByLabel("Expect").fill("=> ");
-    await page.getByLabel("Reject").fill("panic");
-    await page.getByLabel("Timeout").fill("5");
-    await page.getByLabel("Leave the board").selectOption("IN_RESET");
+    await fillIn();
     const board = await save("board");
     assert.equal(kindsOf(board), "write serialize provision protect boot lockdown freeze");
     assert.deepEqual(board.steps[4].boot, { expect: "=> ", reject: "panic", timeoutSeconds: 5 });
     assert.equal(board.leave, "IN_RESET");
+    await fillIn();
     await press(page, "None");
     assert(await page.getByLabel("Boot the board").isHidden());
     const bare = await save("bare");

@@ -14,6 +14,7 @@ import { chromium } from "playwright-core";
 const BIN = path.resolve(process.env.FLASHGANG_BIN ?? "build-test/bin");
 const NATS = path.resolve("build-tools/nats/usr/sbin/nats-server");
 const PATIENCE_MS = 1000 * Number(process.env.FLASHGANG_PATIENCE_S ?? 120);
+export const FIRMWARE = Buffer.alloc(3000, "firmware");
 export const DESK = { width: 1280, height: 800 };
 export const PANEL = { width: 800, height: 480 };
 export const PHONE = { width: 390, height: 780 };
@@ -158,6 +159,15 @@ export function scenario(name, sockets, body, more) {
   });
 }
 
+/** Cases that run in turn on one station and one page, since each start of those takes a second. */
+export function scenarios(name, sockets, cases, more) {
+  const runAll = async (page, station, context) => {
+    for (const [title, body] of Object.entries(cases))
+      await context.test(title, () => body(page, station, context));
+  };
+  scenario(name, sockets, runAll, more);
+}
+
 export async function until(condition) {
   const deadline = performance.now() + PATIENCE_MS;
   while (!(await condition())) {
@@ -191,6 +201,9 @@ export async function visit(page, station, hash) {
   else await page.goto(url);
   await page.waitForFunction(() => document.querySelector("main h1"));
 }
+
+export const choose = (scope, name, buffer) =>
+  scope.locator("input[type=file]").setInputFiles({ name, mimeType: "text/plain", buffer });
 
 export async function downloaded(page, name) {
   const [file] = await Promise.all([page.waitForEvent("download"), press(page, name)]);

@@ -6,7 +6,9 @@ import {
   DESK,
   launch,
   PANEL,
+  PART,
   PHONE,
+  press,
   Station,
   sees,
   startProvider,
@@ -65,6 +67,17 @@ const boardJob = await station.run(
   onBoard,
 );
 
+const boot = await station.upload(randomBytes(20 * 1024), "boot.bin");
+const files = [{ image: boot }, { image: images[0], offset: 0x20000 }];
+const gateway = [
+  { write: { images: files, rest: "ERASE", keep: [{ start: 0xf0000, length: 0x10000 }] } },
+  { serialize: { address: 0xe0000, fields: [{ pool: "sn", width: 16 }, { crc: "CRC16" }] } },
+  { protect: { ranges: [{ length: 0x40000 }] } },
+  { lockdown: { ranges: [{ length: 0x10000 }] } },
+];
+for (const steps of [[{ write: { image: boot } }, gateway[2]], gateway])
+  await station.call("CreateRecipe", { name: "gateway", part: PART, steps });
+
 /** What is done on a view before its picture. */
 const plays = {
   async leases() {
@@ -73,6 +86,14 @@ const plays = {
   },
   async program() {
     for (const name of ["Provision", "Boot the board"]) await page.getByLabel(name).check();
+  },
+  async golden() {
+    await press(page, "Make a recipe of it");
+    await sees(page, "does not carry");
+  },
+  async diff() {
+    await press(page, "Compare");
+    await sees(page, "The chip differs");
   },
   async board() {
     await sees(page, "Listening to the board");
@@ -98,6 +119,10 @@ const views = {
   tokens: "access/tokens",
   audit: "access/audit",
   library: "library",
+  recipe: "recipes/gateway",
+  "recipe-edit": "recipes/gateway?edit=1",
+  golden: "sockets/s1",
+  diff: `diff/s1?image=${boot}`,
 };
 for (const [label, size, colorScheme] of [
   ["desk", DESK, "light"],

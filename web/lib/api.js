@@ -116,6 +116,12 @@ export async function upload(parts, query, body) {
   return (await send(pathOf(["v1", ...parts], query), { method: "POST", headers, body })).json();
 }
 
+/** @param {string} id @param {Query} [query] */
+export async function imageBytes(id, query) {
+  const answer = await send(pathOf(["v1", "images", id, "content"], query));
+  return new Uint8Array(await answer.arrayBuffer());
+}
+
 /** @param {Blob} blob @param {string} name */
 export function save(blob, name) {
   const href = URL.createObjectURL(blob);

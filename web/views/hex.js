@@ -1,18 +1,21 @@
 // Bytes as hex and text, and a read that is paged through.
-import { download, pathOf, send } from "../lib/api.js";
+import { download, imageBytes } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { address, hex, parseSize } from "../lib/format.js";
 import { attempt, button, card, field, form, input } from "../lib/widgets.js";
 
 const PAGE = 256;
-const ROW = 16;
+export const ROW = 16;
+
+/** @param {number} byte */
+export const characterOf = (byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : "·");
 
 /** @param {Uint8Array} bytes @param {number} start @param {string} label */
 export function hexDump(bytes, start, label) {
   const rows = [];
   for (let at = 0; at < bytes.length; at += ROW) {
     const row = [...bytes.subarray(at, at + ROW)];
-    const text = row.map((byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : "·"));
+    const text = row.map(characterOf);
     const digits = row.map((byte) => hex(byte, 2)).join(" ");
     rows.push(
       h("span", "", hex(start + at, 6)),
@@ -42,12 +45,10 @@ export function hexCard(read) {
     if (wanted < start || wanted >= start + length)
       throw new Error(`The read runs from ${address(start)} to ${address(start + length - 1)}.`);
     const from = wanted - start - ((wanted - start) % ROW);
-    const answer = await send(
-      pathOf(["v1", "images", image, "content"], { start: from, length: PAGE }),
-    );
+    const bytes = await imageBytes(image, { start: from, length: PAGE });
     shown = start + from;
     box.value = address(shown);
-    fill(page, hexDump(new Uint8Array(await answer.arrayBuffer()), shown, "Contents"));
+    fill(page, hexDump(bytes, shown, "Contents"));
   };
   attempt(page, () => show(start), problem);
   const controls = form(

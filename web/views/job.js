@@ -3,8 +3,20 @@ import { fill, h } from "../lib/dom.js";
 import { differencesOf, timeline } from "../lib/figures.js";
 import { duration, phrase, sentence, size, span, time } from "../lib/format.js";
 import { listen, live, may, poll, watch } from "../lib/live.js";
-import { badge, button, card, facts, heading, linkTo, mono, table, tag } from "../lib/widgets.js";
+import {
+  badge,
+  button,
+  card,
+  facts,
+  heading,
+  hrefOf,
+  linkTo,
+  mono,
+  table,
+  tag,
+} from "../lib/widgets.js";
 import { consoleLog } from "./console.js";
+import { compareLink } from "./diff.js";
 import { readButtons } from "./hex.js";
 import { failureNote, warningNotes } from "./socket.js";
 import { tile } from "./tiles.js";
@@ -53,6 +65,7 @@ function unitDetails(unit, isHere) {
       unit.error && failureNote(unit.error),
       ...warningNotes(unit),
       differencesOf(unit),
+      isHere && compareLink(unit),
       facts([
         ["Socket", isHere ? linkTo("sockets", unit.socket) : unit.socket],
         ["Part", unit.part],
@@ -125,7 +138,15 @@ function jobContent(job, signal) {
             ["Station", job.fleet && (job.station ?? "None has taken it")],
             ["Accepted", time(job.createTime)],
             ["Ended", time(job.endTime)],
-            ["Recipe", job.recipe && `${job.recipe} r${job.recipeRevision}`],
+            [
+              "Recipe",
+              job.recipe &&
+                h(
+                  "a",
+                  { href: hrefOf(["recipes", job.recipe], { revision: job.recipeRevision }) },
+                  `${job.recipe} r${job.recipeRevision}`,
+                ),
+            ],
             ["Leave the board", phrase(job.leave)],
             ["Lot", linkTo("lots", job.lot)],
             ["Operator", job.operator],

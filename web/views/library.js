@@ -1,6 +1,5 @@
 // Recipes, images and serial pools.
 import { call, download, upload } from "../lib/api.js";
-import { startJob } from "../lib/confirm.js";
 import { h } from "../lib/dom.js";
 import { count, phrase, plural, sentence, size, time } from "../lib/format.js";
 import { live, may } from "../lib/live.js";
@@ -14,6 +13,7 @@ import {
   heading,
   hrefOf,
   input,
+  linkTo,
   mono,
   notify,
   pager,
@@ -23,7 +23,9 @@ import {
   tabs,
   tag,
 } from "../lib/widgets.js";
-import { askForLot, chosenSockets, socketChoice } from "./lot_bar.js";
+import { askForLot } from "./lot_bar.js";
+import { askToRun } from "./recipe.js";
+import { importRecipe } from "./recipe_save.js";
 
 /** @typedef {import("../lib/dom.js").Child} Child */
 /** @typedef {import("../lib/widgets.js").Values} Values */
@@ -55,17 +57,12 @@ const importButton = (label, fields, take) =>
 
 /** @param {Api.Recipe} recipe */
 function recipeButtons({ name = "" }) {
-  const run = () =>
-    ask(`Run ${name} once`, socketChoice(), "Run", async (values) => {
-      const job = await startJob({ recipe: name, sockets: chosenSockets(values) });
-      if (job) go(["jobs", job.id ?? ""]);
-    });
   return h(
     "div",
     "actions",
     may("OPERATOR") && [
       rowButton("Start a lot", name, async () => (await askForLot(name)) && go([])),
-      rowButton("Run once", name, run),
+      rowButton("Run once", name, () => askToRun(name)),
     ],
     may("ENGINEER") && rowButton("Export", name, () => download(["recipes", name, "file"])),
     deleteButton(
@@ -83,6 +80,7 @@ const imageButtons = ({ id = "", name = id }) =>
     "actions",
     may("ENGINEER") && [
       rowButton("Program", name, () => go(["program"], { image: id })),
+      rowButton("Compare", name, () => go(["diff"], { image: id })),
       rowButton("Download", name, () => download(["images", id, "content"])),
     ],
     deleteButton(name, "The history keeps its hash.", () => call("DeleteImage", { id })),
@@ -149,7 +147,7 @@ const SHELVES = {
       "Recipes",
       {
         Recipe: (recipe) => [
-          h("strong", "", recipe.name),
+          h("strong", "", linkTo("recipes", recipe.name)),
           ` r${recipe.revision}`,
           h("p", "about", recipe.description),
         ],
@@ -169,13 +167,13 @@ const SHELVES = {
     return [
       [
         importButton("Import a recipe", nameField, (file, { text }) =>
-          upload(["recipeFiles"], { name: text("name") }, file),
+          importRecipe(file, text("name")),
         ),
-        h("a", { class: "button primary", href: hrefOf(["program"]) }, "New recipe"),
+        h("a", { class: "button primary", href: hrefOf(["recipes"]) }, "New recipe"),
       ],
       recipes.length
         ? list
-        : empty("No recipes yet", "A recipe is a part and its steps, saved under Program."),
+        : empty("No recipes yet", "A recipe is a part and its steps, which jobs and lots run."),
     ];
   },
   async Images(route) {

@@ -4,7 +4,7 @@ import { showDryRun, startJob } from "../lib/confirm.js";
 import { h } from "../lib/dom.js";
 import { live, may } from "../lib/live.js";
 import {
-  ask,
+  button,
   card,
   checkbox,
   empty,
@@ -14,7 +14,6 @@ import {
   heading,
   hrefOf,
   input,
-  notify,
   select,
   tag,
 } from "../lib/widgets.js";
@@ -22,6 +21,7 @@ import { chosenSockets, socketChoice } from "./lot_bar.js";
 import { boardFields, bootOf, leaveOf } from "./program_board.js";
 import { fileCard, sizeOf } from "./program_file.js";
 import { parseRanges, placeIn, regionSourceOf, regionsCard } from "./program_regions.js";
+import { nameAndSave } from "./recipe_save.js";
 
 /** @typedef {import("../lib/widgets.js").Values} Values */
 
@@ -139,43 +139,37 @@ function stepFields(pools, sockets) {
 }
 
 /** @param {Api.CreateRecipeRequest} recipe */
-function askForRecipe(recipe) {
+async function askForRecipe(recipe) {
   if (!recipe.part) throw new Error("A recipe names its part: choose one.");
-  const fields = [
-    field("Name", input("name", { required: true }), "A name that exists gets its next revision."),
-    field("Description", input("description")),
-  ];
-  return ask("Save as a recipe", fields, "Save", async (values) => {
-    const saved = await call("CreateRecipe", {
-      ...recipe,
-      name: values.text("name"),
-      description: values.text("description"),
-    });
-    notify(`Saved ${saved.name}, revision ${saved.revision}.`, "good");
-  });
+  const saved = await nameAndSave("Save as a recipe", undefined, () => recipe);
+  if (saved) go(["recipes", saved.name ?? ""]);
 }
+
+/** The file's card keeps its image in the URL. */
+const shownImage = () => new URLSearchParams(location.hash.split("?")[1]).get("image") ?? undefined;
+
+export const engineersOnly = () =>
+  empty(
+    "This needs an engineer's token",
+    "Recipes that exist are in the library.",
+    h("a", { href: hrefOf(["library", "recipes"]) }, "Go to the recipes"),
+  );
 
 /** @param {import("../lib/widgets.js").Route} route */
 export async function programView({ query, signal }) {
   const title = heading(
     "Program",
     "Write a file to some sockets now, or save the steps as a recipe for lots.",
+    may("ENGINEER") && [
+      button("Compare with a chip", () => go(["diff"], { image: shownImage() })),
+      h("a", { class: "button", href: hrefOf(["recipes"]) }, "Other steps, or several files"),
+    ],
   );
-  if (!may("ENGINEER"))
-    return [
-      title,
-      empty(
-        "This needs an engineer's token",
-        "Recipes that exist are in the library.",
-        h("a", { href: hrefOf(["library", "recipes"]) }, "Go to the recipes"),
-      ),
-    ];
-  const id = query.get("image");
-  const [{ parts }, { serialPools }] = await Promise.all([
-    call("ListParts"),
+  if (!may("ENGINEER")) return [title, engineersOnly()];
+  const [file, { serialPools }] = await Promise.all([
+    fileCard(query.get("image"), signal),
     call("ListSerialPools"),
   ]);
-  const file = fileCard(id ? await call("GetImage", { id }) : undefined, parts, signal);
 
   const submit = async (/** @type {Values} */ values, /** @type {string} */ pressed) => {
     const placed = placeIn(values, file.placement(values));

@@ -6,7 +6,7 @@ import { checkbox, field, input, select } from "../lib/widgets.js";
 /** @typedef {import("../lib/widgets.js").Values} Values */
 
 /** @type {[string, string][]} */
-const LEAVES = [
+export const LEAVES = [
   ["", "Running"],
   ["IN_RESET", "In reset"],
   ["OFF", "Off"],

@@ -1,15 +1,16 @@
 // The Program view's file: its upload, how it is read, and where its bytes go.
-import { upload } from "../lib/api.js";
+import { call, pathOf } from "../lib/api.js";
 import { fill, h, icon } from "../lib/dom.js";
 import { chipMap } from "../lib/figures.js";
 import { parseSize, plural, size, span } from "../lib/format.js";
+import { recentImages, storeImage } from "../lib/library.js";
 import { live } from "../lib/live.js";
+import { imageWords } from "../lib/step_words.js";
 import {
   attempt,
   card,
   facts,
   field,
-  hrefOf,
   input,
   mono,
   note,
@@ -23,7 +24,7 @@ import {
 const LISTED_SEGMENTS = 6;
 
 /** @type {[Format | "", string][]} */
-const FORMATS = [
+export const FORMATS = [
   ["", "Detect it"],
   ["BIN", "Raw bytes (BIN)"],
   ["HEX", "Intel HEX"],
@@ -39,7 +40,7 @@ const FORMATS = [
 ];
 
 /** @type {[string, string][]} */
-const BIT_ORDERS = [
+export const BIT_ORDERS = [
   ["", "Not given"],
   ["MSB_FIRST", "MSB first: as it is"],
   ["LSB_FIRST", "LSB first: reversed"],
@@ -142,34 +143,59 @@ const imageFacts = (image) =>
   ]);
 
 /** Call `draw` once the card is in its form.
- * @param {Api.Image | undefined} image @param {Api.Part[]} parts @param {AbortSignal} signal */
-export function fileCard(image, parts, signal) {
+ * @param {string | null} id of the image to start with @param {AbortSignal} signal */
+export async function fileCard(id, signal) {
+  const [{ parts }, stored] = await Promise.all([call("ListParts"), recentImages()]);
+  let image = id ? await call("GetImage", { id }) : undefined;
+  const shelf = select(
+    "stored",
+    [
+      ["", "None"],
+      ...[...stored.keys()].map(
+        (each) => /** @type {[string, string]} */ ([each, imageWords(each, stored)]),
+      ),
+    ],
+    image?.id,
+  );
   const [details, map, problem] = [h("div"), h("div", "stack"), h("div", { role: "alert" })];
   const format = select("format", FORMATS);
   /** @type {File | undefined} */
   let chosen;
   let turn = Promise.resolve();
 
+  const use = (/** @type {Api.Image | undefined} */ next) => {
+    image = next;
+    if (!signal.aborted)
+      history.replaceState(
+        null,
+        "",
+        location.hash.split("?")[0] + pathOf([], { image: image?.id }),
+      );
+    draw();
+    element.dispatchEvent(new Event("input", { bubbles: true }));
+  };
   const send = async () => {
     const file = chosen;
-    const answer =
-      file && (await upload(["images"], { name: file.name, format: format.value }, file));
-    if (file !== chosen) return;
-    image = answer;
-    if (!signal.aborted) history.replaceState(null, "", hrefOf(["program"], { image: image?.id }));
-    draw();
+    const answer = file && (await storeImage(file, format.value));
+    if (file && file === chosen) use(answer);
   };
   const take = (/** @type {File} */ file) => {
     // A file that is refused must not leave the one before it ready to start.
     if (file !== chosen) format.value = "";
-    [chosen, image] = [file, undefined];
-    draw();
+    [chosen, shelf.value] = [file, ""];
+    use(undefined);
     turn = turn.then(() => attempt(zone, send, problem));
   };
+  shelf.addEventListener("change", () => {
+    [chosen, format.value] = [undefined, ""];
+    fill(problem);
+    use(stored.get(shelf.value));
+  });
   const zone = dropZone(take, signal);
   const element = card(
     "File",
     zone,
+    stored.size > 0 && field("Or a stored image", shelf),
     problem,
     details,
     h(

@@ -1,7 +1,7 @@
 // The Program view's regions: where their names come from, and which a write takes or keeps.
-import { upload } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { parseSize } from "../lib/format.js";
+import { storeImage } from "../lib/library.js";
 import { card, field, input, select } from "../lib/widgets.js";
 
 /** @typedef {import("../lib/widgets.js").Values} Values */
@@ -48,18 +48,26 @@ export async function regionSourceOf(values) {
   if (!source.endsWith("File")) return { fmap: source === "fmap", ifd: source === "ifd" };
   if (!file.name) throw new Error("Choose the file that names the regions.");
   if (source === "layoutFile") return { layout: await textOf(file) };
-  return { fmapFile: (await upload(["images"], { name: file.name }, file)).id };
+  return { fmapFile: (await storeImage(file)).id };
+}
+
+/** @param {string} label @param {string} [chosen] */
+export function regionSourceFields(label, chosen) {
+  const source = select("regionSource", SOURCES, chosen);
+  const file = h("div");
+  const chooser = field(
+    "Names from the file",
+    input("regionFile", { type: "file" }),
+    "A recipe keeps their addresses, and not the names.",
+  );
+  source.addEventListener("change", () => fill(file, source.value.endsWith("File") && chooser));
+  return [field(label, source, "A chip that has no map takes the file's."), file];
 }
 
 export function regionsCard() {
-  const source = select("regionSource", SOURCES);
-  const file = h("div");
-  const chooser = field("Names from the file", input("regionFile", { type: "file" }));
-  source.addEventListener("change", () => fill(file, source.value.endsWith("File") && chooser));
   return card(
     "Regions",
-    field("Their names come from", source, "A chip that has no map takes the file's."),
-    file,
+    regionSourceFields("Their names come from"),
     h(
       "div",
       "row",

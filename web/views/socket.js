@@ -6,9 +6,23 @@ import { h, refill } from "../lib/dom.js";
 import { differencesOf } from "../lib/figures.js";
 import { count, sentence, size, time } from "../lib/format.js";
 import { live, may, watch } from "../lib/live.js";
-import { button, card, empty, facts, heading, linkTo, mono, note, tag } from "../lib/widgets.js";
+import { leaveAsFound } from "../lib/look.js";
+import {
+  button,
+  card,
+  empty,
+  facts,
+  heading,
+  hrefOf,
+  linkTo,
+  mono,
+  note,
+  tag,
+} from "../lib/widgets.js";
 import { boardCard } from "./board.js";
 import { consoleCard } from "./console.js";
+import { compareLink } from "./diff.js";
+import { copyToRecipe } from "./golden.js";
 import { hexCard, hexDump } from "./hex.js";
 import { sectorCard } from "./sectors.js";
 import { simulationCard } from "./simulation.js";
@@ -84,27 +98,30 @@ const socketFacts = (socket) =>
     ["Out of service", sentence(socket.outOfService)],
   ]);
 
-/** @param {Api.Unit} unit @param {Api.Part[]} parts @param {((steps: Api.Step[]) => unknown) | false} run */
-function chipCards(unit, parts, run) {
+/** @param {Api.Unit} unit @param {Api.Unit | undefined} verdict one before it, which still stands
+ * @param {Api.Part[]} parts @param {((steps: Api.Step[]) => unknown) | false} run */
+function chipCards(unit, verdict, parts, run) {
   // A dry run's results say what would be, and not what is.
   const steps = unit.dryRun ? [] : [...(unit.steps ?? [])].reverse();
   const protection = steps.find((step) => step.protection)?.protection;
   const status = steps.find((step) => step.status)?.status;
   const otp = steps.find((step) => step.otp)?.otp;
   const read = steps.find((step) => step.read)?.read;
+  const judged = unit.error ? unit : (verdict ?? unit);
   const chip = facts([
     ["Part", unit.part && `${unit.part}, ${size(unit.size)}`],
     ["JEDEC ID", unit.jedecId && mono(unit.jedecId)],
     ["Factory ID", unit.uniqueId && mono(unit.uniqueId)],
-    ["Serial", unit.serials?.join(", ")],
+    ["Serial", judged.serials?.join(", ")],
     ["Last job", [linkTo("jobs", unit.job), ` at ${time(unit.endTime)}`]],
   ]);
   return [
     card(
       "Chip",
-      unit.error && failureNote(unit.error),
+      judged.error && failureNote(judged.error),
       ...warningNotes(unit),
-      differencesOf(unit),
+      differencesOf(judged),
+      compareLink(judged),
       chip,
     ),
     protection &&
@@ -124,20 +141,22 @@ function chipCards(unit, parts, run) {
 /** @param {import("../lib/widgets.js").Route} route */
 export async function socketView({ name, signal }) {
   const [first, { parts }] = await Promise.all([call("GetSocket", { name }), call("ListParts")]);
-  const [about, chip] = [h("div", "stack"), h("div", "stack")];
+  const [about, chip] = [h("div", "stack"), h("div", "stack findings")];
   const run = (
     /** @type {Api.Step[]} */ steps,
     /** @type {string | undefined} */ part = undefined,
-  ) => {
-    // A look at the chip must not start a board that was stopped.
-    const { board } = live.sockets.get(name) ?? first;
-    const leave = board?.taken ? undefined : board?.state;
-    return startJob({ sockets: [name], part, leave, steps: [...steps, { identify: {} }] });
-  };
+  ) =>
+    startJob({
+      sockets: [name],
+      part,
+      leave: leaveAsFound(name),
+      steps: [...steps, { identify: {} }],
+    });
   watch(signal, () => {
     const socket = live.sockets.get(name) ?? first;
     const { outOfService } = socket;
     const unit = live.link === "up" ? (socket.look ?? socket.unit) : undefined;
+    const verdict = socket.look && socket.unit;
     const service = () => call("ServiceSocket", { name, outOfService: !outOfService });
     refill(about, [socket.insertions, socket.lot, socket.leasedTo, outOfService], () => [
       socketFacts(socket),
@@ -148,11 +167,16 @@ export async function socketView({ name, signal }) {
           button(outOfService ? "Put into service" : "Take out of service", service),
         ),
     ]);
-    refill(chip, [unit?.number, unit?.state], () => {
+    refill(chip, [unit?.number, unit?.state, verdict?.number], () => {
       if (unit?.state === "RUNNING")
         return card("Chip", empty("Working on the chip", linkTo("jobs", unit.job)));
       if (unit)
-        return chipCards(unit, parts, may("ENGINEER") && ((steps) => run(steps, unit.part)));
+        return chipCards(
+          unit,
+          verdict,
+          parts,
+          may("ENGINEER") && ((steps) => run(steps, unit.part)),
+        );
       return card(
         "Chip",
         empty(
@@ -164,19 +188,22 @@ export async function socketView({ name, signal }) {
   });
   const top = [tile(name, signal, false), first.board && boardCard(first, signal)];
   const rest = [card("Socket", about), first.simulated && may("OPERATOR") && simulationCard(first)];
-  // On a narrow screen too, the console must come next to the buttons that make the board print.
+  // On a narrow screen too, the console and the chip must come near the buttons that work them.
+  const bench = (/** @type {HTMLElement[]} */ ...cells) => h("div", "columns aside bench", cells);
   const rows =
     first.board?.console && may("ENGINEER")
       ? [
           h("div", "columns aside even", h("div", "stack", top), consoleCard(name, signal)),
-          h("div", "columns aside", h("div", "stack", rest), chip),
+          bench(chip, h("div", "stack", rest)),
         ]
-      : h("div", "columns aside", h("div", "stack", top, rest), chip);
+      : bench(h("div", "stack", top), chip, h("div", "stack", rest));
   return [
     heading(
       `Socket ${name}`,
       first.simulated && "Simulated: there is no hardware behind it.",
       may("ENGINEER") && [
+        h("a", { class: "button", href: hrefOf(["diff", name]) }, "Compare with a file"),
+        button("Make a recipe of it", () => copyToRecipe(name)),
         button("Read the chip", () => run([{ read: {} }])),
         button("Inspect the chip", () => run([]), { class: "primary" }),
       ],
