@@ -2,6 +2,7 @@
 import { call } from "../lib/api.js";
 import { compare } from "../lib/comparison.js";
 import { fill, h, icon } from "../lib/dom.js";
+import { sentence } from "../lib/format.js";
 import { imagesOf } from "../lib/library.js";
 import { live, may, watch } from "../lib/live.js";
 import { linesOf } from "../lib/step_words.js";
@@ -87,6 +88,8 @@ export async function diffView({ name, query, signal }) {
   const job = query.get("job");
   const source = await (job ? jobSource(job, query.get("step")) : fileSource(query, signal));
   const result = h("div", { class: "stack result opening", tabindex: -1 });
+  const meter = h("progress", { "aria-label": "Progress of the read" });
+  const sockets = select("socket", [...live.sockets.keys()], name);
   let turn = 0;
   /** The read that the result is of. @type {Api.Unit | undefined} */
   let read;
@@ -110,7 +113,11 @@ export async function diffView({ name, query, signal }) {
   const submit = async (/** @type {Values} */ values) => {
     const own = clear();
     const request = await source.requestOf(values);
-    fill(result, h("p", { class: "blank", role: "status" }, icon("busy"), "Reading the chip…"));
+    fill(
+      result,
+      h("p", { class: "blank", role: "status" }, icon("busy"), "Reading the chip…", meter),
+    );
+    result.scrollIntoView();
     try {
       const comparison = await compare(values.text("socket"), request);
       if (own !== turn) return;
@@ -118,15 +125,21 @@ export async function diffView({ name, query, signal }) {
       read = comparison.unit;
     } catch (error) {
       if (own !== turn) return;
-      fill(result, note("bad", h("strong", "", "Nothing was compared. "), messageOf(error)));
+      // The verify step is only how the station is asked.
+      const cause = sentence(messageOf(error).replace("Steps[0] (verify): ", ""));
+      fill(result, note("bad", h("strong", "", "Nothing was compared. "), cause));
     }
     checkChip();
     result.focus({ preventScroll: true });
     result.scrollIntoView();
   };
-  watch(signal, checkChip);
+  watch(signal, () => {
+    const { doneBytes = 0, totalBytes = 0 } = live.sockets.get(sockets.value)?.unit?.progress ?? {};
+    meter.value = totalBytes && doneBytes / totalBytes;
+    checkChip();
+  });
   const element = form(submit, source.element, [
-    field("Socket", select("socket", [...live.sockets.keys()], name)),
+    field("Socket", sockets),
     h("button", "primary", "Compare"),
   ]);
   element.classList.add("compare");

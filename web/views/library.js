@@ -34,6 +34,12 @@ import { importRecipe } from "./recipe_save.js";
 const rowButton = (verb, name, action) =>
   button(verb, action, { class: "small", "aria-label": `${verb}: ${name}` });
 
+/** A narrow column breaks it only between the date and the hour. @param {string} [text] */
+const timeCell = (text) =>
+  time(text)
+    .split(" ")
+    .map((piece) => [h("span", "whole", piece), " "]);
+
 /** @param {Parameters<typeof ask>} question */
 const askAndReload = async (...question) => (await ask(...question)) && reload();
 
@@ -158,7 +164,7 @@ const SHELVES = {
           recipe.leave && [tag(`Leaves the board ${phrase(recipe.leave).toLowerCase()}`), " "],
           recipe.irreversible && tag("Permanent", "heed"),
         ],
-        Saved: (recipe) => time(recipe.createTime),
+        Saved: (recipe) => timeCell(recipe.createTime),
         Actions: recipeButtons,
       },
       recipes,
@@ -185,11 +191,12 @@ const SHELVES = {
           h("strong", "", image.name),
           " ",
           image.isRead && tag("Read from a chip"),
+          h("p", "about", mono(image.id?.slice(0, 12))),
         ],
         Format: (image) => image.format,
         Data: (image) => size(image.size),
         "CRC-32": (image) => mono(image.crc32),
-        Stored: (image) => time(image.createTime),
+        Stored: (image) => timeCell(image.createTime),
         Actions: imageButtons,
       },
       page.images,

@@ -74,7 +74,7 @@ async function editorForm(recipe, latest, forget) {
         const box = input("name", { value, required: true });
         return { element: field("Name", box), read: () => box.value.trim() };
       },
-      description: textBox("Description", "a line for the operator"),
+      description: textBox("Description", "for the operator"),
       part: choiceBox(
         "Part",
         parts.map(({ name = "" }) => [name, name]),

@@ -21,7 +21,7 @@ const ITEMS = { steps: "step", images: "file", fields: "piece", ranges: "range" 
 function renumbered(error) {
   if (error instanceof Refusal)
     error.message = error.message.replace(
-      /(?<=^|: |\.)(steps|images|fields|ranges)\[(\d+)\]/g,
+      /(?<=^|: )(steps|images|fields|ranges)\[(\d+)\]/g,
       (_, /** @type {keyof typeof ITEMS} */ list, index) => `${ITEMS[list]} ${Number(index) + 1}`,
     );
   return error;
