@@ -12,6 +12,7 @@ import {
   PHONE,
   press,
   scenario,
+  scenarios,
   sees,
   startProvider,
   tile,
@@ -156,108 +157,11 @@ scenario(
   oneBoard,
 );
 
-scenario(
-  "Program provisions and boots a board, and the job shows both",
-  1,
-  async (page, station) => {
-    await openProgram(page, station);
-    await page.getByLabel("s1", { exact: true }).uncheck();
-    await page.getByLabel("Provision").check();
-    await press(page, "Start");
-    await sees(page, "Provision needs the ranges");
-    await page.getByLabel("Within").fill("0xF0000+4K");
-    await page.getByLabel("Boot the board").check();
-    await page.getByLabel("Expect").fill("login: ");
-    await page.getByLabel("Timeout").fill("soon");
-    await press(page, "Start");
-    await sees(page, '"soon" is not a number of seconds');
-    await page.getByLabel("Timeout").fill("600");
-    await page.getByLabel("Leave the board").selectOption("OFF");
-    await checkAccess(page);
-    await press(page, "Start");
-    await sees(page, "1 of 1 passed");
-    await sees(log(page), "login:");
-    const pieces = page.getByRole("group", { name: "Provisioned pieces on b1" });
-    await sees(pieces, "0x0F0000–0x0F0016");
-    await sees(pieces, createHash("sha256").update(KEY).digest("hex"));
-    await page.setViewportSize(PHONE);
-    await checkAccess(page);
-    await visit(page, station, "");
-    await sees(tile(page, "b1"), "Write, provision, boot");
-    await sees(tile(page, "b1"), "Board off");
-  },
-  boardAndProvider,
-);
-
-scenario(
-  "a recipe has the steps in order, and a board's only while one is chosen",
-  2,
-  async (page, station) => {
-    const save = async (name) => {
-      await press(page, "Save as a recipe");
-      await page.getByRole("dialog").getByLabel("Name").fill(name);
-      await press(page, "Save");
-      await sees(page, `Recipe ${name}`);
-      return station.call("GetRecipe", { name });
-    };
-    const kindsOf = ({ steps }) => steps.flatMap(Object.keys).join(" ");
-    const fillIn = async () => {
-      await openProgram(page, station);
-      await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
-      for (const name of [
-        "Serialize",
-        "Provision",
-        "Protect",
-        "Boot the board",
-        "Lock down",
-        "Freeze",
-      ])
-        await page.getByRole("checkbox", { name }).check();
-      await page.getByLabel("Within").fill("0xF0000+4K");
-      await page.getByLabel("Expect").fill("=> ");
-      await page.getByLabel("Reject").fill("panic");
-      await page.getByLabel("Timeout").fill("5");
-      await page.getByLabel("Leave the board").selectOption("IN_RESET");
-    };
-    await station.call("CreateSerialPool", { name: "sn" });
-    await fillIn();
-    const board = await save("board");
-    assert.equal(kindsOf(board), "write serialize provision protect boot lockdown freeze");
-    assert.deepEqual(board.steps[4].boot, { expect: "=> ", reject: "panic", timeoutSeconds: 5 });
-    assert.equal(board.leave, "IN_RESET");
-    await fillIn();
-    await press(page, "None");
-    assert(await page.getByLabel("Boot the board").isHidden());
-    const bare = await save("bare");
-    assert.equal(kindsOf(bare), "write serialize provision protect lockdown freeze");
-    assert.equal(bare.leave, undefined);
-    await visit(page, station, "library/recipes");
-    await sees(page, "Leaves the board in reset");
-  },
-  boardAndProvider,
-);
-
 scenario("Program offers nothing that the station has no use for", 1, async (page, station) => {
   await visit(page, station, "program");
   for (const name of ["Provision", "Boot the board", "Leave the board"])
     assert(await page.getByLabel(name).isHidden(), name);
 });
-
-scenario(
-  "a failed boot and a failed provider say what to do",
-  0,
-  async (page, station) => {
-    const job = await station.run([{ boot: { expect: "login:", reject: "panic" } }], ON_BOARD);
-    await visit(page, station, `jobs/${job.id}`);
-    await sees(page, "Board did not boot");
-    await sees(log(page), "panic: the flash is blank");
-    await station.run([{ provision: { provider: "keys", ranges: [{ length: 4096 }] } }], ON_BOARD);
-    await visit(page, station, "");
-    await sees(tile(page, "b1"), "No data from the provider");
-    await sees(tile(page, "b1"), "Call an engineer");
-  },
-  boardAndProvider,
-);
 
 scenario(
   "a lot leaves out a board that it cannot watch",
@@ -311,4 +215,97 @@ scenario(
     assert.equal((await boardOf(station)).state, "OFF");
   },
   oneBoard,
+);
+
+scenarios(
+  "a board and a provider",
+  2,
+  {
+    "a failed boot and a failed provider say what to do": async (page, station) => {
+      const job = await station.run([{ boot: { expect: "login:", reject: "panic" } }], ON_BOARD);
+      await visit(page, station, `jobs/${job.id}`);
+      await sees(page, "Board did not boot");
+      await sees(log(page), "panic: the flash is blank");
+      await station.run(
+        [{ provision: { provider: "keys", ranges: [{ length: 4096 }] } }],
+        ON_BOARD,
+      );
+      await visit(page, station, "");
+      await sees(tile(page, "b1"), "No data from the provider");
+      await sees(tile(page, "b1"), "Call an engineer");
+    },
+    "Program provisions and boots a board, and the job shows both": async (page, station) => {
+      await openProgram(page, station);
+      for (const name of ["s1", "s2"]) await page.getByLabel(name, { exact: true }).uncheck();
+      await page.getByLabel("Provision").check();
+      await press(page, "Start");
+      await sees(page, "Provision needs the ranges");
+      await page.getByLabel("Within").fill("0xF0000+4K");
+      await page.getByLabel("Boot the board").check();
+      await page.getByLabel("Expect").fill("login: ");
+      await page.getByLabel("Timeout").fill("soon");
+      await press(page, "Start");
+      await sees(page, '"soon" is not a number of seconds');
+      await page.getByLabel("Timeout").fill("600");
+      await page.getByLabel("Leave the board").selectOption("OFF");
+      await checkAccess(page);
+      await press(page, "Start");
+      await sees(page, "1 of 1 passed");
+      await sees(log(page), "login:");
+      const pieces = page.getByRole("group", { name: "Provisioned pieces on b1" });
+      await sees(pieces, "0x0F0000–0x0F0016");
+      await sees(pieces, createHash("sha256").update(KEY).digest("hex"));
+      await page.setViewportSize(PHONE);
+      await checkAccess(page);
+      await visit(page, station, "");
+      await sees(tile(page, "b1"), "Write, provision, boot");
+      await sees(tile(page, "b1"), "Board off");
+    },
+    "a recipe has the steps in order, and a board's only while one is chosen": async (
+      page,
+      station,
+    ) => {
+      const save = async (name) => {
+        await press(page, "Save as a recipe");
+        await page.getByRole("dialog").getByLabel("Name").fill(name);
+        await press(page, "Save");
+        await sees(page, `Recipe ${name}`);
+        return station.call("GetRecipe", { name });
+      };
+      const kindsOf = ({ steps }) => steps.flatMap(Object.keys).join(" ");
+      const fillIn = async () => {
+        await openProgram(page, station);
+        await page.getByRole("combobox", { name: "Part" }).selectOption(PART);
+        for (const name of [
+          "Serialize",
+          "Provision",
+          "Protect",
+          "Boot the board",
+          "Lock down",
+          "Freeze",
+        ])
+          await page.getByRole("checkbox", { name }).check();
+        await page.getByLabel("Within").fill("0xF0000+4K");
+        await page.getByLabel("Expect").fill("=> ");
+        await page.getByLabel("Reject").fill("panic");
+        await page.getByLabel("Timeout").fill("5");
+        await page.getByLabel("Leave the board").selectOption("IN_RESET");
+      };
+      await station.call("CreateSerialPool", { name: "sn" });
+      await fillIn();
+      const board = await save("board");
+      assert.equal(kindsOf(board), "write serialize provision protect boot lockdown freeze");
+      assert.deepEqual(board.steps[4].boot, { expect: "=> ", reject: "panic", timeoutSeconds: 5 });
+      assert.equal(board.leave, "IN_RESET");
+      await fillIn();
+      await press(page, "None");
+      assert(await page.getByLabel("Boot the board").isHidden());
+      const bare = await save("bare");
+      assert.equal(kindsOf(bare), "write serialize provision protect lockdown freeze");
+      assert.equal(bare.leave, undefined);
+      await visit(page, station, "library/recipes");
+      await sees(page, "Leaves the board in reset");
+    },
+  },
+  boardAndProvider,
 );
