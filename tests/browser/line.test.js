@@ -62,7 +62,7 @@ scenario("a lot's figures are true, and its report takes one page", 3, async (pa
   await sees(page, "66.7% over the last 3 units");
   assert.equal(
     await page.getByRole("link", { name: "router" }).first().getAttribute("href"),
-    "#/recipes/router",
+    "#/recipes/router?revision=1",
   );
   const rate = async () =>
     Number((await page.locator(".figures dd").last().textContent()).replaceAll(",", ""));

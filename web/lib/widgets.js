@@ -28,7 +28,10 @@ export const linkTo = (kind, name) => name && h("a", { href: hrefOf([kind, name]
 
 /** The recipe that a lot or a unit ran. @param {{recipe?: string, recipeRevision?: number}} work */
 export const recipeLink = ({ recipe, recipeRevision }) =>
-  recipe && [linkTo("recipes", recipe), ` r${recipeRevision}`];
+  recipe && [
+    h("a", { href: hrefOf(["recipes", recipe], { revision: recipeRevision }) }, recipe),
+    ` r${recipeRevision}`,
+  ];
 
 /** @param {unknown} error */
 export const messageOf = (error) => sentence(error instanceof Error ? error.message : `${error}`);
