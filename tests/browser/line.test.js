@@ -217,6 +217,7 @@ scenario(
     await sees(page, '"0" is not a quantity');
     await touch(page, ["9", "9", "Next"]);
     await touch(page.getByRole("dialog"), ["W", "abc", "k", "_", "7", "Start the lot"]);
+    await until(async () => (await station.call("ListLots")).lots.length === 2);
     await ended(station, "Wk_7", 30);
     await station.call("PauseLot", { name: "Wk_7" });
     await sees(page, "Paused");
