@@ -88,6 +88,8 @@ const plays = {
     for (const name of ["Provision", "Boot the board"]) await page.getByLabel(name).check();
   },
   async golden() {
+    const { leases } = await station.call("ListLeases");
+    for (const { id } of leases) await station.call("ReleaseLease", { id });
     await press(page, "Make a recipe of it");
     await sees(page, "does not carry");
   },
