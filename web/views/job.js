@@ -9,9 +9,9 @@ import {
   card,
   facts,
   heading,
-  hrefOf,
   linkTo,
   mono,
+  recipeLink,
   table,
   tag,
 } from "../lib/widgets.js";
@@ -138,15 +138,7 @@ function jobContent(job, signal) {
             ["Station", job.fleet && (job.station ?? "None has taken it")],
             ["Accepted", time(job.createTime)],
             ["Ended", time(job.endTime)],
-            [
-              "Recipe",
-              job.recipe &&
-                h(
-                  "a",
-                  { href: hrefOf(["recipes", job.recipe], { revision: job.recipeRevision }) },
-                  `${job.recipe} r${job.recipeRevision}`,
-                ),
-            ],
+            ["Recipe", recipeLink(job)],
             ["Leave the board", phrase(job.leave)],
             ["Lot", linkTo("lots", job.lot)],
             ["Operator", job.operator],
