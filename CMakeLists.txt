@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(flashgang VERSION 0.1.0 LANGUAGES C
+project(flashgang VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Networked gang programmer for SPI NOR flash")
 
 option(FLASHGANG_TESTS "Build the tests and the benchmark's tools" OFF)

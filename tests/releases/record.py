@@ -46,7 +46,7 @@ BAD_REQUESTS: list[tuple[str, str, Json | None]] = [
     ("DELETE", "/v1/recipes/fw", None)]
 # Each has a key that no release will take, so that the refusal lists those that it does take.
 KEY_PROBES = {"daemon": "[daemon]", "mes": "[mes]", "fleet": "[fleet]", "socket": "[socket s1]",
-              "part": "[daemon]\nparts_file = probe.parts"}
+              "provider": "[provider p]", "part": "[daemon]\nparts_file = probe.parts"}
 
 
 def as_json(value: object) -> bytes:
@@ -71,7 +71,7 @@ def gather(folder: pathlib.Path, *patterns: str) -> Files:
 
 def pack_station(station: Station) -> bytes:
     """Less the sections that name a server of the recording."""
-    for section in ("mes", "fleet"):
+    for section in ("mes", "fleet", "provider keys"):
         station.sections.pop(section, None)
     station.write_config()
     return as_tar(gather(station.folder, "station.ini", "state/**/*"))
@@ -179,6 +179,15 @@ def record_station(work: pathlib.Path) -> Files:
             "fw.recipe": (work / "fw.recipe").read_bytes()}
 
 
+def record_memories(work: pathlib.Path) -> Files:
+    station = Station(work)
+    try:
+        scenes.play_memories(station)
+    finally:
+        station.close()
+    return {"memories.tar.xz": pack_station(station)}
+
+
 def record_fleet(work: pathlib.Path) -> Files:
     fleet = Fleet(work)
     try:
@@ -199,7 +208,7 @@ def main() -> None:
     files = {}
     if not (release.folder / "samples").exists():
         files = gather(RELEASES[-1].folder, "samples/*")
-    for record in (record_interfaces, record_station, record_fleet):
+    for record in (record_interfaces, record_station, record_memories, record_fleet):
         with tempfile.TemporaryDirectory() as work:
             files.update(record(pathlib.Path(work)))
     for file, data in files.items():

@@ -3,6 +3,7 @@
 One set of tests reads the recordings of all releases, so a scene may gain things, but it keeps
 the names and values that it has.
 """
+from boards import Provider, pieces
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, random_bytes
 from fleets import has_sent_all, in_step, share_pool
 from stations import CONFIRMED, reasons, span, wait_for
@@ -14,6 +15,8 @@ HEX_FILE = b":0401000001020304F1\n:00000001FF\n"
 LOT, KEPT, RANGED, LEASED, FROZEN, FAULTY, GENERIC = (f"s{n}" for n in range(1, 8))
 PARTS = {LOT: DF081A, KEPT: DF081A, RANGED: FF041A, LEASED: DF021, FROZEN: DL161, FAULTY: AT26,
          GENERIC: "SFDP-1M"}
+W25Q, KEY, KEY_AT = "W25Q80DV", random_bytes(64, 4), 0x30000
+DOUBTED, NAMELESS, BOARD, KEYED, COPIED = (f"s{n}" for n in range(1, 6))
 QUICK = {"timePercent": 1}
 
 
@@ -122,6 +125,27 @@ def play_station(station):
     return secrets
 
 
+def play_memories(station):
+    """Leaves one chip for each kind of thing that a station remembers of chips."""
+    station.sections["daemon"].update(station="released", keep_reads_days=0)
+    station.simulate(DF081A, AT26).simulate(DF081A, in_circuit="yes").simulate(W25Q, AT26)
+    with Provider(lambda request: pieces((KEY_AT, KEY))) as provider:
+        station.sections["provider keys"] = provider.section
+        station.start().pool()
+        for socket in (DOUBTED, NAMELESS, BOARD):
+            insert(station, socket, weakAddress=0x10, weakPrograms=2)
+        job = station.run(station.write(FIRMWARE), sockets=[DOUBTED, NAMELESS, BOARD])
+        assert reasons(job) == ["PROGRAM_FAILED"] * 3
+        for socket in (KEYED, COPIED):
+            insert(station, socket)
+        passes_on(station, KEYED, station.write(FIRMWARE), {"serialize": {"pool": "sn"}},
+                  {"provision": {"provider": "keys", **span(KEY_AT, 4 * KIB)}}, part=W25Q,
+                  **CONFIRMED)
+        passes_on(station, COPIED, station.write(FIRMWARE),
+                  {"serialize": {"pool": "sn", "address": 64 * KIB}}, part=AT26, **CONFIRMED)
+        station.stop()
+
+
 def join(fleet, name):
     """A member that is not yet started. Its sockets are simulated, so its state has no paths."""
     station = fleet.add(0, station=name).simulate(DF081A, part=DF081A, tags="line1")
@@ -136,6 +160,13 @@ def play_fleet(fleet):
     share_pool([station], blockSize=10)
     station.recipe(station.write(FIRMWARE), {"serialize": {"pool": "sn"}})
     wait_for(lambda: fleet.nats.messages("CATALOG", "recipe.fw"), "the recipe to be shared")
+    for revision in (1, 0, 2):
+        if revision:
+            station.recipe({"identify": {}}, name="reused")
+        else:
+            station.call("DELETE", "/v1/recipes/reused")
+        wait_for(lambda: [shared.get("revision", 0) for shared in
+                          fleet.nats.messages("CATALOG", "recipe.reused")] == [revision])
 
     def offer():
         return station.post("/v1/jobs", {"fleet": True, "recipe": "fw", **CONFIRMED,

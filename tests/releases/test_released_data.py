@@ -12,13 +12,14 @@ import threading
 import pytest
 
 import scenes
-from chips import DF081A, KIB
+from breaks import unexcused
+from chips import AT26, DF081A, KIB
 from fleets import Fleet, in_blocks, in_step
 from releases import (RELEASES, YEAR_S, daemon, dump_streams, fetch, load_streams, losses,
                       metric_names, refusal)
-from scenes import (FAULTY, FIRMWARE, FROZEN, GENERIC, KEPT, LEASED, LOT, OLD, PATCH, PATCH_AT,
-                    RANGED)
-from stations import CONFIRMED, Station, reasons, wait_for
+from scenes import (BOARD, COPIED, DOUBTED, FAULTY, FIRMWARE, FROZEN, GENERIC, KEPT, KEYED, LEASED,
+                    LOT, NAMELESS, OLD, PATCH, PATCH_AT, RANGED)
+from stations import CONFIRMED, Station, reasons, span, wait_for
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=str)
 RECIPE_CELLS = FIRMWARE.ljust(8 * KIB + 0x100, b"\xff") + b"\x01\x02\x03\x04"
@@ -86,6 +87,37 @@ def test_the_paused_lot_goes_on_with_the_next_serial(station):
     assert (unit["state"], unit["serial"], unit["operator"]) == ("PASSED", "FG-000003", "Kim")
     assert station.get("/v1/lots/L1")["passed"] == 3
     assert scenes.read(station, LOT, len(RECIPE_CELLS)) == RECIPE_CELLS
+
+
+def test_the_lot_still_knows_a_chip_by_the_bytes_that_the_release_kept(station):
+    """Version 1 kept a chip that has no factory ID as its JEDEC ID and 128 bytes."""
+    known = bytes.fromhex("1f4501") + FIRMWARE[:128]
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db, db:
+        db.execute("UPDATE seats SET record = json_set(record, '$.signature', ?) WHERE socket = ?",
+                   (known.hex(), FAULTY))
+    daemon("--config", station.write_config(), "--create-token", "probe")
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db:
+        record, = db.execute("SELECT record FROM seats WHERE socket = ?", (FAULTY,)).fetchone()
+    assert json.loads(record)["signature"] == hashlib.sha256(known).hexdigest()
+
+
+def test_what_the_release_remembered_of_chips_still_holds(release, tmp_path):
+    if not (release.folder / "memories.tar.xz").exists():
+        pytest.skip("this release remembered none of it")
+    with contextlib.closing(release.install("memories.tar.xz", Station(tmp_path))) as station:
+        verify = {"verify": {"image": station.start().upload(FIRMWARE)}}
+        units = station.run({"identify": {}}, sockets=[DOUBTED, NAMELESS])["units"]
+        assert [unit["inDoubt"][0]["start"] for unit in units] == [0, 0]
+        assert station.get(f"/v1/sockets/{BOARD}")["board"]["held"]
+        station.passes(station.write(FIRMWARE), sockets=[DOUBTED, NAMELESS, BOARD])
+        assert "held" not in station.get(f"/v1/sockets/{BOARD}")["board"]
+        station.passes(verify)
+        assert scenes.passes_on(station, KEYED, {"serialize": {"pool": "sn"}}, part=scenes.W25Q,
+                                **CONFIRMED)["serial"] == "FG-000001"
+        assert scenes.passes_on(station, COPIED, {"serialize": {"pool": "sn", "address": 64 * KIB}},
+                                part=AT26, **CONFIRMED)["serial"] == "FG-000002"
+        unit, = station.run({"blankCheck": span(scenes.KEY_AT, 64)}, sockets=[KEYED])["units"]
+        assert f"read {scenes.KEY[0]:02X}" not in unit["error"]["message"]
 
 
 def test_a_chip_that_the_release_counted_leaves_the_count_when_it_fails(station):
@@ -217,6 +249,9 @@ def test_the_backup_restores_and_repeats_no_serial(release, station, answers):
     shutil.rmtree(station.folder / "state")
     daemon("--config", station.write_config(), "--restore",
            station.file("saved.db", release.read("backup.db.xz")))
+    with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db:
+        assert db.execute("SELECT value FROM counters WHERE name = 'restored_serials'"
+                          ).fetchone() == db.execute("SELECT max(seq) FROM serials").fetchone()
     assert changes(station.start(), answers["backup"]) == []
     for pool in ("sn", "list"):
         job = station.body({"serialize": {"pool": pool}}, sockets=[KEPT], part=DF081A, **CONFIRMED)
@@ -246,14 +281,16 @@ def test_the_streams_serve_their_old_member_and_a_new_one(release, fleet):
     unit, = fleet.nats.messages("UNITS")
     line, = fleet.nats.messages("SERIALS")
     beat, = fleet.nats.messages("STATIONS")
+    # The messages are new by the server's clock, and a station joins once the old one is silent.
     new, member = scenes.join(fleet, "new"), scenes.join(fleet, "released")
+    new.sections["fleet"]["lost_after_s"] = 3
     new.control.clock_s = member.control.clock_s = 20 * YEAR_S
 
     in_step(new.start())
     heard = {each["name"]: each for each in new.get("/v1/fleet")["stations"]}
     # Whoever reads a heartbeat judges this for itself.
     del beat["isLost"]
-    assert losses(beat, heard["released"]) == []
+    assert unexcused(losses(beat, heard["released"])) == []
     assert losses([line], new.get("/v1/fleet/serials?serial=FG-000001")["serials"]) == []
     assert losses([unit], new.get(f"/v1/jobs/{recorded['jobs']['PASSED']}")["units"]) == []
 
@@ -271,10 +308,13 @@ def test_the_streams_serve_their_old_member_and_a_new_one(release, fleet):
     member.call("DELETE", f"/v1/leases/{member.get('/v1/leases')['leases'][0]['id']}")
     assert scenes.serialize(member, "s1", "sn") == "FG-000002"
     assert member.get("/v1/recipes/fw")["revision"] == 1
+    for deletion in fleet.nats.messages("CATALOG", "deletion.*"):
+        shared, = fleet.nats.messages("CATALOG", f"recipe.{deletion['name']}")
+        assert shared["deletedGeneration"] == deletion["generation"]
 
 
 def shapes(streams, jobs):
-    """Each subject, with the path and the type of each field that its messages have."""
+    """Each subject. The records and the ledger are for others to read, so their fields too."""
     def fields(value, path):
         yield f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}"
         if isinstance(value, dict):
@@ -290,9 +330,8 @@ def shapes(streams, jobs):
         for _, subject, data in stream["messages"]:
             for state, job in jobs.items():
                 subject = subject.replace(job, state)
-            if name == "FLASHGANG_IMAGES" or not data:
-                found.add(f"{subject} {hashlib.sha256(base64.b64decode(data)).hexdigest()}")
-            else:
+            found.add(subject)
+            if name in ("FLASHGANG_UNITS", "FLASHGANG_SERIALS"):
                 found.update(fields(json.loads(base64.b64decode(data)), subject))
     return found
 
@@ -300,4 +339,4 @@ def shapes(streams, jobs):
 def test_the_same_work_sends_the_same_subjects_and_fields(release, fleet):
     _, jobs = scenes.play_fleet(fleet)
     sent = shapes(dump_streams(fleet.nats), jobs)
-    assert sorted(shapes(**release.json("fleet.json.xz")) - sent) == []
+    assert unexcused(shapes(**release.json("fleet.json.xz")) - sent) == []

@@ -1,12 +1,14 @@
-"""A program that was written against a release works with this one."""
+"""A program that follows a release's manual works with this one, but for breaks.py."""
 import configparser
 import json
 import os
 import re
+import subprocess
 import sys
 
 import pytest
 
+from breaks import BREAKS, unexcused
 from chips import BIN, ROOT
 from releases import HERE, RELEASES, daemon, reason_names, run, usage_of
 from stations import Station
@@ -30,8 +32,18 @@ def test_buf_finds_no_break_in_the_schema(release, tmp_path):
                        ("new", daemon("--print-schema", "proto").stdout)]:
         (tmp_path / side).mkdir()
         (tmp_path / side / "programmer.proto").write_text(text)
-    run(ROOT / "node_modules/.bin/buf", "breaking", "new", "--against", "old", "--config",
-        json.dumps({"version": "v1", "breaking": {"use": ["FILE"]}}), cwd=tmp_path)
+    done = subprocess.run(
+        [ROOT / "node_modules/.bin/buf", "breaking", "new", "--against", "old", "--config",
+         json.dumps({"version": "v1", "breaking": {"use": ["FILE"]}})],
+        cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (100 if done.stdout else 0, "")
+    assert unexcused(done.stdout.splitlines()) == []
+
+
+def test_the_changelog_has_the_release_and_every_break(release):
+    changelog = (ROOT / "CHANGELOG.md").read_text()
+    assert f"\n## {release}\n" in changelog
+    assert [name for name in BREAKS if f"`{name}`" not in changelog] == []
 
 
 def promises(node, path=""):
@@ -53,7 +65,7 @@ def promises(node, path=""):
 
 def test_every_route_role_field_and_choice_word_remains(release):
     today = json.loads(daemon("--print-schema", "openapi").stdout)
-    assert sorted(set(promises(release.json("openapi.json.xz"))) - set(promises(today))) == []
+    assert unexcused(set(promises(release.json("openapi.json.xz"))) - set(promises(today))) == []
 
 
 def test_every_reason_remains(release):
@@ -147,5 +159,5 @@ def test_the_python_package_keeps_its_names_and_arguments(release, tmp_path):
     assert "Client.run" in old
     assert sorted(set(old) - set(new)) == []
     for name in old:
-        assert set(old[name]["offers"]) - set(new[name]["offers"]) == set(), name
+        assert unexcused(set(old[name]["offers"]) - set(new[name]["offers"])) == [], name
         assert set(new[name]["needs"]) - set(old[name]["needs"]) == set(), name
