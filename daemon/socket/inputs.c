@@ -15,6 +15,7 @@ struct input {
     unsigned users;
     struct debounce debounce;
     unsigned changes;
+    uint64_t rose_ns;
 };
 
 struct inputs {
@@ -95,7 +96,13 @@ void input_close(struct input *input)
 
 static void feed(struct input *input, bool raw, uint64_t time_ns)
 {
-    input->changes += debounce_feed(&input->debounce, raw, time_ns);
+    const uint64_t since_ns = input->debounce.since_ns;
+
+    if (!debounce_feed(&input->debounce, raw, time_ns))
+        return;
+    input->changes++;
+    if (input->debounce.level)
+        input->rose_ns = since_ns;
 }
 
 bool input_read(struct input *input, struct input_reading *reading, struct fg_error *error)
@@ -122,6 +129,6 @@ bool input_read(struct input *input, struct input_reading *reading, struct fg_er
     /* A level that no edge has told of yet dates from now, and the old one from before it. */
     feed(input, raw, time_ns);
     feed(input, raw, time_ns);
-    *reading = (struct input_reading){input->debounce.level, input->changes};
+    *reading = (struct input_reading){input->debounce.level, input->changes, input->rose_ns};
     return true;
 }

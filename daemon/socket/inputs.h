@@ -28,6 +28,7 @@ void input_close(struct input *input);
 struct input_reading {
     bool level;
     unsigned changes; /* of the level so far, so that each user sees every pulse */
+    uint64_t rose_ns; /* the edge with which it last became active */
 };
 
 bool input_read(struct input *input, struct input_reading *reading, struct fg_error *error);

@@ -16,11 +16,12 @@ bool lamps_show(struct lines *lines, enum state verdict, struct fg_error *error)
 
 bool lamps_end(struct lines *lines, struct fg_error *error)
 {
-    if (lines_is_active(lines, LINE_BUSY))
-        fg_clock_sleep_us(fg_real_clock(), SETUP_US);
+    if (!lines_is_active(lines, LINE_BUSY))
+        return true;
+    fg_clock_sleep_us(fg_real_clock(), SETUP_US);
     if (!lines_poll(lines, error))
         return false;
-    lines_take_edge(lines, LINE_START, true);
+    lines_arm(lines);
     return lines_set(lines, LINE_BUSY, false, error);
 }
 

@@ -1,5 +1,7 @@
 #include "socket/lines.h"
 
+#include "bus/clock.h"
+
 static bool is_input(enum line line)
 {
     return line == LINE_PRESENT || line == LINE_START;
@@ -76,6 +78,8 @@ static bool poll_line(struct lines *lines, enum line line, struct fg_error *erro
     }
     lines_sense(lines, line, reading.level);
     lines->changes[line] = reading.changes;
+    if (line == LINE_START)
+        lines->pressed_ns = reading.rose_ns;
     return true;
 }
 
@@ -100,4 +104,21 @@ void lines_sense(struct lines *lines, enum line line, bool is_active)
 bool lines_take_edge(struct lines *lines, enum line line, bool to_active)
 {
     return atomic_fetch_and(to_active ? &lines->rose : &lines->fell, ~(1u << line)) >> line & 1;
+}
+
+void lines_press(struct lines *lines)
+{
+    lines->pressed_ns = fg_clock_now_ns(fg_real_clock());
+    lines_sense(lines, LINE_START, true);
+    lines_sense(lines, LINE_START, false);
+}
+
+void lines_arm(struct lines *lines)
+{
+    lines->armed_ns = fg_clock_now_ns(fg_real_clock());
+}
+
+bool lines_take_start(struct lines *lines)
+{
+    return lines_take_edge(lines, LINE_START, true) && lines->pressed_ns >= lines->armed_ns;
 }

@@ -7,7 +7,7 @@
 
 #include <stdatomic.h>
 
-/* Only the thread that works the socket uses it, but for lines_sense and lines_is_active. */
+/* For the thread that works the socket, but for what senses, tells or arms a level. */
 struct lines {
     const struct socket_config *config;
     struct fg_gpio *gpios[LINE_COUNT];
@@ -17,6 +17,8 @@ struct lines {
     atomic_uint active;
     atomic_uint rose;
     atomic_uint fell;
+    _Atomic uint64_t pressed_ns; /* of the latest START */
+    _Atomic uint64_t armed_ns;
 };
 
 /* The outputs are inactive after both. */
@@ -33,3 +35,10 @@ bool lines_poll(struct lines *lines, struct fg_error *error);
 void lines_sense(struct lines *lines, enum line line, bool is_active);
 /* Has the input become active, or inactive, since the last such call? */
 bool lines_take_edge(struct lines *lines, enum line line, bool to_active);
+
+/* A pulse on a simulated START. */
+void lines_press(struct lines *lines);
+/* A START counts from now on, however late the lines are next read, and no earlier one does. */
+void lines_arm(struct lines *lines);
+/* Has a START that counts come since the last such call? */
+bool lines_take_start(struct lines *lines);

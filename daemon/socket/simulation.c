@@ -184,8 +184,7 @@ bool simulation_press_start(struct wiring *wiring, struct fg_error *error)
     if (!wiring->config->has_line[LINE_START])
         return fg_fail(error, FG_UNSUPPORTED, "socket %s has no start in its simulate_lines",
                        wiring->config->name);
-    lines_sense(&wiring->lines, LINE_START, true);
-    lines_sense(&wiring->lines, LINE_START, false);
+    lines_press(&wiring->lines);
     return true;
 }
 

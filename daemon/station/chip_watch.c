@@ -38,11 +38,6 @@ void watch_refresh(struct watch *watch)
         db_get_lot(db, seat.lot, &lot);
     if (!db_check(db, &ignored))
         return;
-    /* With no lot the lines may not have been read for hours, and the kernel keeps their edges. */
-    if (!text_equal(seat.lot, watch->seat.lot)) {
-        lines_poll(&watch->socket->wiring.lines, &ignored);
-        lines_take_edge(&watch->socket->wiring.lines, LINE_START, true);
-    }
     part = seat.held_unit ? seat.held_part : lot.part;
     watch->part = part ? fg_part_find(watch->catalog, part, &ignored) : NULL;
     seat_clear(&watch->seat);
@@ -112,13 +107,11 @@ char *watch_ids(const struct watch *watch)
     return seen->factory_length ? xprintf("%s%s", jedec_id, unique_id) : NULL;
 }
 
-/* A version 1 store has a chip's bytes as they are. */
 static bool is_signed_by(const struct watch *watch, size_t length)
 {
-    FG_AUTO_FREE char *bytes = xhex(watch->last.bytes, length);
     FG_AUTO_FREE char *hash = hash_of(&watch->last, length);
 
-    return text_equal(bytes, watch->seat.signature) || text_equal(hash, watch->seat.signature);
+    return text_equal(hash, watch->seat.signature);
 }
 
 /* A seat may know only the chip's IDs, or only its piece of the array. */
@@ -269,9 +262,10 @@ bool watch_tick(struct watch *watch, bool *is_ready, struct fg_error *error)
                                         : !can_see            ? occupancy_absent
                                         : is_in               ? OCCUPANCY_WAITING
                                                               : OCCUPANCY_EMPTY);
+    /* A lot may have begun since the seat was read, so a START waits for one to judge it. */
     if (has_line(watch, LINE_START))
-        return !lines_take_edge(&watch->socket->wiring.lines, LINE_START, true) || !is_in ||
-               !watch->seat.lot || take_start(watch, is_ready, error);
+        return !watch->seat.lot || !lines_take_start(&watch->socket->wiring.lines) || !is_in ||
+               take_start(watch, is_ready, error);
     *is_ready = can_see && is_in && watch->seat.lot && !watch->seat.held_unit &&
                 monotonic_ms() >= watch->settled_ms;
     return true;
@@ -279,10 +273,15 @@ bool watch_tick(struct watch *watch, bool *is_ready, struct fg_error *error)
 
 int64_t watch_pause_ms(const struct watch *watch)
 {
+    const struct fg_gpio_spec *lines = watch->socket->config->lines;
+
     if (has_line(watch, LINE_START) && watch->seat.lot)
         return START_POLL_MS;
-    return watch->part || fg_gpio_is_given(&watch->socket->config->lines[LINE_PRESENT]) ? LOOK_MS
-                                                                                        : 0;
+    /* An input without an interrupt has its edges dated by these looks. */
+    return watch->part || fg_gpio_is_given(&lines[LINE_PRESENT]) ||
+                   fg_gpio_is_given(&lines[LINE_START])
+               ? LOOK_MS
+               : 0;
 }
 
 static bool found_all_written(const struct unit *unit)

@@ -131,6 +131,8 @@ bool lots_create(const struct lots *lots, struct lot *lot, struct fg_error *erro
             return false;
     if (lot->dry_run)
         return db_check(db, error);
+    LIST_EACH(socket, &lot->sockets)
+        lines_arm(&sockets_find(lots->sockets, *socket, error)->wiring.lines);
     lot->state = LOT_RUNNING;
     lot->create_time = lot->update_time = wall_ms();
     db_put_lot(db, lot);

@@ -153,6 +153,9 @@ static void work_on(struct worker *worker, const struct job *job, struct unit *u
     unit_run(unit, job, socket, worker->queue->supplies, stop, before);
     if (unit->lot)
         watch_learn(&worker->watch, unit, worker->last_chip.mark_address);
+    /* Without a BUSY line, the result is what tells that the socket takes a START again. */
+    lines_poll(&wiring->lines, &error);
+    lines_arm(&wiring->lines);
     has_result = finish(worker, unit) && wiring->bus;
     if (!lamps_show(&wiring->lines, has_result ? socket_verdict(socket) : state_absent, &error) ||
         !lamps_end(&wiring->lines, &error)) {
@@ -281,8 +284,6 @@ static void *work(void *context)
 
 bool worker_start(struct worker *worker, struct fg_error *error)
 {
-    /* So that a lot which goes on after a restart takes every START from here on. */
-    watch_refresh(&worker->watch);
     worker->has_thread =
         thread_start(&worker->thread, worker->socket->config->name, work, worker, error);
     return worker->has_thread;

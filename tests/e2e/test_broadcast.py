@@ -99,9 +99,6 @@ def test_one_lever_starts_every_socket_of_a_lot_once(station):
     station.start().recipe(station.write(IMAGE))
     station.start_lot(99)
     for passed in (6, 12):
-        # A socket drops a START until it has noticed its lot, and nothing shows when that is.
-        station.stop()
-        station.start()
         pull_lever(passed)
         assert all(chip.cells(0, len(IMAGE)) == IMAGE for chip in chips)
         assert any(chip.counts.shared_programs for chip in chips)

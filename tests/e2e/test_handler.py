@@ -6,6 +6,7 @@ import time
 import pytest
 
 from chips import AT26, DF081A, random_bytes
+from devices import SerprogDevice
 from stations import wait_for
 
 LOT = "/v1/lots/L1"
@@ -22,11 +23,6 @@ class Handler:
     def start(self):
         self.station.start().recipe(self.station.write(random_bytes(3000)), part=self.part)
         self.station.start_lot(9)
-        if "start" in self.lines:
-            # A socket drops a START until it has noticed its lot, and nothing shows when that is.
-            self.station.stop()
-            self.station.start()
-        self.station.wait_until(SOCKET, lot="L1")
         self.news()
         return self
 
@@ -116,6 +112,18 @@ def test_a_second_start_on_the_same_chip_gives_its_result_but_no_count(station, 
     assert (lot["passed"], lot["byReason"]) == (2, [{"reason": "NO_CHIP", "count": 1}])
 
 
+def test_a_start_counts_from_the_moment_that_its_lot_is_accepted(station):
+    """The socket waits for its programmer meanwhile, and so learns of the lot after the START."""
+    device = SerprogDevice(station, DF081A, latency_us=0, debounce_ms=0)
+    lever = station.wire("a1", "start").with_suffix(".edges")
+    station.start().recipe(station.write(b"firmware"))
+    device.faults.is_stuck = True
+    station.start_lot(9)
+    lever.write_bytes(struct.pack("=4Q", time.monotonic_ns(), 0, time.monotonic_ns(), 1))
+    device.faults.is_stuck = False
+    station.wait_until(LOT, passed=1)
+
+
 @pytest.mark.usefixtures("each_libgpiod")
 def test_a_dry_run_shows_neither_pass_nor_fail(station):
     handler = Handler(station)
@@ -152,7 +160,8 @@ def test_a_simulated_socket_has_the_same_lines(station):
     station.recipe(station.write(b"firmware"))
     station.start_lot(9)
     station.wait_until("/v1/sockets/s1", occupancy="WAITING", signals=["present"])
-    wait_for(lambda: station.cli("sim", "start", "s1") and station.get(LOT)["passed"])
+    station.cli("sim", "start", "s1")
+    station.wait_until(LOT, passed=1)
     station.wait_until("/v1/sockets/s1", signals=["present", "pass"])
     station.cli("sim", "pull", "s1")
     station.wait_until("/v1/sockets/s1", signals=None)
