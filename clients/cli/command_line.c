@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "commands.h"
-#include "empty_values.h"
 #include "files.h"
 #include "typos.h"
 
@@ -11,6 +10,16 @@ const char *option_long_form(const char *word)
     if (strcmp(word, "-h") == 0)
         return "--help";
     return strcmp(word, "-p") == 0 ? "--programmer" : word;
+}
+
+static bool has_empty_piece(const char *value)
+{
+    AUTO_TEXTS pieces = texts_split(value, ",");
+    size_t commas = 0;
+
+    for (; *value; value++)
+        commas += *value == ',';
+    return pieces.count <= commas;
 }
 
 /* Moves `*at` past a value that stands apart. */

@@ -85,15 +85,6 @@ static enum exit_status make_plan(struct diff *diff)
     return status ? status : job_run(diff->cli, job, &diff->plan);
 }
 
-/* A station of another release might lay the files out otherwise, and its plan has the count. */
-static bool agrees_with_plan(const struct chip *chip)
-{
-    const json_t *step = json_array_get(json_object_get(chip->planned, "steps"), 0);
-
-    return chip->target.count &&
-           strtoull(text_at(step, "message"), NULL, 10) == fg_target_bytes(&chip->target);
-}
-
 static enum exit_status lay_out(struct diff *diff)
 {
     json_t *step =
@@ -111,10 +102,6 @@ static enum exit_status lay_out(struct diff *diff)
         if (!take_unit(chip, unit.value))
             continue;
         chip->target = diff_target(step, unit.value, &diff->images);
-        if (!agrees_with_plan(chip))
-            return cli_fail(EXIT_REFUSED,
-                            "the station places the files otherwise than this client: "
-                            "use the client of its release, or verify");
         chip->reads = diff_read_steps(&chip->target);
         conclude(chip, "NOT_READ", "CANCELLED", "the call was cancelled before its read");
     }

@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "client.h"
-#include "empty_values.h"
 #include "image/detect.h"
 
 #include <errno.h>
@@ -216,11 +215,11 @@ json_t *read_json_file(const char *path)
     json_error_t cause;
     json_t *json = text ? json_loads(text, JSON_REJECT_DUPLICATES, &cause) : NULL;
 
-    if (json_is_object(json) && !check_empty_values(json, path))
+    if (json_is_object(json))
         return json;
-    if (json && !json_is_object(json))
+    if (json)
         cli_fail(EXIT_REFUSED, "%s must hold a JSON object", path);
-    else if (!json && text)
+    else if (text)
         cli_fail(EXIT_REFUSED, "%s: bad JSON at line %d, column %d: %s", path, cause.line,
                  cause.column, cause.text);
     json_decref(json);

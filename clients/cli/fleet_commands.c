@@ -27,9 +27,10 @@ static void print_fleet(json_t *fleet)
         words = texts_join(&parts, ",");
         grid_add(&grid, "%s", text_at(station, "name"));
         grid_add(&grid, "%s",
-                 !flag_at(fleet, "connected") ? "CUT OFF"
-                 : flag_at(station, "isLost") ? "LOST"
-                                              : "UP");
+                 !flag_at(fleet, "connected")    ? "CUT OFF"
+                 : flag_at(station, "isLost")    ? "LOST"
+                 : flag_at(station, "isJoining") ? "JOINING"
+                                                 : "UP");
         grid_add(&grid, "%zu", count_sockets(station, "IDLE"));
         grid_add(&grid, "%zu", count_sockets(station, "BUSY"));
         grid_add(&grid, "%zu", count_sockets(station, "OFFLINE"));

@@ -160,7 +160,7 @@ static bool on_section(void *context, char *section, unsigned line, struct fg_er
     if (!name_check(name, "a part", error))
         return false;
     known = fg_part_find(&so_far, name, error);
-    /* A release may add such names, and a file that had one first must still load. */
+    /* A user's description beats a row that gives little more than a name to SFDP's. */
     if (known && known->source == FG_SOURCE_SFDP)
         known = NULL;
     if (strlen(name) >= sizeof(part.name) || (known && strcasecmp(known->name, name) == 0))

@@ -15,14 +15,15 @@ static int64_t lost_after_ms(const struct fleet *fleet)
     return (int64_t)fleet->station->config->fleet.lost_after_s * 1000;
 }
 
-static void describe_self(struct station *station, struct fleet_station *self)
+static void describe_self(struct fleet *fleet, struct fleet_station *self)
 {
+    struct station *station = fleet->station;
     READING(db, station->store);
 
     self->name = xstrdup(station->config->station);
     self->version = xstrdup(FLASHGANG_VERSION);
     self->start_time = station->start_time;
-    self->allows_pruning = true;
+    self->is_joining = !fleet->has_joined;
     self->jobs = db_fleet_jobs(db);
     self->pending_units = db_count_outbox(db, FLEET_RECEIVER);
     db_count_recent_units(db, RECENT_UNITS, &self->passed, &self->failed);
@@ -53,7 +54,7 @@ static bool beat(struct fleet *fleet, bool *has_twin, struct fg_error *error)
     AUTO(fleet_station, self);
     AUTO_ENTRY(entry);
 
-    describe_self(fleet->station, &self);
+    describe_self(fleet, &self);
     if (!hear(fleet, name, &entry, error))
         return false;
     *has_twin = fleet->beat_version && entry.version > fleet->beat_version &&
@@ -68,11 +69,35 @@ static bool beat(struct fleet *fleet, bool *has_twin, struct fg_error *error)
     return true;
 }
 
+static bool check_release(const struct fleet_info *info, struct fg_error *error)
+{
+    LIST_EACH(other, &info->stations)
+        if (station_is_member(other) && !text_equal(other->version, FLASHGANG_VERSION))
+            return fg_fail(error, FG_UNAVAILABLE,
+                           "station %.64s runs another release (%.32s) than this one (%s): "
+                           "upgrade a fleet's stations and clients together",
+                           other->name, text_or(other->version, "unknown"), FLASHGANG_VERSION);
+    return true;
+}
+
+/* The first heartbeat claims no membership. It brings the time of NATS, which tells who is up. */
+static bool join(struct fleet *fleet, struct fg_error *error)
+{
+    AUTO(fleet_info, info);
+
+    if (!beat(fleet, &(bool){false}, error) || !stations_list(fleet, &info, error) ||
+        !check_release(&info, error))
+        return false;
+    link_admit(fleet->link);
+    fleet->has_joined = streams_migrate(fleet, error);
+    return fleet->has_joined;
+}
+
 bool beat_round(struct fleet *fleet, enum look look, int64_t *pause_ms, struct fg_error *error)
 {
     bool has_twin = false;
     bool ok = (look != LOOK_AT_ALL || link_establish(fleet->link, error)) &&
-              beat(fleet, &has_twin, error);
+              (fleet->has_joined || join(fleet, error)) && beat(fleet, &has_twin, error);
 
     *pause_ms = FG_MIN(lost_after_ms(fleet) / BEATS_UNTIL_LOST, LONGEST_BEAT_MS);
     if (!ok) {
@@ -152,12 +177,12 @@ static void add_problem(struct fleet_info *info, const char *problem)
         texts_add(&info->problems, problem);
 }
 
-static void refresh_self(struct station *station, struct fleet_station *self)
+static void refresh_self(struct fleet *fleet, struct fleet_station *self)
 {
     const int64_t heard_time = self->heard_time;
 
     fleet_station_clear(self);
-    describe_self(station, self);
+    describe_self(fleet, self);
     self->heard_time = heard_time;
 }
 
@@ -169,12 +194,13 @@ void fleet_describe(struct fleet *fleet, struct fleet_info *info)
         info->connected = true;
         LIST_EACH(station, &info->stations)
             if (strcmp(station->name, fleet->station->config->station) == 0)
-                refresh_self(fleet->station, station);
+                refresh_self(fleet, station);
+        check_release(info, &error);
     } else {
         fleet_info_clear(info);
-        describe_self(fleet->station, LIST_ADD(&info->stations));
-        add_problem(info, error.reason ? error.message : NULL);
+        describe_self(fleet, LIST_ADD(&info->stations));
     }
+    add_problem(info, error.reason ? error.message : NULL);
     LOCKED(&fleet->mutex);
     for (enum chore_id id = 0; id < CHORE_COUNT; id++)
         add_problem(info, fleet->chores[id].problem);

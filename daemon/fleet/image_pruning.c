@@ -41,20 +41,6 @@ static bool check_unbroken(const struct pruning *pruning, struct fg_error *error
            fg_fail(error, FG_UNAVAILABLE, "the connection to NATS broke");
 }
 
-/* Release 0.1.0 relies on a chunk of any age, and leaves no sign that it does. */
-static bool check_releases(struct fleet *fleet, struct fg_error *error)
-{
-    AUTO(fleet_info, info);
-
-    if (!stations_list(fleet, &info, error))
-        return false;
-    LIST_EACH(station, &info.stations)
-        if (!station->allows_pruning)
-            return fg_fail(error, FG_UNSUPPORTED, "station %s has a release that does not allow it",
-                           station->name);
-    return true;
-}
-
 static int by_id(const void *a, const void *b)
 {
     return strncmp(((const struct chunk *)a)->subject, ((const struct chunk *)b)->subject,
@@ -87,7 +73,7 @@ static void keep_image(struct pruning *pruning, const char *id)
         at->is_kept = true;
 }
 
-/* An ID counts wherever it stands, so a message of a newer release keeps its images too. */
+/* An ID counts wherever it stands, so no field that names an image can be overlooked. */
 static void keep_ids_in(struct pruning *pruning, const char *text)
 {
     for (size_t digits; *text; text += FG_MAX(digits, 1)) {
@@ -112,20 +98,6 @@ static bool keep_named(struct pruning *pruning, enum shelf shelf, const char *fi
     return false;
 }
 
-/* A station that does not allow this may have joined just now, and have seen the chunk. */
-static bool delete_chunk(struct fleet *fleet, const char *subject, const struct entry *entry,
-                         struct fg_error *error)
-{
-    const bool is_deleted = link_delete(fleet->link, SHELF_IMAGES, entry->version, error);
-    struct fg_error ignored;
-
-    if (check_releases(fleet, error))
-        return is_deleted;
-    link_put(fleet->link, SHELF_IMAGES, subject, entry->data.bytes, entry->data.length,
-             &(uint64_t){ANY_VERSION}, &ignored);
-    return false;
-}
-
 static bool prune_chunk(struct pruning *pruning, const char *subject, struct fg_error *error)
 {
     AUTO_ENTRY(entry);
@@ -139,7 +111,7 @@ static bool prune_chunk(struct pruning *pruning, const char *subject, struct fg_
         keep_image(pruning, subject);
         return true;
     }
-    if (!delete_chunk(pruning->fleet, subject, &entry, error))
+    if (!link_delete(pruning->fleet->link, SHELF_IMAGES, entry.version, error))
         return false;
     pruning->deleted++;
     return true;
@@ -152,7 +124,7 @@ static bool prune(struct pruning *pruning, struct fg_error *error)
     if (!pruning->chunks.count)
         return true;
     if (!keep_named(pruning, SHELF_CATALOG, "recipe.*", error) ||
-        !keep_named(pruning, SHELF_JOBS, ">", error) || !check_releases(pruning->fleet, error))
+        !keep_named(pruning, SHELF_JOBS, ">", error))
         return false;
     LIST_EACH(chunk, &pruning->chunks)
         if (!chunk->is_kept && !prune_chunk(pruning, chunk->subject, error))
@@ -166,7 +138,7 @@ static bool prune(struct pruning *pruning, struct fg_error *error)
 static bool is_our_turn(const struct fleet *fleet, const struct fleet_info *info)
 {
     LIST_EACH(station, &info->stations)
-        if (!station->is_lost)
+        if (station_is_member(station))
             return strcmp(station->name, fleet->station->config->station) == 0;
     return false;
 }

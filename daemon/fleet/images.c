@@ -59,7 +59,7 @@ bool images_publish(struct fleet *fleet, const char *id, struct packed_image *fi
 
     if (!library_get(fleet->station->supplies.library, id, &image, error))
         return false;
-    *file = (struct packed_image){xstrdup(id), xstrdup(image.name), format_in_place(image.format)};
+    *file = (struct packed_image){xstrdup(id), xstrdup(image.name), image.format};
     return send_file(fleet, id, error);
 }
 

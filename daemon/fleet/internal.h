@@ -45,6 +45,7 @@ struct fleet {
     struct chore chores[CHORE_COUNT];
     pthread_mutex_t mutex;
     _Atomic int64_t linked_since_ms; /* 0 while heartbeats fail */
+    atomic_bool has_joined;
 
     _Atomic int64_t beat_time_ms; /* of the last one, by the clock of NATS */
 
@@ -81,6 +82,13 @@ bool recipes_exchange(struct fleet *fleet, enum look look, struct fg_error *erro
 bool records_send(void *fleet, const char *key, const struct unit *unit, struct fg_error *error);
 void records_send_again(struct fleet *fleet);
 void offers_forget(struct fleet *fleet);
+
+bool streams_migrate(struct fleet *fleet, struct fg_error *error);
+
+static inline bool station_is_member(const struct fleet_station *station)
+{
+    return !station->is_lost && !station->is_joining;
+}
 
 bool stations_list(struct fleet *fleet, struct fleet_info *info, struct fg_error *error);
 /* Has the taker of a job fallen silent, or come back without it? */

@@ -17,7 +17,7 @@ void offers_forget(struct fleet *fleet)
     fleet->offers_cursor = 0;
 }
 
-/* An offer with a field that this release does not know is left to the stations that do. */
+/* An offer that cannot be read in whole is never taken. */
 static bool gather(struct fleet *fleet, enum look look, struct fg_error *error)
 {
     AUTO_ENTRY(entry);

@@ -207,7 +207,7 @@ static bool check_takers(struct fleet *fleet, const struct socket_match *match,
     if (!stations_list(fleet, &info, error))
         return false;
     LIST_EACH(station, &info.stations)
-        if (!station->is_lost && count_matches(station, match) >= FG_MAX(match->count, 1))
+        if (station_is_member(station) && count_matches(station, match) >= FG_MAX(match->count, 1))
             return true;
     return fg_fail(
         error, FG_IN_USE, "no station of the fleet has enough sockets that match%s",
@@ -228,8 +228,6 @@ static bool accept_job(struct fleet *fleet, struct job *job, struct fg_error *er
         return false;
     if (!job->match->part)
         job->match->part = xstrdup(text_or(job->part_alias, job->part));
-    /* A station of an older release would leave an offer that has this field. */
-    text_replace(&job->part_alias, NULL);
     FG_AUTO_FREE char *asked = xstrdup(job->match->part);
     return match_check(fleet->station->supplies.catalog, &job->match->part, error) &&
            (check_takers(fleet, job->match, error) ||

@@ -49,6 +49,8 @@ void link_close(struct link *link);
 
 /* Connects if need be, and makes the streams that are missing. For one thread alone. */
 bool link_establish(struct link *link, struct fg_error *error);
+/* Until then, only the stations' heartbeats can be read and written. */
+void link_admit(struct link *link);
 
 /* A subject is given without its stream's prefix. */
 bool link_get(struct link *link, enum shelf shelf, const char *subject, struct entry *entry,

@@ -6,6 +6,7 @@
 #include <jansson.h>
 #include <nats/nats.h>
 #include <nettle/base64.h>
+#include <stdatomic.h>
 
 #define ANSWER_MS 3000
 #define CONNECT_MS 1500
@@ -46,6 +47,7 @@ struct link {
     struct link_listener listener;
     pthread_rwlock_t lock; /* for writing only while the session is replaced */
     struct session session;
+    atomic_bool is_admitted;
 };
 
 static void unlock(struct link **link)
@@ -73,6 +75,19 @@ static bool check_connected(const struct link *link, struct fg_error *error)
 {
     return natsConnection_Status(link->session.connection) == NATS_CONN_STATUS_CONNECTED ||
            fg_fail(error, FG_UNAVAILABLE, "the station has no connection to the fleet's NATS");
+}
+
+static bool check_open(const struct link *link, enum shelf shelf, struct fg_error *error)
+{
+    return check_connected(link, error) &&
+           (link->is_admitted || shelf == SHELF_STATIONS ||
+            fg_fail(error, FG_UNAVAILABLE,
+                    "the station has not joined the fleet: `flashgang fleet` says why"));
+}
+
+void link_admit(struct link *link)
+{
+    link->is_admitted = true;
 }
 
 static void on_error(FG_UNUSED natsConnection *connection, FG_UNUSED natsSubscription *subscription,
@@ -251,7 +266,7 @@ static json_t *ask(struct link *link, const char *verb, enum shelf shelf, json_t
     USING(link);
 
     json_decref(request);
-    if (!check_connected(link, error))
+    if (!check_open(link, shelf, error))
         return NULL;
     status =
         natsConnection_RequestString(&reply, link->session.connection, subject, text, ANSWER_MS);
@@ -331,7 +346,7 @@ bool link_put(struct link *link, enum shelf shelf, const char *subject, const vo
     natsStatus status;
     USING(link);
 
-    if (!check_connected(link, error))
+    if (!check_open(link, shelf, error))
         return false;
     status =
         js_Publish(&receipt, link->session.jetstream, whole, data, (int)length, &options, &code);

@@ -24,6 +24,10 @@ void link_close(struct link *link)
 {
 }
 
+void link_admit(struct link *link)
+{
+}
+
 bool link_establish(struct link *link, struct fg_error *error)
 {
     return refuse(error);

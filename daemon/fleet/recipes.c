@@ -10,11 +10,6 @@
 #include "store/recipes.h"
 
 #define KIND "recipe"
-/*
- * The generation at which a name was last deleted, for stations that see only what came after it.
- * It has a subject of its own, since a station refuses a recipe with a field that it does not know.
- */
-#define DELETION "deletion"
 
 static struct agreement read_own(struct fleet *fleet, const char *name, struct recipe *current)
 {
@@ -50,30 +45,6 @@ static bool is_withdrawn(struct fleet *fleet, const char *name, uint32_t revisio
     return revision && db_get_recipe(db, name, revision, &recipe) && recipe.withdrawn;
 }
 
-static bool publish_deletion(struct fleet *fleet, const char *name, uint32_t generation,
-                             struct fg_error *error)
-{
-    return message_put_changed(
-        fleet, (struct key){SHELF_CATALOG, DELETION, name}, shared_recipe_type(),
-        &(struct shared_recipe){(char *)name, .generation = generation}, error);
-}
-
-/* Withdraws what this station had agreed on, if the name was deleted between that and `shared`. */
-static bool take_deletion(struct fleet *fleet, const struct shared_recipe *shared,
-                          struct agreement agreed, struct fg_error *error)
-{
-    AUTO(shared_recipe, deletion);
-    uint64_t version;
-
-    if (!agreed.revision)
-        return true;
-    if (!message_get(fleet, (struct key){SHELF_CATALOG, DELETION, shared->name},
-                     shared_recipe_type(), &deletion, &version, error))
-        return false;
-    return deletion.generation <= agreed.generation || deletion.generation > shared->generation ||
-           withdraw(fleet, shared->name, agreed.revision, error);
-}
-
 /* With no change here, it is the agreed generation that NATS has lost. */
 static bool publish(struct fleet *fleet, const char *name, struct fg_error *error)
 {
@@ -92,12 +63,12 @@ static bool publish(struct fleet *fleet, const char *name, struct fg_error *erro
         return false;
     if (next.version && latest.generation >= next.generation)
         return fg_fail(error, FG_ALREADY_EXISTS, "another station has changed it meanwhile");
-    if (own.revision != agreed.revision && is_withdrawn(fleet, name, agreed.revision) &&
-        !publish_deletion(fleet, name, next.generation, error))
-        return false;
+    if (own.revision != agreed.revision && is_withdrawn(fleet, name, agreed.revision))
+        latest.deleted_generation = next.generation;
     if (!message_put(fleet, key, shared_recipe_type(),
                      &(struct shared_recipe){(char *)name, own.revision ? &request : NULL,
-                                             files.files, own.revision, next.generation},
+                                             files.files, own.revision, next.generation,
+                                             latest.deleted_generation},
                      &next.version, error))
         return false;
     link_nudge(fleet->link);
@@ -132,7 +103,8 @@ static bool take(struct fleet *fleet, struct shared_recipe *shared, uint64_t ver
                     ? withdraw(fleet, shared->name, agreed.revision, error)
                     : recipes_delete(fleet->station->store, shared->name, error)) &&
                agree(fleet, shared->name, next, error);
-    if (!take_deletion(fleet, shared, agreed, error))
+    if (agreed.revision && shared->deleted_generation > agreed.generation &&
+        !withdraw(fleet, shared->name, agreed.revision, error))
         return false;
     if (is_unpublished && is_in_history(fleet, shared))
         return agree(fleet, shared->name, next, error);

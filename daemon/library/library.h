@@ -32,7 +32,7 @@ const struct fg_image *library_borrow(struct library *library, const char *id, e
                                       enum bit_order bit_order, struct fg_error *error);
 void library_return(struct library *library, const struct fg_image *image);
 
-/* How a step that has a place for the file reads it, which the first release can do too. */
+/* A page or an archive that was given a place is raw bytes from then on, even at address 0. */
 static inline enum format format_in_place(enum format format)
 {
     return fg_format_needs_place((enum fg_format)format) ? FORMAT_BIN : format;

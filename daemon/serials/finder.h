@@ -19,5 +19,5 @@ struct sighting {
 uint32_t finder_find(struct db *db, const struct sighting *seen,
                      struct list_serials_response *lines);
 
-/* Was the line written to this part, perhaps by a release that had no name for it? */
+/* Was the line written to this part, perhaps while it was known only by its SFDP? */
 bool finder_is_of_part(const struct serial *line, const struct fg_part *part);

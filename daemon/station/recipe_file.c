@@ -20,8 +20,7 @@ static bool put_image(struct library *library, char *id, struct temp_file *out,
     if (!library_get(library, id, &image, error) ||
         !library_export(library, &(struct download_image_request){id}, &file, &fd, error))
         return false;
-    head = model_to_json(packed_image_type(),
-                         &(struct packed_image){id, image.name, format_in_place(image.format)});
+    head = model_to_json(packed_image_type(), &(struct packed_image){id, image.name, image.format});
     return temp_file_write_packed(out, head, fd, 0, image.file_size, error);
 }
 

@@ -8,7 +8,7 @@
 enum recipe_origin {
     RECIPE_FROM_REQUEST,
     RECIPE_FROM_FILE,  /* its pools may come later */
-    RECIPE_FROM_FLEET, /* nor need it fit its part: all must agree on what an older release saved */
+    RECIPE_FROM_FLEET, /* nor need it fit its part: every station must hold the same revision */
 };
 
 /*

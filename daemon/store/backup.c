@@ -25,13 +25,10 @@ static const char precautions[] =
     "  WHERE state = 'QUEUED';"
     "UPDATE kept SET unique_id = NULL, record = json_remove(record, '$.uniqueId');"
     "DELETE FROM leases;"
+    "REPLACE INTO counters SELECT 'restored_serials', coalesce(max(seq), 0) FROM serials;"
+    "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'));"
     "CREATE TABLE backup_files (id TEXT NOT NULL, bytes BLOB NOT NULL);"
     "CREATE INDEX backup_files_by_id ON backup_files (id);";
-
-/* These are made again by a restore, since a backup of version 1 lacks them. */
-static const char later_precautions[] =
-    "REPLACE INTO counters SELECT 'restored_serials', coalesce(max(seq), 0) FROM serials;"
-    "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'));";
 
 #define AUTO_DB(name) __attribute__((cleanup(db_close))) struct db name = {0}
 
@@ -92,7 +89,6 @@ bool backup_write(struct store *store, struct temp_file *out, struct fg_error *e
         !temp_file_open(store, out, error) || !copy_database(&source, &copy, out->path, error))
         return false;
     db_run(&copy, precautions);
-    db_run(&copy, later_precautions);
     db_run(&copy, "BEGIN");
     if (!each_image(store, &copy, pack_image, error))
         return false;
@@ -147,9 +143,9 @@ static bool fill(struct store *store, struct db *backup, struct fg_error *error)
         return fg_fail(error, FG_ALREADY_EXISTS,
                        "%s is in the way: move the state folder aside first", path);
     if (!files_prepare(store, error) || !each_image(store, backup, unpack_image, error) ||
-        !temp_file_open(store, &file, error) || !copy_database(backup, &copy, file.path, error))
+        !temp_file_open(store, &file, error) || !copy_database(backup, &copy, file.path, error) ||
+        !db_migrate(&copy, error))
         return false;
-    db_run(&copy, later_precautions);
     db_run(&copy, "DROP TABLE backup_files; VACUUM");
     return db_check(&copy, error) && temp_file_sync(&file, error) &&
            temp_file_keep(&file, path, error);

@@ -30,24 +30,12 @@ static void read_head(const struct query *row, struct job *job)
     job->end_time = query_number(row, 12);
 }
 
-/* Version 1 has them only in the steps. */
-static void gather_serials(struct unit *unit)
-{
-    texts_add(&unit->serials, unit->serial);
-    LIST_EACH(step, &unit->steps)
-        LIST_EACH(serial, &step->serials)
-            if (!texts_have(&unit->serials, *serial))
-                texts_add(&unit->serials, *serial);
-}
-
 /* The row's first columns are `seq` and `record`. */
 static bool read_unit(const struct query *row, struct unit *unit)
 {
     bool ok = query_message(row, 1, unit_type(), unit);
 
     unit->number = (uint64_t)query_number(row, 0);
-    if (unit->serial && !unit->serials.count)
-        gather_serials(unit);
     return ok;
 }
 

@@ -1,4 +1,6 @@
 /* The tables. A released migration never changes: a new version is a new entry. */
+#include "base/text.h"
+#include "image/image.h"
 #include "store/sql.h"
 
 #define APPLICATION_ID 0x464C4747
@@ -163,7 +165,41 @@ static const char *const migrations[] = {
     "CREATE TABLE unit_sheets (number INTEGER PRIMARY KEY, first_end TEXT, last_end TEXT,"
     "  facets TEXT NOT NULL, words BLOB NOT NULL, ids BLOB NOT NULL);"
     "CREATE INDEX further_serials_by_unit ON further_serials (unit);",
+
+    /* Version 1 has a unit's serials only in its steps. */
+    "UPDATE units SET record = json_set(record, '$.serials', json(("
+    "    SELECT json_group_array(value) FROM (SELECT value FROM ("
+    "      SELECT units.serial AS value, -1 AS place UNION ALL"
+    "      SELECT each.value, step.key * 1000 + each.key FROM json_each(record, '$.steps') AS step,"
+    "        json_each(step.value, '$.serials') AS each) GROUP BY value ORDER BY min(place)))))"
+    "  WHERE serial IS NOT NULL"
+    "    AND CASE WHEN json_valid(record) THEN json_type(record, '$.serials') IS NULL END;"
+
+    /* It knows a seat's chip by its ID, alone or with 128 bytes, and not by their hash. */
+    "UPDATE seats SET record ="
+    "    json_set(record, '$.signature', sha256_of_hex(json_extract(record, '$.signature')))"
+    "  WHERE CASE WHEN json_valid(record) THEN"
+    "    length(json_extract(record, '$.signature')) IN (6, 262) END;"
+
+    /* Its backups lack two of the precautions. A restore migrates before it drops that table. */
+    "REPLACE INTO counters SELECT 'restored_serials', (SELECT coalesce(max(seq), 0) FROM serials)"
+    "  FROM sqlite_master WHERE name = 'backup_files';"
+    "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'))"
+    "  WHERE EXISTS (SELECT 1 FROM sqlite_master WHERE name = 'backup_files');",
 };
+
+static void sha256_of_hex(sqlite3_context *call, FG_UNUSED int count, sqlite3_value **values)
+{
+    char hash[FG_SHA256_TEXT];
+    struct fg_error ignored;
+    uint8_t bytes[256];
+    size_t length = 0;
+
+    fg_hex_decode((const char *)sqlite3_value_text(values[0]), bytes, sizeof(bytes), &length,
+                  &ignored);
+    fg_sha256_text(bytes, length, hash);
+    sqlite3_result_text(call, hash, -1, SQLITE_TRANSIENT); // NOLINT(performance-no-int-to-ptr)
+}
 
 static void check_pages(struct db *db)
 {
@@ -195,8 +231,8 @@ bool db_migrate(struct db *db, struct fg_error *error)
 {
     size_t version = (size_t)SQL(db, "PRAGMA user_version");
 
-    db_run(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-               "PRAGMA journal_size_limit = 8388608");
+    sqlite3_create_function(db->handle, "sha256_of_hex", 1, SQLITE_UTF8, NULL, sha256_of_hex, NULL,
+                            NULL);
     for (; version < FG_COUNT(migrations); version++) {
         FG_AUTO_FREE char *script =
             xprintf("BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT",

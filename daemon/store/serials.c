@@ -57,7 +57,7 @@ bool db_get_serial(struct db *db, const char *hex, struct serial *serial)
     return SQL_RECORD(db, serial, serial, "SELECT record FROM serials WHERE hex = ?", TEXT(hex));
 }
 
-/* A store from a backup, or from version 1, does not know of every copy. */
+/* Of the serials up to `restored_serials`, the store does not know every copy. */
 bool db_serial_proves_chip(struct db *db, const struct serial *line)
 {
     return !line->unique_id && !line->copies &&

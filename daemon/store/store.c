@@ -86,6 +86,15 @@ static bool examine(struct store *store, struct fg_error *error)
     return true;
 }
 
+static bool open_writer(struct store *store, const char *path, struct fg_error *error)
+{
+    if (!db_open(&store->writer, path, error) || !examine(store, error))
+        return false;
+    db_run(&store->writer, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                           "PRAGMA journal_size_limit = 8388608");
+    return db_migrate(&store->writer, error) && db_index_all_units(&store->writer, error);
+}
+
 static bool open_database(struct store *store, struct fg_error *error)
 {
     FG_AUTO_FREE char *path = store_path(store, DATABASE_NAME);
@@ -96,10 +105,8 @@ static bool open_database(struct store *store, struct fg_error *error)
                        "%s is missing or empty, in a state folder that has been used: restore a "
                        "backup, or move the folder aside",
                        path);
-    return (db_open(&store->writer, path, error) && examine(store, error) &&
-            db_migrate(&store->writer, error) && db_index_all_units(&store->writer, error) &&
-            db_open(&store->reader, path, error) && db_open(&store->searcher, path, error) &&
-            count_start(store, error) &&
+    return (open_writer(store, path, error) && db_open(&store->reader, path, error) &&
+            db_open(&store->searcher, path, error) && count_start(store, error) &&
             (store->checkpoints = checkpoints_start(&store->writer, path, error))) ||
            fg_fail_in(error, "%s", path);
 }

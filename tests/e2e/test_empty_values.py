@@ -69,7 +69,7 @@ def test_the_defaults_that_a_generated_client_sends_are_taken(station):
     assert chip.cells(0, 4) == b"\xffbc\xff"
 
 
-def test_the_client_refuses_an_empty_value_by_itself(idle, nowhere):
+def test_the_client_never_turns_an_empty_value_into_a_default(idle, nowhere):
     for arguments in [
         ("erase", "--range", ""), ("erase", "--region="), ("erase", "--offset", ""),
         ("erase", "--socket", ""), ("erase", "--socket", "a1,"), ("erase", "--range", ",0+4K"),
@@ -80,20 +80,21 @@ def test_the_client_refuses_an_empty_value_by_itself(idle, nowhere):
         out = idle.cli("--url", nowhere, *arguments, status=2)
         assert "empty" in out or "needs a value" in out
     for job in EMPTY_JOBS:
-        file = idle.file("job.json", json.dumps(job))
-        assert "is empty" in idle.cli("--url", nowhere, "submit", file, status=2), job
-    assert "job.json: match.tags[0] is empty" in idle.cli(
-        "recipe", "save", "fw", "--steps", "job.json", status=2)
+        file = idle.file("job.json", json.dumps({"sockets": ["a1"], **job}))
+        assert "is empty" in idle.cli("submit", file, status=2), job
+    idle.file("job.json", json.dumps(EMPTY_JOBS[0]))
+    assert "steps[0].erase.ranges[0].region is empty" in idle.cli(
+        "recipe", "save", "fw", "--part", DF081A, "--steps", "job.json", status=2)
     idle.cli("lease", "run", "--", "test", "-z", "")
 
 
-def test_the_python_client_refuses_an_empty_value_by_itself(nowhere):
-    client = flashgang.Client(nowhere)
+def test_the_python_client_passes_an_empty_value_on_to_be_refused(idle, nowhere):
+    client = flashgang.Client(idle.url)
     for job in EMPTY_JOBS:
         with pytest.raises(flashgang.Refused, match="is empty") as refusal:
-            client.run(**job)
+            client.run(**{"sockets": ["a1"], **job})
         assert refusal.value.reason == "INVALID_ARGUMENT"
     with pytest.raises(flashgang.Refused, match="wait is empty"):
         client.get_job("1", wait="")
     with pytest.raises(flashgang.Unreachable):
-        client.run([{"read": {"start": 0, "region": ""}}], sockets=[], part="")
+        flashgang.Client(nowhere).run([{"read": {"start": 0, "region": ""}}], sockets=[], part="")

@@ -1,5 +1,4 @@
 """The images in NATS: one that is damaged, and the pruning of those that nothing needs."""
-import json
 import re
 
 from chips import KIB, random_bytes
@@ -52,10 +51,6 @@ def prune(station):
     seen = len(station.log())
     station.start()
     return wait_for(lambda: re.search(r"(pruned|cannot prune) .*\n", station.log()[seen:]))[0]
-
-
-def beat_as_first_release(fleet):
-    fleet.nats.ask("flashgang.stations.veteran", json.dumps({"name": "veteran"}).encode())
 
 
 def test_a_job_whose_image_is_damaged_fails_and_touches_no_chip(fleet):
@@ -123,17 +118,3 @@ def test_an_image_that_is_pruned_while_it_is_being_sent_stays_whole(fleet):
     publish(fleet, author, TWO_PIECES)
     assert "pruned 0 of" in wait_for(lambda: outcomes)[0]
     assert pieces(fleet) == {f"{image}.0", f"{image}.1"}
-
-
-def test_nothing_is_pruned_beside_a_station_of_the_first_release(fleet):
-    station = fleet.start_relayed().join(nats=fleet.relay.url)
-    image = leave_behind(fleet, station, b"firmware")
-    stop_and_age(fleet, station)
-    # It joins at the worst moment, and has been there at the second pruning.
-    fleet.relay.before(DELETION, lambda: beat_as_first_release(fleet))
-    assert "station veteran" in prune(station)
-    assert pieces(fleet) == {f"{image}.0"}
-    stop_and_age(fleet, station)
-    before = fleet.nats.info("IMAGES")["state"]
-    assert "station veteran" in prune(station)
-    assert fleet.nats.info("IMAGES")["state"] == before

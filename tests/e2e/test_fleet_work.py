@@ -92,7 +92,30 @@ def test_an_offer_that_waited_is_not_run_once_its_recipe_is_withdrawn(fleet):
     assert "withdrawn" in end_of(station, job)["error"]["message"]
 
 
-def test_a_recipe_that_an_older_station_shared_is_taken_though_it_cannot_fit(fleet):
+def test_a_station_joins_no_fleet_in_which_another_release_is_up(fleet):
+    def beat():
+        fleet.nats.ask("flashgang.stations.other", {"name": "other", "version": "0.0.1"})
+
+    def is_told(station):
+        return any("other runs another release (0.0.1)" in problem
+                   for problem in station.get("/v1/fleet").get("problems", []))
+    member = fleet.start_lone().join(lost_after_s=3600)
+    beat()
+    late = fleet.add(lost_after_s=3600).start()
+    wait_for(lambda: is_told(late) and is_told(member))
+    assert member.get("/v1/fleet")["connected"] and not late.get("/v1/fleet")["connected"]
+    assert "JOINING" in member.cli("fleet")
+    late.recipe({"erase": {}})
+    for path, body in [("/v1/serialPools", {"name": "sn", "format": "{n}", "shared": True}),
+                       ("/v1/jobs", {"fleet": True, "steps": [{"identify": {}}]})]:
+        assert "has not joined" in late.request("POST", path, body)[1]["message"]
+    assert fleet.nats.messages("CATALOG") == []
+    fleet.nats.ask("$JS.API.STREAM.PURGE.FLASHGANG_STATIONS",
+                   {"filter": "flashgang.stations.other"})
+    wait_for(lambda: member.get("/v1/recipes")["recipes"])
+
+
+def test_a_recipe_that_the_fleet_has_is_taken_though_it_cannot_fit(fleet):
     station = in_step(fleet.start().join())
     recipe = {"name": "fw", "part": DF021, "steps": [{"read": {"start": 512 * KIB}}]}
     fleet.nats.ask("flashgang.catalog.recipe.fw",

@@ -43,8 +43,10 @@ const stationTable = ({ stations, connected }) =>
         h("strong", "", name),
         h("p", "about", name === live.station.name ? `${version}, this one` : version),
       ],
-      State: ({ isLost }) =>
-        connected && !isLost ? tag("Up", "good") : tag(connected ? "Lost" : "Cut off", "bad"),
+      State: ({ isLost, isJoining }) => {
+        if (!connected || isLost) return tag(connected ? "Lost" : "Cut off", "bad");
+        return isJoining ? tag("Joining", "heed") : tag("Up", "good");
+      },
       Sockets: socketTags,
       Parts: ({ sockets }) => distinct(sockets.map((socket) => socket.part)),
       Lots: ({ sockets }) => distinct(sockets.map((socket) => socket.lot)),

@@ -811,7 +811,7 @@ class FleetStation(TypedDict, total=False):
     yieldPercent: float
     pendingUnits: int
     jobs: list[str]
-    allowsPruning: bool
+    isJoining: bool
 
 
 class Token(TypedDict, total=False):

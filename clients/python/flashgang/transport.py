@@ -10,7 +10,6 @@ import urllib.parse
 from typing import Any, Iterator
 
 SILENCE_S = 120
-_ADDRESSES = ("start", "length", "offset")
 
 
 class FlashgangError(Exception):
@@ -36,29 +35,6 @@ class Refused(FlashgangError):
         super().__init__(refusal["message"])
         self.code = refusal["code"]
         self.reason = refusal["reason"]
-
-
-def _empty_values(value: Any, path: str) -> Iterator[str]:
-    """The paths of what an unset variable leaves behind."""
-    if isinstance(value, (list, tuple)):
-        for index, item in enumerate(value):
-            if item == "":
-                yield f"{path}[{index}]"
-            yield from _empty_values(item, f"{path}[{index}]")
-    elif isinstance(value, dict):
-        has_address = any(value.get(key) not in (None, "") for key in _ADDRESSES)
-        for key, item in value.items():
-            if (key in (*_ADDRESSES, "wait") and item == ""
-                    or key == "region" and item in (None, "") and not has_address):
-                yield f"{path}.{key}"
-            yield from _empty_values(item, f"{path}.{key}")
-
-
-def _check_empty_values(fields: dict[str, Any]) -> None:
-    """Refuses as the station does, since a station of 0.1.0 would take the whole chip."""
-    for path in _empty_values(fields, ""):
-        raise Refused({"code": "invalid_argument", "reason": "INVALID_ARGUMENT",
-                       "message": f"{path[1:]} is empty: give it a value, or leave it out"})
 
 
 class Transport:
@@ -89,8 +65,7 @@ class Transport:
     def _open(self, verb: str, path: str,
               fields: dict[str, Any]) -> Iterator[http.client.HTTPResponse]:
         fields = {key: value for key, value in fields.items() if value is not None}
-        _check_empty_values(fields)
-        connection = self._connect(SILENCE_S + fields.get("wait", 0))
+        connection = self._connect(SILENCE_S + (fields.get("wait") or 0))
         headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
         for key in [key for key in fields if "{" + key + "}" in path]:
             path = path.replace("{" + key + "}", urllib.parse.quote(fields.pop(key), safe=""))
