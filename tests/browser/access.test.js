@@ -1,6 +1,7 @@
 // Tokens, the audit log and leases.
 import assert from "node:assert/strict";
 import {
+  becomes,
   checkAccess,
   MARKUP,
   PANEL,
@@ -35,11 +36,11 @@ scenario("an engineer turns logins on, and shares the station", 2, async (page, 
   await visit(page, station, "access/tokens");
   station.token = await makeToken(page, "Turn logins on", "ana");
   await sees(page, "ana (engineer)");
-  assert.equal(await page.getByLabel("Secret").inputValue(), station.token);
+  await becomes(() => page.getByLabel("Secret").inputValue(), station.token);
   await checkAccess(page);
   await page.reload();
   await sees(row(page, "ana"), "You");
-  assert.equal(await page.getByLabel("Secret").count(), 0);
+  await becomes(() => page.getByLabel("Secret").count(), 0);
   await enter(page, "Revoke: ana");
   await press(page, "Revoke");
   await sees(page.getByRole("dialog").getByRole("alert"), /engineer/i);
@@ -57,8 +58,8 @@ scenario("an engineer turns logins on, and shares the station", 2, async (page, 
   await station.call("CreateLease", { socket: "s2", holder: MARKUP, ttlSeconds: 9999 });
   await page.getByRole("link", { name: "Audit log" }).press("Enter");
   await sees(row(page, "Invalid argument"), "onerror");
-  assert(!(await page.content()).includes(secret));
-  assert.equal(await page.locator("main img").count(), 0);
+  await becomes(async () => !(await page.content()).includes(secret), true);
+  await becomes(() => page.locator("main img").count(), 0);
   await checkAccess(page);
   await page.getByLabel("Token").selectOption("kim");
   await enter(page, "Show");
@@ -72,10 +73,10 @@ scenario("an engineer turns logins on, and shares the station", 2, async (page, 
   await press(page, "Log out");
   await logIn(page, secret);
   await sees(page, "This needs an engineer's token");
-  assert.equal(await page.getByRole("link", { name: "Tokens" }).count(), 0);
+  await becomes(() => page.getByRole("link", { name: "Tokens" }).count(), 0);
   await page.getByRole("link", { name: "Leases" }).click();
   await sees(row(page, "s2"), MARKUP);
-  assert.equal(await page.getByRole("button", { name: /^Release/ }).count(), 0);
+  await becomes(() => page.getByRole("button", { name: /^Release/ }).count(), 0);
   await enter(page, "Take a lease");
   await enter(page, "Take");
   await sees(row(page, "s1"), "Held");
@@ -109,7 +110,7 @@ scenario(
     await visit(page, station, "access");
     await logIn(page, secret);
     await sees(page, "No socket is leased");
-    assert.equal(await page.getByRole("button", { name: "Take a lease" }).count(), 0);
+    await becomes(() => page.getByRole("button", { name: "Take a lease" }).count(), 0);
     const headers = { Authorization: "Bearer fg_mistyped" };
     await until(async () => (await fetch(`${station.url}/v1/station`, { headers })).status === 429);
     let tries = 0;

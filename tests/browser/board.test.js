@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import net from "node:net";
 import {
+  becomes,
   boardSection,
   checkAccess,
   FIRMWARE,
@@ -62,10 +63,11 @@ scenario(
     ]) {
       await press(page, action);
       await sees(card(page, "Board").locator("dd"), state);
-      assert.deepEqual(
-        await tile(page, "b1")
-          .getByText(/^Board/)
-          .allTextContents(),
+      await becomes(
+        () =>
+          tile(page, "b1")
+            .getByText(/^Board/)
+            .allTextContents(),
         mark ? [mark] : [],
       );
     }
@@ -73,7 +75,7 @@ scenario(
     await sees(card(page, "Board"), `Only ${MARKUP} can work it`);
     await press(page, "Off");
     await sees(page, "Socket b1 is leased to");
-    assert.equal((await boardOf(station)).state, "RUNNING");
+    await becomes(async () => (await boardOf(station)).state, "RUNNING");
   },
   oneBoard,
 );
@@ -96,13 +98,13 @@ scenario(
     await sees(page, "Listening to the board");
     await press(page, "Release");
     await press(page.getByRole("dialog"), "Cancel");
-    assert((await boardOf(station)).held);
+    await becomes(async () => Boolean((await boardOf(station)).held), true);
     await page.locator("main [aria-busy]").waitFor({ state: "detached" });
     await press(page, "Release");
     await press(page, "Release the board");
     await sees(card(page, "Board"), "Running");
     await sees(log(page), "Simulated board");
-    assert.equal(await page.getByText(/held/i).count(), 0);
+    await becomes(() => page.getByText(/held/i).count(), 0);
   },
   oneBoard,
 );
@@ -116,7 +118,7 @@ scenario(
     await until(() => peers.length);
     peers[0].write(`first ${MARKUP}\r\n`);
     await sees(log(page), MARKUP);
-    assert.equal(await page.locator("main img").count(), 0);
+    await becomes(() => page.locator("main img").count(), 0);
     for (let round = 0; round < 10; round++) {
       peers[0].write(`${`${"x".repeat(999)}\n`.repeat(8)}round ${round}\n`);
       await sees(log(page), `round ${round}`);
@@ -124,13 +126,14 @@ scenario(
     const text = await log(page).textContent();
     assert.equal(text.length, 64 * 1024);
     assert(!text.includes("first"));
-    assert(
-      await log(page).evaluate((box) => box.scrollHeight - box.scrollTop - box.clientHeight < 4),
+    await becomes(
+      () => log(page).evaluate((box) => box.scrollHeight - box.scrollTop - box.clientHeight < 4),
+      true,
     );
     await page.setViewportSize(PHONE);
     await checkAccess(page);
     await press(page, "Clear");
-    assert.equal(await log(page).textContent(), "");
+    await becomes(() => log(page).textContent(), "");
   },
   boardOnPort,
 );
@@ -149,8 +152,8 @@ scenario(
       await page.getByLabel("Token").fill(secret);
       await press(page, "Log in");
       await sees(card(page, "Board"), "Running");
-      assert.equal(await card(page, "Board").getByRole("button").count(), buttons);
-      assert.equal(await log(page).count(), 0);
+      await becomes(() => card(page, "Board").getByRole("button").count(), buttons);
+      await becomes(() => log(page).count(), 0);
       await press(page, "Log out");
     }
   },
@@ -160,7 +163,7 @@ scenario(
 scenario("Program offers nothing that the station has no use for", 1, async (page, station) => {
   await visit(page, station, "program");
   for (const name of ["Provision", "Boot the board", "Leave the board"])
-    assert(await page.getByLabel(name).isHidden(), name);
+    await becomes(() => page.getByLabel(name).isHidden(), true, name);
 });
 
 scenario(
@@ -172,7 +175,7 @@ scenario(
     await visit(page, station, "");
     await press(page, "Start a lot");
     for (const [name, isChecked] of Object.entries({ s1: true, b1: true, b2: false }))
-      assert.equal(await page.getByRole("checkbox", { name }).isChecked(), isChecked, name);
+      await becomes(() => page.getByRole("checkbox", { name }).isChecked(), isChecked, name);
     await page.setViewportSize(PANEL);
     await visit(page, station, "operator");
     for (const [text, next] of [
@@ -184,7 +187,7 @@ scenario(
       await press(page, "Next");
       await sees(page, next);
     }
-    assert.deepEqual((await station.call("GetLot", { name: "L1" })).sockets, ["s1", "b1"]);
+    await becomes(async () => (await station.call("GetLot", { name: "L1" })).sockets, ["s1", "b1"]);
   },
   () => oneBoard() + boardSection("b2", "simulate_lines = reset\n"),
 );
@@ -212,7 +215,7 @@ scenario(
     await visit(page, station, "sockets/b1");
     await press(page, "Inspect the chip");
     await sees(page, "SPRL = 0");
-    assert.equal((await boardOf(station)).state, "OFF");
+    await becomes(async () => (await boardOf(station)).state, "OFF");
   },
   oneBoard,
 );
@@ -299,7 +302,7 @@ scenarios(
       assert.equal(board.leave, "IN_RESET");
       await fillIn();
       await press(page, "None");
-      assert(await page.getByLabel("Boot the board").isHidden());
+      await becomes(() => page.getByLabel("Boot the board").isHidden(), true);
       const bare = await save("bare");
       assert.equal(kindsOf(bare), "write serialize provision protect lockdown freeze");
       assert.equal(bare.leave, undefined);

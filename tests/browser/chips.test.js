@@ -1,6 +1,7 @@
 // What the page makes of a chip's contents: a comparison, and a golden copy.
 import assert from "node:assert/strict";
 import {
+  becomes,
   checkAccess,
   DESK,
   FIRMWARE,
@@ -46,13 +47,16 @@ async function ranges(page, station) {
   await page.getByLabel("Or a stored image").selectOption(image);
   await page.getByLabel("Offset").press("Enter");
   await sees(page, "10 of 3,004 bytes, in 5 ranges");
-  assert.deepEqual(await rows(page), [
-    "0x000010–0x000010 1 Bits read 1, not 0",
-    "0x000400–0x00040A 3 Bits read 0, not 1",
-    "0x000500–0x000500 1 Other data",
-    "0x000600–0x000600 1 Not blank on the chip",
-    "0x000BB8–0x000BBB 4 Blank on the chip",
-  ]);
+  await becomes(
+    () => rows(page),
+    [
+      "0x000010–0x000010 1 Bits read 1, not 0",
+      "0x000400–0x00040A 3 Bits read 0, not 1",
+      "0x000500–0x000500 1 Other data",
+      "0x000600–0x000600 1 Not blank on the chip",
+      "0x000BB8–0x000BBB 4 Blank on the chip",
+    ],
+  );
   await sees(page, /000010 File 66 69.*\s+000010 Chip E6 69/);
   await page.getByRole("button", { name: "Next difference" }).press("Enter");
   await sees(page, /000400 Chip 00 00 72/);
@@ -64,10 +68,10 @@ async function ranges(page, station) {
   await page.emulateMedia({ colorScheme: "dark" });
   await checkAccess(page);
   await page.setViewportSize(DESK);
-  assert.equal(await page.locator("main img").count(), 0);
-  assert.equal((await station.call("GetSocket", { name: "s1" })).unit.state, "PASSED");
+  await becomes(() => page.locator("main img").count(), 0);
+  await becomes(async () => (await station.call("GetSocket", { name: "s1" })).unit.state, "PASSED");
   await page.getByRole("textbox", { name: "Only" }).fill("0x20+0x100");
-  assert.equal(await page.getByText("The chip differs").count(), 0);
+  await becomes(() => page.getByText("The chip differs").count(), 0);
   await compare(page, "All 256 bytes match");
 }
 
@@ -78,7 +82,7 @@ async function notReadWell(page, station) {
   await compare(page, "The same");
   const expectNoVerdict = async (words) => {
     await compare(page, words);
-    assert.equal(await page.getByText("The same.").count(), 0);
+    await becomes(() => page.getByText("The same.").count(), 0);
   };
   await station.call("PullChip", { name: "s1" });
   await sees(page, "The chip has left its socket");
@@ -91,7 +95,7 @@ async function notReadWell(page, station) {
   assert.equal((await station.run([{ write: { image } }])).state, "FAILED");
   await visit(page, station, `diff/s1?image=${image}`);
   await expectNoVerdict("The chip is in doubt");
-  assert.equal(await page.getByText("The chip differs").count(), 0);
+  await becomes(() => page.getByText("The chip differs").count(), 0);
 }
 
 async function asVerify(page, station) {
@@ -161,7 +165,7 @@ async function serialWithoutId(page, station) {
   await newChip(station);
   await press(page, "Make a recipe of it");
   await sees(page, "The chip is blank");
-  assert.equal(await page.getByText("holds the serial").count(), 0);
+  await becomes(() => page.getByText("holds the serial").count(), 0);
 }
 
 scenarios(

@@ -1,6 +1,7 @@
 // History's filters, the figures, a lot's report, and the panel.
 import assert from "node:assert/strict";
 import {
+  becomes,
   checkAccess,
   DESK,
   MARKUP,
@@ -60,8 +61,8 @@ scenario("a lot's figures are true, and its report takes one page", 3, async (pa
   await visit(page, station, "lots/L1");
   await sees(page, /^66\.7%$/);
   await sees(page, "66.7% over the last 3 units");
-  assert.equal(
-    await page.getByRole("link", { name: "router" }).first().getAttribute("href"),
+  await becomes(
+    () => page.getByRole("link", { name: "router" }).first().getAttribute("href"),
     "#/recipes/router?revision=1",
   );
   const rate = async () =>
@@ -72,7 +73,7 @@ scenario("a lot's figures are true, and its report takes one page", 3, async (pa
   await page.getByRole("link", { name: "Report" }).press("Enter");
   for (const text of [image, "<i>0001 to <i>0002", "Chip will not program", "simulated", MARKUP])
     await sees(page.locator(".sheet"), text);
-  assert.equal(await page.locator("main img").count(), 0);
+  await becomes(() => page.locator("main img").count(), 0);
   await page.emulateMedia({ colorScheme: "dark" });
   await checkAccess(page);
 
@@ -104,10 +105,11 @@ scenario("a lot's figures are true, and its report takes one page", 3, async (pa
     ["s63", "s62"],
   ]);
   for (const format of ["A4", "Letter"]) assert.equal(await pagesOf(page, format), 1, format);
-  assert.deepEqual(
-    await page.evaluate(async () =>
-      [99.96, 100, 0.04, 0].map((await import("/lib/format.js")).percent),
-    ),
+  await becomes(
+    () =>
+      page.evaluate(async () =>
+        [99.96, 100, 0.04, 0].map((await import("/lib/format.js")).percent),
+      ),
     ["99.9%", "100%", "0.1%", "0%"],
   );
 });
@@ -138,8 +140,8 @@ scenario(
     await page.reload();
     await shows(2);
     assert.match(page.url(), /\?q=ONERROR&state=PASSED&recipe=router&page=/);
-    assert.equal(await page.getByLabel("State").inputValue(), "PASSED");
-    assert.equal(await page.locator("main img").count(), 0);
+    await becomes(() => page.getByLabel("State").inputValue(), "PASSED");
+    await becomes(() => page.locator("main img").count(), 0);
     await page.getByRole("link", { name: "Lots" }).click();
     await sees(page, "27 of 99");
 
@@ -209,7 +211,7 @@ scenario(
     await sees(page, 'There is a lot "A1" already');
     await scan(page, MARKUP);
     await sees(page, "cannot name a lot");
-    assert(await fitsScreen());
+    await becomes(() => fitsScreen(), true);
     await checkAccess(page);
     await touch(page, ["W", "X", "Delete", "abc", "k", "_", "7", "Next"]);
     await sees(page, "router · Wk_7");
@@ -230,9 +232,9 @@ scenario(
         await page.evaluate(() =>
           new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame)),
         );
-        assert.deepEqual(await cutTiles(page), [], `${hash} at ${size.width}`);
+        await becomes(() => cutTiles(page), [], `${hash} at ${size.width}`);
       }
-      assert(await fitsScreen());
+      await becomes(() => fitsScreen(), true);
     }
   },
   () => `[socket left-rack-bottom-32]\nsimulate = ${PART}\n`,

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import {
+  becomes,
   checkAccess,
   DESK,
   downloaded,
@@ -98,11 +99,11 @@ scenario("a lockdown needs its dry run and the typed part", 1, async (page, stat
   await checkAccess(page);
   await scan(page, "yes");
   await sees(dialog, "Nothing was changed");
-  assert.equal(await sent(), 0);
+  await becomes(() => sent(), 0);
   await dialog.getByLabel(`Type ${PART}`).fill(PART);
   await press(dialog, "Change 1 chip for good");
   await sector("locked down").waitFor();
-  assert.equal(await sent(), 1);
+  await becomes(() => sent(), 1);
 });
 
 scenario("the map of a large chip shows its true range, and sets one", 1, async (page, station) => {
@@ -112,8 +113,8 @@ scenario("the map of a large chip shows its true range, and sets one", 1, async 
   await visit(page, station, "sockets/s1");
   await press(page, "Inspect the chip");
   await sees(page, /Protected: 0x002000.0xFFFFFF/);
-  assert.equal(await page.locator(".sectors > button").count(), 24);
-  assert.equal(await page.getByRole("button", { name: "Lock down…" }).count(), 0);
+  await becomes(() => page.locator(".sectors > button").count(), 24);
+  await becomes(() => page.getByRole("button", { name: "Lock down…" }).count(), 0);
   await press(page, "Unprotect all");
   await sees(page, "Protected: nothing.");
   await page.getByRole("button", { name: "open FFF000" }).click();
@@ -144,7 +145,7 @@ scenario(
     ]) {
       await visit(page, station, hash);
       await sees(page, MARKUP);
-      assert.equal(await page.locator("main img").count(), 0);
+      await becomes(() => page.locator("main img").count(), 0);
     }
   },
 );
@@ -168,7 +169,10 @@ scenario(
       await scan(page, text);
       await sees(page, next);
     }
-    assert(await page.evaluate(() => document.documentElement.scrollHeight <= innerHeight));
+    await becomes(
+      () => page.evaluate(() => document.documentElement.scrollHeight <= innerHeight),
+      true,
+    );
     await press(page, "Exit");
     await press(page, "Faulty: s1");
     await sees(tile(page, "s1"), "FAIL");
@@ -199,13 +203,13 @@ scenario(
     await sees(tile(page, "s1"), "PASS");
     station.process.kill("SIGSTOP");
     await sees(page, "No connection to the station");
-    assert.equal(await page.getByText("PASS").count(), 0);
+    await becomes(() => page.getByText("PASS").count(), 0);
     await station.kill();
     await station.start();
     await station.run(write, { sockets: ["s2"] });
     await sees(tile(page, "s2"), "PASS");
     await sees(tile(page, "s1"), "READY");
-    assert.equal(await page.getByText("No connection").count(), 0);
+    await becomes(() => page.getByText("No connection").count(), 0);
   },
 );
 

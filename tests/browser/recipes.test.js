@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { linesOf } from "../../web/lib/step_words.js";
 import { everyStep, REFUSED } from "./every_step.js";
 import {
+  becomes,
   checkAccess,
   choose,
   DESK,
@@ -74,7 +75,7 @@ async function roundTrip(page, station) {
   for (const recipe of recipes) {
     const before = await station.call("CreateRecipe", recipe);
     await visit(page, station, `recipes/${recipe.name}`);
-    assert.equal(await list(page, "Steps").getByRole("listitem").count(), recipe.steps.length);
+    await becomes(() => list(page, "Steps").getByRole("listitem").count(), recipe.steps.length);
     await page.getByRole("link", { name: "Edit", exact: true }).click();
     await page.getByLabel("Name", { exact: true }).fill(`${recipe.name}-copy`);
     const controls = await page.locator(".card > .items > .item").evaluateAll(pathsOfControls);
@@ -134,13 +135,16 @@ async function viewAndRevisions(page, station) {
   await sees(list(page, "Map"), "Written: 0x000000–0x000FFF");
   await sees(list(page, "Map"), "Protected: 0x000000–0x01FFFF");
   const changes = list(page, "Changes in revision 2");
-  assert.deepEqual(await changes.locator("strong").allTextContents(), [
-    "Changed Description",
-    "Moved 1. Reset",
-    "Changed 3. Protect",
-    "Added 4. Write OTP Permanent",
-    "Added 5. Lock down Permanent",
-  ]);
+  await becomes(
+    () => changes.locator("strong").allTextContents(),
+    [
+      "Changed Description",
+      "Moved 1. Reset",
+      "Changed 3. Protect",
+      "Added 4. Write OTP Permanent",
+      "Added 5. Lock down Permanent",
+    ],
+  );
   await sees(changes, "Was: Protects 0x000000–0x00FFFF");
   for (const [colorScheme, size, hash] of [
     ["dark", PANEL, "recipes/router"],
@@ -150,7 +154,7 @@ async function viewAndRevisions(page, station) {
     await page.setViewportSize(size);
     await visit(page, station, hash);
     await checkAccess(page);
-    assert.equal(await page.locator("main img").count(), 0);
+    await becomes(() => page.locator("main img").count(), 0);
   }
   await page.setViewportSize(DESK);
   for (let round = 3; round <= 13; round++)
@@ -161,7 +165,7 @@ async function viewAndRevisions(page, station) {
   await press(page, "Older revisions");
   await page.getByRole("link", { name: "Revision 1", exact: true }).click();
   await sees(list(page, "Steps"), "3. Reset");
-  assert.equal(await page.getByRole("button", { name: "Run once" }).count(), 0);
+  await becomes(() => page.getByRole("button", { name: "Run once" }).count(), 0);
   await visit(page, station, `recipes/${encodeURIComponent(MARKUP)}`);
   await sees(page, "There is no recipe");
 }
@@ -229,11 +233,11 @@ async function fromProgram(page, station) {
   await checkAccess(page);
   await press(page, "Save the revision");
   await page.locator("[name=consent]:invalid:focus").waitFor();
-  assert.equal((await latest(station, "locked")).revision, 1);
+  await becomes(async () => (await latest(station, "locked")).revision, 1);
   await page.keyboard.press("Space");
   await press(page, "Save the revision");
   await sees(list(page, "Changes in revision 2"), "Removed");
-  assert.equal((await latest(station, "locked")).description, "Blue boards");
+  await becomes(async () => (await latest(station, "locked")).description, "Blue boards");
 }
 
 async function fromFile(page, station) {
@@ -243,7 +247,7 @@ async function fromFile(page, station) {
   await choose(page, "locked.json", Buffer.from(file));
   await press(page, "Import");
   await sees(page, "This adds the permanent step Lock down.");
-  assert.equal((await latest(station, "locked")).revision, 2);
+  await becomes(async () => (await latest(station, "locked")).revision, 2);
   await page.getByLabel("I have read").check();
   await press(page, "Save the revision");
   await sees(page, "Saved locked, revision 3");
@@ -260,7 +264,7 @@ async function twoEditors(page, station) {
   await sees(page, "Revision 2 was saved while you worked on this");
   await sees(list(page, "Their changes"), "Added");
   await sees(page, "This removes the permanent step Lock down.");
-  assert.equal((await latest(station, "shared")).revision, 2);
+  await becomes(async () => (await latest(station, "shared")).revision, 2);
   await page.getByLabel("Replace revision 2").check();
   await press(page, "Save the revision");
   await sees(page, "Saved shared, revision 3");
@@ -274,7 +278,7 @@ async function asViewer(page, station) {
   await sees(page, "bo (viewer)");
   await visit(page, station, "recipes/every");
   await sees(page, "bytes that only an engineer sees");
-  assert.equal(await page.locator(".heading").locator("a, button").count(), 0);
+  await becomes(() => page.locator(".heading").locator("a, button").count(), 0);
   await visit(page, station, "recipes/every?edit=1");
   await sees(page, "This needs an engineer's token");
 }

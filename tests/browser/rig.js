@@ -8,6 +8,7 @@ import os from "node:os";
 import path from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
@@ -131,18 +132,25 @@ export function startNats() {
 
 export function launch() {
   return chromium.launch({
-    executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+    executablePath: execFileSync("sh", ["-c", "command -v chromium-headless-shell"], {
+      encoding: "utf8",
+    }).trim(),
     args: ["--disable-gpu", "--disable-quic"],
   });
 }
 
+/** A file's scenarios share it, and each has cookies and storage of its own. */
+let browser;
+let scenariosLeft = 0;
+
 /** A test that fails too on any script error or breach of the Content-Security-Policy. */
 export function scenario(name, sockets, body, more) {
+  scenariosLeft++;
   test(name, async (context) => {
     const station = await new Station(sockets, await more?.(context)).start();
-    const browser = await launch();
+    browser ??= await launch();
+    const page = await browser.newPage({ viewport: DESK });
     try {
-      const page = await browser.newPage({ viewport: DESK });
       const errors = [];
       page.setDefaultTimeout(PATIENCE_MS);
       page.on("pageerror", (error) => errors.push(error.stack));
@@ -153,8 +161,9 @@ export function scenario(name, sockets, body, more) {
       await body(page, station, context);
       assert.deepEqual(errors, []);
     } finally {
-      await browser.close();
+      await page.context().close();
       await station.close();
+      if (--scenariosLeft === 0) await browser.close();
     }
   });
 }
@@ -174,6 +183,17 @@ export async function until(condition) {
     assert(performance.now() < deadline, `gave up waiting for ${condition}`);
     await sleep(20);
   }
+}
+
+/** Waits until `read` gives `wanted`, since a page shows nothing at once. */
+export async function becomes(read, wanted, what) {
+  const deadline = performance.now() + PATIENCE_MS;
+  let seen = await read();
+  while (!isDeepStrictEqual(seen, wanted) && performance.now() < deadline) {
+    await sleep(20);
+    seen = await read();
+  }
+  assert.deepEqual(seen, wanted, what);
 }
 
 export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
@@ -219,5 +239,9 @@ export async function checkAccess(page) {
     ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
   );
   assert.deepEqual(found, [], page.url());
-  assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), page.url());
+  await becomes(
+    () => page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
+    true,
+    page.url(),
+  );
 }

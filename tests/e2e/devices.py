@@ -3,7 +3,6 @@ import ctypes as c
 import itertools
 import mmap
 import subprocess
-import time
 
 from chips import BIN, DF021, DL161, Chip, library, now
 from stations import PATIENCE_S
@@ -13,8 +12,6 @@ FLIP, DROP, INSERT = range(3)
 OPTIONAL = {"Q_PGMNAME": 0x03, "Q_SERBUF": 0x04, "Q_BUSTYPE": 0x05, "Q_WRNMAXLEN": 0x08,
             "Q_RDNMAXLEN": 0x11, "S_BUSTYPE": 0x12, "O_SPIOP": 0x13, "S_SPI_FREQ": 0x14,
             "S_PIN_STATE": 0x15, "S_SPI_CS": 0x16}
-# Longer than any part needs from power-up to its first write.
-POWER_UP_S = 0.02
 
 
 def numbers(*names):
@@ -104,9 +101,9 @@ class Device:
     def cycle_power(self):
         self.record.pins_on = self.faults.is_mute = self.faults.is_stuck = False
         if self.powers_chip:
-            for is_on in (False, True):
-                library().fg_sim_set_power(self.chip.sim, is_on, now())
-            time.sleep(POWER_UP_S)
+            library().fg_sim_set_power(self.chip.sim, False, now())
+            # Long ago, since a hand takes longer than any power-up delay.
+            library().fg_sim_set_power(self.chip.sim, True, c.c_uint64(0))
 
     def close(self):
         self.unplug()

@@ -19,10 +19,12 @@ CONFIRMED = {"confirmIrreversible": True}
 
 
 def wait_for(condition, what="the condition"):
-    deadline = time.monotonic() + PATIENCE_S
+    """It asks less often as the wait grows, so that waiting tests leave the cores to others."""
+    start = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
+        waited = time.monotonic() - start
+        assert waited < PATIENCE_S, f"gave up waiting for {what}"
+        time.sleep(min(0.01 + waited / 4, 0.2))
     return result
 
 
@@ -232,7 +234,9 @@ class Station:
             wait_for(lambda: chip.counts.erases > erases, "the erase")
             yield job
         finally:
-            self.control.holds_erases = chip.faults.stays_busy = False
+            # In this order, or the chip could miss the command that ends the erase.
+            chip.faults.stays_busy = False
+            self.control.holds_erases = False
 
     def refuse(self, *steps, **fields):
         return self.refusal("/v1/jobs", self.body(*steps, **fields))

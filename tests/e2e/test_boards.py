@@ -1,7 +1,6 @@
 """Sockets in circuit: who has the bus when, and what holds a board."""
 import os
 import subprocess
-import time
 
 import pytest
 
@@ -51,18 +50,20 @@ def test_every_transfer_lies_between_the_buffers_two_edges(station, add_board):
 
 
 def test_nothing_touches_a_board_that_runs(station, add_board):
+    """Its neighbour is not behind the shim, and takes several looks to find each chip."""
     board = add_board("reset", "enable", "start")
-    station.start().passes(station.write(FIRMWARE))
+    station.simulate(DF081A, simulate_lines="none").start()
+    station.passes(station.write(FIRMWARE), sockets=["a1"])
     board.state()
     messages = station.control.messages
     board.news()
     station.recipe(station.write(FIRMWARE))
     station.start_lot(5)
-    time.sleep(1)
+    station.wait_until("/v1/lots/L1", passed=1)
     station.stop()
     station.start().crash()
-    station.start().get("/v1/sockets")
-    time.sleep(1)
+    station.start().post("/v1/sockets/s1/chip", {})
+    station.wait_until("/v1/lots/L1", passed=2)
     assert station.control.messages == messages
     assert set(board.news()) <= {"reset=1", "enable=0"}
 

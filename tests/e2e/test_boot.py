@@ -1,9 +1,10 @@
 """The boot step and the console."""
+import fcntl
 import os
 import pathlib
 import socket
 import subprocess
-import time
+import termios
 import xml.etree.ElementTree as xml
 
 import pytest
@@ -94,7 +95,7 @@ def test_a_tty_is_read_as_plain_text(station, add_board):
     def start():
         for piece in (b"\x1b[2J\x1b[1mboot\x1b[0m\r\n\xff\x00<b>\xc3", b"\xa9\r\nlog", b"in: "):
             os.write(master, piece)
-            time.sleep(0.02)
+            wait_for(lambda: fcntl.ioctl(slave, termios.FIONREAD, bytes(4)) == bytes(4))
     board.on_start = start
     unit, = station.start().passes(boot(expect="login: "))
     assert unit["console"].replace("\ufffd", "") == "boot\n<b>\u00e9\nlogin: "

@@ -8,6 +8,8 @@ import campaign
 import gang_campaign
 from chips import BIN
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize("first", [0, 50, 100])
 def test_no_fault_breaks_a_promise(first):

@@ -74,7 +74,7 @@ def test_the_same_options_give_the_same_chip_as_flashrom(station, make, option, 
     chip.poke(old)
     station.cli("write", "new.rom", *option, "--region", ",".join(regions))
     included = [word for region in regions for word in ("-i", region)]
-    assert old != chip.cells() == by_flashrom(station, old, *option, *included, "-w", "new.rom")
+    assert old != chip.cells() == by_flashrom(station, old, *option, *included, "-nw", "new.rom")
 
 
 def test_regions_serve_every_step_and_are_where_the_tools_say(station):

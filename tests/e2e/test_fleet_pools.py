@@ -1,6 +1,8 @@
 """Shared pools and unit records, while nodes and stations fail."""
 import http.client
 
+import pytest
+
 from chips import DF081A
 from fleets import (STREAMS, has_sent_all, in_blocks, in_step, restore, serialize, share_pool,
                     submit_serials)
@@ -44,6 +46,7 @@ def work_until_all_pass(stations, rounds):
         wait_for(passes)
 
 
+@pytest.mark.long
 def test_no_serial_repeats_and_no_record_doubles_while_nodes_die(fleet):
     nats = fleet.start(3).nats
     stations = [fleet.join(2) for _ in range(3)]
@@ -87,6 +90,7 @@ def test_stations_that_race_for_every_number_get_each_once(fleet):
     check_books(fleet)
 
 
+@pytest.mark.long
 def test_a_station_that_dies_while_it_takes_a_block_repeats_nothing(fleet):
     fleet.start(3)
     victim, other = stations = [fleet.join(), fleet.join()]

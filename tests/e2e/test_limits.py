@@ -2,7 +2,6 @@ import contextlib
 import os
 import select
 import socket
-import time
 
 from chips import DF081A, MIB
 from stations import PATIENCE_S, await_job_event, wait_for
@@ -73,7 +72,10 @@ def test_a_quiet_stream_may_outlast_the_clients_timeout(station):
     events = station.simulate(DF081A).start().events()
     with station.open("POST", "/flashgang.v1.Programmer/WatchEvents", b"\0\0\0\0\2{}",
                       {"Content-Type": "application/connect+json"}) as envelopes:
-        time.sleep(5)
+        # Each of these is dropped after a whole timeout.
+        for _ in range(4):
+            with connect(station) as idle:
+                assert idle.recv(999) == b""
         job = station.submit(IDENTIFY)
         await_job_event(events, job)
         while job.encode() not in envelopes.read(int.from_bytes(envelopes.read(5)[1:], "big")):

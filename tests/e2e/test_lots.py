@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import random
-import time
 
 import pytest
 
@@ -83,11 +82,16 @@ class Operator:
                     self.put_in(name)
                 elif socket.get("occupancy") == "DONE" and socket["state"] == "IDLE" and is_in:
                     self.take_out(name, socket.get("unit", {}).get("state"))
-            return until(self.station.get(LOT))
-        while not one_round():
-            time.sleep(0.02)
+            return self.station.get(LOT)
+
+        # Each chip has the whole time to come out.
+        lot, done = one_round(), len(self.chips)
+        while not until(lot):
+            lot = wait_for(lambda: (until(now := one_round()) or len(self.chips) > done) and now)
+            done = len(self.chips)
 
 
+@pytest.mark.long
 def test_a_lot_of_200_with_bad_chips_and_a_kill_ends_with_exactly_200_good_chips(station):
     for _ in range(8):
         station.add(bus=0)

@@ -148,6 +148,7 @@ def test_no_permanent_command_without_confirmation_or_after_any_failure(station)
 
 
 @pytest.mark.parametrize("part", [DF081A, FF041A, AT26])
+@pytest.mark.long
 def test_a_chip_swapped_in_at_any_message_is_either_done_whole_or_not_marked(station, part):
     chip = station.add(part, speed=1)
     station.allows_violations = True

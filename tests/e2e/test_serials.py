@@ -201,6 +201,7 @@ def test_a_csv_list_is_imported_whole_or_not_at_all(station):
 
 @pytest.mark.parametrize("part, sockets, kills", [
     (DF081A, 1, None), (FF041A, 1, None), (AT26, 1, None), (DF081A, 4, 100)])
+@pytest.mark.long
 def test_no_kill_repeats_a_serial_or_hides_one_from_the_ledger(station, part, sockets, kills):
     """With one socket it kills at every point of the job, and with four at seeded ones."""
     chips = [station.add(part, speed=1) for _ in range(sockets)]

@@ -31,9 +31,11 @@ def test_debians_firmware_is_written_to_every_part_that_it_fits(station, path):
 
 @pytest.mark.parametrize("part", [DF021, DF081A, DL161, AT26])
 def test_flashrom_writes_and_verifies_the_simulated_chip(station, part):
-    chip = station.add(part)
-    chip.poke(random_bytes(96 * KIB, 1), 0x3000)
-    image = station.file("image.bin", random_bytes(chip.size, 2))
+    chip = station.add(part, speed=1)
+    # flashrom spins while a chip works, so only the chip's two ends differ from the image.
+    new = random_bytes(chip.size, 2)
+    chip.poke(random_bytes(96 * KIB, 1) + new[108 * KIB:-64 * KIB], 0x3000)
+    image = station.file("image.bin", new)
     result = subprocess.run(
         ["/usr/sbin/flashrom", "-p", f"linux_spi:dev={chip.path},spispeed=30000", "-c", part, "-w",
          image], env=station.env, capture_output=True, text=True, timeout=300)

@@ -23,6 +23,21 @@ static bool transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count, 
     return true;
 }
 
+/* These outlast a chip, since fresh memory of its size costs more than most tests do. */
+static struct chip_buffer {
+    uint8_t *bytes;
+    uint32_t size;
+} buffers[3];
+
+static uint8_t *buffer_for(struct chip_buffer *buffer, uint32_t size)
+{
+    if (buffer->size != size) {
+        free(buffer->bytes);
+        *buffer = (struct chip_buffer){malloc(size), size};
+    }
+    return buffer->bytes;
+}
+
 void rig_start(const char *part, struct rig_options options)
 {
     static const _Atomic unsigned gang = 8;
@@ -50,8 +65,8 @@ void rig_start(const char *part, struct rig_options options)
     rig.bus->transfer = transfer;
     CHECK_OK(fg_sim_insert(rig.sim, part, ++chips_made, rig_now_ns(), &error));
     rig.size = fg_sim_size(rig.sim);
-    rig.expected = malloc(rig.size);
-    rig.image = malloc(rig.size);
+    rig.expected = buffer_for(&buffers[0], rig.size);
+    rig.image = buffer_for(&buffers[1], rig.size);
     CHECK(rig.expected && rig.image);
     memset(rig.expected, 0xFF, rig.size);
     memset(rig.image, 0xFF, rig.size);
@@ -66,8 +81,6 @@ void rig_stop(void)
     if (rig.bus)
         rig.bus->close(rig.bus);
     fg_sim_close(rig.sim);
-    free(rig.expected);
-    free(rig.image);
     rig = (struct rig){0};
 }
 
@@ -111,7 +124,7 @@ bool rig_write_random(uint32_t start, uint32_t length)
 
 uint32_t rig_first_difference(void)
 {
-    FG_AUTO_FREE uint8_t *cells = malloc(rig.size);
+    uint8_t *cells = buffer_for(&buffers[2], rig.size);
 
     fg_sim_peek(rig.sim, 0, cells, rig.size);
     return (uint32_t)fg_bytes_differ_at(cells, rig.expected, rig.size);
