@@ -4,7 +4,7 @@ project(flashgang VERSION 0.3.0 LANGUAGES C
 
 option(FLASHGANG_TESTS "Build the tests and the benchmark's tools" OFF)
 option(FLASHGANG_FLEET "Join fleets, if libnats is there" ON)
-option(FLASHGANG_USB "Drive FTDI and CH341A programmers, if libftdi1 and libusb are there" ON)
+option(FLASHGANG_USB "Drive FTDI and WCH programmers, if libftdi1 and libusb are there" ON)
 option(FLASHGANG_WERROR "Treat warnings as errors" OFF)
 set(FLASHGANG_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 

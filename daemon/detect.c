@@ -23,12 +23,29 @@ static const struct {
     const char *name;
     const char *line;
     const char *note;
+    uint16_t release; /* or 0 for any */
 } programmers[] = {
     {FTDI, 0x6014, "FT232H", "ft2232_spi:type=232H,", ""},
+    {FTDI, 0x6010, "FT2232C/D", "ft2232_spi:type=2232H,port=A,", "", FG_FT2232D_RELEASE},
     {FTDI, 0x6010, "FT2232H", "ft2232_spi:type=2232H,port=A,", " Its port B can be a socket too."},
     {FTDI, 0x6011, "FT4232H", "ft2232_spi:type=4232H,port=A,", " Its port B can be a socket too."},
     {0x1A86, 0x5512, "CH341A",
      "ch341a_spi:", " Many of these boards drive 5 V on their data pins: measure first."},
+    {0x1A86, 0x55DB, "CH347T", "ch347_spi:", ""},
+    {0x1A86, 0x55DE, "CH347F", "ch347_spi:", ""},
+};
+
+/* Serprog has no USB ID of its own. Most firmwares for the Pico leave it their kit's name. */
+static const struct {
+    const char *piece; /* of a link in by-id */
+    const char *why;
+    bool has_own_serial;
+} serprog_names[] = {
+    {"serprog", "which calls itself a serprog programmer", true},
+    {"Raspberry_Pi_Pico_", "a Pico. Take this socket out unless it runs serprog", true},
+    {"TinyUSB_Device_",
+     "a TinyUSB Device, as many a Pico with serprog is. Take this socket out unless it is one",
+     false},
 };
 
 static void find(const struct printer *printer, const char *pattern, glob_t *found)
@@ -81,7 +98,7 @@ static bool has_own_serial(const struct fg_usb_choice *device, const struct fg_u
                            size_t count)
 {
     for (const struct fg_usb_choice *other = all; other < all + count; other++)
-        if (other != device && other->product == device->product &&
+        if (other != device && other->vendor == device->vendor &&
             strcmp(other->serial, device->serial) == 0)
             return false;
     return is_word(device->serial, "._-");
@@ -98,7 +115,8 @@ static void print_usb(struct printer *printer)
             FG_AUTO_FREE char *line = NULL;
 
             if (programmers[i].vendor != device->vendor ||
-                programmers[i].product != device->product)
+                programmers[i].product != device->product ||
+                (programmers[i].release && programmers[i].release != device->release))
                 continue;
             line = has_own_serial(device, all, count)
                        ? xprintf("%sserial=%s", programmers[i].line, device->serial)
@@ -106,6 +124,7 @@ static void print_usb(struct printer *printer)
             fprintf(printer->out, "\n; The %s at USB port %s.%s\n", programmers[i].name,
                     device->path, programmers[i].note);
             print_socket(printer, "", "programmer", line);
+            break;
         }
     }
 }
@@ -131,13 +150,20 @@ static void print_tty(struct printer *printer, const char *tty)
 {
     FG_AUTO_FREE char *by_id = find_link(printer, "/dev/serial/by-id/*", tty);
     FG_AUTO_FREE char *by_port = find_link(printer, "/dev/serial/by-path/*", tty);
-    const bool is_serprog = by_id && strcasestr(by_id, "serprog");
-    FG_AUTO_FREE char *line =
-        xprintf("serprog:dev=%s%s", text_or(is_serprog ? by_id : by_port, text_or(by_id, tty)),
-                strstr(tty, "ttyUSB") ? ":115200" : "");
+    FG_AUTO_FREE char *line = NULL;
+    size_t name = 0;
+    bool is_serprog;
 
+    while (name < FG_COUNT(serprog_names) &&
+           !strcasestr(text_or(by_id, ""), serprog_names[name].piece))
+        name++;
+    is_serprog = name < FG_COUNT(serprog_names);
+    line = xprintf("serprog:dev=%s%s",
+                   text_or(is_serprog && serprog_names[name].has_own_serial ? by_id : by_port,
+                           text_or(by_id, tty)),
+                   strstr(tty, "ttyUSB") ? ":115200" : "");
     if (is_serprog)
-        fprintf(printer->out, "\n; %s, which calls itself a serprog programmer.\n", tty);
+        fprintf(printer->out, "\n; %s, %s.\n", tty, serprog_names[name].why);
     else
         fprintf(printer->out, "\n; %s%s%s, if it is a serprog programmer.\n", tty,
                 by_id ? ", " : "", by_id ? strrchr(by_id, '/') + 1 : "");

@@ -21,7 +21,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "A daemon, a client and a library that write, verify, protect and serialize
-SPI NOR flash on many sockets at once: spidev, serprog, FTDI and CH341A.")
+SPI NOR flash on many sockets at once: spidev, serprog, FTDI, CH341A and CH347.")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "acl, passwd")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

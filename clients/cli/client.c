@@ -1,5 +1,6 @@
 #include "client.h"
 
+#include "desk_words.h"
 #include "refusal.h"
 
 #include <curl/curl.h>
@@ -239,6 +240,8 @@ static enum exit_status exchange(struct client *client, struct request *request)
     json_decref(request->answer);
     request->answer = json_loadb(text_or(transfer.body.bytes, ""), transfer.body.length, 0, NULL);
     buffer_free(&transfer.body);
+    if (client->socket_path)
+        desk_words_apply(request->answer);
 
     if (status_of(client->curl) >= 400 && *text_at(request->answer, "code")) {
         name_problem(client, text_at(request->answer, "code"), text_at(request->answer, "reason"));

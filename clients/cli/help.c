@@ -12,6 +12,13 @@ static void print_options(const struct option_spec *options)
     }
 }
 
+static void print_command(const struct command *command)
+{
+    FG_AUTO_FREE char *left = xprintf("%s %s", command->name, command->arguments);
+
+    printf("  %-25s %s\n", left, command->summary);
+}
+
 void print_commands(const char *first_word)
 {
     for (const struct command_group *group = command_groups; group->title; group++) {
@@ -21,7 +28,7 @@ void print_commands(const char *first_word)
             FG_AUTO_FREE char *left = xprintf("%s %s", command->name, command->arguments);
 
             if (!first_word || strncmp(left, first_word, strlen(first_word)) == 0)
-                printf("  %-25s %s\n", left, command->summary);
+                print_command(command);
         }
     }
 }
@@ -47,6 +54,23 @@ enum exit_status print_help(const struct command *command)
     printf("\n`flashgang COMMAND --help` shows a command's own options.\n"
            "Exit status: 0 every unit passed, 1 a unit failed, 2 bad usage or a refused request,\n"
            "3 no daemon.\n");
+    return EXIT_PASSED;
+}
+
+enum exit_status print_desk_help(void)
+{
+    static const char *const options[] = {"voltage", "clock", "parts-file", "json"};
+
+    printf("Usage: flashgang -p PROGRAMMER COMMAND [ARGUMENTS]\n\nOn its chip:\n");
+    for (const struct command *command = chip_commands; command->name; command++)
+        print_command(command);
+    printf("\nOptions:\n");
+    for (size_t i = 0; i < FG_COUNT(options); i++)
+        print_options((const struct option_spec[]){*option_find(NULL, options[i]), {NULL}});
+    printf("\n`flashgang COMMAND --help` shows a command's own options. The commands for parts, "
+           "units,\n"
+           "kept bytes, images, pools, serials and recipes take -p too: `flashgang --help` lists "
+           "them.\n");
     return EXIT_PASSED;
 }
 

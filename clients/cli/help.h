@@ -3,6 +3,8 @@
 
 #include "cli.h"
 
+/* What can be done with -p. */
+enum exit_status print_desk_help(void);
 /* Of one command, or with NULL of the whole client. */
 enum exit_status print_help(const struct command *command);
 /* Those that start so, or with NULL all of them under their titles. */

@@ -1,6 +1,7 @@
 #include "job_follow.h"
 
 #include "common/times.h"
+#include "desk_words.h"
 #include "progress_bars.h"
 
 #include <signal.h>
@@ -176,5 +177,7 @@ enum exit_status follow_job(struct cli *cli, json_t **job, bool is_ours, int64_t
     buffer_free(&follower.line);
     json_decref(follower.query);
     *job = follower.job;
+    if (cli_flag(cli, "programmer"))
+        desk_words_apply(*job);
     return status;
 }

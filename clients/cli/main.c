@@ -63,6 +63,8 @@ static enum exit_status dispatch(struct cli *cli, char **words)
         print_commands(start);
         return cli_flag(cli, "help") ? EXIT_PASSED : refuse_unfinished(name.bytes);
     }
+    if (!cli->command && cli_flag(cli, "programmer"))
+        return print_desk_help(), cli_flag(cli, "help") ? EXIT_PASSED : EXIT_REFUSED;
     if (cli_flag(cli, "help"))
         return print_help(cli->command);
     if (!cli->command)

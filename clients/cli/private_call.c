@@ -8,11 +8,15 @@
 #include <fcntl.h>
 #include <signal.h>
 
-/* The options that become keys of the socket. */
+/* The options that become keys: of the configuration. */
 static const struct {
     const char *option;
     const char *key;
-} settings[] = {{"programmer", "programmer"}, {"voltage", "voltage"}, {"clock", "clock_hz"}};
+    bool is_daemons;
+} settings[] = {{"programmer", "programmer"},
+                {"voltage", "voltage"},
+                {"clock", "clock_hz"},
+                {"parts-file", "parts_file", true}};
 
 /* What would outlive the call, or needs more of a station than one socket. A word, or two. */
 static const char *const standing_commands[] = {"lot start", "lot resume", "lease",  "leases",
@@ -28,22 +32,27 @@ bool private_call_is_wanted(const struct cli *cli)
     return false;
 }
 
-static enum exit_status check_usage(const struct cli *cli)
+static bool needs_station(const char *name)
 {
-    const char *name = cli->command->name;
-
-    if (!cli_flag(cli, "programmer"))
-        return cli_fail(EXIT_REFUSED, "--voltage and --clock go with --programmer: a station has "
-                                      "them in its configuration");
     for (size_t i = 0; i < FG_COUNT(standing_commands); i++) {
         const size_t length = strlen(standing_commands[i]);
 
         if (strncmp(name, standing_commands[i], length) == 0 && strchr(" ", name[length]))
-            return cli_fail(EXIT_REFUSED,
-                            "%s needs a station that keeps running, and so cannot take "
-                            "--programmer: `flashgangd --detect` prints a configuration for one",
-                            name);
+            return true;
     }
+    return false;
+}
+
+static enum exit_status check_usage(const struct cli *cli)
+{
+    if (!cli_flag(cli, "programmer"))
+        return cli_fail(EXIT_REFUSED, "--voltage, --clock and --parts-file go with --programmer: a "
+                                      "station has them in its configuration");
+    if (needs_station(cli->command->name))
+        return cli_fail(EXIT_REFUSED,
+                        "%s needs a station that keeps running, and so cannot take "
+                        "--programmer: `flashgangd --detect` prints a configuration for one",
+                        cli->command->name);
     for (size_t i = 0; i < FG_COUNT(standing_options); i++)
         if (cli_flag(cli, standing_options[i]))
             return cli_fail(EXIT_REFUSED,
@@ -74,8 +83,11 @@ static enum exit_status make_config(const struct cli *cli, struct buffer *config
             return cli_fail(EXIT_REFUSED,
                             "--%s must be one line of UTF-8, with no ; or # after a space",
                             settings[i].option);
+        if (value && settings[i].is_daemons)
+            buffer_printf(config, "[daemon]\n");
         if (value)
-            buffer_printf(&keys, "%s=\"%s\"\n", settings[i].key, value);
+            buffer_printf(settings[i].is_daemons ? config : &keys, "%s=\"%s\"\n", settings[i].key,
+                          value);
     }
     if (!fg_programmer_parse(cli_value(cli, "programmer"), &programmer, &error))
         return cli_fail(EXIT_REFUSED, "--programmer: %s", error.message);

@@ -1,5 +1,7 @@
 #include "private_daemon.h"
 
+#include "desk_words.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -113,12 +115,14 @@ static enum exit_status explain_end(const struct state_folder *folder, enum exit
 
     while (log && fgets(line, sizeof(line), log)) {
         const char *text = line + strlen(PROGRAM ": ");
+        FG_AUTO_FREE char *words = NULL;
 
         if (strncmp(line, PROGRAM ": ", strlen(PROGRAM ": ")) != 0)
             continue;
         if (strncmp(text, "line ", strlen("line ")) == 0 && strstr(text, ": "))
             text = strstr(text, ": ") + 2;
-        return cli_fail(status, "%.*s", (int)strcspn(text, "\n"), text);
+        words = desk_words(text);
+        return cli_fail(status, "%.*s", (int)strcspn(words, "\n"), words);
     }
     return cli_fail(status, "the private " PROGRAM " ended badly: see %s", path);
 }

@@ -5,6 +5,7 @@
 #include "image/image.h"
 
 #include <ctype.h>
+#include <libgen.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
@@ -69,7 +70,7 @@ static char *usb_identity(const struct fg_usb_choice *choice)
     const struct fg_usb_choice *found = choice;
 
     for (const struct fg_usb_choice *each = devices; each < devices + count; each++)
-        if (each->vendor == choice->vendor && each->product == choice->product &&
+        if (fg_usb_is_of_kind(choice, each) &&
             (!*choice->path || strcmp(each->path, choice->path) == 0))
             found = each;
     return xprintf("%04x:%04x %s", found->vendor, found->product,
@@ -85,12 +86,24 @@ static char *host_identity(const struct fg_programmer *programmer)
     return identity;
 }
 
+/* The image may not be there yet, but its folder is. */
+static char *dummy_identity(const struct fg_programmer *programmer)
+{
+    FG_AUTO_FREE char *copy = xstrdup(programmer->dev);
+    FG_AUTO_FREE char *folder = node_identity(dirname(copy));
+    const char *slash = strrchr(programmer->dev, '/');
+
+    return *programmer->dev ? xprintf("%s/%s", folder, slash ? slash + 1 : programmer->dev)
+                            : xstrdup("");
+}
+
 /* Stores hold these names, so what goes into the hash must stay as it is. */
 char *socket_name_of(const struct fg_programmer *programmer)
 {
-    FG_AUTO_FREE char *device = programmer->usb.vendor ? usb_identity(&programmer->usb)
-                                : *programmer->dev     ? node_identity(programmer->dev)
-                                                       : host_identity(programmer);
+    FG_AUTO_FREE char *device = *programmer->model       ? dummy_identity(programmer)
+                                : programmer->usb.vendor ? usb_identity(&programmer->usb)
+                                : *programmer->dev       ? node_identity(programmer->dev)
+                                                         : host_identity(programmer);
     FG_AUTO_FREE char *place = xprintf("%s %u %u %u", device, programmer->channel,
                                        programmer->select, programmer->select_pins);
     char hash[FG_SHA256_TEXT];

@@ -62,6 +62,8 @@ struct fg_bus {
      * NULL unless its chip select is a GPIO.
      */
     bool (*select)(struct fg_bus *bus, bool on, struct fg_error *error);
+    /* From now on, sets the clock of a device that was left at its own. May be NULL. */
+    bool (*take_clock)(struct fg_bus *bus, struct fg_error *error);
 
     struct fg_clock *clock;
     uint32_t clock_hz; /* the wiring's ceiling */
@@ -74,6 +76,7 @@ struct fg_bus {
     uint8_t lanes;
     bool splits_messages;  /* other work may come between the operations of one transfer */
     bool is_remote;        /* a transfer takes a round trip of about a millisecond */
+    bool is_stepwise;      /* and so does each of its operations that reads */
     bool is_clock_unknown; /* the device runs at its own, whatever is asked */
     const _Atomic unsigned *chips_in_work; /* on the same wires, this one included; or NULL */
     bool has_line[FG_LINE_COUNT];

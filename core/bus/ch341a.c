@@ -1,8 +1,10 @@
 /*
  * WCH's CH341A. It takes packets of up to 32 bytes, of which a short one ends a USB transfer, and
- * answers each packet of SPI bytes with one of its own. Its clock is fixed.
+ * answers each packet of SPI bytes with one of its own. Its clock is fixed. Only an answer shows
+ * that its bytes have left the wire, so by default the chip select is not moved before the last has
+ * come.
  */
-#include "bus/usb_slot.h"
+#include "bus/usb_link.h"
 
 enum { SPI_STREAM = 0xA8, I2C_STREAM = 0xAA, PIN_STREAM = 0xAB };
 enum { I2C_SET_MODE = 0x60, I2C_100_KHZ_AND_ONE_LANE = 0x01, I2C_END = 0x00 };
@@ -14,22 +16,21 @@ enum { ENDPOINT_OUT = 0x02, ENDPOINT_IN = 0x82 };
 #define CLOCK_HZ 1500000
 #define PACKET 32
 #define PAYLOAD (PACKET - 1)
-#define TIMEOUT_MS 3000
-#define STALE_MS 5
 /* Of one exchange, which holds the longest read and a few short operations beside it. */
 #define MAX_PACKETS 192
 #define MAX_OPS 32
 /* Reads that wait at one time. The device stops when none does. */
 #define WINDOW 32
 
+/* Those that write come first. */
+enum { FIRST_READ_SLOT = MAX_OPS + 1, PINS_SLOT = FIRST_READ_SLOT + WINDOW };
+_Static_assert(PINS_SLOT < FG_USB_LINK_SLOTS, "the link has a slot for each");
+
 struct ch341a {
     struct fg_wired_bus wired;
-    libusb_context *context;
-    libusb_device_handle *handle;
-    struct fg_usb_label label;
-    struct fg_error failure; /* after which it is out of step */
+    struct fg_usb_link link;
     bool are_pins_on;
-    struct fg_usb_slot slots[MAX_OPS + 1 + WINDOW]; /* those that write, and then those that read */
+    uint8_t lone_packet[4];
 
     /* The exchange in hand, in packets. */
     uint8_t out[MAX_PACKETS][PACKET];
@@ -98,53 +99,41 @@ static void add_op(struct ch341a *self, const struct fg_op *op)
     }
 }
 
-static bool check(struct ch341a *self, int result)
-{
-    return result == 0 || fg_usb_fail(result, &self->label, &self->failure);
-}
-
-static bool submit(struct ch341a *self, struct fg_usb_slot *slot, uint8_t endpoint, uint8_t *bytes,
-                   size_t length)
-{
-    return check(self, fg_usb_slot_submit(slot, self->handle, endpoint, bytes, length, TIMEOUT_MS));
-}
-
 /* All is queued at once, so that the whole exchange takes one round trip. */
 static bool exchange(struct ch341a *self)
 {
-    struct fg_usb_slot *reads = self->slots + MAX_OPS + 1;
+    struct fg_usb_link *link = &self->link;
     size_t asked = 0;
     size_t at = 0;
     bool ok = true;
 
     for (size_t i = 0; ok && i < self->write_count; i++)
-        ok = submit(self, &self->slots[i], ENDPOINT_OUT, self->out[self->writes[i].first],
-                    self->writes[i].bytes);
+        ok = fg_usb_link_submit(link, i, ENDPOINT_OUT, self->out[self->writes[i].first],
+                                self->writes[i].bytes);
     for (size_t done = 0; ok && done < self->in_count; done++) {
         for (; ok && asked < FG_MIN(self->in_count, done + WINDOW); at += self->in_lengths[asked++])
-            ok = submit(self, &reads[asked % WINDOW], ENDPOINT_IN, self->in + at,
-                        self->in_lengths[asked]);
-        ok = ok && check(self, fg_usb_slot_finish(&reads[done % WINDOW]));
+            ok = fg_usb_link_submit(link, FIRST_READ_SLOT + asked % WINDOW, ENDPOINT_IN,
+                                    self->in + at, self->in_lengths[asked]);
+        ok = ok && fg_usb_link_finish(link, FIRST_READ_SLOT + done % WINDOW);
     }
     for (size_t i = 0; ok && i < self->write_count; i++)
-        ok = check(self, fg_usb_slot_finish(&self->slots[i]));
-    for (size_t i = 0; !ok && i < FG_COUNT(self->slots); i++)
-        if (self->slots[i].is_pending)
-            libusb_cancel_transfer(self->slots[i].transfer);
+        ok = fg_usb_link_finish(link, i);
     return ok;
 }
 
-/* Runs as many operations as one exchange holds, and gives their count. */
-static size_t run_some(struct ch341a *self, const struct fg_op *ops, size_t most)
+/* Runs as many operations as one exchange may hold, and gives their count. */
+static size_t run_some(struct ch341a *self, const struct fg_op *ops, size_t left)
 {
+    const bool is_stepwise = self->wired.bus.is_stepwise;
+    const size_t most = is_stepwise ? 1 : FG_MIN(left, MAX_OPS);
     const uint8_t *in = self->in;
     size_t count = 0;
 
     self->out_count = self->write_count = self->in_count = 0;
-    for (; count < FG_MIN(most, MAX_OPS) && self->out_count + packets_of(&ops[count]) < MAX_PACKETS;
-         count++)
+    for (; count < most && self->out_count + packets_of(&ops[count]) < MAX_PACKETS; count++)
         add_op(self, &ops[count]);
-    add_pins(self, false);
+    if (!is_stepwise)
+        add_pins(self, false);
     if (!exchange(self))
         return 0;
     for (const struct fg_op *op = ops; op < ops + count; in += op++->length) {
@@ -155,39 +144,49 @@ static size_t run_some(struct ch341a *self, const struct fg_op *ops, size_t most
     return count;
 }
 
-static bool report(const struct ch341a *self, struct fg_error *error)
+/* It has no answer, so the next packet may follow it at once. */
+static bool post_packet(struct ch341a *self, const uint8_t *packet, size_t length)
 {
-    if (self->failure.reason)
-        *error = self->failure;
-    return !self->failure.reason;
+    return fg_usb_link_finish(&self->link, PINS_SLOT) &&
+           fg_usb_link_submit(&self->link, PINS_SLOT, ENDPOINT_OUT,
+                              memcpy(self->lone_packet, packet, length), length);
 }
 
+static bool send_packet(struct ch341a *self, const uint8_t *packet, size_t length,
+                        struct fg_error *error)
+{
+    return (post_packet(self, packet, length) && fg_usb_link_finish(&self->link, PINS_SLOT)) ||
+           fg_usb_link_report(&self->link, error);
+}
+
+static bool ch341a_post(struct fg_bus *bus, const struct fg_op *ops, size_t count,
+                        FG_UNUSED uint32_t clock_hz, struct fg_error *error)
+{
+    static const uint8_t deselect[] = {PIN_STREAM, PINS_LEVEL | IDLE_LEVELS, PINS_END};
+    struct ch341a *self = (struct ch341a *)bus;
+
+    for (size_t done = 0; done < count && !self->link.failure.reason;)
+        done += run_some(self, ops + done, count - done);
+    if (bus->is_stepwise)
+        post_packet(self, deselect, sizeof(deselect));
+    return fg_usb_link_report(&self->link, error);
+}
+
+/* A command that reads nothing acts only when its chip select rises. */
 static bool ch341a_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t count,
-                            FG_UNUSED uint32_t clock_hz, struct fg_error *error)
+                            uint32_t clock_hz, struct fg_error *error)
 {
     struct ch341a *self = (struct ch341a *)bus;
 
-    for (size_t done = 0; done < count && !self->failure.reason;)
-        done += run_some(self, ops + done, count - done);
-    return report(self, error);
-}
-
-static bool send_packet(struct ch341a *self, uint8_t *packet, int length, struct fg_error *error)
-{
-    int sent;
-    const int result =
-        self->failure.reason
-            ? 0
-            : libusb_bulk_transfer(self->handle, ENDPOINT_OUT, packet, length, &sent, TIMEOUT_MS);
-
-    if (result != 0)
-        fg_usb_fail(result, &self->label, &self->failure);
-    return report(self, error);
+    return ch341a_post(bus, ops, count, clock_hz, error) &&
+           (!count || ops[count - 1].rx || fg_usb_link_finish(&self->link, PINS_SLOT) ||
+            fg_usb_link_report(&self->link, error));
 }
 
 static bool release_pins(struct ch341a *self, struct fg_error *error)
 {
-    uint8_t packet[] = {PIN_STREAM, PINS_LEVEL | IDLE_LEVELS, PINS_DIRECTION, PINS_END};
+    static const uint8_t packet[] = {PIN_STREAM, PINS_LEVEL | IDLE_LEVELS, PINS_DIRECTION,
+                                     PINS_END};
 
     self->are_pins_on = false;
     return send_packet(self, packet, sizeof(packet), error);
@@ -202,7 +201,7 @@ static bool ch341a_let_go(struct fg_bus *bus, struct fg_error *error)
 
 static bool ch341a_check(struct fg_bus *bus, struct fg_error *error)
 {
-    uint8_t packet[] = {I2C_STREAM, I2C_SET_MODE | I2C_100_KHZ_AND_ONE_LANE, I2C_END};
+    static const uint8_t packet[] = {I2C_STREAM, I2C_SET_MODE | I2C_100_KHZ_AND_ONE_LANE, I2C_END};
 
     return send_packet((struct ch341a *)bus, packet, sizeof(packet), error);
 }
@@ -214,84 +213,41 @@ static void ch341a_close(struct fg_bus *bus)
 
     ch341a_let_go(bus, &ignored);
     fg_wired_bus_release(&self->wired);
-    if (!fg_usb_slots_close(self->slots, FG_COUNT(self->slots)))
+    if (!fg_usb_link_close(&self->link))
         return;
-    if (self->handle) {
-        libusb_release_interface(self->handle, 0);
-        libusb_close(self->handle);
-    }
-    if (self->context)
-        libusb_exit(self->context);
     explicit_bzero(self, sizeof(*self));
     free(self);
 }
 
-static bool open_device(struct ch341a *self, const struct fg_usb_choice *choice,
-                        struct fg_error *error)
-{
-    libusb_device *device;
-    int result;
-
-    if (libusb_init(&self->context) != 0) {
-        self->context = NULL;
-        return fg_fail(error, FG_SOCKET_OFFLINE, "libusb cannot start: this machine shows no USB");
-    }
-    device = fg_usb_find(self->context, choice, "CH341A", error);
-    if (!device)
-        return false;
-    self->label = fg_usb_label(device, "CH341A");
-    result = libusb_open(device, &self->handle);
-    libusb_unref_device(device);
-    if (result != 0) {
-        self->handle = NULL;
-        return fg_usb_fail(result, &self->label, error);
-    }
-    /* Mostly there is none to detach, and if one stays the claim says so. */
-    libusb_detach_kernel_driver(self->handle, 0);
-    result = libusb_claim_interface(self->handle, 0);
-    return result == 0 || fg_usb_fail(result, &self->label, error);
-}
-
-/* A host that was killed has left answers behind, which would shift all of ours. */
-static void drop_stale_answers(struct ch341a *self)
-{
-    int length = 1;
-
-    for (int i = 0; i < MAX_PACKETS && length; i++)
-        if (libusb_bulk_transfer(self->handle, ENDPOINT_IN, self->in, PACKET, &length, STALE_MS) !=
-            0)
-            break;
-}
-
-static bool start(struct ch341a *self, const struct fg_programmer *programmer, uint32_t clock_hz,
-                  struct fg_error *error)
-{
-    if (!fg_programmer_check_clock(clock_hz, CLOCK_HZ, clock_hz, error) ||
-        !open_device(self, &programmer->usb, error) ||
-        !fg_usb_slots_open(self->slots, FG_COUNT(self->slots), self->context, error))
-        return false;
-    drop_stale_answers(self);
-    return ch341a_check(&self->wired.bus, error) && release_pins(self, error);
-}
-
-static struct fg_wired_bus *open_ch341a(const struct fg_programmer *programmer, uint32_t clock_hz,
+static struct fg_wired_bus *open_ch341a(const struct fg_programmer *programmer,
+                                        const struct fg_programmer_config *config,
                                         struct fg_error *error)
 {
+    static const struct fg_usb_model model = {"CH341A", .endpoint_in = ENDPOINT_IN, PACKET};
     struct ch341a *self = calloc(1, sizeof(*self));
 
     if (!self) {
         (void)fg_fail_memory(error);
         return NULL;
     }
-    self->wired.bus = (struct fg_bus){ch341a_transfer,       NULL,
-                                      ch341a_let_go,         ch341a_check,
-                                      .close = ch341a_close, .clock_hz = CLOCK_HZ,
-                                      .real_hz = CLOCK_HZ,   .splits_messages = true};
-    if (start(self, programmer, clock_hz, error))
+    self->wired.bus = (struct fg_bus){
+        .transfer = ch341a_transfer,
+        .post = ch341a_post,
+        .let_go = ch341a_let_go,
+        .check = ch341a_check,
+        .close = ch341a_close,
+        .clock_hz = CLOCK_HZ,
+        .real_hz = CLOCK_HZ,
+        .splits_messages = true,
+        .is_stepwise = !programmer->pipelines,
+    };
+    if (fg_programmer_check_clock(config->clock_hz, CLOCK_HZ, config->clock_hz, error) &&
+        fg_usb_link_open(&self->link, &programmer->usb, &model, error) &&
+        ch341a_check(&self->wired.bus, error) && release_pins(self, error))
         return &self->wired;
     ch341a_close(&self->wired.bus);
     return NULL;
 }
 
 const struct fg_programmer_kind fg_programmer_ch341a = {
-    "ch341a_spi", " serial usbpath ", .usb = {0x1A86, 0x5512}, .open = open_ch341a};
+    "ch341a_spi", " serial usbpath pipeline ", .usb = {0x1A86, 0x5512}, .open = open_ch341a};

@@ -1,4 +1,7 @@
-/* FTDI's FT232H, FT2232H and FT4232H, through the commands of their MPSSE (AN_108). */
+/*
+ * FTDI's FT232H, FT2232H, FT4232H and FT2232C/D, through the commands of their MPSSE (AN_108). A
+ * batch of commands ends with its first read, and the next waits for that answer.
+ */
 #include "bus/usb_slot.h"
 
 #include <ctype.h>
@@ -9,21 +12,19 @@ enum {
     WRITE_BYTES = 0x11, /* on the falling edge, highest bit first */
     READ_BYTES = 0x20,  /* on the rising edge */
     SET_LOW_PINS = 0x80,
-    READ_LOW_PINS = 0x81,
     NO_LOOPBACK = 0x85,
     SET_DIVISOR = 0x86,
-    SEND_NOW = 0x87,
-    NO_PRESCALER = 0x8A,
+    SEND_NOW = 0x87, /* every MPSSE has it, and an answer would else wait for the latency timer */
+    NO_PRESCALER = 0x8A, /* on the high-speed chips alone */
 };
 enum { PIN_CLOCK = 1 << 0, PIN_OUT = 1 << 1, PIN_SELECT = 1 << 3, PIN_GPIOL0 = 1 << 4 };
 
-#define BASE_HZ (60 * FG_MHZ)
+#define HIGH_SPEED_BASE_HZ (60 * FG_MHZ)
+#define FULL_SPEED_BASE_HZ (12 * FG_MHZ)
 #define MAX_DIVISOR 131072u
 #define TIMEOUT_MS 3000
 #define LATENCY_MS 2
-/* The FT232H's, in each direction, and the smallest. A chip whose answers fill it stops reading. */
-#define FIFO 1024
-#define MAX_DUE 64
+#define BATCH 1024
 /* Writes that are under way at one time: a page, and its poll. */
 #define WRITES 2
 /* ftdi_usb_open_dev's code for an interface that is taken. */
@@ -49,22 +50,15 @@ struct ft2232 {
     uint8_t output_pins;
     uint8_t idle_levels;
     bool are_pins_on;
+    uint32_t base_hz;
     uint32_t divisor;
 
     struct fg_usb_slot writes[WRITES];
-    uint8_t written[WRITES][FIFO + 2];
-    size_t write_count;    /* since they were last waited for */
-    uint8_t out[FIFO + 2]; /* with room for the two commands that end a batch */
+    uint8_t written[WRITES][BATCH];
+    size_t write_count; /* since they were last waited for */
+    uint8_t out[BATCH];
     size_t out_length;
-    size_t sent_ahead; /* since the last answer was read */
-    struct {
-        uint8_t *bytes;
-        uint32_t length;
-    } due[MAX_DUE];
-    size_t due_count;
-    uint32_t due_bytes;
-    bool ends_in_read;
-    uint64_t wire_ns; /* of all that is on its way */
+    uint64_t wire_ns; /* of all that was sent since the last answer */
 };
 
 static void add(struct ft2232 *self, const uint8_t *bytes, size_t length)
@@ -79,13 +73,6 @@ static void add(struct ft2232 *self, const uint8_t *bytes, size_t length)
 static void add_counted(struct ft2232 *self, uint8_t command, uint32_t count)
 {
     ADD(self, command, (uint8_t)(count - 1), (uint8_t)((count - 1) >> 8));
-}
-
-static void expect(struct ft2232 *self, uint8_t *bytes, uint32_t length)
-{
-    self->due[self->due_count].bytes = bytes;
-    self->due[self->due_count++].length = length;
-    self->due_bytes += length;
 }
 
 static bool check(struct ft2232 *self, int result)
@@ -115,7 +102,6 @@ static bool flush(struct ft2232 *self)
     slot = self->write_count++;
     memcpy(self->written[slot], self->out, length);
     self->out_length = 0;
-    self->sent_ahead += length;
     /* libftdi1 names its endpoints as the chip sees them. */
     return check(self, fg_usb_slot_submit(&self->writes[slot], self->ftdi->usb_dev,
                                           (uint8_t)self->ftdi->in_ep, self->written[slot], length,
@@ -139,63 +125,60 @@ static bool take(struct ft2232 *self, uint8_t *bytes, uint32_t length, uint64_t 
     return true;
 }
 
-/* A last operation that reads nothing is followed by a read of the pins, which shows its end. */
-static bool collect(struct ft2232 *self)
+static bool collect(struct ft2232 *self, uint8_t *bytes, uint32_t length)
 {
-    uint64_t deadline_ns;
-    uint8_t pins;
     bool ok;
 
-    if (!self->ends_in_read) {
-        ADD(self, READ_LOW_PINS);
-        expect(self, &pins, 1);
-    }
     ADD(self, SEND_NOW);
-    ok = flush(self);
-    deadline_ns = fg_clock_now_ns(fg_real_clock()) + TIMEOUT_MS * FG_NS_PER_MS + self->wire_ns;
-    for (size_t i = 0; ok && i < self->due_count; i++)
-        ok = take(self, self->due[i].bytes, self->due[i].length, deadline_ns);
-    ok = ok && finish_writes(self);
-    self->due_count = self->due_bytes = self->sent_ahead = self->wire_ns = 0;
-    self->ends_in_read = false;
+    ok = flush(self) &&
+         take(self, bytes, length,
+              fg_clock_now_ns(fg_real_clock()) + TIMEOUT_MS * FG_NS_PER_MS + self->wire_ns) &&
+         finish_writes(self);
+    self->wire_ns = 0;
     return ok && (!self->ftdi->readbuffer_remaining ||
                   fg_fail(&self->failure, FG_BUS_ERROR,
                           "%s sent more than it was asked for: check its cable", self->label.text));
 }
 
-/* The clock is 60 MHz by an even number. */
-static uint32_t divisor_for(uint32_t clock_hz)
+/* Commands with no answer have ended once the chip has taken them, and had the time to send them.
+ */
+static bool settle(struct ft2232 *self)
 {
-    const uint32_t half = (BASE_HZ / 2 - 1) / clock_hz + 1;
-
-    /* A clock that was given from a divisor has been rounded down. */
-    return FG_MIN(half > 1 && BASE_HZ / 2 / (half - 1) == clock_hz ? 2 * (half - 1) : 2 * half,
-                  MAX_DIVISOR);
+    if ((self->out_length && !flush(self)) || !finish_writes(self))
+        return false;
+    if (self->wire_ns)
+        fg_clock_sleep_us(fg_real_clock(), self->wire_ns / FG_NS_PER_US + 1);
+    self->wire_ns = 0;
+    return true;
 }
 
-/* Commands that wait behind answers must fit the FIFO, or the write would wait for the read. */
-static bool make_room(struct ft2232 *self, size_t length)
+/* The clock is the base by an even number. */
+static uint32_t divisor_for(const struct ft2232 *self, uint32_t clock_hz)
 {
-    if (self->due_count + 2 > MAX_DUE ||
-        (self->due_bytes > FIFO / 2 && self->sent_ahead + self->out_length + length > FIFO))
-        return collect(self);
-    return self->out_length + length <= FIFO || flush(self);
+    const uint32_t half = (self->base_hz / 2 - 1) / clock_hz + 1;
+
+    /* A clock that was given from a divisor has been rounded down. */
+    return FG_MIN(half > 1 && self->base_hz / 2 / (half - 1) == clock_hz ? 2 * (half - 1)
+                                                                         : 2 * half,
+                  MAX_DIVISOR);
 }
 
 static bool add_op(struct ft2232 *self, const struct fg_op *op, uint32_t clock_hz)
 {
-    const uint32_t divisor = divisor_for(fg_op_clock_hz(op, clock_hz));
+    const uint32_t divisor = divisor_for(self, fg_op_clock_hz(op, clock_hz));
     const uint32_t data = op->tx ? op->length : 0;
+    const bool reads = op->rx && op->length;
     uint8_t header[FG_OP_MAX_HEADER];
     const uint32_t header_length = (uint32_t)fg_op_header(op, header);
 
-    if (!make_room(self, OP_ROOM + data))
+    if (self->out_length + OP_ROOM + data > BATCH && !flush(self))
         return false;
     if (divisor != self->divisor)
         add_counted(self, SET_DIVISOR, divisor / 2);
     self->divisor = divisor;
-    self->wired.bus.real_hz = BASE_HZ / divisor;
-    self->wire_ns += UINT64_C(8) * (header_length + op->length) * FG_NS_PER_S / (BASE_HZ / divisor);
+    self->wired.bus.real_hz = self->base_hz / divisor;
+    self->wire_ns +=
+        UINT64_C(8) * (header_length + op->length) * FG_NS_PER_S / self->wired.bus.real_hz;
     /* Also the first half of the time that the chip select must stay high. */
     ADD(self, SET_LOW_PINS, self->idle_levels, self->output_pins);
     ADD(self, SET_LOW_PINS, self->idle_levels & ~self->select_pins, self->output_pins);
@@ -204,13 +187,10 @@ static bool add_op(struct ft2232 *self, const struct fg_op *op, uint32_t clock_h
     add(self, header, header_length);
     if (data)
         add(self, op->tx, data);
-    self->ends_in_read = op->rx && op->length;
-    if (self->ends_in_read) {
+    if (reads)
         add_counted(self, READ_BYTES, op->length);
-        expect(self, op->rx, op->length);
-    }
     ADD(self, SET_LOW_PINS, self->idle_levels, self->output_pins);
-    return true;
+    return !reads || collect(self, op->rx, op->length);
 }
 
 static bool add_all(struct ft2232 *self, const struct fg_op *ops, size_t count, uint32_t clock_hz)
@@ -234,7 +214,7 @@ static bool ft2232_transfer(struct fg_bus *bus, const struct fg_op *ops, size_t 
 {
     struct ft2232 *self = (struct ft2232 *)bus;
 
-    return report(self, add_all(self, ops, count, clock_hz) && collect(self), error);
+    return report(self, add_all(self, ops, count, clock_hz) && settle(self), error);
 }
 
 static bool ft2232_post(struct fg_bus *bus, const struct fg_op *ops, size_t count,
@@ -242,25 +222,31 @@ static bool ft2232_post(struct fg_bus *bus, const struct fg_op *ops, size_t coun
 {
     struct ft2232 *self = (struct ft2232 *)bus;
 
-    return report(self, add_all(self, ops, count, clock_hz) && flush(self), error);
+    return report(self, add_all(self, ops, count, clock_hz) && (!self->out_length || flush(self)),
+                  error);
+}
+
+static bool set_pins(struct ft2232 *self, bool are_on, struct fg_error *error)
+{
+    if (self->failure.reason)
+        return report(self, false, error);
+    ADD(self, SET_LOW_PINS, self->idle_levels, are_on ? self->output_pins : 0);
+    self->are_pins_on = are_on;
+    return report(self, settle(self), error);
 }
 
 static bool ft2232_check(struct fg_bus *bus, struct fg_error *error)
 {
-    return ft2232_transfer(bus, NULL, 0, 0, error);
+    struct ft2232 *self = (struct ft2232 *)bus;
+
+    return set_pins(self, self->are_pins_on, error);
 }
 
 static bool ft2232_let_go(struct fg_bus *bus, struct fg_error *error)
 {
     struct ft2232 *self = (struct ft2232 *)bus;
 
-    if (!self->are_pins_on)
-        return true;
-    if (self->failure.reason)
-        return report(self, false, error);
-    ADD(self, SET_LOW_PINS, self->idle_levels, 0);
-    self->are_pins_on = self->ends_in_read = false;
-    return report(self, collect(self), error);
+    return !self->are_pins_on || set_pins(self, false, error);
 }
 
 /* Out of its MPSSE mode the chip would be a UART, and drive the clock pin. */
@@ -296,12 +282,20 @@ static bool open_device(struct ft2232 *self, const struct fg_programmer *program
 {
     const char *name = chips[chip_of(programmer)].name;
     libusb_device *device = fg_usb_find(self->ftdi->usb_ctx, &programmer->usb, name, error);
+    struct libusb_device_descriptor descriptor;
     libusb_device_handle *handle;
     int result;
 
     if (!device)
         return false;
-    self->label = fg_usb_label(device, name);
+    libusb_get_device_descriptor(device, &descriptor);
+    self->base_hz =
+        descriptor.bcdDevice == FG_FT2232D_RELEASE ? FULL_SPEED_BASE_HZ : HIGH_SPEED_BASE_HZ;
+    self->label = fg_usb_label(device, self->base_hz == FULL_SPEED_BASE_HZ ? "FT2232C/D" : name);
+    if (programmer->channel && self->base_hz == FULL_SPEED_BASE_HZ) {
+        libusb_unref_device(device);
+        return fg_fail(error, FG_SOCKET_OFFLINE, "%s has SPI on port A alone", self->label.text);
+    }
     result = libusb_open(device, &handle);
     if (result == 0) {
         libusb_close(handle);
@@ -323,30 +317,42 @@ static bool start_mpsse(struct ft2232 *self, struct fg_error *error)
         ftdi_set_bitmode(ftdi, 0, BITMODE_RESET) < 0 ||
         ftdi_set_bitmode(ftdi, 0, BITMODE_MPSSE) < 0 || ftdi_tcioflush(ftdi) < 0)
         return fg_usb_fail(LIBUSB_ERROR_IO, &self->label, error);
-    ADD(self, NO_PRESCALER, NO_LOOPBACK, SET_LOW_PINS, self->idle_levels, 0);
-    return report(self, collect(self), error);
+    if (self->base_hz == HIGH_SPEED_BASE_HZ)
+        ADD(self, NO_PRESCALER);
+    ADD(self, NO_LOOPBACK);
+    return set_pins(self, false, error);
 }
 
-static struct fg_wired_bus *open_ft2232(const struct fg_programmer *programmer, uint32_t clock_hz,
+/* Only the chip that was found tells what the line's divisor means. */
+static bool fit_line(struct ft2232 *self, const struct fg_programmer *programmer, uint32_t clock_hz,
+                     struct fg_error *error)
+{
+    struct fg_bus *bus = &self->wired.bus;
+
+    bus->clock_hz = self->base_hz / FG_MAX(divisor_for(self, clock_hz), programmer->divisor);
+    return fg_programmer_check_clock(clock_hz, bus->clock_hz, clock_hz, error);
+}
+
+static struct fg_wired_bus *open_ft2232(const struct fg_programmer *programmer,
+                                        const struct fg_programmer_config *config,
                                         struct fg_error *error)
 {
     struct ft2232 *self = calloc(1, sizeof(*self));
-    const uint32_t real_hz = BASE_HZ / divisor_for(clock_hz);
 
     if (!self) {
         (void)fg_fail_memory(error);
         return NULL;
     }
     self->wired.bus = (struct fg_bus){ft2232_transfer, ft2232_post,           ft2232_let_go,
-                                      ft2232_check,    .close = ft2232_close, .clock_hz = real_hz};
+                                      ft2232_check,    .close = ft2232_close, .is_stepwise = true};
     self->select_pins = PIN_SELECT | programmer->select_pins;
     self->output_pins = PIN_CLOCK | PIN_OUT | self->select_pins | programmer->output_pins;
     self->idle_levels = self->select_pins | programmer->high_pins;
     self->ftdi = ftdi_new();
     if (!self->ftdi)
         fg_error_set(error, FG_SOCKET_OFFLINE, "libusb cannot start: this machine shows no USB");
-    else if (fg_programmer_check_clock(clock_hz, real_hz, clock_hz, error) &&
-             open_device(self, programmer, error) &&
+    else if (open_device(self, programmer, error) &&
+             fit_line(self, programmer, config->clock_hz, error) &&
              fg_usb_slots_open(self->writes, WRITES, self->ftdi->usb_ctx, error) &&
              start_mpsse(self, error))
         return &self->wired;
@@ -400,7 +406,8 @@ static bool set(struct fg_programmer *programmer, const char *key, const char *v
         return set_pin(programmer, (uint32_t)(key[strlen("gpiol")] - '0'), value, error);
     if (!fg_programmer_number(value, 2, MAX_DIVISOR, &number, error))
         return false;
-    programmer->clock_hz = BASE_HZ / number;
+    programmer->divisor = number;
+    programmer->clock_hz = HIGH_SPEED_BASE_HZ / number;
     return number % 2 == 0 || fg_fail(error, FG_INVALID_ARGUMENT, "it must be even");
 }
 

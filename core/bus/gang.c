@@ -68,7 +68,7 @@ static void end(struct fg_gang *gang, struct fg_seat *seat, bool has_failed)
 
 bool fg_gang_begin(struct fg_seat *seat, struct fg_task *task)
 {
-    task->is_in_gang = true;
+    task->are_ops_dear = true;
     task->trail_bytes = seat->trail_bytes;
     task->step(task);
     seat->has_failed = false;

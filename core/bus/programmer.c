@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 #define MAX_LINE 512
@@ -26,6 +27,23 @@ bool fg_programmer_number(const char *value, uint32_t min, uint32_t max, uint32_
     return (digits && !value[digits] && read >= min && read <= max) ||
            fg_fail(error, FG_INVALID_ARGUMENT,
                    "\"%.40s\" is not a number from %" PRIu32 " to %" PRIu32, value, min, max);
+}
+
+bool fg_programmer_set_speed(struct fg_programmer *programmer, const char *value,
+                             struct fg_error *error)
+{
+    const size_t digits = strspn(value, "0123456789.");
+    const int suffix = tolower((unsigned char)value[digits]);
+    const double unit = suffix == 'm' ? 1e6 : suffix == 'k' ? 1e3 : 1;
+    char *end;
+    const double hz = strtod(value, &end) * unit;
+
+    if (end != value + digits || end[unit > 1] || !(hz >= 1e3 && hz <= 1e9))
+        return fg_fail(
+            error, FG_INVALID_ARGUMENT,
+            "\"%.40s\" is not a clock of 1 kHz or more, such as 8M, 7.5M, 500k or 2000000", value);
+    programmer->clock_hz = (uint32_t)(hz + 0.5); // NOLINT(bugprone-incorrect-roundings)
+    return true;
 }
 
 /* Below the socket's ceiling, a slower clock is asked for only out of care. */
@@ -59,8 +77,30 @@ static bool finish_linux_spi(struct fg_programmer *programmer, struct fg_error *
 static const struct fg_programmer_kind linux_spi = {"linux_spi", " dev spispeed ",
                                                     .set = set_linux_spi, finish_linux_spi};
 
-static const struct fg_programmer_kind *const kinds[] = {
-    &fg_programmer_serprog, &fg_programmer_ft2232, &fg_programmer_ch341a, &linux_spi};
+static bool set_dummy(struct fg_programmer *programmer, const char *key, const char *value,
+                      struct fg_error *error)
+{
+    return strcmp(key, "image") == 0
+               ? fg_programmer_copy(programmer->dev, sizeof(programmer->dev), value, error)
+               : fg_programmer_copy(programmer->model, sizeof(programmer->model), value, error);
+}
+
+static bool finish_dummy(struct fg_programmer *programmer, struct fg_error *error)
+{
+    return *programmer->model ||
+           fg_fail(error, FG_INVALID_ARGUMENT,
+                   "it needs a part, as in dummy:emulate=W25Q128JV,image=chip.bin");
+}
+
+static const struct fg_programmer_kind dummy = {"dummy", " emulate image ", .set = set_dummy,
+                                                finish_dummy};
+
+static const struct fg_programmer_kind *const kinds[] = {&fg_programmer_serprog,
+                                                         &fg_programmer_ft2232,
+                                                         &fg_programmer_ch341a,
+                                                         &fg_programmer_ch347,
+                                                         &linux_spi,
+                                                         &dummy};
 
 static bool find_kind(const char *name, struct fg_programmer *programmer, struct fg_error *error)
 {
@@ -89,6 +129,14 @@ static bool set_usb_path(struct fg_usb_choice *usb, const char *value, struct fg
     return fg_programmer_copy(usb->path, sizeof(usb->path), value, error);
 }
 
+static bool set_pipeline(struct fg_programmer *programmer, const char *value,
+                         struct fg_error *error)
+{
+    programmer->pipelines = strcmp(value, "yes") == 0;
+    return programmer->pipelines || strcmp(value, "no") == 0 ||
+           fg_fail(error, FG_INVALID_ARGUMENT, "\"%.40s\" is not yes or no", value);
+}
+
 /* `seen` gathers the keys, each between spaces. */
 static bool set_parameter(struct fg_programmer *programmer, char *parameter, char seen[MAX_LINE],
                           struct fg_error *error)
@@ -110,6 +158,8 @@ static bool set_parameter(struct fg_programmer *programmer, char *parameter, cha
         ok = fg_programmer_copy(usb->serial, sizeof(usb->serial), parameter, error);
     else if (strcmp(key, "usbpath") == 0)
         ok = set_usb_path(usb, parameter, error);
+    else if (strcmp(key, "pipeline") == 0)
+        ok = set_pipeline(programmer, parameter, error);
     else
         ok = programmer->kind->set(programmer, key, parameter, error);
     return ok || fg_fail_in(error, "%s", key);
@@ -139,7 +189,7 @@ static bool differ(const char *a, const char *b)
 
 bool fg_programmers_clash(const struct fg_programmer *a, const struct fg_programmer *b)
 {
-    if (a->kind != b->kind || !a->kind->open)
+    if (a->kind != b->kind || !(a->kind->open || (a->kind == &dummy && *a->dev)))
         return false;
     if (!a->usb.vendor)
         return strcmp(a->dev, b->dev) == 0 && strcasecmp(a->host, b->host) == 0 &&
@@ -154,7 +204,7 @@ bool fg_programmers_clash(const struct fg_programmer *a, const struct fg_program
 struct fg_bus *fg_programmer_open(const struct fg_programmer *programmer,
                                   const struct fg_programmer_config *config, struct fg_error *error)
 {
-    struct fg_wired_bus *self = programmer->kind->open(programmer, config->clock_hz, error);
+    struct fg_wired_bus *self = programmer->kind->open(programmer, config, error);
 
     if (self) {
         self->bus.clock = fg_real_clock();

@@ -3,8 +3,6 @@
 #include "bus/serprog_codes.h"
 #include "bus/serprog_link.h"
 
-#include <ctype.h>
-
 #define OPERATION_HEADER 7
 #define DEFAULT_BUFFER 16
 #define NO_LIMIT (1u << 24)
@@ -14,6 +12,7 @@
 /* Some programmers power the chip together with their pins. */
 #define PINS_ON_US 1500
 #define KNOWN_CLOCKS 8
+#define USB_PACKET 64
 
 struct clock {
     uint32_t wanted_hz;
@@ -26,6 +25,7 @@ struct serprog {
     uint8_t commands[32];
     uint32_t max_read;
     bool are_pins_on;
+    uint8_t select;
     uint32_t ceiling_hz; /* the socket's, as it was asked for */
     uint32_t wanted_hz;  /* the last that it was asked for */
     struct clock clocks[KNOWN_CLOCKS];
@@ -102,7 +102,7 @@ static bool set_clock(struct serprog *self, uint32_t wanted_hz, struct fg_error 
     /* A device that rounds its answer down would go lower still if it were asked for that. */
     if (wanted_hz == bus->clock_hz)
         wanted_hz = self->ceiling_hz;
-    if (wanted_hz == self->wanted_hz || !has(self, SET_CLOCK))
+    if (wanted_hz == self->wanted_hz || bus->is_clock_unknown)
         return true;
     while (known < self->clocks + KNOWN_CLOCKS && known->wanted_hz != wanted_hz)
         known++;
@@ -124,6 +124,19 @@ static bool set_clock(struct serprog *self, uint32_t wanted_hz, struct fg_error 
     }
     self->wanted_hz = wanted_hz;
     bus->real_hz = known->real_hz;
+    return true;
+}
+
+static bool serprog_take_clock(struct fg_bus *bus, struct fg_error *error)
+{
+    struct serprog *self = (struct serprog *)bus;
+
+    if (!bus->is_clock_unknown || !has(self, SET_CLOCK))
+        return true;
+    bus->is_clock_unknown = false;
+    if (!set_clock(self, self->ceiling_hz, error))
+        return false;
+    bus->clock_hz = bus->real_hz;
     return true;
 }
 
@@ -149,13 +162,26 @@ static bool queue_whole(struct serprog *self, const struct fg_op *op, struct fg_
                             (struct fg_serprog_answer){op->rx, read, .work_ns = work_ns}, error);
 }
 
+/*
+ * Linux's cdc-acm reads two packets at a time. So it holds back an answer that ends with a full odd
+ * one, with or without its ACK, unless the device follows it with an empty packet, and some do not.
+ */
+static uint32_t readable(const struct serprog *self, uint32_t length)
+{
+    const uint32_t rest = length % (2 * USB_PACKET);
+
+    if (length >= self->max_read)
+        return self->max_read;
+    return rest == USB_PACKET || rest == USB_PACKET - 1 ? length - USB_PACKET / 2 : length;
+}
+
 /* Every read that has an address can go on from a later one. */
 static bool queue_op(struct serprog *self, struct fg_op op, struct fg_error *error)
 {
-    while (op.rx && op.address_bytes >= 3 && op.length > self->max_read) {
+    while (op.rx && op.address_bytes >= 3 && op.length > readable(self, op.length)) {
         struct fg_op piece = op;
 
-        piece.length = self->max_read;
+        piece.length = readable(self, op.length);
         if (!queue_whole(self, &piece, error))
             return false;
         op.address += piece.length;
@@ -222,6 +248,9 @@ static void serprog_close(struct fg_bus *bus)
     struct serprog *self = (struct serprog *)bus;
     struct fg_error ignored;
 
+    /* The next user may name no chip select, and then means the first. */
+    if (self->select)
+        set_byte(self, SET_SELECT, 0, &ignored);
     serprog_let_go(bus, &ignored);
     fg_wired_bus_release(&self->wired);
     self->link.stream->close(self->link.stream);
@@ -253,12 +282,13 @@ static bool learn_commands(struct serprog *self, struct fg_error *error)
 }
 
 /* The lengths are those of SPI only once that is the only bus in use. */
-static bool learn_limits(struct serprog *self, struct fg_error *error)
+static bool learn_limits(struct serprog *self, bool pipelines, struct fg_error *error)
 {
     uint32_t *max_write = &self->wired.bus.max_tx;
 
+    self->link.buffer = pipelines ? DEFAULT_BUFFER : 0;
     if (!set_byte(self, SET_BUS, BUS_SPI, error) ||
-        !query(self, QUERY_BUFFER, 2, &self->link.buffer, error) ||
+        (pipelines && !query(self, QUERY_BUFFER, 2, &self->link.buffer, error)) ||
         !query(self, QUERY_MAX_WRITE, 3, max_write, error) ||
         !query(self, QUERY_MAX_READ, 3, &self->max_read, error))
         return false;
@@ -270,41 +300,30 @@ static bool learn_limits(struct serprog *self, struct fg_error *error)
            refuse(self, "moves fewer than 16 bytes at a time, which is too few", error);
 }
 
-/* stm32-vserprog sends the chip all that is left of a USB packet, the next command included. */
-static bool limit_buffer(struct serprog *self, const struct fg_programmer *programmer,
-                         struct fg_error *error)
-{
-    char name[16 + 1] = "";
-    bool is_refused;
-
-    if (has(self, QUERY_NAME) &&
-        !(queue(self, QUERY_NAME, 0, 0,
-                (struct fg_serprog_answer){(uint8_t *)name, sizeof(name) - 1,
-                                           .is_refused = &is_refused},
-                error) &&
-          collect(self, error)))
-        return false;
-    if (programmer->is_stepwise || strcasestr(name, "vserprog"))
-        self->link.buffer = 0;
-    return true;
-}
-
 static bool choose_select(struct serprog *self, const struct fg_programmer *programmer,
                           struct fg_error *error)
 {
     bool is_refused = true;
 
-    /* The last user may have chosen another than the first. */
+    if (!programmer->has_select)
+        return true;
     if (has(self, SET_SELECT) &&
         !(queue(self, SET_SELECT, 1, programmer->select,
                 (struct fg_serprog_answer){.is_refused = &is_refused}, error) &&
           collect(self, error)))
-        return false;
-    return !is_refused || !programmer->select || refuse(self, "has no such cs", error);
+        return refuse(self,
+                      "does not answer a choice of cs: leave cs out of the line, and use its first "
+                      "chip select, or update its firmware",
+                      error);
+    self->select = is_refused ? 0 : programmer->select;
+    return !is_refused || !programmer->select ||
+           refuse(self, "has no such cs: they count from 0", error);
 }
 
+/* The pins are turned off last, since a clock that is set may turn them on. */
 struct fg_wired_bus *fg_serprog_open(struct fg_stream *stream,
-                                     const struct fg_programmer *programmer, uint32_t clock_hz,
+                                     const struct fg_programmer *programmer,
+                                     const struct fg_programmer_config *config,
                                      struct fg_error *error)
 {
     struct serprog *self = calloc(1, sizeof(*self));
@@ -315,32 +334,39 @@ struct fg_wired_bus *fg_serprog_open(struct fg_stream *stream,
         (void)fg_fail_memory(error);
         return NULL;
     }
-    *bus = (struct fg_bus){serprog_transfer,    serprog_post,           serprog_let_go,
-                           serprog_check,       .close = serprog_close, .clock_hz = clock_hz,
-                           .real_hz = clock_hz, .splits_messages = true};
-    self->ceiling_hz = clock_hz;
+    *bus = (struct fg_bus){
+        .transfer = serprog_transfer,
+        .post = serprog_post,
+        .let_go = serprog_let_go,
+        .check = serprog_check,
+        .close = serprog_close,
+        .take_clock = serprog_take_clock,
+        .clock_hz = config->clock_hz,
+        .real_hz = config->clock_hz,
+        .splits_messages = true,
+        .is_stepwise = !programmer->pipelines,
+        .is_clock_unknown = true,
+    };
+    self->ceiling_hz = config->clock_hz;
     self->link.stream = stream;
-    self->link.buffer = DEFAULT_BUFFER;
     if (fg_serprog_synchronize(&self->link, error) && learn_commands(self, error) &&
-        learn_limits(self, error) && limit_buffer(self, programmer, error) &&
-        set_byte(self, SET_PINS, false, error) && choose_select(self, programmer, error) &&
-        set_clock(self, clock_hz, error)) {
-        bus->clock_hz = bus->real_hz;
-        bus->is_clock_unknown = !has(self, SET_CLOCK);
+        learn_limits(self, programmer->pipelines, error) &&
+        (!config->is_clock_given || serprog_take_clock(bus, error)) &&
+        choose_select(self, programmer, error) && set_byte(self, SET_PINS, false, error))
         return &self->wired;
-    }
     serprog_close(bus);
     return NULL;
 }
 
-static struct fg_wired_bus *open_line(const struct fg_programmer *programmer, uint32_t clock_hz,
+static struct fg_wired_bus *open_line(const struct fg_programmer *programmer,
+                                      const struct fg_programmer_config *config,
                                       struct fg_error *error)
 {
     struct fg_stream *stream = *programmer->dev
                                    ? fg_stream_open_tty(programmer->dev, programmer->baud, error)
                                    : fg_stream_open_tcp(programmer->host, programmer->port, error);
 
-    return stream ? fg_serprog_open(stream, programmer, clock_hz, error) : NULL;
+    return stream ? fg_serprog_open(stream, programmer, config, error) : NULL;
 }
 
 /* A name under /dev/serial/by-path has colons of its own, but never only digits after the last. */
@@ -375,23 +401,6 @@ static bool set_ip(struct fg_programmer *programmer, const char *value, struct f
     return true;
 }
 
-static bool set_speed(struct fg_programmer *programmer, const char *value, struct fg_error *error)
-{
-    const int suffix = tolower((unsigned char)value[strlen(value) - 1]);
-    const uint32_t unit = suffix == 'm' ? FG_MHZ : suffix == 'k' ? 1000 : 1;
-    char digits[16];
-    uint32_t count;
-
-    snprintf(digits, sizeof(digits), "%.*s", (int)strlen(value) - (unit > 1), value);
-    if (!fg_programmer_number(digits, 1, 1000 * FG_MHZ / unit, &count, error) ||
-        count * unit < 1000)
-        return fg_fail(error, FG_INVALID_ARGUMENT,
-                       "\"%.40s\" is not a clock of 1 kHz or more, such as 8M, 500k or 2000000",
-                       value);
-    programmer->clock_hz = count * unit;
-    return true;
-}
-
 static bool set(struct fg_programmer *programmer, const char *key, const char *value,
                 struct fg_error *error)
 {
@@ -402,14 +411,10 @@ static bool set(struct fg_programmer *programmer, const char *key, const char *v
     if (strcmp(key, "ip") == 0)
         return set_ip(programmer, value, error);
     if (strcmp(key, "spispeed") == 0)
-        return set_speed(programmer, value, error);
-    if (strcmp(key, "pipeline") == 0) {
-        programmer->is_stepwise = strcmp(value, "no") == 0;
-        return programmer->is_stepwise || strcmp(value, "yes") == 0 ||
-               fg_fail(error, FG_INVALID_ARGUMENT, "\"%.40s\" is not yes or no", value);
-    }
+        return fg_programmer_set_speed(programmer, value, error);
     if (!fg_programmer_number(value, 0, UINT8_MAX, &select, error))
         return false;
+    programmer->has_select = true;
     programmer->select = (uint8_t)select;
     return true;
 }

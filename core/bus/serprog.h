@@ -6,5 +6,6 @@
 
 /* As the kind's `open`. It takes over the stream, on failure too. */
 struct fg_wired_bus *fg_serprog_open(struct fg_stream *stream,
-                                     const struct fg_programmer *programmer, uint32_t clock_hz,
+                                     const struct fg_programmer *programmer,
+                                     const struct fg_programmer_config *config,
                                      struct fg_error *error);

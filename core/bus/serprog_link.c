@@ -5,7 +5,7 @@
 
 #define ANSWER_NS (3 * FG_NS_PER_S)
 /* An Arduino restarts when its port is opened, and is deaf for two seconds. */
-#define SYNC_TRIES 12
+#define SYNC_TRIES 7
 #define SYNC_NS (250 * FG_NS_PER_MS)
 /* Zeros end a command that was cut in its lengths, and FF one that was cut in a page's bytes. */
 #define SYNC_NOPS 6
@@ -49,9 +49,10 @@ static bool take(struct fg_serprog_link *link, uint8_t *bytes, size_t length, ui
             return false;
         count = FG_MIN(length - done, link->in_length - link->in_at);
         if (!count)
-            return fg_fail(&link->failure, FG_BUS_ERROR,
-                           "the programmer at %s has stopped answering: unplug it, and plug it in",
-                           link->stream->name);
+            return fg_fail(
+                &link->failure, FG_BUS_ERROR,
+                "the programmer at %s has stopped answering: unplug it, and plug it in%s",
+                link->stream->name, link->buffer ? ". Its firmware may not take pipeline=yes" : "");
         memcpy(bytes + done, link->in + link->in_at, count);
         link->in_at += count;
     }
@@ -131,21 +132,19 @@ bool fg_serprog_collect(struct fg_serprog_link *link, struct fg_error *error)
     return note(link, ok && check_silence(link), error);
 }
 
-/* Sends the filler and a SYNC, and reads until NAK and ACK are the last that has come. */
-static bool try_sync(struct fg_serprog_link *link, uint8_t filler, size_t length, size_t *count,
-                     bool *is_answered)
+/* Sends so many of one byte, and reads until each has its answer, or for a while. */
+static bool try_bytes(struct fg_serprog_link *link, uint8_t byte, size_t length, size_t *count,
+                      bool *is_synchronized)
 {
     uint8_t last[2] = {0};
+    bool is_over = false;
 
-    memset(link->out, filler, length);
-    link->out[length] = SYNC;
-    link->out_length = length + 1;
+    memset(link->out, byte, length);
+    link->out_length = length;
     if (!flush(link))
         return false;
-    *is_answered = false;
     *count = 0;
-    for (const uint64_t deadline_ns = now_ns() + SYNC_NS;
-         !*is_answered && *count < MOST_STALE_BYTES;) {
+    for (const uint64_t deadline_ns = now_ns() + SYNC_NS; !is_over && *count < MOST_STALE_BYTES;) {
         if (!refill(link, deadline_ns))
             return false;
         if (!link->in_length)
@@ -154,8 +153,9 @@ static bool try_sync(struct fg_serprog_link *link, uint8_t filler, size_t length
             last[0] = last[1];
             last[1] = link->in[link->in_at];
         }
-        *is_answered = last[0] == NAK && last[1] == ACK;
+        is_over = byte == SYNC ? last[0] == NAK && last[1] == ACK : *count >= length;
     }
+    *is_synchronized = is_over && byte == SYNC;
     return true;
 }
 
@@ -178,20 +178,22 @@ bool fg_serprog_synchronize(struct fg_serprog_link *link, struct fg_error *error
 {
     bool is_silent = false;
     bool is_answered;
+    size_t fillers;
     size_t count;
 
     for (int i = 0; i < SYNC_TRIES; i++) {
         /* Only a device that is silent gets FF, which is no command, and programs no bit. */
         const bool pads = i == 1 && is_silent;
 
-        if (!try_sync(link, pads ? 0xFF : NOP, pads ? SYNC_BLANKS : SYNC_NOPS, &count,
-                      &is_answered) ||
-            (is_answered && (i || count != SYNC_NOPS + 2) && !drain(link)) ||
-            (is_answered && !try_sync(link, NOP, 0, &count, &is_answered)))
+        if (!try_bytes(link, pads ? 0xFF : NOP, pads ? SYNC_BLANKS : SYNC_NOPS, &fillers,
+                       &is_answered) ||
+            !try_bytes(link, SYNC, 1, &count, &is_answered) ||
+            (is_answered && (i || fillers != SYNC_NOPS || count != 2) && !drain(link)) ||
+            (is_answered && !try_bytes(link, SYNC, 1, &count, &is_answered)))
             return note(link, false, error);
         if (is_answered && count == 2)
             return true;
-        is_silent = !count;
+        is_silent = !fillers && !count;
     }
     return fg_fail(error, FG_BUS_ERROR,
                    "%s does not answer as a serprog programmer: check its firmware and baud rate, "

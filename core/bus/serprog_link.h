@@ -20,7 +20,7 @@ struct fg_serprog_answer {
 /* After a failure it is out of step, and every later call fails alike. */
 struct fg_serprog_link {
     struct fg_stream *stream;
-    uint32_t buffer; /* the device's. A command that is longer goes alone */
+    uint32_t buffer; /* the device's, or 0. A command that is longer goes alone */
     struct fg_error failure;
 
     struct fg_serprog_answer due[FG_SERPROG_MAX_DUE];

@@ -31,7 +31,7 @@ struct fg_task {
     /* These are set by whatever runs it. */
     uint32_t trail_bytes; /* the most that should be read back beside the next page. With 0, not
                              even the ID */
-    bool is_in_gang;      /* where each operation takes a message, of a bus that is full */
+    bool are_ops_dear;    /* each takes a message of a bus that is full, or a round trip */
     bool was_shared;      /* the last page went to other chips too */
 };
 

@@ -18,6 +18,7 @@ static struct fg_usb_choice identity_of(libusb_device *device,
     if (libusb_get_device_descriptor(device, descriptor) == 0) {
         self.vendor = descriptor->idVendor;
         self.product = descriptor->idProduct;
+        self.release = descriptor->bcdDevice;
     }
     return self;
 }
@@ -133,7 +134,7 @@ libusb_device *fg_usb_find(libusb_context *context, const struct fg_usb_choice *
         struct libusb_device_descriptor descriptor;
         const struct fg_usb_choice device = identity_of(*each, &descriptor);
 
-        if (device.vendor != choice->vendor || device.product != choice->product ||
+        if (!fg_usb_is_of_kind(choice, &device) ||
             (*choice->path && strcmp(choice->path, device.path) != 0) ||
             (*choice->serial &&
              !has_serial(*each, descriptor.iSerialNumber, choice->serial, name, error)))

@@ -7,3 +7,4 @@ size_t fg_usb_list(FG_UNUSED struct fg_usb_choice *devices, FG_UNUSED size_t roo
 }
 
 const struct fg_programmer_kind fg_programmer_ch341a = {"ch341a_spi", .lacks = "libusb"};
+const struct fg_programmer_kind fg_programmer_ch347 = {"ch347_spi", .lacks = "libusb"};

@@ -45,7 +45,7 @@ static bool await(const struct fg_usb_slot *slot)
     return !slot->is_pending;
 }
 
-int fg_usb_slot_finish(struct fg_usb_slot *slot)
+int fg_usb_slot_await(struct fg_usb_slot *slot)
 {
     const struct libusb_transfer *transfer = slot->transfer;
 
@@ -53,10 +53,15 @@ int fg_usb_slot_finish(struct fg_usb_slot *slot)
         return LIBUSB_ERROR_TIMEOUT;
     if (transfer->status == LIBUSB_TRANSFER_NO_DEVICE)
         return LIBUSB_ERROR_NO_DEVICE;
-    return transfer->status == LIBUSB_TRANSFER_COMPLETED &&
-                   transfer->actual_length == transfer->length
-               ? 0
-               : LIBUSB_ERROR_IO;
+    return transfer->status == LIBUSB_TRANSFER_COMPLETED ? 0 : LIBUSB_ERROR_IO;
+}
+
+int fg_usb_slot_finish(struct fg_usb_slot *slot)
+{
+    const int result = fg_usb_slot_await(slot);
+
+    return result || slot->transfer->actual_length == slot->transfer->length ? result
+                                                                             : LIBUSB_ERROR_IO;
 }
 
 bool fg_usb_slots_close(struct fg_usb_slot *slots, size_t count)

@@ -104,6 +104,8 @@ bool fg_tune(struct fg_chip *chip, uint32_t max_hz, struct fg_tuning *tuning,
     uint32_t address = 0;
 
     *tuning = (struct fg_tuning){0};
+    if (chip->bus->take_clock && !chip->bus->take_clock(chip->bus, error))
+        return false;
     if (chip->bus->is_clock_unknown)
         return fg_fail(error, FG_UNSUPPORTED, "this programmer cannot set its clock");
     max_hz = FG_MIN(max_hz, chip->part.max_hz);

@@ -6,6 +6,9 @@
 #include "flash/writer.h"
 #include "parts/wait.h"
 
+/* However dear it is, the ID is read so often: an empty socket may seem to take every page. */
+#define PAGES_PER_ID 64
+
 struct pages {
     struct fg_task task;
     struct fg_writer *writer;
@@ -53,9 +56,8 @@ static bool page_bytes(struct fg_writer *writer, uint32_t address, uint8_t *byte
 static void want_piece(struct pages *self, uint32_t at, size_t count)
 {
     struct fg_chip *chip = self->writer->chip;
-    const uint32_t page = fg_chip_page_size(chip);
 
-    self->piece = (struct fg_range){at, FG_MIN(self->end - at, page - at % page)};
+    self->piece = (struct fg_range){at, FG_MIN(self->end - at, fg_chip_program_reach(chip, at))};
     self->ops[count++] = FG_OP(FG_OP_WRITE_ENABLE);
     self->ops[count++] =
         fg_array_program_op(chip, at, self->bytes + at % FG_PAGE, self->piece.length);
@@ -91,7 +93,8 @@ static bool start_page(struct pages *self, uint32_t address, struct fg_error *er
     if (self->trailing.length)
         self->ops[count++] =
             fg_array_read_op(chip, self->trailing.start, self->read_back, self->trailing.length);
-    self->has_id = self->task.trail_bytes;
+    self->has_id = self->task.trail_bytes ||
+                   (chip->bus->is_stepwise && writer->report->pages_programmed % PAGES_PER_ID == 0);
     if (self->has_id)
         self->ops[count++] = fg_chip_presence_op(self->id);
     fg_chip_enter(chip, FG_PHASE_PROGRAM);
@@ -192,7 +195,7 @@ static void step(struct fg_task *task)
     task->want = FG_WANTS_NOTHING;
     if (met == FG_WANTS_PAGE) {
         self->waiting = fg_wait_for_page(self->writer->chip, self->piece.length);
-        self->waiting.may_be_brief = task->is_in_gang;
+        self->waiting.may_be_brief = task->are_ops_dear;
         want_poll(self);
     } else {
         self->ok = (met == FG_WANTS_TIME ? poll_piece : start_next_page)(self, task->error);

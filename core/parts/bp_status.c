@@ -76,16 +76,9 @@ bool fg_bp_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *poll,
     return fg_generic_poll(chip, work, poll, error) && check_floating(chip, poll, error);
 }
 
-/* The status repeats for as long as the clock runs. */
 bool fg_bp_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
 {
-    uint8_t status[2];
-
-    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, sizeof(status))), error))
-        return false;
-    *poll = (struct fg_poll){.is_busy = (status[0] | status[1]) & FG_STATUS_BUSY,
-                             .is_floating = (status[0] & status[1]) == 0xFF};
-    return check_floating(chip, poll, error);
+    return fg_generic_poll_briefly(chip, poll, error) && check_floating(chip, poll, error);
 }
 
 /* The ID between the two reads shows that silence is the command's, and not the chip's. */

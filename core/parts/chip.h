@@ -172,6 +172,8 @@ bool fg_chip_go_on(const struct fg_chip *chip, struct fg_error *error);
 
 /* The most that one program command carries, for the part and for the bus: a power of two. */
 uint32_t fg_chip_page_size(const struct fg_chip *chip);
+/* The most bytes that one program command can take from that address. */
+uint32_t fg_chip_program_reach(const struct fg_chip *chip, uint32_t address);
 
 static inline uint64_t fg_chip_now_ns(const struct fg_chip *chip)
 {

@@ -81,8 +81,8 @@ struct fg_family {
                  struct fg_error *error);
     /*
      * For a page of the array, with both reads in one command. If that command is lost, the chip
-     * may seem ready. So it is only for parts with no error flag, where the read-back alone tells.
-     * May be NULL.
+     * may seem ready. So a part with an error flag must not believe an answer that an open line
+     * could give. May be NULL.
      */
     bool (*poll_briefly)(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error);
     bool (*read_status)(struct fg_chip *chip, struct fg_status *status, struct fg_error *error);

@@ -55,6 +55,18 @@ static bool df_poll(struct fg_chip *chip, FG_UNUSED enum fg_work work, struct fg
     return true;
 }
 
+/* The status repeats for as long as the clock runs, and is seldom 0, since WPP is high. */
+static bool df_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
+{
+    const uint32_t again = chip->part.status_registers;
+    uint8_t status[3];
+
+    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, again + 1)), error))
+        return false;
+    *poll = fg_poll_of_two(poll_of(status[0]), poll_of(status[again]));
+    return (status[0] && status[again]) || df_poll(chip, FG_WORK_PROGRAM, poll, error);
+}
+
 static bool df_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error)
 {
     *status = (struct fg_status){0};
@@ -400,6 +412,7 @@ static bool df_power_down(struct fg_chip *chip, FG_UNUSED bool is_ultra_deep,
 const struct fg_family fg_family_df = {
     .has_sector_scheme = true,
     .poll = df_poll,
+    .poll_briefly = df_poll_briefly,
     .read_status = df_read_status,
     .is_suspended = df_is_suspended,
     .tidy = df_tidy,

@@ -194,6 +194,7 @@ bool fg_set_addressing(struct fg_chip *chip, bool on, struct fg_error *error)
 
 const struct fg_family fg_family_generic = {
     .poll = fg_generic_poll,
+    .poll_briefly = fg_generic_poll_briefly,
     .read_status = fg_generic_read_status,
     .is_suspended = generic_is_suspended,
     .tidy = fg_generic_tidy,

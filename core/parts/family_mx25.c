@@ -141,6 +141,13 @@ static bool mx25_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *p
     return true;
 }
 
+static bool mx25_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
+{
+    return chip->part.bp.absent_bits & IN_WORD(SECURITY_P_FAIL)
+               ? fg_bp_poll_briefly(chip, poll, error)
+               : mx25_poll(chip, FG_WORK_PROGRAM, poll, error);
+}
+
 /* A job that was cut off in the OTP mode would send the next one's image there. */
 static bool mx25_tidy(struct fg_chip *chip, FG_UNUSED const struct fg_status *status,
                       struct fg_error *error)
@@ -207,6 +214,7 @@ const struct fg_family fg_family_mx25 = {
     .why_no_lockdown = "Macronix has no permanent lock of the array that its generations share",
     .settle = mx25_settle,
     .poll = mx25_poll,
+    .poll_briefly = mx25_poll_briefly,
     .tidy = mx25_tidy,
     .read_protection = mx25_read_protection,
     .lift = mx25_lift,

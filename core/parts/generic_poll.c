@@ -89,6 +89,20 @@ bool fg_generic_poll(struct fg_chip *chip, enum fg_work work, struct fg_poll *po
     return (fg_generic_has_flags(&chip->part) ? poll_flags : poll_status)(chip, work, poll, error);
 }
 
+/* The status repeats for as long as the clock runs. */
+bool fg_generic_poll_briefly(struct fg_chip *chip, struct fg_poll *poll, struct fg_error *error)
+{
+    uint8_t status[2];
+
+    if (fg_generic_has_flags(&chip->part))
+        return poll_flags(chip, FG_WORK_PROGRAM, poll, error);
+    if (!fg_chip_op(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status, sizeof(status))), error))
+        return false;
+    *poll = (struct fg_poll){.is_busy = (status[0] | status[1]) & FG_STATUS_BUSY,
+                             .is_floating = (status[0] & status[1]) == 0xFF};
+    return true;
+}
+
 bool fg_generic_tidy(struct fg_chip *chip, FG_UNUSED const struct fg_status *status,
                      struct fg_error *error)
 {

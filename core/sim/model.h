@@ -99,6 +99,8 @@ struct sim_header {
 
 struct fg_sim {
     int fd;
+    int array_fd; /* holds the first `apart_size` cells in that file's place */
+    uint32_t apart_size;
     struct sim_header *header;
     struct sim_lasting *lasting;
     struct sim_pins *pins;

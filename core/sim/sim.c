@@ -2,6 +2,7 @@
 #include "sim/model.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <strings.h>
 #include <sys/mman.h>
@@ -124,10 +125,45 @@ struct fg_sim *fg_sim_open(int fd, struct fg_error *error)
     return NULL;
 }
 
+static void close_array(struct fg_sim *sim)
+{
+    if (sim->apart_size)
+        close(sim->array_fd);
+    sim->apart_size = 0;
+}
+
+static bool write_blank(int fd, off_t start, uint32_t count, struct fg_error *error)
+{
+    uint8_t erased[16 * FG_KIB];
+
+    memset(erased, 0xFF, sizeof(erased));
+    for (uint32_t at = 0; at < count; at += sizeof(erased)) {
+        const size_t length = FG_MIN(sizeof(erased), count - at);
+
+        if (pwrite(fd, erased, length, start + at) != (ssize_t)length)
+            return fg_fail(error, FG_STORAGE_ERROR, "no room for the simulated chip");
+    }
+    return ftruncate(fd, start + count) == 0 ||
+           fg_fail(error, FG_STORAGE_ERROR, "%s", strerror(errno));
+}
+
+bool fg_sim_keep_array_in(struct fg_sim *sim, int fd, bool blanks_it, struct fg_error *error)
+{
+    close_array(sim);
+    if (blanks_it && !write_blank(fd, 0, fg_sim_size(sim), error))
+        return false;
+    sim->array_fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    if (sim->array_fd < 0)
+        return fg_fail(error, FG_STORAGE_ERROR, "%s", strerror(errno));
+    sim->apart_size = fg_sim_size(sim);
+    return true;
+}
+
 void fg_sim_close(struct fg_sim *sim)
 {
     if (!sim)
         return;
+    close_array(sim);
     if (sim->header)
         munmap(sim->header, ARRAY_AT);
     close(sim->fd);
@@ -194,7 +230,6 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
 {
     const struct sim_model *model = find_model(part, error);
     struct sim_lasting *lasting = sim->lasting;
-    uint8_t erased[16 * FG_KIB];
     uint32_t cells;
 
     if (!model)
@@ -202,16 +237,10 @@ bool fg_sim_insert(struct fg_sim *sim, const char *part, uint64_t seed, uint64_t
     fg_sim_pull(sim, now_ns);
     *lasting = (struct sim_lasting){MAGIC, VERSION, .floats_low = lasting->floats_low};
     sim->header->margins = (struct sim_margins){0};
-    memset(erased, 0xFF, sizeof(erased));
+    close_array(sim);
     cells = model->size + (model->otp.is_after_array ? model->otp.count * model->otp.size : 0);
-    for (uint32_t at = 0; at < cells; at += sizeof(erased)) {
-        const size_t length = FG_MIN(sizeof(erased), cells - at);
-
-        if (pwrite(sim->fd, erased, length, ARRAY_AT + at) != (ssize_t)length)
-            return fg_fail(error, FG_STORAGE_ERROR, "no room for the simulated chip");
-    }
-    if (ftruncate(sim->fd, ARRAY_AT + cells) < 0)
-        return fg_fail(error, FG_STORAGE_ERROR, "%s", strerror(errno));
+    if (!write_blank(sim->fd, ARRAY_AT, cells, error))
+        return false;
     snprintf(lasting->part, sizeof(lasting->part), "%s", model->name);
     memset(lasting->otp, 0xFF, sizeof(lasting->otp));
     sim->model = model;
@@ -341,15 +370,28 @@ void fg_sim_restart(struct fg_sim *sim)
     power_up(sim, 0);
 }
 
+/* No run of cells lies in both files. */
+static int file_of(const struct fg_sim *sim, uint32_t address, off_t *offset)
+{
+    *offset = (off_t)address + (address < sim->apart_size ? 0 : ARRAY_AT);
+    return address < sim->apart_size ? sim->array_fd : sim->fd;
+}
+
 /* A file that fails is a chip that fails: the read-back tells. */
 void fg_sim_peek(const struct fg_sim *sim, uint32_t address, uint8_t *bytes, uint32_t length)
 {
-    if (pread(sim->fd, bytes, length, ARRAY_AT + (off_t)address) != (ssize_t)length)
+    off_t offset;
+    const int fd = file_of(sim, address, &offset);
+
+    if (pread(fd, bytes, length, offset) != (ssize_t)length)
         memset(bytes, 0, length);
 }
 
 void fg_sim_poke(struct fg_sim *sim, uint32_t address, const uint8_t *bytes, uint32_t length)
 {
-    if (pwrite(sim->fd, bytes, length, ARRAY_AT + (off_t)address) != (ssize_t)length)
+    off_t offset;
+    const int fd = file_of(sim, address, &offset);
+
+    if (pwrite(fd, bytes, length, offset) != (ssize_t)length)
         sim->live->work.fails = true;
 }

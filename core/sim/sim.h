@@ -106,6 +106,8 @@ struct fg_sim;
 /* Takes over `fd`, on failure too. An empty file is an empty socket. Returns NULL on failure. */
 struct fg_sim *fg_sim_open(int fd, struct fg_error *error);
 void fg_sim_close(struct fg_sim *sim);
+/* Until another chip is put in, this one's array is that file, which has its size or is blanked. */
+bool fg_sim_keep_array_in(struct fg_sim *sim, int fd, bool blanks_it, struct fg_error *error);
 
 /* NULL past the last. */
 const char *fg_sim_model_name(size_t index);

@@ -71,7 +71,8 @@ struct socket_config {
     char *spidev;          /* also of a linux_spi programmer */
     char *programmer_line; /* as it was written */
     struct fg_programmer programmer;
-    char *simulate;
+    bool is_clock_given;
+    char *simulate; /* also of a dummy programmer */
     char *simulate_bus;
     uint32_t clock_hz;
     uint32_t power_delay_ms;

@@ -232,6 +232,9 @@ static bool finish_programmer(struct socket_config *socket, struct fg_error *err
 
     if (programmer->clock_hz && (!socket->clock_hz || programmer->clock_hz < socket->clock_hz))
         socket->clock_hz = programmer->clock_hz;
+    socket->is_clock_given = socket->clock_hz;
+    if (*programmer->model)
+        return set_simulate(socket, programmer->model, error) || fg_fail_in(error, "emulate");
     if (!programmer->kind->open) {
         socket->spidev = xstrdup(programmer->dev);
         return true;

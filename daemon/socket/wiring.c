@@ -1,14 +1,10 @@
 #include "socket/wiring.h"
 
 #include "bus/spidev.h"
-#include "common/random.h"
 #include "common/threads.h"
 #include "sim/sim_bus.h"
 #include "socket/conductor.h"
-#include "store/files.h"
-
-#include <errno.h>
-#include <fcntl.h>
+#include "socket/simulated_chip.h"
 
 /* All the sockets that one SPI controller clocks, or one simulated wire. */
 struct controller {
@@ -173,39 +169,12 @@ static bool open_spidev(struct buses *buses, const struct socket_config *socket,
 static bool open_programmer(FG_UNUSED struct buses *buses, const struct socket_config *socket,
                             struct wiring *wiring, struct fg_error *error)
 {
-    struct fg_programmer_config config = {socket->clock_hz, socket->supply_mv};
+    struct fg_programmer_config config = {socket->clock_hz, socket->is_clock_given,
+                                          socket->supply_mv};
 
     memcpy(config.lines, socket->lines, sizeof(config.lines));
     wiring->bus = fg_programmer_open(&socket->programmer, &config, error);
     return wiring->bus;
-}
-
-/* The chip in the file stays, unless the configuration has changed to another part. */
-static struct fg_sim *open_chip(struct store *store, const struct socket_config *socket,
-                                struct fg_error *error)
-{
-    FG_AUTO_FREE char *folder = store_path(store, "simulated");
-    FG_AUTO_FREE char *path = xprintf("%s/%s.%s", folder, socket->name, socket->simulate);
-    struct fg_sim *sim;
-    uint64_t seed;
-    int fd;
-
-    if (!folder_make(folder, error))
-        return NULL;
-    fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (fd < 0) {
-        fg_error_set(error, FG_STORAGE_ERROR, "cannot open %s: %s", path, strerror(errno));
-        return NULL;
-    }
-    sim = fg_sim_open(fd, error);
-    random_bytes(&seed, sizeof(seed));
-    if (sim && (*fg_sim_part(sim) || fg_sim_insert(sim, socket->simulate, seed, 0, error))) {
-        fg_sim_restart(sim);
-        return sim;
-    }
-    fg_error_prefix(error, "%s", path);
-    fg_sim_close(sim);
-    return NULL;
 }
 
 static bool open_simulated(struct buses *buses, const struct socket_config *socket,
@@ -214,7 +183,7 @@ static bool open_simulated(struct buses *buses, const struct socket_config *sock
     LOCKED(&buses->mutex);
     struct controller *controller = find_controller(buses, socket);
     struct fg_sim_bus_config config = {
-        .sim = open_chip(buses->store, socket, error),
+        .sim = simulated_chip_open(buses->store, socket, error),
         .wire = &controller->wire,
         .selection = socket->has_line[LINE_CS] ? &controller->selection : NULL,
         .clock = fg_real_clock(),

@@ -63,6 +63,9 @@ static bool check_fit(const struct placement *placement, const struct fg_image *
                  part ? "the " : "any chip", part ? part->name : "");
     if (part)
         fg_error_append(error, ", which holds %" PRIu32 " bytes", size);
+    if (part && !start && end == 2 * (uint64_t)size)
+        fg_error_append(
+            error, ". It is exactly twice the chip: it may be for a larger part, or for two chips");
     if (!placement->base && lowest >= size)
         fg_error_append(error, ". If it is linked at a mapped address, give the base 0x%08" PRIX32,
                         lowest - lowest % FG_MIN(size, MAPPING_ALIGNMENT));

@@ -223,7 +223,7 @@ static const struct model {
 /* As in a group of eight, where a chip is polled briefly, and read back and identified in turn. */
 static bool run_in_group(struct fg_bus *bus, struct fg_task *task)
 {
-    task->is_in_gang = true;
+    task->are_ops_dear = true;
     for (task->step(task); task->want != FG_WANTS_NOTHING; task->step(task)) {
         if (task->want == FG_WANTS_TIME)
             bus->clock->sleep_until(bus->clock, task->until_ns);

@@ -17,6 +17,7 @@ struct device_record {
     _Atomic int64_t operations; /* on the SPI bus */
     _Atomic int64_t answers;
     _Atomic int64_t violations;
+    _Atomic int64_t commands_ahead; /* that the host sent before it could have heard an answer */
 
     _Atomic int64_t is_mute;   /* takes commands, and neither runs nor answers them */
     _Atomic int64_t is_stuck;  /* takes nothing and gives nothing */

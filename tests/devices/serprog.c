@@ -45,6 +45,8 @@ struct link {
     struct reply *first;
     struct reply *last;
     size_t unanswered_bytes;
+    size_t held_length; /* of a packet that the host's driver keeps until more comes */
+    uint8_t held[SERPROG_PACKET];
     size_t input_length;
     uint8_t input[LONGEST_COMMAND + READ_SIZE];
 };
@@ -57,7 +59,10 @@ static uint64_t now_ns(void)
 /* A byte has a start bit and a stop bit. */
 static uint64_t line_ns(const struct link *link, size_t length)
 {
-    return link->settings->baud ? length * FG_NS_PER_S * 10 / (uint64_t)link->settings->baud : 0;
+    const size_t packets = (length + SERPROG_PACKET - 1) / SERPROG_PACKET;
+
+    return link->settings->baud ? length * FG_NS_PER_S * 10 / (uint64_t)link->settings->baud
+                                : packets * (uint64_t)link->settings->packet_ns;
 }
 
 static void check_baud(struct link *link)
@@ -87,6 +92,33 @@ static void drop_reply(struct link *link)
     free(reply);
 }
 
+static size_t unsent_bytes(const struct link *link)
+{
+    size_t count = 0;
+
+    for (const struct reply *reply = link->first; reply; reply = reply->next)
+        count += reply->answer.length - reply->sent;
+    return count;
+}
+
+/* cdc-acm asks for two packets at a time, and hands them on once both are there, or one is short.
+ */
+static void pass_through_cdc_acm(struct link *link, struct serprog_answer *answer)
+{
+    const size_t before = link->held_length;
+    const size_t kept =
+        (answer->length - 1) % (2 * SERPROG_PACKET) == SERPROG_PACKET ? SERPROG_PACKET : 0;
+    uint8_t *bytes = malloc(before + answer->length);
+
+    if (!bytes)
+        abort();
+    memcpy(mempcpy(bytes, link->held, before), answer->bytes, answer->length);
+    memcpy(link->held, answer->bytes + answer->length - kept, kept);
+    link->held_length = kept;
+    free(answer->bytes);
+    *answer = (struct serprog_answer){bytes, before + answer->length - kept};
+}
+
 static void run_command(struct link *link, const uint8_t *command, size_t length,
                         uint64_t arrival_ns)
 {
@@ -103,7 +135,16 @@ static void run_command(struct link *link, const uint8_t *command, size_t length
                        "%zu bytes are unanswered, but the serial buffer holds %" PRId64,
                        link->unanswered_bytes, settings->serial_buffer);
     link->serprog.now_ns = FG_MAX(link->serprog.now_ns, arrival_ns);
+    /* A run of zeros is how every host gets into step. */
+    settings->record.commands_ahead += link->first && command[0];
     reply->answer = serprog_run(&link->serprog, command);
+    if ((settings->habits & HANGS_ON_FULL_FIFO) &&
+        unsent_bytes(link) + reply->answer.length > SERPROG_PACKET) {
+        settings->record.is_mute = true;
+        reply->answer.length = 0;
+    }
+    if ((settings->habits & SENDS_NO_EMPTY_PACKET) && reply->answer.length)
+        pass_through_cdc_acm(link, &reply->answer);
     link->outward_free_ns =
         FG_MAX(link->outward_free_ns, link->serprog.now_ns) + line_ns(link, reply->answer.length);
     reply->due_ns = link->outward_free_ns + record_one_way_ns(&settings->record);
@@ -147,9 +188,16 @@ static void receive(struct link *link)
     link->inward_free_ns = start_ns + line_ns(link, (size_t)count);
     while (!link->serprog.is_unplugged &&
            (length = serprog_measure(&link->serprog, link->input + at, link->input_length - at))) {
+        const bool is_followed =
+            serprog_is_operation(link->input + at) && at + length < link->input_length;
+
+        if (is_followed && (link->settings->habits & HANGS_BEHIND_OPERATION))
+            record->is_mute = true;
         run_command(link, link->input + at, length,
                     start_ns + line_ns(link, at + length - old_length));
-        at += length;
+        at = is_followed && (link->settings->habits & SWALLOWS_BEHIND_OPERATION)
+                 ? link->input_length
+                 : at + length;
     }
     link->input_length -= at;
     memmove(link->input, link->input + at, at ? link->input_length : 0);

@@ -83,6 +83,8 @@ static struct serprog_answer set_clock(struct serprog_settings *settings, int64_
         record_violate(&settings->record, "S_SPI_FREQ of 0 Hz, which is reserved");
         return make_answer(NAK, 0);
     }
+    if (settings->habits & CLOCK_TURNS_PINS_ON)
+        settings->record.pins_on = true;
     divider = (settings->fastest_hz + asked_hz - 1) / asked_hz;
     settings->record.clock_hz = settings->fastest_hz / FG_MIN(divider, largest_divider);
     return answer_number((uint64_t)settings->record.clock_hz, 4);
@@ -120,7 +122,8 @@ static struct serprog_answer operate(struct serprog *serprog, const uint8_t *com
     serprog->is_unplugged = fate == OPERATION_UNPLUGS;
     if (fate == OPERATION_UNPLUGS || fate == OPERATION_MUTED)
         return (struct serprog_answer){0};
-    if (slen > settings->max_write || rlen > settings->max_read) {
+    if ((slen > settings->max_write && !(settings->habits & TAKES_LONGER_WRITES)) ||
+        rlen > settings->max_read) {
         record_violate(&settings->record,
                        "O_SPIOP writes %" PRIu32 " and reads %" PRIu32
                        " bytes, but the limits are %" PRId64 " and %" PRId64,
@@ -165,11 +168,13 @@ static struct serprog_answer dispatch(struct serprog *serprog, const uint8_t *co
     case S_SPI_FREQ:
         return set_clock(settings, number_at(command + 1, 4));
     case S_PIN_STATE:
-        settings->record.pins_on = command[1] != 0;
+        settings->record.pins_on = command[1] || (settings->habits & IGNORES_PIN_STATE);
         return make_answer(ACK, 0);
     case S_SPI_CS:
         if (command[1] >= settings->chip_selects)
             return make_answer(NAK, 0);
+        if (settings->habits & NEVER_ANSWERS_SELECT)
+            return (struct serprog_answer){0};
         serprog->chip_select = command[1];
         return make_answer(ACK, 0);
     default:
@@ -179,8 +184,14 @@ static struct serprog_answer dispatch(struct serprog *serprog, const uint8_t *co
 
 void serprog_power_up(struct serprog *serprog)
 {
-    serprog->settings->record.pins_on = !has_command(serprog, S_PIN_STATE);
+    serprog->settings->record.pins_on =
+        !has_command(serprog, S_PIN_STATE) || (serprog->settings->habits & STARTS_WITH_PINS_ON);
     serprog->settings->record.clock_hz = serprog->settings->default_hz;
+}
+
+bool serprog_is_operation(const uint8_t *command)
+{
+    return command[0] == O_SPIOP;
 }
 
 size_t serprog_measure(const struct serprog *serprog, const uint8_t *bytes, size_t length)
@@ -203,6 +214,7 @@ struct serprog_answer serprog_run(struct serprog *serprog, const uint8_t *comman
     if (record->is_mute)
         return answer;
     if (has_command(serprog, command[0])) {
+        serprog->settings->heard |= INT64_C(1) << command[0];
         answer = dispatch(serprog, command);
     } else {
         record_violate(record, "command %02Xh is not in the command map", command[0]);

@@ -10,6 +10,7 @@ import time
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FLASHGANG_BIN", ROOT / "build-test/bin")).resolve()
 SHIM = pathlib.Path(os.environ.get("FLASHGANG_SHIM", BIN / "libshim.so")).resolve()
+FLASHROM = os.environ.get("FLASHROM", "/usr/sbin/flashrom")
 
 DF021, DF081A, DL161, AT26, FF041A = PARTS = (
     "AT25DF021", "AT25DF081A", "AT25DL161", "AT26DF081A", "AT25FF041A")

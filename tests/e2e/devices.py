@@ -1,5 +1,6 @@
-"""Emulated serprog, FTDI and CH341A programmers, each in front of a simulated chip."""
+"""Emulated serprog, FTDI and WCH programmers, each in front of a simulated chip."""
 import ctypes as c
+import functools
 import itertools
 import mmap
 import subprocess
@@ -12,6 +13,28 @@ FLIP, DROP, INSERT = range(3)
 OPTIONAL = {"Q_PGMNAME": 0x03, "Q_SERBUF": 0x04, "Q_BUSTYPE": 0x05, "Q_WRNMAXLEN": 0x08,
             "Q_RDNMAXLEN": 0x11, "S_BUSTYPE": 0x12, "O_SPIOP": 0x13, "S_SPI_FREQ": 0x14,
             "S_PIN_STATE": 0x15, "S_SPI_CS": 0x16}
+(SWALLOWS_BEHIND_OPERATION, HANGS_BEHIND_OPERATION, HANGS_ON_FULL_FIFO, IGNORES_PIN_STATE,
+ STARTS_WITH_PINS_ON, CLOCK_TURNS_PINS_ON, NEVER_ANSWERS_SELECT, SENDS_NO_EMPTY_PACKET,
+ TAKES_LONGER_WRITES) = (1 << bit for bit in range(9))
+# Full-speed USB moves at most 19 bulk packets in a millisecond.
+ON_USB = {"packet_ns": 1000000 // 19, "serial_buffer": 0xFFFF, "max_write": 0xFFFFFF,
+          "max_read": 0xFFFFFF}
+NO_LIMITS = ["Q_WRNMAXLEN", "Q_RDNMAXLEN"]
+# Settings of a SerprogDevice, from the sources of the firmwares in docs/programmers.md.
+FIRMWARES = {
+    "stacksmashing": {
+        **ON_USB, "default_hz": 1000000, "max_write": 4096, "lacks": [*NO_LIMITS, "S_SPI_CS"],
+        "habits": SWALLOWS_BEHIND_OPERATION | IGNORES_PIN_STATE | STARTS_WITH_PINS_ON},
+    "riku_v": {**ON_USB, "default_hz": 10416666, "lacks": NO_LIMITS,
+               "habits": NEVER_ANSWERS_SELECT | STARTS_WITH_PINS_ON},
+    "vserprog": {
+        **ON_USB, "default_hz": 9000000, "fastest_hz": 36000000, "lacks": [*NO_LIMITS, "S_SPI_CS"],
+        "habits": (HANGS_BEHIND_OPERATION | SENDS_NO_EMPTY_PACKET | CLOCK_TURNS_PINS_ON
+                   | STARTS_WITH_PINS_ON)},
+    "opensensor": {**ON_USB, "default_hz": 8928571, "max_write": 32, "max_read": 32,
+                   "serial_buffer": 64, "lacks": ["S_PIN_STATE", "S_SPI_CS"],
+                   "habits": HANGS_ON_FULL_FIFO | TAKES_LONGER_WRITES},
+}
 
 
 def numbers(*names):
@@ -27,14 +50,15 @@ class Faults(c.Structure):
 class Record(c.Structure):
     """As in tests/devices/record.h."""
     _fields_ = numbers("latency_us", "chip_select", "pins_on", "clock_hz", "round_trips",
-                       "bytes_received", "operations", "answers", "violations") + [
+                       "bytes_received", "operations", "answers", "violations",
+                       "commands_ahead") + [
         ("faults", Faults), ("last_violation", c.c_char * 160)]
 
 
 class SerprogSettings(c.Structure):
     _fields_ = [("record", Record)] + numbers(
         "baud", "max_write", "max_read", "serial_buffer", "fastest_hz", "default_hz",
-        "chip_selects", "lacks")
+        "chip_selects", "lacks", "habits", "packet_ns", "heard")
 
 
 class UsbPort(c.Structure):
@@ -66,7 +90,9 @@ class Device:
     operations = recorded("operations")
     answers = recorded("answers")
     violations = recorded("violations")
+    commands_ahead = recorded("commands_ahead")
     faults = recorded("faults")
+    can_let_go = True
 
     def __init__(self, station, part, path, record, chip_select, *, speed=5, latency_us=1000,
                  plugged=True, powers_chip=True, socket=True, **keys):
@@ -114,7 +140,7 @@ class SerprogDevice(Device):
 
     def __init__(self, station, part=DF021, *, tcp=False, path=None, baud=0, max_write=4096,
                  max_read=65536, serial_buffer=4096, fastest_hz=62500000, default_hz=12500000,
-                 cs=0, chip_selects=4, lacks=(), **options):
+                 cs=0, chip_selects=4, lacks=(), habits=0, packet_ns=0, **options):
         self.file = station.folder / f"serprog{len(station.chips) + 1}"
         self.path = path or station.folder / f"ttyACM{len(station.chips)}"
         self.is_tcp, self.port, self.process = tcp, 0, None
@@ -122,7 +148,8 @@ class SerprogDevice(Device):
         settings.baud, settings.serial_buffer = baud, serial_buffer
         settings.max_write, settings.max_read = max_write, max_read
         settings.fastest_hz, settings.default_hz = fastest_hz, default_hz
-        settings.chip_selects = chip_selects
+        settings.chip_selects, settings.habits, settings.packet_ns = chip_selects, habits, packet_ns
+        self.can_let_go = "S_PIN_STATE" not in lacks and not habits & IGNORES_PIN_STATE
         settings.lacks = sum(1 << OPTIONAL[name] for name in lacks)
         super().__init__(station, part, self.file, settings.record, cs, **options)
 
@@ -132,6 +159,9 @@ class SerprogDevice(Device):
         where = (f"ip=127.0.0.1:{self.port}" if self.is_tcp else
                  f"dev={self.path}" + (f":{baud}" if baud else ""))
         return f"serprog:{where}" + (f",cs={cs}" if cs else "")
+
+    def has_heard(self, command):
+        return bool(self.settings.heard >> OPTIONAL[command] & 1)
 
     @property
     def is_plugged(self):
@@ -163,7 +193,8 @@ class SerprogDevice(Device):
 class UsbDevice(Device):
     """`usb_path` is spelt as in sysfs. `usb.order` sorts the list, and `usb.is_denied` bars it."""
 
-    KINDS = {"232H": (0, "A"), "2232H": (1, "AB"), "4232H": (2, "ABCD"), "CH341A": (3, "A")}
+    KINDS = {"232H": (0, "A"), "2232H": (1, "AB"), "4232H": (2, "ABCD"), "CH341A": (3, "A"),
+             "2232D": (4, "AB"), "CH347T": (5, "A"), "CH347F": (6, "A")}
     pluggings = itertools.count()
 
     def __init__(self, station, part, kind, port, chip_select, *, beside=None, serial=None,
@@ -228,7 +259,8 @@ class FtdiDevice(UsbDevice):
 
     @property
     def programmer(self):
-        keys = {"type": self.type, "port": None if self.type == "232H" else self.port,
+        keys = {"type": self.type.replace("D", "H"),
+                "port": None if self.type == "232H" else self.port,
                 "serial": self.usb.serial.decode() or None, "csgpiol": self.csgpiol}
         return "ft2232_spi:" + ",".join(
             f"{key}={value}" for key, value in keys.items() if value is not None)
@@ -239,3 +271,18 @@ class Ch341Device(UsbDevice):
 
     def __init__(self, station, part=DF021, **options):
         super().__init__(station, part, "CH341A", "A", 0, **options)
+
+
+class Ch347Device(UsbDevice):
+    programmer = "ch347_spi"
+    can_let_go = False
+
+    def __init__(self, station, part=DF021, *, type="T", **options):
+        super().__init__(station, part, "CH347" + type, "A", 0, **options)
+
+
+KINDS = {
+    "serprog": SerprogDevice, "tcp": functools.partial(SerprogDevice, tcp=True),
+    **{name: functools.partial(SerprogDevice, **settings) for name, settings in FIRMWARES.items()},
+    "ftdi": FtdiDevice, "ft2232d": functools.partial(FtdiDevice, type="2232D"),
+    "ch341a": Ch341Device, "ch347": Ch347Device}

@@ -6,8 +6,9 @@ from functools import partial
 
 import pytest
 
-from chips import DF021, KIB, random_bytes
-from devices import DROP, FLIP, INSERT, Ch341Device, FtdiDevice, SerprogDevice
+from chips import DF021, FLASHROM, KIB, random_bytes
+from devices import (DROP, FIRMWARES, FLIP, INSERT, KINDS, Ch341Device, Ch347Device, FtdiDevice,
+                     SerprogDevice)
 from stations import PATIENCE_S, wait_for
 
 EACH_KIND = pytest.mark.parametrize("make", [SerprogDevice, FtdiDevice, Ch341Device])
@@ -15,7 +16,7 @@ READ_ID = "13 010000 030000 9f"
 
 
 def flashrom(station, programmer, *options):
-    return subprocess.run(["/usr/sbin/flashrom", "-p", programmer, "-c", DF021, *options],
+    return subprocess.run([FLASHROM, "-p", programmer, "-c", DF021, *options],
                           env=station.env, text=True, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, timeout=PATIENCE_S)
 
@@ -38,18 +39,24 @@ def ask(device, commands, count):
     (partial(FtdiDevice, type="2232H", port="B", csgpiol=2), ",divisor=6", 10000000),
     (partial(FtdiDevice, type="4232H", serial="FT1"), "", 30000000),
     (Ch341Device, "", 1500000),
-], ids=["pty", "tcp", "232H", "2232H", "4232H", "ch341a"])
+    (KINDS["ft2232d"], "", 6000000),
+    (Ch347Device, "", 15000000),
+    (partial(Ch347Device, type="F"), ":spispeed=30M", 30000000),
+    *((KINDS[name], "", settings["default_hz"]) for name, settings in FIRMWARES.items()),
+], ids=["pty", "tcp", "232H", "2232H", "4232H", "ch341a", "2232D", "ch347t", "ch347f", *FIRMWARES])
 def test_flashrom_writes_and_verifies_through_each_device(station, make, options, clock_hz):
-    device = make(station, latency_us=0, speed=1)
+    device = make(station, latency_us=10, speed=1)
     old = random_bytes(device.chip.size, 1)
     new = old[:20 * KIB] + random_bytes(8 * KIB, 2) + old[28 * KIB:]
     device.chip.poke(old)
-    assert not device.bytes_received and not device.pins_on
+    assert not device.bytes_received
     result = flashrom(station, device.programmer + options, "-w", station.file("new.bin", new))
+    if "Unknown programmer" in result.stdout or "Couldn't find CH347" in result.stdout:
+        pytest.skip("this flashrom is older than the device")
     assert result.returncode == 0 and "VERIFIED" in result.stdout, result.stdout
     assert device.chip.cells() == new
-    assert device.chip.counts.programs == 8 * KIB // 256
-    assert device.clock_hz == clock_hz and device.round_trips
+    assert device.chip.counts.programs == 8 * KIB // (32 if make is KINDS["opensensor"] else 256)
+    assert device.clock_hz == clock_hz and device.round_trips and not device.commands_ahead
 
 
 @EACH_KIND

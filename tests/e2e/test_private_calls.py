@@ -10,7 +10,7 @@ import subprocess
 import pytest
 
 from chips import BIN, DF021, DF081A, DL161, KIB, MIB, random_bytes
-from devices import Ch341Device, FtdiDevice, SerprogDevice
+from devices import KINDS, Ch341Device, FtdiDevice, SerprogDevice
 from stations import PATIENCE_S, reasons, wait_for
 
 DATA = random_bytes(600)
@@ -87,11 +87,12 @@ def test_it_writes_and_reads_with_no_station_and_remembers_the_units(desk):
     assert len(desk.json("units")["units"]) == 2
 
 
-@pytest.mark.parametrize("kind", [SerprogDevice, FtdiDevice, Ch341Device])
+@pytest.mark.parametrize("kind", KINDS)
 def test_it_writes_through_each_programmer_and_lets_go_of_the_pins(desk, kind):
-    device = kind(desk.station, latency_us=0)
+    device = KINDS[kind](desk.station, latency_us=0)
+    assert DF021 in desk.cli("identify", line=device.programmer)
     desk.cli("write", "fw.bin", line=device.programmer)
-    assert device.chip.cells(0, len(DATA)) == DATA and not device.pins_on
+    assert device.chip.cells(0, len(DATA)) == DATA and device.pins_on != device.can_let_go
 
 
 def test_usb_devices_and_the_ports_of_one_have_sockets_of_their_own(desk):
@@ -160,10 +161,65 @@ def test_the_name_of_a_socket_is_the_same_in_every_release(desk):
 
 def test_a_chip_for_1_8_volts_needs_the_voltage(desk):
     desk.plug(DL161)
-    assert "VOLTAGE_MISMATCH" in desk.cli("write", "fw.bin", status=1)
+    for options in ([], ["--part", DL161], ["--json"]):
+        words = desk.cli("write", "fw.bin", *options, status=1)
+        assert "VOLTAGE_MISMATCH" in words and "adapter" in words and "--voltage" in words
+        assert "another socket" not in words
     desk.cli("write", "fw.bin", "--voltage", "1.8")
     socket, = desk.json("--voltage=1,8V", "--clock", "2 MHz", "sockets")["sockets"]
     assert (socket["voltage"], socket["clockHz"]) == (1.8, 2000000)
+
+
+def test_advice_names_the_clients_options(desk):
+    chip = desk.plug()
+    assert "use --clock " in desk.cli("tune")
+    chip.faults.flip_one_read_in = 5
+    chip.poke(DATA)
+    words = desk.cli("read", "back.bin", status=1)
+    assert "with --clock" in words and "clock_hz" not in words
+
+
+def test_a_part_that_is_not_built_in_is_described_by_a_parts_file(desk):
+    chip = desk.plug("GD25Q32B")
+    assert "flashgang: --parts-file: " in desk.cli("identify", "--parts-file", "own.ini", status=2)
+    desk.station.file("own.ini", "[part OWN]\nid = C8 40 16\nsize = 4M\nvoltage = 2.7-3.6\n")
+    job = desk.json("write", "fw.bin", "--parts-file", "own.ini", "--part", "OWN")
+    assert job["units"][0]["part"] == "OWN" and chip.cells(0, len(DATA)) == DATA
+
+
+def test_a_dummy_programmers_chip_is_its_image_file(desk):
+    desk.line, image = f"dummy:emulate={DF021},image=chip.bin", desk.station.folder / "chip.bin"
+    assert "on simulated chips" in desk.cli("write", "fw.bin")
+    assert image.read_bytes() == DATA.ljust(256 * KIB, b"\xff")
+    desk.cli("write-otp", "--text", "mine", "--part", DF021, "--confirm-irreversible")
+    image.write_bytes(bytes(256 * KIB))
+    assert "VERIFY_MISMATCH" in desk.cli("verify", "fw.bin", status=1)
+    assert "mine" in desk.cli("read-otp")
+    image.unlink()
+    assert "mine" not in desk.cli("read-otp") and "PASSED" in desk.cli("blank-check")
+    image.write_bytes(DATA)
+    assert "has 600 bytes, but stands for all 262144" in desk.cli("erase", status=1)
+    assert image.read_bytes() == DATA
+    assert "W25Q32JW" in desk.cli("identify", line="dummy:emulate=W25Q32JW")
+    assert "W25Q128JV" in desk.cli("identify", line="dummy:emulate=W25Q128", status=2)
+
+
+def test_a_dump_of_nothing_and_a_file_for_another_size_of_chip_say_so(desk):
+    chip = desk.plug(DF021)
+    assert "Every byte is FF" in desk.cli("read", "back.bin")
+    chip.poke(bytes(8 * KIB))
+    assert "Every byte is 00" in desk.cli("read", "back.bin", "--length", "8K")
+    assert "Every byte" not in desk.cli("read", "back.bin")
+    for size, words, status in [(128, "exactly half", 0), (512, "exactly twice", 1)]:
+        desk.station.file("other.bin", DATA.ljust(size * KIB, b"\xff"))
+        assert words in desk.cli("write", "other.bin", status=status)
+    assert "exactly" not in desk.cli("write", "fw.bin")
+
+
+def test_a_programmer_alone_lists_the_commands_for_its_chip(desk):
+    words = desk.cli(line="ch341a_spi", status=2)
+    assert "write FILE" in words and "--parts-file" in words
+    assert "lease" not in words and len(words.splitlines()) < 35
 
 
 @pytest.mark.parametrize("line, arguments, words", [

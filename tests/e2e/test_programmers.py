@@ -1,6 +1,5 @@
-"""serprog, FTDI and CH341A devices as sockets, on their emulations."""
+"""serprog, FTDI and WCH devices as sockets, on their emulations."""
 import fcntl
-import functools
 import os
 import random
 import subprocess
@@ -9,18 +8,21 @@ import tty
 import pytest
 
 from chips import BIN, DF021, DF081A, FF041A, KIB, random_bytes
-from devices import DROP, FLIP, INSERT, Ch341Device, FtdiDevice, SerprogDevice
+from devices import DROP, FIRMWARES, FLIP, INSERT, KINDS
 from stations import CONFIRMED, PATIENCE_S, reasons, span, wait_for
 
-KINDS = {"serprog": SerprogDevice, "tcp": functools.partial(SerprogDevice, tcp=True),
-         "ftdi": FtdiDevice, "ch341a": Ch341Device}
 each_kind = pytest.mark.parametrize("kind", KINDS)
 IMAGE = random_bytes(5000)
 IDENTIFY = {"identify": {}}
 
 
-def add(station, kind, part=DF021, **options):
-    return KINDS[kind](station, part, **{"latency_us": 0, **options})
+def add(station, kind, part=DF021, more="", **options):
+    """`more` is further parameters of its line."""
+    device = KINDS[kind](station, part, **{"latency_us": 0, **options})
+    if more:
+        station.sections[f"socket {device.name}"]["programmer"] += (
+            "," if ":" in device.programmer else ":") + more
+    return device
 
 
 def offline_reason(station, name="a1"):
@@ -31,21 +33,24 @@ def offline_reason(station, name="a1"):
 @pytest.mark.parametrize("part", [DF081A, FF041A, "W25Q16JV"])
 def test_every_step_works_and_leaves_the_pins_off(station, kind, part):
     # The AT25FF041A must be seen busy with a page, and so has its real times.
-    timing = {"latency_us": 1000, "speed": 100} if part == FF041A else {}
+    timing = {"latency_us": 1000, "speed": 100} if part == FF041A else {"latency_us": 50}
     device = add(station, kind, part, **timing)
     chip, first = device.chip, span(0, 64 * KIB)
     chip.poke(random_bytes(8 * KIB, 1))
     station.start().pool()
-    assert not device.pins_on and not device.operations
+    assert not (device.pins_on and device.can_let_go) and not device.operations
     seal = [{"protect": first}] if part == "W25Q16JV" else [{"lockdown": first}, {"freeze": {}}]
+    if (kind, part) == ("opensensor", FF041A):
+        seal = []  # its pieces of a page are too short for that
     station.passes(station.write(IMAGE, offset=100), {"serialize": {"pool": "sn"}}, *seal, IDENTIFY,
                    {"reset": {}}, {"powerDown": {"ultraDeep": part == FF041A}}, part=part,
                    **CONFIRMED)
     old = random_bytes(8 * KIB, 1)
-    assert chip.cells(0, 8 * KIB) == old[:100] + IMAGE + old[5100:] and not device.pins_on
+    assert chip.cells(0, 8 * KIB) == old[:100] + IMAGE + old[5100:]
+    assert not (device.pins_on and device.can_let_go) and not device.commands_ahead
     chip.reinsert()
-    assert chip.serial == "FG-000001" and chip.is_protected(0)
-    assert chip.truth.is_frozen == (part != "W25Q16JV")
+    assert chip.serial == "FG-000001" and chip.is_protected(0) == bool(seal)
+    assert chip.truth.is_frozen == ({"freeze": {}} in seal)
 
 
 @pytest.mark.parametrize("kind, limits", [*((kind, {}) for kind in KINDS),
@@ -65,17 +70,72 @@ def test_the_wrong_end_is_not_frozen(station, kind, limits):
     {"lacks": ["Q_SERBUF", "Q_BUSTYPE", "S_BUSTYPE", "S_SPI_FREQ", "S_PIN_STATE", "S_SPI_CS"]},
     {"baud": 2000000, "cs": 2}])
 def test_a_serprog_device_gets_no_more_than_it_says_it_can_take(station, limits):
-    chip = add(station, "serprog", "W25Q16JV", **limits).chip
+    chip = add(station, "serprog", "W25Q16JV", "pipeline=yes", **limits).chip
     station.start().passes(station.write(IMAGE), {"writeOtp": {"hex": "5a" * 256, "lock": True}},
                            IDENTIFY, part=chip.part, **CONFIRMED)
     assert chip.cells(0, len(IMAGE)) == IMAGE and chip.otp() == b"Z" * 256
 
 
-def test_a_device_can_be_given_one_command_at_a_time(station):
-    device = add(station, "serprog", latency_us=100)
-    station.sections["socket a1"]["programmer"] += ",pipeline=no"
+@pytest.mark.parametrize("kind", ["serprog", "riku_v", "ch341a"])
+def test_a_device_is_sent_commands_ahead_only_if_its_line_says_so(station, kind):
+    device = add(station, kind, more="pipeline=yes", latency_us=1000)
     station.start().passes(station.write(IMAGE))
-    assert device.round_trips >= device.operations
+    assert device.commands_ahead and device.chip.cells(0, len(IMAGE)) == IMAGE
+
+
+@pytest.mark.parametrize("kind", ["stacksmashing", "vserprog", "opensensor"])
+def test_a_firmware_that_cannot_take_that_fails_with_the_cause(station, kind):
+    device = add(station, kind, more="pipeline=yes", latency_us=1000)
+    device.allows_violations = station.allows_violations = True
+    unit, = station.start().run(station.write(IMAGE))["units"]
+    assert "may not take pipeline=yes" in unit["error"]["message"]
+    device.unplug()
+
+
+def test_a_serprog_device_gets_no_optional_command_that_its_line_did_not_ask_for(station):
+    plain, asked = add(station, "serprog"), add(station, "serprog", more="spispeed=2M,cs=0")
+    station.start().passes(station.write(IMAGE))
+    for command in ("S_SPI_FREQ", "S_SPI_CS"):
+        assert not plain.has_heard(command) and asked.has_heard(command)
+    assert [socket.get("clockHz") for socket in station.get("/v1/sockets")["sockets"]] == [
+        None, asked.clock_hz]
+    assert station.passes({"tune": {}})[0]["steps"][0]["tuning"]["steadyHz"] == 31250000
+
+
+@pytest.mark.parametrize("kind", FIRMWARES)
+def test_a_firmware_is_left_with_its_pins_off_after_its_clock_is_set(station, kind):
+    device = add(station, kind, more="spispeed=4M")
+    station.start()
+    assert device.clock_hz <= 4000000 and device.pins_on != device.can_let_go
+    station.passes(IDENTIFY)
+    assert device.pins_on != device.can_let_go
+
+
+def test_a_read_of_any_length_gets_past_a_firmware_that_sends_no_empty_packet(station):
+    chip = add(station, "vserprog").chip
+    chip.poke(IMAGE)
+    lengths = [63, 64, 65, 128, 191, 192, 3840 + 64]
+    unit, = station.start().passes(*({"read": {"length": length}} for length in lengths))
+    for step, length in zip(unit["steps"], lengths, strict=True):
+        assert station.get(f"/v1/images/{step['read']['image']}/content") == IMAGE[:length]
+
+
+def test_a_chip_select_that_was_chosen_is_not_left_for_the_next_user(station):
+    device = add(station, "serprog", cs=2)
+    station.start().passes(IDENTIFY)
+    station.stop()
+    station.sections["socket a1"]["programmer"] = f"serprog:dev={device.path}"
+    assert reasons(station.start().run(IDENTIFY)) == ["NO_CHIP"]
+
+
+@pytest.mark.parametrize("kind", ["serprog", "ftdi", "ch341a", "ch347"])
+def test_a_chip_that_leaves_an_open_line_that_reads_as_ready_is_soon_missed(station, kind):
+    device = add(station, kind, "W25Q16JV", speed=1)
+    device.chip.pull(floats_low=True)
+    device.chip.reinsert()
+    device.chip.faults.pull_after_writes = 10
+    job = station.start().run(station.write(random_bytes(512 * KIB)))
+    assert reasons(job) == ["CHIP_REMOVED"] and device.operations < 512 * KIB // 256
 
 
 def test_a_device_that_cannot_set_its_clock_shows_none(station):
@@ -114,15 +174,18 @@ def test_a_one_shot_otp_that_a_device_cannot_carry_is_refused_before_the_write(s
 
 
 @pytest.mark.parametrize("kind, more, keys, clock_hz, fastest_hz", [
-    ("serprog", "", {}, 62500000 // 7, 31250000),
-    ("serprog", ",spispeed=20M", {}, 15625000, 31250000),
-    ("ftdi", ",divisor=2", {"clock_hz": "20 MHz"}, 15000000, 30000000),
-    ("ftdi", ",divisor=14", {}, 4285714, 30000000),
-    ("ch341a", "", {}, 1500000, 1500000)])
+    ("serprog", "", {"clock_hz": "10 MHz"}, 62500000 // 7, 31250000),
+    ("serprog", "spispeed=20M", {}, 15625000, 31250000),
+    ("ftdi", "divisor=2", {"clock_hz": "20 MHz"}, 15000000, 30000000),
+    ("ftdi", "divisor=14", {}, 4285714, 30000000),
+    ("ft2232d", "", {}, 6000000, 6000000),
+    ("ft2232d", "divisor=10", {}, 1200000, 6000000),
+    ("ch341a", "", {}, 1500000, 1500000),
+    ("ch347", "", {}, 7500000, 30000000),
+    ("ch347", "spispeed=937.5K", {"type": "F"}, 937500, 30000000)])
 def test_the_clock_is_the_one_that_the_device_really_set(station, kind, more, keys, clock_hz,
                                                          fastest_hz):
-    device = add(station, kind, **keys)
-    station.sections["socket a1"]["programmer"] += more
+    device = add(station, kind, more=more, **keys)
     station.start().passes({"blankCheck": span(0, 256)})
     assert station.get("/v1/sockets/a1")["clockHz"] == device.clock_hz == clock_hz
     assert station.passes({"tune": {}})[0]["steps"][0]["tuning"]["steadyHz"] == fastest_hz
@@ -166,13 +229,14 @@ def test_equal_devices_are_told_apart_whatever_their_order(station):
                add(station, "ch341a", usb_path="1-2"), add(station, "ch341a", usb_path="1-2.1"),
                add(station, "ftdi", type="2232H", csgpiol=1)]
     devices.append(add(station, "ftdi", beside=devices[-1], port="B"))
-    for device in devices[2:4]:
+    devices += [add(station, "ch347", type=type) for type in "TF"]
+    for device in devices[2:4] + devices[6:]:
         station.sections[f"socket {device.name}"]["programmer"] += f":usbpath={device.usb_path}"
     station.start()
     for _ in range(2):
         assert [unit["uniqueId"] for unit in station.passes(IDENTIFY)] == [
             device.chip.unique_id for device in devices]
-        for device in devices[3::-1]:
+        for device in devices[:5:-1] + devices[3::-1]:
             device.plug()
         for device in devices:
             station.await_rest(device.name)
@@ -185,20 +249,22 @@ def test_each_reason_for_being_offline_says_what_to_do(station):
     add(station, "serprog", lacks=["O_SPIOP"])
     add(station, "serprog", chip_selects=1)
     station.sections["socket a6"]["programmer"] += ",cs=3"
-    station.sections["socket a7"] = {"programmer": f"serprog:dev={station.file('plain', '')}"}
+    add(station, "riku_v", more="cs=1"), add(station, "ft2232d", port="B")
+    station.sections["socket a9"] = {"programmer": f"serprog:dev={station.file('plain', '')}"}
     holder = os.open(held.path, os.O_RDWR | os.O_NOCTTY)
     fcntl.flock(holder, fcntl.LOCK_EX)
     station.start()
     for name, words in [("a1", "no permission to open the FT232H at USB port 1-1.1: install"),
                         ("a2", "2 CH341A devices fit"), ("a4", "held by another program"),
-                        ("a5", "has no SPI"), ("a6", "no such cs"), ("a7", "not a serial port")]:
+                        ("a5", "has no SPI"), ("a6", "no such cs"), ("a7", "leave cs out"),
+                        ("a8", "has SPI on port A alone"), ("a9", "not a serial port")]:
         assert words in offline_reason(station, name)
     assert not held.bytes_received
     os.close(holder)
     station.await_rest("a4")
 
 
-@pytest.mark.parametrize("kind", ["ftdi", "ch341a"])
+@pytest.mark.parametrize("kind", ["ftdi", "ch341a", "ch347"])
 def test_a_usb_device_that_another_station_has_is_left_alone(station, kind):
     add(station, kind)
     station.start()
@@ -213,14 +279,16 @@ def test_a_usb_device_that_another_station_has_is_left_alone(station, kind):
 
 def test_detect_sends_nothing_and_prints_a_configuration_that_works(station):
     devices = [add(station, "ch341a", usb_path="1-10"), add(station, "ch341a", usb_path="1-9"),
-               add(station, "ftdi", type="4232H", usb_path="2-1")]
+               add(station, "ftdi", type="4232H", usb_path="2-1"),
+               add(station, "ft2232d", usb_path="2-2"), add(station, "ch347", usb_path="2-3"),
+               add(station, "ch347", type="F", usb_path="2-4")]
     text = subprocess.check_output([BIN / "flashgangd", "--detect"], env=station.env, text=True,
                                    timeout=PATIENCE_S)
     assert not any(device.usb.opens or device.bytes_received for device in devices)
-    assert "drive 5 V" in text
+    assert "drive 5 V" in text and "The FT2232C/D at USB port 2-2" in text
     lines = [line.split(" = ")[1] for line in text.splitlines()
              if line.startswith("programmer") and "serprog" not in line]
-    for device, line in zip([devices[1], devices[0], devices[2]], lines, strict=True):
+    for device, line in zip([devices[1], devices[0], *devices[2:]], lines, strict=True):
         station.sections[f"socket {device.name}"]["programmer"] = line
     assert [unit["uniqueId"] for unit in station.start().passes(IDENTIFY)] == [
         device.chip.unique_id for device in devices]
@@ -243,7 +311,7 @@ def test_a_board_is_let_go_only_after_the_pins(station):
     assert reset.read_text() == "0"
 
 
-@pytest.mark.parametrize("kind", ["serprog", "ftdi", "ch341a"])
+@pytest.mark.parametrize("kind", ["serprog", "ftdi", "ch341a", "ch347"])
 def test_no_fault_of_a_device_makes_a_false_pass(station, every, kind):
     """Each seed garbles an answer, fails an operation or pulls the plug, anywhere in the job."""
     device = add(station, kind, DF081A, speed=1)

@@ -68,7 +68,7 @@ SEEDS = {
         grpc_call(5, "/flashgang.v1.Programmer/GetJob", bytes(5)),
         struct.pack(">xHBBII", 4, 3, 0, 1, 8), struct.pack(">xHBBI8x", 8, 6, 0, 0)])],
     "serprog": [bytes.fromhex("00 10 01 02 1440420f00 130100000300009f 1305000000000002000000aa")],
-    "serprog_device": [b"\x08" + b"\6" * 6 + b"\x15\6\2\x15\6" + serprog_answers(
+    "serprog_device": [b"\6" + b"\6" * 6 + b"\2\x15\6" * 2 + serprog_answers(
         "060100", "063f011300" + "00" * 28, "0608", "060001", "06000400", "06000100",
         "0680969800", "0640420f00", "06ef4015 06 0680969800 06" + "00" * 40)],
     "config": [b"[socket a]\nprogrammer = serprog:ip=[::1]:1,spispeed=8M,cs=1\n[socket b]\n"

@@ -52,7 +52,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     next = data;
     left = size;
-    wired = fg_serprog_open(&stream, &(struct fg_programmer){0}, 10 * FG_MHZ, &error);
+    wired = fg_serprog_open(&stream, &(struct fg_programmer){.pipelines = size % 2},
+                            &(struct fg_programmer_config){10 * FG_MHZ, true}, &error);
     REQUIRE(wired ? wired->bus.clock_hz && wired->bus.clock_hz <= 10011000 : error.reason);
     if (!wired)
         return 0;

@@ -97,6 +97,8 @@ static bool work(struct usb_port *port)
     if (!length || in->length)
         return false;
     fifo_take(&port->live->out, packet, length);
+    if (packet[0] == UIO_STREAM)
+        port_note_command(port);
     if (packet[0] == SPI_STREAM)
         run_spi(port, packet + 1, length - 1);
     else if (packet[0] == UIO_STREAM)
@@ -119,6 +121,7 @@ static int give(struct usb_port *port, uint8_t *packet)
         return -1;
     fifo_take(&port->live->in, packet, length);
     port->live->ready = 0;
+    port_note_answer(port);
     return (int)length;
 }
 

@@ -3,11 +3,13 @@
 
 enum string { LANGUAGES, MAKER, PRODUCT, SERIAL };
 
+#define MAX_INTERFACES 5
+
 struct configuration {
     struct libusb_config_descriptor descriptor;
-    struct libusb_interface interfaces[USB_MAX_PORTS];
-    struct libusb_interface_descriptor settings[USB_MAX_PORTS];
-    struct libusb_endpoint_descriptor endpoints[USB_MAX_PORTS][2];
+    struct libusb_interface interfaces[MAX_INTERFACES];
+    struct libusb_interface_descriptor settings[MAX_INTERFACES];
+    struct libusb_endpoint_descriptor endpoints[MAX_INTERFACES][2];
 };
 
 static const char *find_string(const libusb_device *device, unsigned index)
@@ -50,12 +52,15 @@ int libusb_get_config_descriptor(libusb_device *dev, uint8_t config_index,
     all = calloc(1, sizeof(*all));
     if (!all)
         return LIBUSB_ERROR_NO_MEM;
-    for (uint8_t i = 0; i < model->ports; i++) {
+    for (uint8_t i = 0; i < model->first_interface + model->ports; i++) {
+        const bool is_port = i >= model->first_interface;
+
         for (size_t is_out = 0; is_out < 2; is_out++)
             all->endpoints[i][is_out] = (struct libusb_endpoint_descriptor){
                 .bLength = LIBUSB_DT_ENDPOINT_SIZE,
                 .bDescriptorType = LIBUSB_DT_ENDPOINT,
-                .bEndpointAddress = (is_out ? model->first_out : model->first_in) + 2 * i,
+                .bEndpointAddress = (is_out ? model->first_out : model->first_in) +
+                                    2 * (i - model->first_interface),
                 .bmAttributes = LIBUSB_TRANSFER_TYPE_BULK,
                 .wMaxPacketSize = model->packet_size,
             };
@@ -63,8 +68,8 @@ int libusb_get_config_descriptor(libusb_device *dev, uint8_t config_index,
             .bLength = LIBUSB_DT_INTERFACE_SIZE,
             .bDescriptorType = LIBUSB_DT_INTERFACE,
             .bInterfaceNumber = i,
-            .bNumEndpoints = 2,
-            .bInterfaceClass = LIBUSB_CLASS_VENDOR_SPEC,
+            .bNumEndpoints = is_port ? 2 : 0,
+            .bInterfaceClass = is_port ? LIBUSB_CLASS_VENDOR_SPEC : LIBUSB_CLASS_COMM,
             .endpoint = all->endpoints[i],
         };
         all->interfaces[i] = (struct libusb_interface){&all->settings[i], 1};
@@ -72,7 +77,7 @@ int libusb_get_config_descriptor(libusb_device *dev, uint8_t config_index,
     all->descriptor = (struct libusb_config_descriptor){
         .bLength = LIBUSB_DT_CONFIG_SIZE,
         .bDescriptorType = LIBUSB_DT_CONFIG,
-        .bNumInterfaces = model->ports,
+        .bNumInterfaces = model->first_interface + model->ports,
         .bConfigurationValue = 1,
         .interface = all->interfaces,
     };

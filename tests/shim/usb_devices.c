@@ -9,10 +9,9 @@
 #define MAX_DEVICES 127
 
 static const struct usb_model *const models[] = {
-    [USB_FT232H] = &usb_ft232h,
-    [USB_FT2232H] = &usb_ft2232h,
-    [USB_FT4232H] = &usb_ft4232h,
-    [USB_CH341A] = &usb_ch341a,
+    [USB_FT232H] = &usb_ft232h, [USB_FT2232H] = &usb_ft2232h, [USB_FT4232H] = &usb_ft4232h,
+    [USB_CH341A] = &usb_ch341a, [USB_FT2232D] = &usb_ft2232d, [USB_CH347T] = &usb_ch347t,
+    [USB_CH347F] = &usb_ch347f,
 };
 
 static struct libusb_context default_context;

@@ -1,10 +1,9 @@
-/* The USB side of FTDI's high-speed parts: their FIFOs, latency timer and vendor requests. */
+/* The USB side of FTDI's parts: their FIFOs, latency timer and vendor requests. */
 #include "usb_port.h"
 
 #include "bus/clock.h"
 
 #define STATUS_LENGTH 2
-#define PAYLOAD (USB_MAX_PACKET - STATUS_LENGTH)
 #define DEFAULT_TIMER_MS 16
 
 enum request {
@@ -58,15 +57,18 @@ static bool work(struct usb_port *port)
 static int give(struct usb_port *port, uint8_t *packet)
 {
     struct port_live *live = port->live;
-    const uint32_t length = FG_MIN(live->ready, PAYLOAD);
+    const uint32_t payload = port->model->packet_size - STATUS_LENGTH;
+    const uint32_t length = FG_MIN(live->ready, payload);
 
-    if (length < PAYLOAD && !live->urgent && live->now_ns < live->timer_ns)
+    if (length < payload && !live->urgent && live->now_ns < live->timer_ns)
         return -1;
     memcpy(packet, modem_status, STATUS_LENGTH);
     fifo_take(&live->in, packet + STATUS_LENGTH, length);
     live->ready -= length;
     live->urgent -= FG_MIN(live->urgent, length);
     restart_timer(live);
+    if (length)
+        port_note_answer(port);
     return (int)length + STATUS_LENGTH;
 }
 
@@ -135,19 +137,27 @@ static int control(struct usb_port *port, const struct usb_request *request)
 
 #define FTDI_FAMILY                                                                                \
     .maker = "FTDI", .vendor_id = 0x0403, .first_in = 0x81, .first_out = 0x02,                     \
-    .packet_size = USB_MAX_PACKET, .has_kernel_driver = true, .power_up = power_up,                \
-    .has_room = has_room, .work = work, .give = give, .control = control
+    .has_kernel_driver = true, .power_up = power_up, .has_room = has_room, .work = work,           \
+    .give = give, .control = control
 
 const struct usb_model usb_ft232h = {
-    FTDI_FAMILY,          .product = "Single RS232-HS",
-    .product_id = 0x6014, .release = 0x0900,
-    .ports = 1,           .fifo_size = 1024,
+    FTDI_FAMILY,
+    .product = "Single RS232-HS",
+    .product_id = 0x6014,
+    .release = 0x0900,
+    .ports = 1,
+    .fifo_size = 1024,
+    .packet_size = USB_MAX_PACKET,
 };
 const struct usb_model usb_ft2232h = {
-    FTDI_FAMILY, .product = "Dual RS232-HS", .product_id = 0x6010, .release = 0x0700,
-    .ports = 2,  .fifo_size = 4096,
+    FTDI_FAMILY, .product = "Dual RS232-HS", .product_id = 0x6010,          .release = 0x0700,
+    .ports = 2,  .fifo_size = 4096,          .packet_size = USB_MAX_PACKET,
 };
 const struct usb_model usb_ft4232h = {
-    FTDI_FAMILY, .product = "Quad RS232-HS", .product_id = 0x6011, .release = 0x0800,
-    .ports = 4,  .fifo_size = 2048,
+    FTDI_FAMILY, .product = "Quad RS232-HS", .product_id = 0x6011,          .release = 0x0800,
+    .ports = 4,  .fifo_size = 2048,          .packet_size = USB_MAX_PACKET,
+};
+const struct usb_model usb_ft2232d = {
+    FTDI_FAMILY, .product = "Dual RS232", .product_id = 0x6010, .release = 0x0500,
+    .ports = 2,  .fifo_size = 128,        .packet_size = 64,
 };

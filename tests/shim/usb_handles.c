@@ -68,7 +68,12 @@ libusb_device *libusb_get_device(libusb_device_handle *dev_handle)
     return dev_handle->device;
 }
 
-static int check_interface(const libusb_device_handle *handle, int number)
+static int port_of(const libusb_device_handle *handle, int interface_number)
+{
+    return interface_number - handle->device->model->first_interface;
+}
+
+static int check_port(const libusb_device_handle *handle, int number)
 {
     if (usb_is_gone(handle->device))
         return LIBUSB_ERROR_NO_DEVICE;
@@ -101,12 +106,12 @@ static int lock_port(libusb_device_handle *handle, int number)
 
 int libusb_kernel_driver_active(libusb_device_handle *dev_handle, int interface_number)
 {
-    const int result = check_interface(dev_handle, interface_number);
+    const int result = check_port(dev_handle, port_of(dev_handle, interface_number));
     const struct port_state *state;
 
     if (result)
         return result;
-    state = dev_handle->ports[interface_number].state;
+    state = dev_handle->ports[port_of(dev_handle, interface_number)].state;
     return state->generation == dev_handle->device->as_found.generation
                ? !state->live.has_no_driver
                : dev_handle->device->model->has_kernel_driver;
@@ -115,24 +120,26 @@ int libusb_kernel_driver_active(libusb_device_handle *dev_handle, int interface_
 int libusb_detach_kernel_driver(libusb_device_handle *dev_handle, int interface_number)
 {
     const int result = libusb_kernel_driver_active(dev_handle, interface_number);
-    FG_AUTO_CLOSE int fd = result == 1 ? lock_port(dev_handle, interface_number) : -1;
+    FG_AUTO_CLOSE int fd =
+        result == 1 ? lock_port(dev_handle, port_of(dev_handle, interface_number)) : -1;
 
     if (fd < 0)
         return result < 0 ? result : LIBUSB_ERROR_NOT_FOUND;
-    dev_handle->ports[interface_number].live->has_no_driver = true;
+    dev_handle->ports[port_of(dev_handle, interface_number)].live->has_no_driver = true;
     return 0;
 }
 
 int libusb_attach_kernel_driver(libusb_device_handle *dev_handle, int interface_number)
 {
     const int result = libusb_kernel_driver_active(dev_handle, interface_number);
-    FG_AUTO_CLOSE int fd = result == 0 ? lock_port(dev_handle, interface_number) : -1;
+    FG_AUTO_CLOSE int fd =
+        result == 0 ? lock_port(dev_handle, port_of(dev_handle, interface_number)) : -1;
 
     if (fd < 0)
         return result < 0 ? result : LIBUSB_ERROR_BUSY;
     if (!dev_handle->device->model->has_kernel_driver)
         return LIBUSB_ERROR_NOT_FOUND;
-    dev_handle->ports[interface_number].live->has_no_driver = false;
+    dev_handle->ports[port_of(dev_handle, interface_number)].live->has_no_driver = false;
     return 0;
 }
 
@@ -150,19 +157,21 @@ int libusb_claim_interface(libusb_device_handle *dev_handle, int interface_numbe
 
     if (has_driver < 0)
         return has_driver;
-    port = &dev_handle->ports[interface_number];
+    port = &dev_handle->ports[port_of(dev_handle, interface_number)];
     if (port->claim_fd >= 0)
         return 0;
     if (has_driver && !dev_handle->detaches_driver)
         return LIBUSB_ERROR_BUSY;
-    port->claim_fd = lock_port(dev_handle, interface_number);
+    port->claim_fd = lock_port(dev_handle, port_of(dev_handle, interface_number));
     if (port->claim_fd < 0)
         return LIBUSB_ERROR_BUSY;
     port->live->has_no_driver = true;
-    port->read_only_fd = open_file(dev_handle->device, interface_number, ".chip", O_RDONLY);
+    port->read_only_fd =
+        open_file(dev_handle->device, port_of(dev_handle, interface_number), ".chip", O_RDONLY);
     if (port->read_only_fd >= 0)
-        port->sim =
-            fg_sim_open(open_file(dev_handle->device, interface_number, ".chip", O_RDWR), &error);
+        port->sim = fg_sim_open(
+            open_file(dev_handle->device, port_of(dev_handle, interface_number), ".chip", O_RDWR),
+            &error);
     return 0;
 }
 
@@ -186,13 +195,15 @@ static void release(libusb_device *device, struct usb_port *port)
 
 int libusb_release_interface(libusb_device_handle *dev_handle, int interface_number)
 {
-    if (interface_number < 0 || interface_number >= dev_handle->device->model->ports ||
-        dev_handle->ports[interface_number].claim_fd < 0)
+    const int number = port_of(dev_handle, interface_number);
+
+    if (number < 0 || number >= dev_handle->device->model->ports ||
+        dev_handle->ports[number].claim_fd < 0)
         return LIBUSB_ERROR_NOT_FOUND;
-    release(dev_handle->device, &dev_handle->ports[interface_number]);
+    release(dev_handle->device, &dev_handle->ports[port_of(dev_handle, interface_number)]);
     if (dev_handle->detaches_driver)
         libusb_attach_kernel_driver(dev_handle, interface_number);
-    return check_interface(dev_handle, interface_number);
+    return check_port(dev_handle, port_of(dev_handle, interface_number));
 }
 
 /* libusb forgets such transfers, and never calls them back. */
@@ -233,24 +244,24 @@ void libusb_close(libusb_device_handle *dev_handle)
 int libusb_get_configuration(libusb_device_handle *dev, int *config)
 {
     *config = 1;
-    return check_interface(dev, 0);
+    return check_port(dev, 0);
 }
 
 int libusb_set_configuration(libusb_device_handle *dev_handle, int configuration)
 {
-    return configuration == 1 ? check_interface(dev_handle, 0) : LIBUSB_ERROR_NOT_FOUND;
+    return configuration == 1 ? check_port(dev_handle, 0) : LIBUSB_ERROR_NOT_FOUND;
 }
 
 int libusb_set_interface_alt_setting(libusb_device_handle *dev_handle, int interface_number,
                                      int alternate_setting)
 {
     return alternate_setting ? LIBUSB_ERROR_NOT_FOUND
-                             : check_interface(dev_handle, interface_number);
+                             : check_port(dev_handle, port_of(dev_handle, interface_number));
 }
 
 int libusb_clear_halt(libusb_device_handle *dev_handle, FG_UNUSED unsigned char endpoint)
 {
-    return check_interface(dev_handle, 0);
+    return check_port(dev_handle, 0);
 }
 
 /* Empties the buffers of the ports that the handle has claimed. */

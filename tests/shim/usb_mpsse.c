@@ -113,6 +113,8 @@ static void start_shift(struct usb_port *port, uint8_t opcode, unsigned count)
         flaw = "clocks a part of a byte";
     if (flaw && port->live->period.is_selected)
         record_violate(port->record, "MPSSE command %02Xh %s", opcode, flaw);
+    if (opcode & WRITES)
+        port_note_command(port);
     mpsse->opcode = opcode;
     mpsse->left = opcode & COUNTS_BITS ? 1 : count;
     mpsse->garble_at = opcode & READS ? record_answer(port->record, mpsse->left) : -1;
@@ -171,8 +173,13 @@ static void refuse(struct usb_port *port, uint8_t opcode)
 static void run_setting(struct usb_port *port, uint8_t opcode, unsigned argument)
 {
     struct mpsse *mpsse = &port->live->mpsse;
+    const bool is_loopback = opcode == LOOPBACK_ON || opcode == LOOPBACK_OFF;
 
-    if (opcode == LOOPBACK_ON || opcode == LOOPBACK_OFF)
+    if (port->model == &usb_ft2232d && opcode != SET_DIVISOR && !is_loopback) {
+        refuse(port, opcode);
+        return;
+    }
+    if (is_loopback)
         mpsse->is_looped = opcode == LOOPBACK_ON;
     else if (opcode == DIVIDE_BY_5_OFF || opcode == DIVIDE_BY_5_ON)
         mpsse->is_undivided = opcode == DIVIDE_BY_5_OFF;

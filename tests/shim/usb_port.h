@@ -14,7 +14,15 @@
 #define USB_MAX_PACKET 512
 #define USB_NEVER UINT64_MAX
 
-enum usb_kind { USB_FT232H, USB_FT2232H, USB_FT4232H, USB_CH341A };
+enum usb_kind {
+    USB_FT232H,
+    USB_FT2232H,
+    USB_FT4232H,
+    USB_CH341A,
+    USB_FT2232D,
+    USB_CH347T,
+    USB_CH347F
+};
 
 /* tests/e2e/devices.py has the same fields. */
 struct usb_plug {
@@ -62,6 +70,8 @@ struct mpsse {
 struct port_live {
     uint64_t now_ns;
     uint64_t busy_until_ns;
+    uint64_t
+        heard_ns; /* before this, the host can have sent nothing that follows on the last answer */
     uint64_t timer_ns; /* when an IN packet goes out however short it is, or 0 */
     uint32_t timer_ms;
     uint32_t ready;  /* so many bytes of `in` have come off the wire */
@@ -71,6 +81,8 @@ struct port_live {
     bool has_no_driver;
     bool fails_transfer;
     struct mpsse mpsse;
+    uint32_t unread; /* of a CH347's read */
+    bool is_configured;
     struct spi_period period;
     struct fifo out; /* from the host */
     struct fifo in;
@@ -111,6 +123,7 @@ struct usb_model {
     uint16_t product_id;
     uint16_t release;
     uint8_t ports;
+    uint8_t first_interface; /* those before it are serial ports, which are not modelled */
     uint8_t first_in; /* the endpoints of the first port. Each further one has the next two */
     uint8_t first_out;
     uint16_t packet_size;
@@ -126,11 +139,24 @@ struct usb_model {
     int (*control)(struct usb_port *port, const struct usb_request *request);
 };
 
-extern const struct usb_model usb_ft232h, usb_ft2232h, usb_ft4232h, usb_ch341a;
+extern const struct usb_model usb_ft232h, usb_ft2232h, usb_ft4232h, usb_ft2232d, usb_ch341a,
+    usb_ch347t, usb_ch347f;
 
 /* usb_spi.c: the pins. Each acts at `busy_until_ns`. */
 void port_select(struct usb_port *port, bool is_selected);
 void port_shift(struct usb_port *port, const uint8_t *mosi, uint8_t *miso, uint32_t length);
+
+/* For the start of a command, on a device whose host should wait for each answer. */
+static inline void port_note_command(struct usb_port *port)
+{
+    port->record->commands_ahead +=
+        port->live->in.length || port->live->now_ns < port->live->heard_ns;
+}
+
+static inline void port_note_answer(struct usb_port *port)
+{
+    port->live->heard_ns = port->live->now_ns + 2 * record_one_way_ns(port->record);
+}
 
 /* usb_mpsse.c. */
 void mpsse_reset(struct usb_port *port);

@@ -103,7 +103,8 @@ static bool work(struct usb_port *port)
     struct port_live *live = port->live;
 
     if (port->record->is_mute)
-        live->out.length = live->in.length = live->ready = live->urgent = live->mpsse.left = 0;
+        live->out.length = live->in.length = live->ready = live->urgent = live->mpsse.left =
+            live->unread = 0;
     if (live->busy_until_ns > live->now_ns)
         return false;
     live->busy_until_ns = live->now_ns;

@@ -78,7 +78,7 @@ try_installation() {
 try_rules() {
     local number
     for number in 0 1 2; do plug "$number" "${usb_ids[number]}" "FTDI's ID" Loopback; done
-    plug "$serprog" 1d6b:0104 pico-serprog acm
+    plug "$serprog" 2e8a:000a Pico acm
     plug "$other_usb" 1d6b:0104 "Other device" Loopback
     plug "$other_tty" 1d6b:0104 "Other modem" acm
     check "the gadgets appear" soon tty_node "$other_tty"

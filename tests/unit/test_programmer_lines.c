@@ -31,13 +31,14 @@ TEST(flashroms_lines_are_understood)
     CHECK(programmer.select_pins == 0x20 && programmer.high_pins == 0x80);
     CHECK_OK(parse("ft2232_spi") && programmer.usb.product == 0x6011);
     CHECK_OK(parse("ch341a_spi:") && parse("ch341a_spi:usbpath=3-1.4"));
+    CHECK_OK(parse("ch347_spi:spispeed=468.75K") && programmer.clock_hz == 468750);
     CHECK_OK(parse("linux_spi:dev=/dev/spidev0.0,spispeed=2000") && programmer.clock_hz == 2000000);
 }
 
 TEST(a_bad_line_is_refused_with_its_cause)
 {
     static const char *const rows[][2] = {
-        {"dediprog", "there are serprog, ft2232_spi, ch341a_spi, linux_spi"},
+        {"dediprog", "there are serprog, ft2232_spi, ch341a_spi, ch347_spi, linux_spi, dummy"},
         {"serprog", "either dev="},
         {"serprog:dev=/dev/a,ip=a:1", "either dev="},
         {"serprog:dev=/dev/a,dev=/dev/b", "dev needs one value"},
@@ -58,6 +59,9 @@ TEST(a_bad_line_is_refused_with_its_cause)
         {"ft2232_spi:divisor=3", "must be even"},
         {"ft2232_spi:csgpiol=0,gpiol0=L", "named twice"},
         {"ch341a_spi:usbpath=2", "such as 1-2.4"},
+        {"ch347_spi:spispeed=15000", "from 468.75K to 60M"},
+        {"ch347_spi:spispeed=1.2.3M", "such as 8M"},
+        {"dummy:image=chip.bin", "it needs a part"},
         {"linux_spi:spispeed=1000", "it needs a node"},
     };
 
@@ -101,9 +105,14 @@ TEST(detect_switches_on_only_the_ttys_that_say_what_they_are)
     static const char *const folders[] = {"dev", "dev/serial", "dev/serial/by-id",
                                           "dev/serial/by-path"};
     static const char *const nodes[] = {"dev/spidev0.1", "dev/ttyACM0", "dev/ttyACM1",
-                                        "dev/ttyUSB0", "dev/ttyS0"};
+                                        "dev/ttyACM2",   "dev/ttyACM3", "dev/ttyACM4",
+                                        "dev/ttyUSB0",   "dev/ttyS0"};
     static const char *const links[][2] = {
         {"../../ttyACM1", "dev/serial/by-id/usb-pico-serprog_E66-if00"},
+        {"../../ttyACM2", "dev/serial/by-id/usb-Raspberry_Pi_Pico_E67-if00"},
+        {"../../ttyACM3", "dev/serial/by-id/usb-TinyUSB_TinyUSB_Device_123456-if00"},
+        {"../../ttyACM3", "dev/serial/by-path/usb-0:3:1.0"},
+        {"../../ttyACM4", "dev/serial/by-id/usb-Raspberry_Pi_Picoprobe_E68-if01"},
         {"../../ttyACM0", "dev/serial/by-id/usb-serprog\n[socket evil]"},
         {"../../ttyUSB0", "dev/serial/by-path/usb-0:2:1.0-port0"}};
     __attribute__((cleanup(config_free))) struct config config = {0};
@@ -126,8 +135,12 @@ TEST(detect_switches_on_only_the_ttys_that_say_what_they_are)
 
     CHECK_OK(config_parse(text, ".", &config, &error));
     CHECK_TEXT(config.sockets.items[0].spidev, "/dev/spidev0.1");
-    CHECK_TEXT(config.sockets.items[config.sockets.count - 1].programmer_line,
+    CHECK_TEXT(config.sockets.items[config.sockets.count - 3].programmer_line,
                "serprog:dev=/dev/serial/by-id/usb-pico-serprog_E66-if00");
+    CHECK(strstr(text,
+                 "\nprogrammer = serprog:dev=/dev/serial/by-id/usb-Raspberry_Pi_Pico_E67-if00"));
+    CHECK(strstr(text, "\nprogrammer = serprog:dev=/dev/serial/by-path/usb-0:3:1.0\n"));
+    CHECK(strstr(text, ";programmer = serprog:dev=/dev/serial/by-id/usb-Raspberry_Pi_Picoprobe"));
     CHECK(strstr(text, ";programmer = serprog:dev=/dev/ttyACM0\n"));
     CHECK(strstr(text, ";programmer = serprog:dev=/dev/serial/by-path/usb-0:2:1.0-port0:115200\n"));
     CHECK(!strstr(text, "ttyS0") && !strstr(text, "evil"));

@@ -39,9 +39,29 @@ static bool check_read(struct run *run, const struct step *step, struct step_res
     return true;
 }
 
-static bool to_file(void *file, const uint8_t *bytes, size_t length, struct fg_error *error)
+struct dump {
+    struct temp_file *file;
+    bool has_a_zero_bit;
+    bool has_a_one_bit;
+};
+
+static bool to_dump(void *context, const uint8_t *bytes, size_t length, struct fg_error *error)
 {
-    return temp_file_write(file, bytes, length, error);
+    struct dump *dump = context;
+
+    dump->has_a_zero_bit = dump->has_a_zero_bit || !fg_bytes_are(bytes, length, 0xFF);
+    dump->has_a_one_bit = dump->has_a_one_bit || !fg_bytes_are(bytes, length, 0);
+    return temp_file_write(dump->file, bytes, length, error);
+}
+
+/* Whoever keeps it as a backup should know. */
+static const char *remark_on(const struct dump *dump)
+{
+    if (!dump->has_a_zero_bit)
+        return ". Every byte is FF, as on a blank chip";
+    return dump->has_a_one_bit
+               ? ""
+               : ". Every byte is 00: the chip may be locked against reads, or hold nothing";
 }
 
 static void describe_provisioned(const struct fg_ranges *secret, struct fg_range range,
@@ -60,6 +80,7 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
                      struct fg_error *error)
 {
     AUTO_TEMP_FILE(file);
+    struct dump dump = {&file};
     AUTO(image, image);
     struct fg_range range;
 
@@ -68,12 +89,13 @@ static bool run_read(struct run *run, const struct step *step, struct step_resul
     image.is_read = true;
     if (!resolve(&run->chip.part, step->read, &range, error) ||
         !temp_file_open(run->supplies->store, &file, error) ||
-        !fg_read(&run->chip, range, to_file, &file, error) ||
+        !fg_read(&run->chip, range, to_dump, &dump, error) ||
         !library_add(run->supplies->library, &file, &image, error))
         return false;
     result->read = NEW(read_result);
     *result->read = (struct read_result){xstrdup(image.id), range.start, range.length, FORMAT_BIN};
-    result->message = xprintf("%" PRIu32 " bytes, CRC-32 %s", range.length, image.crc32);
+    result->message =
+        xprintf("%" PRIu32 " bytes, CRC-32 %s%s", range.length, image.crc32, remark_on(&dump));
     describe_provisioned(&run->chip.secret, range, result->read);
     return held_describe(&run->held, result->read, error);
 }

@@ -16,11 +16,27 @@ static const struct fg_target *place(struct run *run, const struct step *step,
     return laid_out ? &laid_out->target : NULL;
 }
 
+/* A file that was given no place may be meant as the whole of a smaller chip. */
+static bool is_a_half(const struct step_target *laid_out, const struct image_step *step,
+                      const struct fg_part *part)
+{
+    const struct fg_image *image = laid_out->images.items[0];
+
+    return laid_out->images.count == 1 && !step->ranges.count && image->count == 1 &&
+           image->segments[0].length == part->size / 2 && !laid_out->target.segments[0].start &&
+           laid_out->target.segments[0].data;
+}
+
 static bool check_write(struct run *run, const struct step *step, struct step_result *plan,
                         struct fg_error *error)
 {
     const struct fg_target *target = place(run, step, error);
+    const struct fg_part *part = &run->chip.part;
 
+    if (target && is_a_half(run->targets[run_index(run)], step->write, part))
+        *LIST_ADD(&run->unit->warnings) =
+            xprintf("the file is exactly half the size of the %s: check that it is for this part",
+                    part->name);
     return target && run_check_write(run, target, plan, error);
 }
 
