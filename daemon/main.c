@@ -1,6 +1,7 @@
 /* flashgangd: its options, and what it does in place of serving. */
 #include "access/tokens.h"
 #include "api/api.h"
+#include "common/times.h"
 #include "detect.h"
 #include "serve.h"
 #include "store/backup.h"
@@ -77,6 +78,22 @@ static bool create_token(struct store *store, const char *name, struct fg_error 
     return tokens_create(store, &token, error) && puts(token.secret) >= 0;
 }
 
+/* The backup's tokens are suspended, since any of them may have been revoked since it was made. */
+static bool restore(const char *path, const char *folder, struct fg_error *error)
+{
+    FG_AUTO_FREE char *name = xprintf("restored-%" PRId64, wall_ms());
+    struct store *store = backup_restore(path, folder, error) ? store_open(folder, error) : NULL;
+    bool ok = store && puts("Restored. Its pools are held until `flashgang pool resume`.") >= 0;
+
+    if (ok && tokens_is_revoked(store, NULL))
+        ok = printf("Its tokens are suspended until `flashgang token resume`. The new engineer's "
+                    "token %s is:\n",
+                    name) >= 0 &&
+             create_token(store, name, error);
+    store_close(store);
+    return ok;
+}
+
 static int run(const option_values options)
 {
     __attribute__((cleanup(config_free))) struct config config = {0};
@@ -91,9 +108,8 @@ static int run(const option_values options)
                       config.sockets.count == 1 ? "" : "s") < 0;
     serve_prepare();
     if (options[RESTORE])
-        return backup_restore(options[RESTORE], config.state_dir, &error)
-                   ? puts("Restored. Its pools are held until `flashgang pool resume`.") < 0
-                   : fail(EXIT_FAILURE, &error);
+        return restore(options[RESTORE], config.state_dir, &error) ? EXIT_SUCCESS
+                                                                   : fail(EXIT_FAILURE, &error);
     if (!options[CREATE_TOKEN])
         serve_quiet_outputs(&config);
     store = store_open(config.state_dir, &error);

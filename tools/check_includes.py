@@ -14,6 +14,7 @@ LAYERS = [
     ["daemon/fleet"],
     ["daemon/station"],
     ["daemon/unit"],
+    ["daemon/chips"],
     ["daemon/socket"],
     ["daemon/library", "daemon/serials", "daemon/access", "daemon/outbox"],
     ["daemon/events", "daemon/store", "daemon/config"],

@@ -17,8 +17,8 @@ static void print_lease(json_t *lease)
 
 static void print_tokens(json_t *answer)
 {
-    print_rows(json_object_get(answer, "tokens"), "TOKEN ROLE MADE REVOKED",
-               "name role createTime revokeTime");
+    print_rows(json_object_get(answer, "tokens"), "TOKEN ROLE MADE REVOKED SUSPENDED",
+               "name role createTime revokeTime isSuspended");
 }
 
 static void print_secret(json_t *token)
@@ -59,6 +59,8 @@ const struct command access_commands[] = {
     {"token create", "NAME", "Make a token, and print it", run_request, {token_options},
      "From the first token on, every client needs one.\n", "/v1/tokens", "POST", print_secret},
     {"token revoke", "NAME", "Revoke a token", run_request, {NULL}, NULL, "/v1/tokens/%s", "DELETE"},
+    {"token resume", "NAME", "Let a token work again after a restore", run_request, {NULL}, NULL,
+     "/v1/tokens/%s/resume", "POST"},
     {"audit", "", "Show who asked for what", run_request, {audit_options}, NULL,
      "/v1/auditEntries", "GET", print_audit},
     {NULL},

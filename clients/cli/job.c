@@ -97,7 +97,7 @@ enum exit_status job_deadline(const struct cli *cli, int64_t *deadline_ms)
 }
 
 /* Its request ID makes it safe to send the job again when an answer is lost. */
-enum exit_status job_submit(struct cli *cli, json_t *job, bool waits, json_t **result)
+static enum exit_status job_submit(struct cli *cli, json_t *job, bool waits, json_t **result)
 {
     json_auto_t *body = json_copy(job);
     FG_AUTO_FREE char *request_id = random_hex(REQUEST_ID_BYTES);

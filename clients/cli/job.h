@@ -4,7 +4,7 @@
 #include "cli.h"
 
 extern const struct option_spec job_options[];
-/* Those of them that suit a command which makes several jobs. */
+/* Those of them that suit a command which only looks, and waits. */
 extern const struct option_spec look_options[];
 extern const struct option_spec confirm_options[];
 
@@ -13,9 +13,6 @@ enum exit_status job_choose_sockets(struct cli *cli, json_t *job);
 
 /* Sets `layout` from the file that --layout names, if any. */
 enum exit_status job_add_layout(struct cli *cli, json_t *body);
-
-/* Sends a job as it stands, with nothing from the options but the timeout. */
-enum exit_status job_submit(struct cli *cli, json_t *job, bool waits, json_t **result);
 
 /* Runs the job to its end. `result` gets it if the station took it, and else any refusal. */
 enum exit_status job_run(struct cli *cli, json_t *job, json_t **result);

@@ -14,6 +14,7 @@ const struct option_spec read_options[] = {
     {"region", "NAME", "a region of the layout", "region"},
     {"format", "FORMAT", "BIN, HEX or SREC; by default as the name of FILE says"},
     {"bit-order", "ORDER", BIT_ORDER_HELP},
+    {"blank-provisioned", NULL, "save FF in place of provisioned bytes, as for a golden copy"},
     {NULL},
 };
 
@@ -72,8 +73,11 @@ static json_t *read_steps(const struct cli *cli)
 
     if (json_object_size(last) || !json_array_size(ranges))
         json_array_append(ranges, last);
-    JSON_EACH(range, ranges)
+    JSON_EACH(range, ranges) {
+        if (cli_flag(cli, "blank-provisioned"))
+            json_object_set_new(range.value, "blankProvisioned", json_true());
         json_array_append_new(steps, json_pack("{sO}", "read", range.value));
+    }
     return steps;
 }
 

@@ -60,9 +60,9 @@ void print_socket(json_t *socket)
 
 void print_parts(json_t *answer)
 {
-    static const char *const common[] = {"identify", "write",      "verify",    "read",
-                                         "erase",    "blankCheck", "unprotect", "readOtp",
-                                         "tune",     "boot",       "provision"};
+    static const char *const common[] = {"identify", "write", "compare",    "verify",
+                                         "read",     "erase", "blankCheck", "unprotect",
+                                         "readOtp",  "tune",  "boot",       "provision"};
     struct grid grid = grid_start("PART ID SIZE SUPPLY SOURCE FAMILY ALSO EVIDENCE");
 
     JSON_EACH(each, json_object_get(answer, "parts")) {
@@ -83,7 +83,7 @@ void print_parts(json_t *answer)
         grid_add(&grid, "%s", text_at(part, "evidence"));
     }
     grid_print(&grid, stdout);
-    say(stdout, "Every part takes identify, write, verify, read, erase and blankCheck.");
+    say(stdout, "Every part takes identify, write, verify, compare, read, erase and blankCheck.");
     say(stdout, "A chip of an older generation may take less than the part whose ID it shares.");
 }
 
@@ -190,7 +190,8 @@ void print_import(json_t *answer)
 
 void print_serials(json_t *answer)
 {
-    struct grid grid = grid_start("SERIAL STATE POOL CHIP PART PLACE JOB SOCKET LOT TAKEN COPIES");
+    struct grid grid =
+        grid_start("SERIAL STATE POOL CHIP PART PLACE JOB SOCKET LOT TAKEN COPIES MOVES");
 
     JSON_EACH(each, json_object_get(answer, "serials")) {
         static const char *const keys[] = {"serial", "state", "pool",   "uniqueId", "part",
@@ -201,6 +202,7 @@ void print_serials(json_t *answer)
                      text_at(each.value, keys[i]));
         grid_add(&grid, "%s", time_words(text_at(each.value, "takeTime")).text);
         grid_add(&grid, "%.0d", (int)number_at(each.value, "copies"));
+        grid_add(&grid, "%.0d", (int)json_array_size(json_object_get(each.value, "moves")));
     }
     grid_print(&grid, stdout);
 }

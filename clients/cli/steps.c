@@ -19,6 +19,7 @@ const struct option_spec image_options[] = {
 
 const struct option_spec write_options[] = {
     {"force-erase", NULL, FORCE_ERASE_HELP},
+    {"move-serials", NULL, "the serials in the files become this chip's, which replaces theirs"},
     {"serialize", "POOL", "then write the pool's next serial into the OTP, for good"},
     {"provider", "NAME", "then write each unit's own bytes from this provider"},
     {"provision", "RANGE", "where those may go: a range or a region", .may_repeat = true},
@@ -164,6 +165,8 @@ enum exit_status steps_of_files(struct cli *cli, const char *kind, size_t first,
         json_object_set_new(step, "rest", json_string("ERASE"));
     if (cli_flag(cli, "force-erase"))
         json_object_set_new(step, "forceErase", json_true());
+    if (cli_flag(cli, "move-serials"))
+        json_object_set_new(step, "moveSerials", json_true());
     if (cli_flag(cli, "serialize"))
         json_array_append_new(*steps, json_pack("{s{so}}", "serialize", "pool",
                                                 json_of_text(cli_value(cli, "serialize"))));

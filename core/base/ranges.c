@@ -117,3 +117,13 @@ struct fg_ranges_text fg_ranges_format(const struct fg_ranges *set)
         snprintf(out.text + used, sizeof(out.text) - used, " and %zu more", set->count - shown);
     return out;
 }
+
+void fg_ranges_take_in(struct fg_ranges *set, struct fg_range range)
+{
+    const struct fg_range last = set->items[FG_MAX_RANGES - 1];
+    const uint32_t start = FG_MIN(range.start, last.start);
+
+    if (!fg_ranges_add(set, range))
+        fg_ranges_add(
+            set, (struct fg_range){start, FG_MAX(fg_range_end(range), fg_range_end(last)) - start});
+}

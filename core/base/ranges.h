@@ -37,6 +37,9 @@ struct fg_ranges fg_ranges_of(uint32_t start, uint32_t length);
 bool fg_ranges_add(struct fg_ranges *set, struct fg_range range);
 bool fg_ranges_remove(struct fg_ranges *set, struct fg_range range);
 
+/* As fg_ranges_add, but with no room left the set takes in all that lies between too. */
+void fg_ranges_take_in(struct fg_ranges *set, struct fg_range range);
+
 /* For sets of whole sectors, which cannot run out of room. */
 struct fg_ranges fg_ranges_union(const struct fg_ranges *a, const struct fg_ranges *b);
 struct fg_ranges fg_ranges_minus(const struct fg_ranges *a, const struct fg_ranges *b);

@@ -10,7 +10,6 @@
 #define AWAY_NS (3 * FG_NS_PER_MS)
 /* A chip that is further behind would hold up the others for too long. */
 #define CATCH_UP_BYTES (128 * FG_KIB)
-#define MAX_READ_TURNS 8u
 #define HASH_STRIDE 17
 
 #define EACH_SEAT(seat, gang)                                                                      \
@@ -69,7 +68,6 @@ static void end(struct fg_gang *gang, struct fg_seat *seat, bool has_failed)
 bool fg_gang_begin(struct fg_seat *seat, struct fg_task *task)
 {
     task->are_ops_dear = true;
-    task->trail_bytes = seat->trail_bytes;
     task->step(task);
     seat->has_failed = false;
     return task->want != FG_WANTS_NOTHING;
@@ -95,7 +93,7 @@ static unsigned best_group_size(const struct fg_gang *gang, const struct fg_seat
     const unsigned chips = *gang->chips_in_work;
     const uint64_t wire_ns = (uint64_t)page->length * (8 / FG_MAX(page->lanes, 1)) * FG_NS_PER_S /
                              fg_op_clock_hz(page, seat->task->clock_hz);
-    const uint64_t chip_ns = wire_ns + MESSAGES_PER_CHIP * MESSAGE_NS;
+    const uint64_t chip_ns = MESSAGES_PER_CHIP * MESSAGE_NS;
     const uint64_t send_ns = wire_ns + FG_PAGE_OPS * MESSAGE_NS + WAKE_NS;
     const uint64_t busy_ns = FG_MAX(seat->task->busy_ns, seat->task->page_ns / 4);
     uint64_t best_ns = UINT64_MAX;
@@ -207,15 +205,6 @@ static bool send_op(struct fg_gang *gang, struct group *group, const struct fg_o
     return ok;
 }
 
-/* In each round one chip of a group is read back, in a piece that is so much longer. */
-static uint32_t trail_for(const struct group *group, unsigned index)
-{
-    const unsigned turns = FG_MIN(group->count, MAX_READ_TURNS);
-    const unsigned round = group->seats[index]->address / FG_OP_MAX_TX;
-
-    return (round + index) % turns ? 0 : turns * FG_USUAL_TRAIL_BYTES;
-}
-
 static void send_page(struct fg_gang *gang, struct fg_seat *leader)
 {
     struct group group = {.seats = {leader}};
@@ -241,7 +230,6 @@ static void send_page(struct fg_gang *gang, struct fg_seat *leader)
         seat->is_waiting = false;
         seat->had = seat->wanted;
         seat->sent_ns = fg_clock_now_ns(gang->clock);
-        task->trail_bytes = seat->trail_bytes = trail_for(&group, i);
         task->was_shared = group.count > 1;
         task->step(task);
         seat->due_ns = task->until_ns;

@@ -14,7 +14,6 @@ struct fg_seat {
     struct fg_bus *bus; /* the back end's */
     const void *party;  /* seats with the same one may share pages; NULL shares none */
     bool has_failed;    /* its last task's page could not be sent */
-    uint32_t trail_bytes;
 
     /* The rest is the gang's. */
     struct fg_seat *next;

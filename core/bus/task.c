@@ -2,8 +2,7 @@
 
 bool fg_task_run_alone(struct fg_bus *bus, struct fg_task *task)
 {
-    task->trail_bytes = bus->is_stepwise ? 0 : FG_USUAL_TRAIL_BYTES;
-    task->are_ops_dear = bus->is_stepwise;
+    task->are_ops_dear = bus->is_remote;
     for (task->step(task); task->want != FG_WANTS_NOTHING; task->step(task)) {
         if (task->want == FG_WANTS_TIME)
             bus->clock->sleep_until(bus->clock, task->until_ns);

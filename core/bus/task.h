@@ -11,7 +11,6 @@ enum fg_want { FG_WANTS_NOTHING, FG_WANTS_TIME, FG_WANTS_PAGE };
 
 /* A write enable and a page program, which end the `ops` of a page. */
 #define FG_PAGE_OPS 2
-#define FG_USUAL_TRAIL_BYTES 512u
 
 struct fg_task {
     /*
@@ -29,10 +28,8 @@ struct fg_task {
     struct fg_error *error; /* gets a failure to send `ops`, which ends the task */
 
     /* These are set by whatever runs it. */
-    uint32_t trail_bytes; /* the most that should be read back beside the next page. With 0, not
-                             even the ID */
-    bool are_ops_dear;    /* each takes a message of a bus that is full, or a round trip */
-    bool was_shared;      /* the last page went to other chips too */
+    bool are_ops_dear; /* each takes a message of a bus that is full, or a round trip */
+    bool was_shared;   /* the last page went to other chips too */
 };
 
 /* Each runs a task from its first step. False if a page could not be sent. */

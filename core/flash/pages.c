@@ -1,7 +1,4 @@
-/*
- * Programming the pages of an extent, as a task of the bus. Beside a page, earlier ones may be read
- * back. Those answers are looked at once the page is done, since they may come that late.
- */
+/* Programming the pages of an extent, as a task of the bus. */
 #include "bus/task.h"
 #include "flash/writer.h"
 #include "parts/wait.h"
@@ -22,11 +19,9 @@ struct pages {
     uint8_t bytes[FG_PAGE];
     struct fg_range piece; /* that one command has, since a part with small pages takes several */
     uint32_t end;          /* of the bytes that are not FF */
-    struct fg_range trailing;
-    uint8_t read_back[FG_OP_MAX_RX];
     bool has_id;
     uint8_t id[3];
-    struct fg_op ops[2 + FG_PAGE_OPS];
+    struct fg_op ops[1 + FG_PAGE_OPS];
     bool was_spoilt;
     struct fg_waiting waiting;
 };
@@ -87,14 +82,7 @@ static bool start_page(struct pages *self, uint32_t address, struct fg_error *er
 
     self->address = address;
     self->end = address + end;
-    self->trailing = self->are_kept
-                         ? (struct fg_range){0}
-                         : fg_read_back_trailing(writer, address, self->task.trail_bytes);
-    if (self->trailing.length)
-        self->ops[count++] =
-            fg_array_read_op(chip, self->trailing.start, self->read_back, self->trailing.length);
-    self->has_id = self->task.trail_bytes ||
-                   (chip->bus->is_stepwise && writer->report->pages_programmed % PAGES_PER_ID == 0);
+    self->has_id = !self->task.are_ops_dear || writer->report->pages_programmed % PAGES_PER_ID == 0;
     if (self->has_id)
         self->ops[count++] = fg_chip_presence_op(self->id);
     fg_chip_enter(chip, FG_PHASE_PROGRAM);
@@ -132,18 +120,13 @@ static bool end_page(struct pages *self, struct fg_error *error)
 {
     struct fg_writer *writer = self->writer;
     struct fg_chip *chip = writer->chip;
-    const uint64_t whole_ns = fg_array_read_ns(chip, self->trailing.length);
-    const uint64_t read_ns = FG_MIN(whole_ns, fg_chip_now_ns(chip) - chip->phase_since_ns);
 
     writer->is_spoilt = self->was_spoilt;
-    chip->phase_since_ns += read_ns;
-    chip->phase_ns[FG_PHASE_VERIFY] += read_ns;
-    writer->spent_ns += fg_array_page_ns(chip) + read_ns;
+    writer->spent_ns += fg_array_page_ns(chip);
     writer->report->pages_programmed++;
     writer->report->pages_shared += self->task.was_shared;
     /* On a blank chip, the first data to prove the wide lanes with are those just written. */
     if ((self->has_id && !fg_chip_check_presence(chip, self->id, error)) ||
-        !fg_read_back_check(writer, self->trailing, self->read_back, error) ||
         (fg_array_could_prove(chip, self->bytes, FG_PAGE) &&
          !fg_array_read(chip, self->address, self->bytes, FG_PAGE, error)))
         return false;
@@ -217,8 +200,8 @@ static bool program(struct fg_writer *writer, struct fg_range extent, bool are_k
     self.task.ops = self.ops;
     fg_chip_await_writable(chip);
     /* Another thread's stack would not be wiped of a secret. */
-    return (are_kept || chip->secret.count ? fg_task_run_alone : fg_task_run)(chip->bus,
-                                                                              &self.task) &&
+    return (are_kept || fg_ranges_overlap(&chip->secret, extent) ? fg_task_run_alone : fg_task_run)(
+               chip->bus, &self.task) &&
            self.ok;
 }
 

@@ -75,19 +75,18 @@ static bool erase(struct fg_writer *writer, const struct fg_erase_type *type, ui
     if (!fg_array_allow_abort(chip, error) || !fg_chip_confirm(chip, error))
         return false;
     fg_program_begin(writer, extent);
-    writer->is_spoilt = true;
+    writer->is_spoilt = writer->report->is_in_erase = true;
     if (!(needs_proof ? start_proven_erase : fg_chip_write_op)(chip, op, error))
         return false;
     ok = fg_wait(chip, (struct fg_wait){"erase", FG_WORK_ERASE, type->time, !writer->kept_count},
                  error) &&
          fg_witness_check(chip, &writer->witness, error);
-    writer->is_spoilt = !ok;
+    writer->is_spoilt = writer->report->is_in_erase = !ok;
     if (!ok && error->reason != FG_CANCELLED)
         fg_error_prefix(error, FG_ADDR, address);
     writer->spent_ns += type->time.typical_us * FG_NS_PER_US;
     writer->report->erases[type - chip->part.erase]++;
 
-    writer->verify_at = FG_MIN(writer->verify_at, address);
     for (uint32_t at = address; at < fg_range_end(extent); at += FG_PAGE) {
         uint16_t *flags = fg_writer_flags(writer, at);
 

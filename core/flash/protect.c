@@ -173,7 +173,27 @@ bool fg_protect(struct fg_chip *chip, const struct fg_protect_request *request,
     fg_chip_enter(chip, FG_PHASE_PROTECT);
     if (!fg_chip_conclude(chip, protect(chip, request, state, error), error))
         return false;
-    chip->doubts.lifted = (struct fg_range){0};
+    chip->doubts.lifted = (struct fg_lifted){0};
+    return true;
+}
+
+bool fg_protect_again(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_lifted lifted = chip->doubts.lifted;
+    const struct fg_protect_request request = {FG_PROTECT_ADD, {1, {lifted.range}}};
+    struct fg_protection state;
+
+    if (!lifted.range.length)
+        return true;
+    if (!lifted.status.bytes[0])
+        return fg_protect(chip, &request, &state, error);
+    if (!fg_protection_read(chip, &state, error))
+        return false;
+    state.status = lifted.status;
+    if (!fg_ranges_cover(&state.ranges, lifted.range) &&
+        !fg_chip_conclude(chip, chip->part.family->restore(chip, &state, error), error))
+        return false;
+    chip->doubts.lifted = (struct fg_lifted){0};
     return true;
 }
 

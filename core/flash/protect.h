@@ -36,6 +36,9 @@ bool fg_protect_foresee(const struct fg_chip *chip, const struct fg_protect_requ
 bool fg_protect(struct fg_chip *chip, const struct fg_protect_request *request,
                 struct fg_protection *state, struct fg_error *error);
 
+/* Puts back what the chip's doubts have as lifted, if anything. */
+bool fg_protect_again(struct fg_chip *chip, struct fg_error *error);
+
 /* Whether the state that a request left outlives power-off. */
 bool fg_protect_is_lasting(const struct fg_protect_request *request,
                            const struct fg_protection *state);

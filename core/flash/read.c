@@ -74,27 +74,41 @@ bool fg_recognise(struct fg_chip *chip, struct fg_range range, const uint8_t *by
                     "contact is poor"));
 }
 
-static void note_differences(struct fg_differences *differences, uint32_t address,
-                             const uint8_t *expected, const uint8_t *actual, uint32_t length)
+static void note_difference(void *context, uint32_t address, FG_UNUSED uint8_t expected,
+                            FG_UNUSED uint8_t actual)
 {
+    struct fg_differences *differences = context;
     struct fg_ranges *ranges = &differences->ranges;
+    const uint32_t start = address / DIFFERENCE_GRAIN * DIFFERENCE_GRAIN;
+    struct fg_range *last = &ranges->items[ranges->count ? ranges->count - 1 : 0];
 
-    for (uint32_t i = 0; i < length; i++) {
-        uint32_t start = (address + i) / DIFFERENCE_GRAIN * DIFFERENCE_GRAIN;
-        struct fg_range *last = &ranges->items[ranges->count ? ranges->count - 1 : 0];
+    differences->bytes++;
+    if (ranges->count && (fg_range_end(*last) >= start || ranges->count == MOST_DIFFERENCES))
+        last->length = start + DIFFERENCE_GRAIN - last->start;
+    else
+        ranges->items[ranges->count++] = (struct fg_range){start, DIFFERENCE_GRAIN};
+}
 
-        if (expected[i] == actual[i])
-            continue;
-        differences->bytes++;
-        if (ranges->count && (fg_range_end(*last) >= start || ranges->count == MOST_DIFFERENCES))
-            last->length = start + DIFFERENCE_GRAIN - last->start;
-        else
-            ranges->items[ranges->count++] = (struct fg_range){start, DIFFERENCE_GRAIN};
-    }
+struct comparer {
+    fg_on_difference *note; /* NULL stops at the first */
+    void *context;
+    bool must_be_steady;
+};
+
+static bool reads_again(struct fg_chip *chip, uint32_t address, const uint8_t *bytes,
+                        uint32_t length, struct fg_error *error)
+{
+    uint8_t again[FG_OP_MAX_RX];
+
+    return fg_array_read(chip, address, again, length, error) &&
+           (memcmp(again, bytes, length) == 0 ||
+            fg_fail(error, FG_UNSTEADY_READ,
+                    "two reads near " FG_ADDR " differ: reseat the chip, or lower clock_hz",
+                    address));
 }
 
 static bool compare_target(struct fg_chip *chip, const struct fg_target *target,
-                           struct fg_differences *differences, struct fg_error *error)
+                           struct comparer comparer, struct fg_error *error)
 {
     uint8_t actual[FG_OP_MAX_RX];
     uint8_t expected[FG_OP_MAX_RX];
@@ -115,32 +129,48 @@ static bool compare_target(struct fg_chip *chip, const struct fg_target *target,
             if (fg_array_compare(&chip->secret, at, expected, actual, length,
                                  is_same ? error : &later))
                 continue;
-            if (!differences)
+            if (!comparer.note ||
+                (comparer.must_be_steady && !reads_again(chip, at, actual, length, error)))
                 return false;
             is_same = false;
-            note_differences(differences, at, expected, actual, length);
+            for (uint32_t byte = 0; byte < length; byte++)
+                if (expected[byte] != actual[byte])
+                    comparer.note(comparer.context, at + byte, expected[byte], actual[byte]);
         }
     }
     fg_chip_report(chip, total, total, 0);
     return is_same;
 }
 
-bool fg_verify(struct fg_chip *chip, const struct fg_target *target,
-               struct fg_differences *differences, struct fg_error *error)
+static bool compare(struct fg_chip *chip, const struct fg_target *target, struct comparer comparer,
+                    struct fg_error *error)
 {
     bool ok;
 
-    if (differences)
-        *differences = (struct fg_differences){0};
     if (!fg_target_check_fit(target, &chip->part, error))
         return false;
     fg_chip_enter(chip, FG_PHASE_VERIFY);
-    ok = fg_array_begin(chip, error) && compare_target(chip, target, differences, error);
+    ok = fg_array_begin(chip, error) && compare_target(chip, target, comparer, error);
     ok = fg_chip_conclude(chip, fg_array_end(chip, ok, error), error);
     for (const struct fg_segment *each = target->segments;
          ok && each < target->segments + target->count; each++)
         ok = fg_doubts_check(&chip->doubts, (struct fg_range){each->start, each->length}, error);
     return ok;
+}
+
+bool fg_verify(struct fg_chip *chip, const struct fg_target *target,
+               struct fg_differences *differences, struct fg_error *error)
+{
+    if (differences)
+        *differences = (struct fg_differences){0};
+    return compare(chip, target,
+                   (struct comparer){differences ? note_difference : NULL, differences}, error);
+}
+
+bool fg_compare(struct fg_chip *chip, const struct fg_target *target, fg_on_difference *note,
+                void *context, struct fg_error *error)
+{
+    return compare(chip, target, (struct comparer){note, context, true}, error);
 }
 
 bool fg_blank_check(struct fg_chip *chip, struct fg_range range, struct fg_error *error)

@@ -28,6 +28,12 @@ struct fg_differences {
 /* Stops at the first difference if `differences` is NULL. A block in doubt passes neither. */
 bool fg_verify(struct fg_chip *chip, const struct fg_target *target,
                struct fg_differences *differences, struct fg_error *error);
+
+typedef void fg_on_difference(void *context, uint32_t address, uint8_t expected, uint8_t actual);
+/* As fg_verify, but it tells of each byte that differs, in order, once that has read so twice. */
+bool fg_compare(struct fg_chip *chip, const struct fg_target *target, fg_on_difference *note,
+                void *context, struct fg_error *error);
+
 bool fg_blank_check(struct fg_chip *chip, struct fg_range range, struct fg_error *error);
 
 uint64_t fg_read_estimate_us(const struct fg_chip *chip, uint32_t length);

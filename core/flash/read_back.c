@@ -1,35 +1,20 @@
-/*
- * A program can disturb any byte, so the whole target is read after the last one. Only where other
- * chips share the bus does the read-back trail the programming, so that the bus reads one chip
- * while the others are busy.
- */
+/* A program can disturb any byte, so the whole target is read after the last one. */
 #include "flash/writer.h"
 
-#define TRAIL_BYTES (64 * FG_KIB)
-
-/* The next run of pages below `limit` that wait for their read-back. Its length may be 0. */
-static struct fg_range next_unverified(struct fg_writer *writer, uint32_t limit, uint32_t most)
+/* The next run of pages from `at` on that wait for their read-back. Its length may be 0. */
+static struct fg_range next_unverified(const struct fg_writer *writer, uint32_t at)
 {
+    const uint32_t size = writer->chip->part.size;
     uint32_t length = 0;
+    uint32_t most;
 
-    while (writer->verify_at < limit &&
-           !(*fg_writer_flags(writer, writer->verify_at) & FG_PAGE_UNVERIFIED))
-        writer->verify_at += FG_PAGE;
-    most = FG_MIN(FG_MIN(most, writer->chip->bus->max_rx), fg_array_read_reach(writer->verify_at));
-    while (writer->verify_at + length < limit && length < most &&
-           (*fg_writer_flags(writer, writer->verify_at + length) & FG_PAGE_UNVERIFIED))
+    while (at < size && !(*fg_writer_flags(writer, at) & FG_PAGE_UNVERIFIED))
+        at += FG_PAGE;
+    most = FG_MIN(writer->chip->bus->max_rx, fg_array_read_reach(at));
+    while (at + length < size && length < most &&
+           (*fg_writer_flags(writer, at + length) & FG_PAGE_UNVERIFIED))
         length += FG_PAGE;
-    return (struct fg_range){writer->verify_at, length};
-}
-
-struct fg_range fg_read_back_trailing(struct fg_writer *writer, uint32_t address, uint32_t most)
-{
-    const struct fg_range range = next_unverified(
-        writer, fg_bus_is_shared(writer->chip->bus) ? address - FG_MIN(address, TRAIL_BYTES) : 0,
-        most);
-
-    writer->report->has_trailed |= range.length != 0;
-    return range;
+    return (struct fg_range){at, length};
 }
 
 bool fg_read_back_shows_old_data(const struct fg_writer *writer, uint32_t address,
@@ -50,8 +35,9 @@ bool fg_read_back_shows_old_data(const struct fg_writer *writer, uint32_t addres
     return extra_zeros;
 }
 
-bool fg_read_back_check(struct fg_writer *writer, struct fg_range range, const uint8_t *actual,
-                        struct fg_error *error)
+/* A mismatch that a guess explains is no failure: it sets `has_guessed_wrong`. */
+static bool check(struct fg_writer *writer, struct fg_range range, const uint8_t *actual,
+                  struct fg_error *error)
 {
     for (uint32_t at = range.start; at < fg_range_end(range); at += FG_PAGE, actual += FG_PAGE) {
         const bool is_guessed_right = !(*fg_writer_flags(writer, at) &
@@ -71,24 +57,23 @@ bool fg_read_back_check(struct fg_writer *writer, struct fg_range range, const u
     return true;
 }
 
-bool fg_read_back_rest(struct fg_writer *writer, struct fg_error *error)
+bool fg_read_back(struct fg_writer *writer, struct fg_error *error)
 {
     struct fg_chip *chip = writer->chip;
     const uint32_t total = writer->total_bytes;
     uint8_t bytes[FG_OP_MAX_RX];
-    struct fg_range range;
+    struct fg_range range = {0};
     uint32_t left = 0;
 
-    for (uint32_t at = writer->verify_at; at < chip->part.size; at += FG_PAGE)
+    for (uint32_t at = 0; at < chip->part.size; at += FG_PAGE)
         left += *fg_writer_flags(writer, at) & FG_PAGE_UNVERIFIED ? FG_PAGE : 0;
     fg_chip_enter(chip, FG_PHASE_VERIFY);
-    for (; (range = next_unverified(writer, chip->part.size, sizeof(bytes))).length;
-         left -= range.length) {
+    for (; (range = next_unverified(writer, fg_range_end(range))).length; left -= range.length) {
         fg_chip_report(chip, total - FG_MIN(left, total), total,
                        fg_array_read_ns(chip, left) / FG_NS_PER_US);
         if (!fg_chip_go_on(chip, error) ||
             !fg_array_read(chip, range.start, bytes, range.length, error) ||
-            !fg_read_back_check(writer, range, bytes, error))
+            !check(writer, range, bytes, error))
             return false;
     }
     return true;

@@ -5,6 +5,8 @@
 #include "flash/protect.h"
 #include "flash/writer.h"
 
+#define SAMPLE_LENGTH 16
+#define SAMPLE_BATCH 30
 /* Below this, reading everything costs too little to be worth a guess. */
 #define GUESS_FROM_BYTES (64 * FG_KIB)
 /* A block is guessed blank only if all the blocks in this span around it sample as blank. */
@@ -153,27 +155,35 @@ bool fg_survey_fixed(struct fg_writer *writer, struct fg_error *error)
     return true;
 }
 
-bool fg_samples_read(struct fg_chip *chip, struct fg_samples *samples, struct fg_error *error)
+/* Short reads at scattered addresses, many to a message. */
+struct samples {
+    uint32_t addresses[SAMPLE_BATCH];
+    uint8_t bytes[SAMPLE_BATCH][SAMPLE_LENGTH];
+    size_t count;
+};
+
+static bool read_samples(struct fg_chip *chip, struct samples *samples, struct fg_error *error)
 {
-    struct fg_op ops[FG_SAMPLE_BATCH + 1];
+    struct fg_op ops[SAMPLE_BATCH + 1];
     uint8_t id[3];
 
     for (size_t i = 0; i < samples->count; i++)
-        ops[i] = fg_array_read_op(chip, samples->addresses[i], samples->bytes[i], FG_SAMPLE_LENGTH);
+        ops[i] = fg_array_read_op(chip, samples->addresses[i], samples->bytes[i], SAMPLE_LENGTH);
     ops[samples->count] = fg_chip_presence_op(id);
     return fg_chip_run(chip, ops, samples->count + 1, error) &&
            fg_chip_check_presence(chip, id, error);
 }
 
-uint32_t fg_sample_address(const struct fg_writer *writer, uint32_t block)
+/* A place in a block where a sample says most: where the target has data, if anywhere. */
+static uint32_t sample_address(const struct fg_writer *writer, uint32_t block)
 {
     /* The start moves from block to block, so that a repeating layout cannot hide from it. */
-    uint32_t start = block / writer->block * 37 * FG_SAMPLE_LENGTH;
+    uint32_t start = block / writer->block * 37 * SAMPLE_LENGTH;
     uint32_t fallback = block;
 
-    for (uint32_t step = 0; step < writer->block; step += FG_SAMPLE_LENGTH) {
+    for (uint32_t step = 0; step < writer->block; step += SAMPLE_LENGTH) {
         uint32_t at = block + (start + step) % writer->block;
-        uint8_t bytes[FG_SAMPLE_LENGTH];
+        uint8_t bytes[SAMPLE_LENGTH];
 
         memset(bytes, 0xFF, sizeof(bytes));
         if (fg_target_overlay(writer->target, at, bytes, sizeof(bytes)))
@@ -198,19 +208,19 @@ static bool may_sample(const struct fg_writer *writer, uint32_t block)
 
 static bool sample_span(struct fg_writer *writer, struct fg_range span, struct fg_error *error)
 {
-    struct fg_samples samples = {0};
-    bool has_data[FG_SAMPLE_BATCH];
+    struct samples samples = {0};
+    bool has_data[SAMPLE_BATCH];
     bool is_blank = true;
 
     for (uint32_t at = span.start; at < fg_range_end(span); at += writer->block)
         if (may_sample(writer, at))
-            samples.addresses[samples.count++] = fg_sample_address(writer, at);
-    if (samples.count && !fg_samples_read(writer->chip, &samples, error))
+            samples.addresses[samples.count++] = sample_address(writer, at);
+    if (samples.count && !read_samples(writer->chip, &samples, error))
         return false;
 
     for (size_t i = 0; i < samples.count; i++) {
         const uint8_t *actual = samples.bytes[i];
-        uint8_t wanted[FG_SAMPLE_LENGTH];
+        uint8_t wanted[SAMPLE_LENGTH];
         bool is_dirty = false;
 
         fg_target_overlay(writer->target, samples.addresses[i], wanted, sizeof(wanted));
@@ -263,7 +273,7 @@ bool fg_survey(struct fg_writer *writer, bool may_guess, struct fg_error *error)
     const uint32_t span = FG_MIN(FG_MAX(GUESS_SPAN, writer->block), size);
     bool has_read;
 
-    may_guess &= writer->total_bytes > GUESS_FROM_BYTES && span / writer->block <= FG_SAMPLE_BATCH;
+    may_guess &= writer->total_bytes > GUESS_FROM_BYTES && span / writer->block <= SAMPLE_BATCH;
     for (uint32_t at = 0; may_guess && at < size; at += span)
         if (!sample_span(writer, (struct fg_range){at, span}, error))
             return false;

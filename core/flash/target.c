@@ -129,3 +129,19 @@ struct fg_target fg_target_merge(const struct fg_target *under, const struct fg_
 {
     return combine(under, over, true, out);
 }
+
+struct fg_ranges fg_target_ranges(const struct fg_target *target)
+{
+    struct fg_ranges set = {0};
+
+    for (const struct fg_segment *at = target->segments; at < target->segments + target->count;
+         at++) {
+        struct fg_range *last = &set.items[set.count - (set.count > 0)];
+
+        if (set.count && (fg_range_end(*last) == at->start || set.count == FG_MAX_RANGES))
+            last->length = at->start + at->length - last->start;
+        else
+            set.items[set.count++] = (struct fg_range){at->start, at->length};
+    }
+    return set;
+}

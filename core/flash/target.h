@@ -20,6 +20,8 @@ uint32_t fg_target_overlay(const struct fg_target *target, uint32_t address, uin
                            uint32_t length);
 bool fg_target_touches(const struct fg_target *target, struct fg_range range);
 uint32_t fg_target_bytes(const struct fg_target *target);
+/* With no room left, the last range takes in the rest. */
+struct fg_ranges fg_target_ranges(const struct fg_target *target);
 bool fg_target_check_fit(const struct fg_target *target, const struct fg_part *part,
                          struct fg_error *error);
 

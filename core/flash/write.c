@@ -63,6 +63,8 @@ static struct fg_ranges tally(struct fg_writer *writer, struct fg_write_report *
         if (type || pages) {
             fg_ranges_add(&sectors, fg_part_sectors_around(&chip->part, extent));
             fg_doubts_set(&writer->at_worst, extent, true);
+            if (chip->journal.plan)
+                chip->journal.plan(chip->journal.context, extent);
         }
         report->pages_programmed += pages;
     }
@@ -145,16 +147,14 @@ static bool run_plan(struct fg_writer *writer, struct fg_error *error)
     const struct fg_ranges sectors = tally(writer, &planned);
 
     if (writer->found.is_lift_lasting && is_in_the_way(&writer->found, &sectors))
-        writer->at_worst.lifted = writer->settled.lifted = writer->found.ranges.items[0];
+        writer->at_worst.lifted = writer->settled.lifted =
+            (struct fg_lifted){writer->found.ranges.items[0], writer->found.status};
     writer->report->estimate_us += planned.estimate_us;
-    writer->report->has_trailed &= !sectors.count;
     writer->has_guessed_wrong = false;
-    writer->verify_at = 0;
     for (uint32_t at = 0; sectors.count && at < writer->chip->part.size; at += FG_PAGE)
         if (*fg_writer_flags(writer, at) & FG_PAGE_TARGET)
             *fg_writer_flags(writer, at) |= FG_PAGE_UNVERIFIED;
-    return (!sectors.count || change_array(writer, &sectors, error)) &&
-           fg_read_back_rest(writer, error);
+    return (!sectors.count || change_array(writer, &sectors, error)) && fg_read_back(writer, error);
 }
 
 /* The read-back has left every page of the target known, so there is nothing more to guess. */
@@ -171,8 +171,7 @@ static bool write_target(struct fg_writer *writer, struct fg_error *error)
 {
     return survey(writer, true, error) && run_plan(writer, error) &&
            (!writer->has_guessed_wrong || (plan_again(writer, error) && run_plan(writer, error))) &&
-           fg_kept_check(writer, error) &&
-           (!writer->report->has_trailed || fg_aliasing_check(writer, error));
+           fg_kept_check(writer, error);
 }
 
 /* A chip with no volatile status cannot show a dip, so a wrong byte may be the only sign of one. */
@@ -190,7 +189,7 @@ static bool restore(struct fg_writer *writer, struct fg_error *error)
 {
     if (!writer->chip->part.family->restore(writer->chip, &writer->found, error))
         return false;
-    writer->chip->doubts.lifted = (struct fg_range){0};
+    writer->chip->doubts.lifted = (struct fg_lifted){0};
     return true;
 }
 

@@ -12,7 +12,7 @@ struct fg_write_report {
     bool was_repaired;     /* a block that sampled as blank was not */
     bool was_flagged;      /* the chip flagged a block, which was erased and written again */
     bool has_changed;
-    bool has_trailed; /* some bytes were read back before the last program */
+    bool is_in_erase; /* after a failure: one had begun, and was not seen to end */
     bool lifts_protection;
     uint64_t estimate_us;
 };

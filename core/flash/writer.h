@@ -1,5 +1,4 @@
-/* The state of one write, shared by its stages: survey, kept_bytes, program, pages, read_back and
- * aliasing. */
+/* The state of one write, shared by its stages: survey, kept_bytes, program, pages, read_back. */
 #pragma once
 
 #include "flash/array.h"
@@ -37,7 +36,6 @@ struct fg_writer {
     size_t kept_room;
     size_t kept_count;
 
-    uint32_t verify_at; /* no page below this waits for its read-back */
     uint32_t done_bytes;
     uint32_t total_bytes;
     uint64_t planned_ns;
@@ -99,31 +97,8 @@ bool fg_pages_program(struct fg_writer *writer, struct fg_range extent, struct f
 /* Programs one page of `kept`. */
 bool fg_pages_put_back(struct fg_writer *writer, uint32_t address, struct fg_error *error);
 
-/* The pages that may be read back before the page at `address` is programmed. Mostly none. */
-struct fg_range fg_read_back_trailing(struct fg_writer *writer, uint32_t address, uint32_t most);
-/* A mismatch that a guess explains is no failure: it sets `has_guessed_wrong`. */
-bool fg_read_back_check(struct fg_writer *writer, struct fg_range range, const uint8_t *actual,
-                        struct fg_error *error);
-/* Reads and checks every page that still waits. */
-bool fg_read_back_rest(struct fg_writer *writer, struct fg_error *error);
+/* After the last program: reads and checks every page that waits for that. */
+bool fg_read_back(struct fg_writer *writer, struct fg_error *error);
 /* Old data can only add zeros to what was programmed over it. A missing zero is a fault. */
 bool fg_read_back_shows_old_data(const struct fg_writer *writer, uint32_t address,
                                  const uint8_t *actual);
-
-/* Looks for damage that a later erase or program did to bytes that were read back before it. */
-bool fg_aliasing_check(struct fg_writer *writer, struct fg_error *error);
-
-/* Short reads at scattered addresses, many to a message. */
-#define FG_SAMPLE_LENGTH 16
-#define FG_SAMPLE_BATCH 30
-
-struct fg_samples {
-    uint32_t addresses[FG_SAMPLE_BATCH];
-    uint8_t bytes[FG_SAMPLE_BATCH][FG_SAMPLE_LENGTH];
-    size_t count;
-};
-
-bool fg_samples_read(struct fg_chip *chip, struct fg_samples *samples, struct fg_error *error);
-
-/* A place in a block where a sample says most: where the target has data, if anywhere. */
-uint32_t fg_sample_address(const struct fg_writer *writer, uint32_t block);

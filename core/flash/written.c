@@ -24,42 +24,40 @@ static bool replace(struct fg_target *result, combination *combine, const struct
     return true;
 }
 
-bool fg_written_add(struct fg_written *written, const struct fg_target *target,
-                    const struct fg_write_report *report, struct fg_error *error)
+bool fg_written_add(struct fg_written *written, struct fg_chip *chip,
+                    const struct fg_target *target, bool has_changed, struct fg_error *error)
 {
     const struct fg_target *unread =
-        report && report->has_changed ? &written->all : &written->unread;
+        has_changed || chip->was_probed ? &written->all : &written->unread;
 
-    written->count++;
-    return replace(&written->unread,
-                   report && report->has_trailed ? fg_target_merge : fg_target_minus, unread,
-                   target, error) &&
+    chip->was_probed = false;
+    return replace(&written->unread, fg_target_minus, unread, target, error) &&
            replace(&written->all, fg_target_merge, &written->all, target, error);
 }
 
-bool fg_written_confirm(struct fg_written *written, struct fg_chip *chip, struct fg_error *error)
+static bool confirm(struct fg_written *written, struct fg_chip *chip,
+                    const struct fg_target *unread, struct fg_error *error)
 {
-    if (written->unread.count && !fg_verify(chip, &written->unread, NULL, error)) {
+    if (unread->count && !fg_verify(chip, unread, NULL, error)) {
         if (error->reason == FG_VERIFY_MISMATCH)
             fg_error_append(error, ". It read right earlier in the job: a later program has "
                                    "disturbed it, or the chip is smaller than its ID says");
         return false;
     }
     clear(&written->unread);
+    chip->was_probed = false;
     return true;
+}
+
+bool fg_written_confirm(struct fg_written *written, struct fg_chip *chip, struct fg_error *error)
+{
+    return confirm(written, chip, chip->was_probed ? &written->all : &written->unread, error);
 }
 
 bool fg_written_confirm_all(struct fg_written *written, struct fg_chip *chip,
                             struct fg_error *error)
 {
-    return replace(&written->unread, fg_target_merge, &written->all, &(struct fg_target){0},
-                   error) &&
-           fg_written_confirm(written, chip, error);
-}
-
-bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struct fg_error *error)
-{
-    return written->count < 2 || fg_written_confirm(written, chip, error);
+    return confirm(written, chip, &written->all, error);
 }
 
 bool fg_written_narrow(struct fg_written *written, const struct fg_ranges *ranges,

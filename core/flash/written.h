@@ -7,20 +7,17 @@
 struct fg_written {
     struct fg_target all;
     struct fg_target unread; /* since the latest erase or program, which may have disturbed them */
-    unsigned count;
 };
 
-/* After a write that passed, or with no `report` after a verify that did. */
-bool fg_written_add(struct fg_written *written, const struct fg_target *target,
-                    const struct fg_write_report *report, struct fg_error *error);
+/* After a write or a verify that passed. */
+bool fg_written_add(struct fg_written *written, struct fg_chip *chip,
+                    const struct fg_target *target, bool has_changed, struct fg_error *error);
 
-/* Before a permanent step: reads back what is unread. */
+/* Before a permanent step, and at the end of a job: reads back what is unread. */
 bool fg_written_confirm(struct fg_written *written, struct fg_chip *chip, struct fg_error *error);
 /* The same for all of it, by which a chip that has no factory ID is known again. */
 bool fg_written_confirm_all(struct fg_written *written, struct fg_chip *chip,
                             struct fg_error *error);
-/* At the end of a job: fg_written_confirm, unless one write was all that it did to the array. */
-bool fg_written_conclude(struct fg_written *written, struct fg_chip *chip, struct fg_error *error);
 
 /* After another master has had the chip: forgets all but these ranges, which become unread. */
 bool fg_written_narrow(struct fg_written *written, const struct fg_ranges *ranges,

@@ -193,12 +193,12 @@ uint32_t fg_chip_page_size(const struct fg_chip *chip)
     return size;
 }
 
-/* A part that is known only by a description may keep an ECC for aligned units of its page. */
+/* A part of no known family may keep an ECC for aligned units of its page. */
 uint32_t fg_chip_program_reach(const struct fg_chip *chip, uint32_t address)
 {
     const uint32_t page = fg_chip_page_size(chip);
 
-    if (page == FG_PAGE || chip->part.page_size || chip->part.source >= FG_SOURCE_SFDP)
+    if (page == FG_PAGE || chip->part.page_size || !chip->part.series)
         return page - address % page;
     return FG_MIN(chip->bus->max_tx - 1u - fg_part_address_bytes(&chip->part),
                   FG_PAGE - address % FG_PAGE);

@@ -40,13 +40,15 @@ struct fg_observer {
 /*
  * What must outlive a crash. Before its first erase or program, a write adds every byte that it
  * will erase and not replace, in order of address. Then it commits, with all that would be in doubt
- * if it never ended. If either hook fails, nothing is changed. Both may be NULL.
+ * if it never ended. If either hook fails, nothing is changed. Any hook may be NULL.
  */
 struct fg_journal {
     bool (*add)(void *context, uint32_t address, const uint8_t *bytes, uint32_t length,
                 struct fg_error *error);
     bool (*commit)(void *context, const struct fg_doubts *doubts, struct fg_error *error);
     void *context;
+    /* Before those: each piece that the write will finish before it begins the next, in order. */
+    void (*plan)(void *context, struct fg_range extent);
 };
 
 /* What attach had to bring the chip back from. */
@@ -81,7 +83,8 @@ struct fg_chip {
 
     struct fg_doubts doubts; /* for the caller to keep until it meets this chip again */
     struct fg_ranges secret; /* the caller's to set: no message tells what these bytes are */
-    unsigned flags_raised;   /* on programs and erases, since the attach */
+    bool was_probed; /* with a program, which can disturb like any other. The caller clears it */
+    unsigned flags_raised; /* on programs and erases, since the attach */
 
     struct fg_range wide_proof; /* read alike on one lane and on several. Until then, one is used */
     bool has_bad_wire;          /* those two reads differed */

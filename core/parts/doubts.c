@@ -11,6 +11,13 @@ static bool has(const struct fg_doubts *doubts, uint32_t block)
     return doubts->blocks[block / 8] >> block % 8 & 1;
 }
 
+bool fg_doubts_equal(const struct fg_doubts *one, const struct fg_doubts *other)
+{
+    return memcmp(one->blocks, other->blocks, sizeof(one->blocks)) == 0 &&
+           one->registers == other->registers && one->unseen == other->unseen &&
+           memcmp(&one->lifted.range, &other->lifted.range, sizeof(one->lifted.range)) == 0;
+}
+
 void fg_doubts_set(struct fg_doubts *doubts, struct fg_range range, bool is_in_doubt)
 {
     for (uint32_t block = range.start / FG_DOUBT_GRAIN; block < end_block(range); block++)

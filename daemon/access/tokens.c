@@ -49,7 +49,7 @@ static size_t count_engineers(struct db *db)
 
     db_list_tokens(db, &list);
     LIST_EACH(token, &list.tokens)
-        count += token->role == ROLE_ENGINEER && !token->revoke_time;
+        count += token->role == ROLE_ENGINEER && !token->revoke_time && !token->is_suspended;
     return count;
 }
 
@@ -60,15 +60,30 @@ bool tokens_revoke(struct store *store, const char *name, struct token *token,
 
     if (!db_found(db, db_get_token(db, name, token), "token", name, error))
         return false;
-    if (!token->revoke_time && token->role == ROLE_ENGINEER && count_engineers(db) == 1)
+    if (!token->revoke_time && !token->is_suspended && token->role == ROLE_ENGINEER &&
+        count_engineers(db) == 1)
         return fg_fail(error, FG_IN_USE,
                        "%s is the last engineer's token, and without one nobody could make "
                        "another: create an ENGINEER's token first",
                        name);
     if (!token->revoke_time)
         token->revoke_time = wall_ms();
+    token->is_suspended = false;
     db_put_token(db, token, NULL);
     return commit(store, db, error);
+}
+
+bool tokens_resume(struct store *store, const char *name, struct token *token,
+                   struct fg_error *error)
+{
+    WRITING(db, store);
+
+    db_resume_token(db, name);
+    if (!db_found(db, db_get_token(db, name, token), "token", name, error))
+        return false;
+    return token->revoke_time
+               ? fg_fail(error, FG_INVALID_ARGUMENT, "%s has been revoked, for good", name)
+               : commit(store, db, error);
 }
 
 bool tokens_log_in(struct store *store, const char *secret, struct token *token,
@@ -85,6 +100,11 @@ bool tokens_log_in(struct store *store, const char *secret, struct token *token,
         token->role = ROLE_ENGINEER;
         is_known = true;
     }
+    if (token->is_suspended)
+        return fg_fail(error, FG_UNAUTHENTICATED,
+                       "the token has been suspended by a restore: an engineer can run `flashgang "
+                       "token resume %s`",
+                       token->name);
     return db_check(db, error) &&
            (is_known || fg_fail(error, FG_UNAUTHENTICATED,
                                 secret ? "the token is unknown, or has been revoked"

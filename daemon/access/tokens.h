@@ -15,3 +15,7 @@ bool tokens_revoke(struct store *store, const char *name, struct token *token,
 bool tokens_log_in(struct store *store, const char *secret, struct token *token,
                    struct fg_error *error);
 bool tokens_is_revoked(struct store *store, const char *name);
+
+/* Ends the suspension that a restore has put on it. */
+bool tokens_resume(struct store *store, const char *name, struct token *token,
+                   struct fg_error *error);

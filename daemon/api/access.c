@@ -18,6 +18,12 @@ bool api_list_tokens(struct call *call, FG_UNUSED struct empty *request,
     return db_check(db, error);
 }
 
+bool api_resume_token(struct call *call, struct name_request *request, struct token *response,
+                      struct fg_error *error)
+{
+    return tokens_resume(call->station->store, request->name, response, error);
+}
+
 bool api_revoke_token(struct call *call, struct name_request *request, struct token *response,
                       struct fg_error *error)
 {

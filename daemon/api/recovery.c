@@ -1,9 +1,9 @@
 /* Kept bytes and backups. */
 #include "api/api.h"
+#include "chips/kept_bytes.h"
 #include "store/backup.h"
 #include "store/jobs.h"
 #include "store/kept.h"
-#include "unit/kept_bytes.h"
 
 bool api_list_kept_bytes(struct call *call, struct list_kept_bytes_request *request,
                          struct list_kept_bytes_response *response, struct fg_error *error)
@@ -40,7 +40,7 @@ bool api_delete_kept_bytes(struct call *call, struct id_request *request,
         return false;
     if (!state_is_final(db_job_state(db, kept.job)))
         return fg_fail(error, FG_IN_USE, "job %s is still running", kept.job);
-    db_delete_kept(db, kept.id, NULL);
+    db_delete_kept(db, kept.id);
     return db_commit(db, error);
 }
 

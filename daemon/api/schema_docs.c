@@ -55,6 +55,8 @@ char *catalog_field_doc(const struct field *field)
                       field->choices()[i + 1] ? "" : ".");
     if (field->flags & CONTENTS)
         buffer_printf(&doc, " Only an engineer is shown it.");
+    if (field->flags & KEYED)
+        buffer_printf(&doc, " Of a provisioned unit, only an engineer is shown it.");
     return doc.bytes;
 }
 

@@ -33,6 +33,7 @@ struct library {
     pthread_mutex_t mutex;
     struct loan *loans;
     struct downloads downloads;
+    struct unstored unstored;
 };
 
 struct library *library_open(struct store *store)
@@ -42,19 +43,29 @@ struct library *library_open(struct store *store)
     library->store = store;
     pthread_mutex_init(&library->mutex, NULL);
     pthread_mutex_init(&library->downloads.mutex, NULL);
+    pthread_mutex_init(&library->unstored.mutex, NULL);
     return library;
 }
 
 void library_close(struct library *library)
 {
-    if (library)
-        downloads_expire(&library->downloads, INT64_MAX);
+    if (!library)
+        return;
+    downloads_expire(&library->downloads, INT64_MAX);
+    unstored_expire(&library->unstored, INT64_MAX);
+    free(library->unstored.files.items);
     free(library);
 }
 
 void library_tend(struct library *library)
 {
     downloads_expire(&library->downloads, monotonic_ms() - SHARE_FOR_MS);
+    unstored_expire(&library->unstored, monotonic_ms());
+}
+
+char *library_hold(struct library *library, int fd)
+{
+    return unstored_add(&library->unstored, fd);
 }
 
 static bool decode(struct library *library, int fd, enum format format, struct fg_image *image,
@@ -205,8 +216,15 @@ bool library_add(struct library *library, struct temp_file *file, struct image *
 bool library_get(struct library *library, const char *id, struct image *image,
                  struct fg_error *error)
 {
+    FG_AUTO_CLOSE int held = unstored_find(&library->unstored, id);
     READING(db, library->store);
 
+    if (held >= 0)
+        return fg_fail(
+            error, FG_INVALID_ARGUMENT,
+            "image %.12s may hold a chip's provisioned bytes, so it is not stored, and can "
+            "only be downloaded. For a copy, read the chip with blankProvisioned",
+            id);
     return db_found(db, db_get_image(db, id, image), "image", id, error);
 }
 
@@ -332,15 +350,49 @@ static int convert(struct library *library, const struct image *image,
     return ok ? dup(file.fd) : -1;
 }
 
+static int convert_held(int held, const struct download_image_request *request,
+                        struct fg_error *error)
+{
+    FG_AUTO_CLOSE int reversed = unstored_open(error);
+    FG_AUTO_CLOSE int result = unstored_open(error);
+    FG_AUTO_FCLOSE FILE *out = result < 0 ? NULL : fdopen(dup(result), "wb");
+    struct fg_image loaded;
+    bool ok;
+
+    if (!out || !fg_image_load(held, FG_FORMAT_BIN, -1, &loaded, error))
+        return -1;
+    ok = (request->bit_order != BIT_ORDER_LSB_FIRST ||
+          fg_image_reverse_bits(&loaded, reversed, error)) &&
+         fg_image_save(&loaded, (enum fg_format)request->format, request->offset, out, error);
+    fg_image_free(&loaded);
+    return ok ? dup(result) : -1;
+}
+
+/* The request that reaches its end is the last. */
+static bool export_held(struct library *library, int held,
+                        const struct download_image_request *request, struct file *file, int *fd,
+                        struct fg_error *error)
+{
+    *fd = request->format ? convert_held(held, request, error) : dup(held);
+    if (*fd >= 0 &&
+        (!request->length || (int64_t)request->start + request->length >= lseek(*fd, 0, SEEK_END)))
+        unstored_drop(&library->unstored, request->id);
+    file->name = xprintf("%.12s", request->id);
+    return *fd >= 0;
+}
+
 bool library_export(struct library *library, const struct download_image_request *request,
                     struct file *file, int *fd, struct fg_error *error)
 {
+    FG_AUTO_CLOSE int held = unstored_find(&library->unstored, request->id);
     AUTO(image, image);
 
-    if (!library_get(library, request->id, &image, error))
+    if (held < 0 && !library_get(library, request->id, &image, error))
         return false;
     if (request->bit_order && !request->format)
         return fg_fail(error, FG_INVALID_ARGUMENT, "bitOrder needs a format to convert to");
+    if (held >= 0)
+        return export_held(library, held, request, file, fd, error);
     *fd = downloads_find(&library->downloads, request);
     if (*fd < 0)
         *fd = request->format ? convert(library, &image, request, error)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "image/image.h"
+#include "library/unstored.h"
 #include "store/files.h"
 
 #define MAX_IMAGE_BYTES (256 * FG_MIB)
@@ -20,6 +21,8 @@ bool library_add(struct library *library, struct temp_file *file, struct image *
                  struct fg_error *error);
 bool library_get(struct library *library, const char *id, struct image *image,
                  struct fg_error *error);
+/* As unstored_add. Such an image can only be exported. */
+char *library_hold(struct library *library, int fd);
 /* Refuses while a waiting job needs it. */
 bool library_delete(struct library *library, const char *id, struct fg_error *error);
 

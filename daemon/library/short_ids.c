@@ -41,7 +41,8 @@ bool image_ids_complete(struct store *store, struct step *steps, size_t count, c
 {
     for (size_t i = 0; i < count; i++)
         if (!complete_step(store, steps[i].write, error) ||
-            !complete_step(store, steps[i].verify, error))
+            !complete_step(store, steps[i].verify, error) ||
+            !complete_step(store, steps[i].compare, error))
             return fg_fail_in(error, "steps[%zu]", i);
     return image_id_complete(store, fmap_file, error);
 }

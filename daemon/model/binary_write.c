@@ -85,6 +85,6 @@ void model_write_binary(struct buffer *out, enum role role, const struct type *t
                         const void *message)
 {
     FIELDS_EACH(field, type)
-        if (model_has(field, message) && model_shows(field, role))
+        if (model_has(field, message) && model_shows(field, message, role))
             write_field(out, role, field, message);
 }

@@ -19,7 +19,9 @@ static inline bool *has_flag_of(const struct field *field, const void *message)
     return (bool *)((char *)message + field->has_offset);
 }
 
-static inline bool model_shows(const struct field *field, enum role role)
+static inline bool model_shows(const struct field *field, const void *message, enum role role)
 {
-    return !(field->flags & CONTENTS) || role == ROLE_ENGINEER;
+    return role == ROLE_ENGINEER ||
+           !((field->flags & CONTENTS) ||
+             ((field->flags & KEYED) && ((const struct unit *)message)->provisioned));
 }

@@ -122,7 +122,8 @@ void model_write_json(struct buffer *out, enum role role, const struct type *typ
 
     put(out, "{");
     FIELDS_EACH(field, type) {
-        if (!model_shows(field, role) || (!(field->flags & SHOWN) && !model_has(field, message)))
+        if (!model_shows(field, message, role) ||
+            (!(field->flags & SHOWN) && !model_has(field, message)))
             continue;
         put(out, before);
         put(out, camel_case(field->name, false).text);

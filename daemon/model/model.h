@@ -58,6 +58,7 @@ enum field_flag {
     CONTENTS = 1 << 4, /* bytes of a chip, which only an engineer is shown */
     ADDRESS = 1 << 5,  /* says where in a chip, as a number */
     REGION = 1 << 6,   /* says so by name: a client may leave it empty only beside an ADDRESS */
+    KEYED = 1 << 7,    /* of a unit: as CONTENTS, if that is provisioned */
 };
 
 struct field {
@@ -144,6 +145,14 @@ static inline bool state_is_final(enum state state)
 static inline bool unit_failed_with(const struct unit *unit, enum fg_reason reason)
 {
     return unit->error && text_equal(unit->error->reason, fg_reason_name(reason));
+}
+
+static inline bool unit_has_written(const struct unit *unit)
+{
+    LIST_EACH(step, &unit->steps)
+        if (step->write && (step->write->pages_programmed || step->write->erases.count))
+            return true;
+    return false;
 }
 
 static inline bool unit_gives_verdict(const struct unit *unit)

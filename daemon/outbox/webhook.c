@@ -43,13 +43,13 @@ void webhooks_stop(void)
     curl_global_cleanup();
 }
 
-static char *sign(const char *secret, const char *body)
+char *webhook_digest(const char *secret, const void *bytes, size_t length)
 {
     struct hmac_sha256_ctx hmac;
     uint8_t digest[SHA256_DIGEST_SIZE];
 
     hmac_sha256_set_key(&hmac, strlen(secret), (const uint8_t *)secret);
-    hmac_sha256_update(&hmac, strlen(body), (const uint8_t *)body);
+    hmac_sha256_update(&hmac, length, bytes);
     hmac_sha256_digest(&hmac, sizeof(digest), digest);
     return xhex(digest, sizeof(digest));
 }
@@ -106,7 +106,7 @@ void webhook_close(struct webhook *hook)
 bool webhook_post(struct webhook *hook, const char *idempotency_key, const char *json,
                   struct webhook_listener listener, struct fg_error *error)
 {
-    FG_AUTO_FREE char *signature = sign(hook->config->secret, json);
+    FG_AUTO_FREE char *signature = webhook_digest(hook->config->secret, json, strlen(json));
     FG_AUTO_FREE char *signature_line = xprintf("X-Flashgang-Signature: sha256=%s", signature);
     FG_AUTO_FREE char *key_line = xprintf("Idempotency-Key: %s", idempotency_key);
     struct curl_slist headers[] = {{"Content-Type: application/json", &headers[1]},

@@ -96,7 +96,8 @@ bool pool_draw(struct db *db, const char *name, uint32_t skip, const char *lot, 
                        name, pool.waits_for.items[0]);
     if (pool.is_held && !pool.shared)
         return fg_fail(error, FG_POOL_HELD,
-                       "the pool %s came from a backup, and could repeat serials: move it on with "
+                       "the pool %s came from a backup or a copy of the store, and could repeat "
+                       "serials: move it on with "
                        "`flashgang pool resume`",
                        name);
     if (!draw(db, &pool, skip, lot, line, error))

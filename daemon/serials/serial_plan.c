@@ -4,10 +4,8 @@
 #include "serials/counters.h"
 #include "serials/finder.h"
 #include "serials/pools.h"
-#include "store/chips.h"
 #include "store/jobs.h"
 #include "store/serials.h"
-#include "store/shared_ids.h"
 
 struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, struct unit *unit,
                                     const struct fg_part *part, const struct serialize_step *step)
@@ -72,55 +70,17 @@ static bool lines_suit_step(const struct serial_plan *plan)
     return line == end;
 }
 
-static void find_by_bytes(struct serial_plan *plan, struct db *db)
-{
-    const char *unique_id = plan->unit->unique_id;
-    const struct sighting seen = {plan->place, plan->found, plan->found_length, plan->secret,
-                                  unique_id};
-    const struct serial *line;
-
-    if (fg_bytes_are(plan->found, plan->found_length, 0xFF) ||
-        !finder_find(db, &seen, &plan->lines))
-        return;
-    line = plan->lines.serials.items;
-    if ((unique_id && text_equal(line->unique_id, unique_id)) ||
-        (finder_is_of_part(line, plan->part) && db_serial_proves_chip(db, line)))
-        return;
-    if (!unique_id || !line->unique_id)
-        plan->unproven = xstrdup(line->serial);
-    list_serials_response_clear(&plan->lines);
-}
-
-/* An ID that clones may share gives a chip no serial that another of them could still hold. */
-static void find_lines(struct serial_plan *plan, struct db *db)
-{
-    const char *unique_id = plan->unit->unique_id;
-    const bool needs_bytes = !unique_id || plan->part->otp.is_id_cloned;
-
-    if (needs_bytes)
-        find_by_bytes(plan, db);
-    if (!unique_id || plan->lines.serials.count || plan->unproven)
-        return;
-    db_serials_of_chip(db, unique_id, plan->place, &plan->lines);
-    if (needs_bytes && plan->lines.serials.count &&
-        !db_is_serial_gone(db, plan->lines.serials.items))
-        list_serials_response_clear(&plan->lines);
-}
-
 bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
                         struct fg_error *error)
 {
     FG_AUTO_FREE char *held_hex = xhex(held, length);
-    READING(db, plan->store);
-    const struct serial *first;
+    const struct serial *first = plan->lines.serials.items;
 
     memcpy(plan->found, held, length);
     memcpy(plan->under, held, length);
     plan->found_length = length;
-    find_lines(plan, db);
-    if (!db_check(db, error) || !plan->lines.serials.count)
-        return db_check(db, error);
-    first = &plan->lines.serials.items[0];
+    if (!plan->lines.serials.count)
+        return true;
     plan->is_known = lines_suit_step(plan);
     if (!plan->is_known) {
         if (strncmp(held_hex, first->record, strlen(first->record)) == 0)
@@ -231,25 +191,22 @@ static void put_lines(struct serial_plan *plan, struct db *db, enum serial_state
         if (state == SERIAL_WRITTEN && line->state != SERIAL_WRITTEN)
             line->write_time = wall_ms();
         line->state = state;
-        text_replace(&line->unique_id, xstrdup(db_id_of(db, plan->unit)));
+        text_replace(
+            &line->unique_id,
+            xstrdup(line->copies && plan->unit->id_may_be_shared ? NULL : plan->unit->unique_id));
         text_replace(&line->record, xhex(plan->record.bytes, plan->record.length));
         db_put_serial(db, line);
     }
 }
 
-static void put_unit(const struct serial_plan *plan, struct db *db, struct unit *unit)
+static void add_to_unit(const struct serial_plan *plan, struct unit *unit)
 {
-    FG_AUTO_FREE char *name = chip_name_of(plan->lines.serials.items);
-
     if (!unit->serial) {
         unit->serial = xstrdup(plan->lines.serials.items[0].serial);
         unit->already_done = plan->is_on_chip && !plan->needs_lock;
     }
     LIST_EACH(line, &plan->lines.serials)
         texts_add(&unit->serials, line->serial);
-    db_put_unit(db, unit);
-    if (!unit->unique_id || plan->part->otp.is_id_cloned)
-        db_note_chip(db, name, unit->number);
 }
 
 /* What stays behind a short record can make a longer one of it. */
@@ -277,22 +234,10 @@ static bool check_legible(const struct serial_plan *plan, struct db *db, struct 
     return true;
 }
 
-/* A serial that only the factory ID gave back to the chip is lost with that ID. */
-static bool is_still_known(struct serial_plan *plan, struct db *db)
+static bool take(struct serial_plan *plan, struct db *db, serial_fits *fits, struct unit *unit,
+                 struct fg_error *error)
 {
-    if (plan->is_known && !plan->is_on_chip && plan->part->otp.is_id_cloned &&
-        db_is_id_shared(db, plan->lines.serials.items[0].unique_id))
-        plan->is_known = false;
-    return plan->is_known;
-}
-
-bool serial_plan_take(struct serial_plan *plan,
-                      bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
-                      struct fg_error *error)
-{
-    WRITING(db, plan->store);
-    bool ok = (is_still_known(plan, db) || gather(plan, db, true, error)) && fits(plan, error);
-    AUTO(unit, unit);
+    const bool ok = (plan->is_known || gather(plan, db, true, error)) && fits(plan, error);
 
     claims_drop(plan->claims, &plan->claimed);
     if (!ok)
@@ -307,14 +252,28 @@ bool serial_plan_take(struct serial_plan *plan,
         db_add_array_place(db, plan->place, plan->record.length);
     else if (plan->part->otp.has_lock_bit)
         db_add_otp_place(db, plan->place);
-    model_copy(unit_type(), &unit, plan->unit);
-    if (plan->step->has_address && !check_legible(plan, db, &unit, error))
-        return false;
-    put_unit(plan, db, &unit);
+    add_to_unit(plan, unit);
+    return !plan->step->has_address || check_legible(plan, db, unit, error);
+}
+
+bool serial_plans_take(struct serial_plan *const *plans, size_t count, serial_fits *fits,
+                       struct fg_error *error)
+{
+    WRITING(db, plans[0]->store);
+    AUTO(unit, unit);
+
+    model_copy(unit_type(), &unit, plans[0]->unit);
+    for (size_t i = 0; i < count; i++)
+        if (plans[i] && !take(plans[i], db, fits, &unit, error))
+            return false;
+    db_put_unit(db, &unit);
     if (!db_commit(db, error))
         return false;
-    unit_clear(plan->unit);
-    *plan->unit = TAKE(unit);
+    for (size_t i = 0; i < count; i++)
+        if (plans[i])
+            plans[i]->is_taken = true;
+    unit_clear(plans[0]->unit);
+    *plans[0]->unit = TAKE(unit);
     return true;
 }
 
@@ -322,6 +281,7 @@ bool serial_plan_settle(struct serial_plan *plan, enum serial_state state, struc
 {
     WRITING(db, plan->store);
 
+    plan->is_settled = true;
     put_lines(plan, db, state);
     return db_commit(db, error);
 }

@@ -24,9 +24,11 @@ struct serial_plan {
     bool is_known;                  /* the ledger gave these serials to this chip before */
     bool is_on_chip;                /* and the chip still holds them */
     bool needs_lock;                /* though in an OTP register that is yet to be locked */
-    char *unproven;                 /* a serial that the chip holds, but perhaps as a copy */
-    bool held_it_before;            /* the serial that it took was on the chip by chance */
-    char *other;                    /* a serial that the chip has from another pool or job value */
+    bool is_taken;
+    bool is_settled;
+    char *unproven;      /* a serial that the chip holds, but perhaps as a copy */
+    bool held_it_before; /* the serial that it took was on the chip by chance */
+    char *other;         /* a serial that the chip has from another pool or job value */
 };
 
 /* Borrows all that it is given. */
@@ -34,15 +36,22 @@ struct serial_plan *serial_plan_new(struct store *store, struct claims *claims, 
                                     const struct fg_part *part, const struct serialize_step *step);
 void serial_plan_free(struct serial_plan *plan);
 
-/* Looks for the chip in the ledger. `held` is at most a page from the record's place on. */
+/*
+ * Once `lines` and `unproven` have what the ledger knows of the chip there. `held` is at most a
+ * page from the record's place on.
+ */
 bool serial_plan_recall(struct serial_plan *plan, const uint8_t *held, uint32_t length,
                         struct fg_error *error);
 
 /* Claims serials for a chip that is not known. The record is then only like the one it will get. */
 bool serial_plan_claim(struct serial_plan *plan, struct fg_error *error);
 
-/* Settles the record, and puts its serials on disk as TAKEN, if `fits` passes it. */
-bool serial_plan_take(struct serial_plan *plan,
-                      bool (*fits)(const struct serial_plan *plan, struct fg_error *error),
-                      struct fg_error *error);
+typedef bool serial_fits(const struct serial_plan *plan, struct fg_error *error);
+/*
+ * Settles the records of a unit's steps, and puts their serials on disk as TAKEN, if `fits` passes
+ * them. That is one transaction, so pools that are drawn together stay in step. Any plan but the
+ * first may be NULL.
+ */
+bool serial_plans_take(struct serial_plan *const *plans, size_t count, serial_fits *fits,
+                       struct fg_error *error);
 bool serial_plan_settle(struct serial_plan *plan, enum serial_state state, struct fg_error *error);

@@ -10,13 +10,14 @@ struct board {
     struct store *store;
     struct console *console;
 
-    /* Held from board_begin to board_end, or through an action. It guards the next five. */
+    /* Held from board_begin to board_end, or through an action. It guards the next six. */
     pthread_mutex_t use;
     struct fg_gpio *gpios[LINE_COUNT];
     bool is_connected;
     enum board_state rest;
     bool is_simulated_up;
     bool is_held_anew; /* no hold is left from before board_begin */
+    struct fg_ranges half_done;
 
     pthread_mutex_t mutex; /* for others to read the last two. A change needs both mutexes */
     char *unfinished;
@@ -102,6 +103,9 @@ static bool load(struct board *board, struct fg_error *error)
     board->rest = board_check_state(board->config, seat.board, &ignored) && seat.board
                       ? seat.board
                       : BOARD_RUNNING;
+    board->half_done.count = 0;
+    LIST_EACH(range, &seat.half_done)
+        fg_ranges_take_in(&board->half_done, (struct fg_range){range->start, range->length});
     LOCKED(&board->mutex);
     text_replace(&board->unfinished, FG_STEAL(seat.unfinished));
     return db_check(db, error);
@@ -175,21 +179,27 @@ static bool enter(struct board *board, enum board_state state, struct fg_error *
 }
 
 static bool save(struct board *board, enum board_state rest, const char *unfinished,
-                 struct fg_error *error)
+                 const struct fg_ranges *ranges, struct fg_error *error)
 {
+    const struct fg_ranges half_done = unfinished ? *ranges : (struct fg_ranges){0};
     AUTO(seat, seat);
 
-    if (rest == board->rest && text_equal(unfinished, board->unfinished))
+    if (rest == board->rest && text_equal(unfinished, board->unfinished) &&
+        fg_ranges_equal(&half_done, &board->half_done))
         return true;
     WRITING(db, board->store);
     db_get_seat(db, board->config->name, &seat);
     seat.board = rest;
     text_replace(&seat.unfinished, xstrdup(unfinished));
+    seat.half_done.count = 0;
+    FG_RANGES_EACH(range, &half_done)
+        *LIST_ADD(&seat.half_done) = (struct range){range->start, true, range->length};
     db_put_seat(db, board->config->name, &seat);
     if (!db_commit(db, error))
         return false;
     board->rest = rest;
     LOCKED(&board->mutex);
+    board->half_done = half_done;
     text_replace(&board->unfinished, FG_STEAL(seat.unfinished));
     return true;
 }
@@ -209,9 +219,10 @@ bool board_check_free(const struct board *board, struct fg_error *error)
 {
     return !board->unfinished ||
            fg_fail(error, FG_IN_USE,
-                   "the board in %s is held, since its last %s did not finish: write it again, or "
+                   "the board in %s is held, since its last %s did not finish: write %s again, or "
                    "`flashgang board release` it",
-                   board->config->name, board->unfinished);
+                   board->config->name, board->unfinished,
+                   board->half_done.count ? fg_ranges_format(&board->half_done).text : "it");
 }
 
 static bool settle(struct board *board, struct fg_error *error)
@@ -233,7 +244,8 @@ static bool act(struct board *board, enum board_action action, struct fg_error *
                        board->config->name);
     return board_check_state(board->config, state, error) &&
            (state != BOARD_RUNNING || action == ACTION_RELEASE || board_check_free(board, error)) &&
-           save(board, state, action == ACTION_RELEASE ? NULL : board->unfinished, error) &&
+           save(board, state, action == ACTION_RELEASE ? NULL : board->unfinished,
+                &board->half_done, error) &&
            (action != ACTION_RESET || enter(board, held, error)) && settle(board, error);
 }
 
@@ -259,7 +271,9 @@ struct board_info *board_describe(struct board *board)
     info->taken = board->is_taken;
     if (board->unfinished && !board->is_taken)
         info->held =
-            xprintf("its last %s did not finish, so it may have half an image", board->unfinished);
+            xprintf("its last %s did not finish, so it may have half an image%s%s",
+                    board->unfinished, board->half_done.count ? " in " : "",
+                    board->half_done.count ? fg_ranges_format(&board->half_done).text : "");
     info->console =
         xstrdup(text_or(board->config->board.console.text, board->console ? "simulated" : NULL));
     return info;
@@ -312,7 +326,7 @@ bool board_start(struct board *board, struct fg_error *error)
 bool board_end(struct board *board, enum board_state state, struct fg_error *error)
 {
     struct fg_error later;
-    const bool is_saved = !state || save(board, state, board->unfinished, error);
+    const bool is_saved = !state || save(board, state, board->unfinished, &board->half_done, error);
     const bool ok = board_disconnect(board, is_saved ? error : &later) &&
                     enter(board, at_rest(board), is_saved ? error : &later) && is_saved;
 
@@ -322,14 +336,30 @@ bool board_end(struct board *board, enum board_state state, struct fg_error *err
 
 static bool touches_firmware(const char *kind)
 {
-    return text_equal(kind, "write") || text_equal(kind, "erase");
+    return text_equal(kind, "write") || text_equal(kind, "erase") ||
+           text_equal(kind, BOARD_SESSION);
 }
 
-bool board_hold_for(struct board *board, const char *kind, struct fg_error *error)
+bool board_hold_for(struct board *board, const char *kind, const struct fg_ranges *ranges,
+                    struct fg_error *error)
 {
-    return (board->unfinished &&
-            (touches_firmware(board->unfinished) || !touches_firmware(kind))) ||
-           save(board, board->rest, kind, error);
+    const bool keeps_kind =
+        board->unfinished && (touches_firmware(board->unfinished) || !touches_firmware(kind));
+    struct fg_ranges all = board->half_done;
+
+    FG_RANGES_EACH(range, ranges)
+        fg_ranges_take_in(&all, *range);
+    return save(board, board->rest, keeps_kind ? board->unfinished : kind, &all, error);
+}
+
+bool board_is_held_for(const struct board *board, const char *kind)
+{
+    return text_equal(board->unfinished, kind);
+}
+
+struct fg_ranges board_half_done(const struct board *board)
+{
+    return board->half_done;
 }
 
 bool board_is_freed_by(const struct board *board, const char *kind)
@@ -338,10 +368,14 @@ bool board_is_freed_by(const struct board *board, const char *kind)
            (!touches_firmware(kind) && text_equal(kind, board->unfinished));
 }
 
-bool board_finish(struct board *board, const char *kind, struct fg_error *error)
+bool board_finish(struct board *board, const char *kind, const struct fg_ranges *ranges,
+                  struct fg_error *error)
 {
+    const struct fg_ranges left = fg_ranges_minus(&board->half_done, ranges);
+
     board->is_held_anew |= board_is_freed_by(board, kind);
-    return !board->is_held_anew || save(board, board->rest, NULL, error);
+    return save(board, board->rest, board->is_held_anew && !left.count ? NULL : board->unfinished,
+                &left, error);
 }
 
 bool board_read_done(struct board *board, bool *is_done, struct fg_error *error)

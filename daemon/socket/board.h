@@ -43,11 +43,17 @@ bool board_start(struct board *board, struct fg_error *error);
 /* Gives the board back, unless it is held. With the state 0 it goes back to how it was. */
 bool board_end(struct board *board, enum board_state state, struct fg_error *error);
 
-/* Before a step of this kind changes the chip: holds the board from now on, on disk. */
-bool board_hold_for(struct board *board, const char *kind, struct fg_error *error);
-/* The steps since board_begin, one of them of this kind, have left the chip whole. */
-bool board_finish(struct board *board, const char *kind, struct fg_error *error);
-/* Of a hold from before: a write ends any, and a provision or a serialize step its own kind's. */
+/* Before a step of this kind changes these bytes: holds the board from now on, on disk. */
+bool board_hold_for(struct board *board, const char *kind, const struct fg_ranges *ranges,
+                    struct fg_error *error);
+/* The steps since board_begin, one of them of this kind, have written and read back these bytes. */
+bool board_finish(struct board *board, const char *kind, const struct fg_ranges *ranges,
+                  struct fg_error *error);
+#define BOARD_SESSION "serprog session" /* the kind of a guest's changes */
+bool board_is_held_for(const struct board *board, const char *kind);
+/* A hold from before ends once these have been written, and a step of the right kind has passed. */
+struct fg_ranges board_half_done(const struct board *board);
+/* That is a write, or after a provision or a serialize step one of its own kind. */
 bool board_is_freed_by(const struct board *board, const char *kind);
 /* Fails if the board is held. */
 bool board_check_free(const struct board *board, struct fg_error *error);

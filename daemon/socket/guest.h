@@ -6,6 +6,8 @@
 struct guest_visit {
     struct fg_bus *bus;
     struct board *board; /* or NULL */
+    struct live_socket *socket;
+    struct fg_ranges at_stake; /* on a board's chip */
     bool has_changed;
 };
 

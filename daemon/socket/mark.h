@@ -8,11 +8,6 @@ struct mark {
     uint8_t bytes[FG_PAGE];
 };
 
-struct marks {
-    struct mark *items;
-    size_t count;
-};
-
 static inline bool mark_equal(const struct mark *one, const struct mark *other)
 {
     return one->range.start == other->range.start && one->range.length == other->range.length &&

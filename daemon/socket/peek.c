@@ -4,17 +4,11 @@
 #include "parts/presence.h"
 
 #define ID_BYTES 3
-
-static struct mark mark_at(const struct marks *marks, uint32_t start)
-{
-    LIST_EACH(each, marks)
-        if (each->range.start == start)
-            return *each;
-    return (struct mark){0};
-}
+#define PATIENCE_MS 10000
+#define PAUSE_US 500
 
 /* A handler may be moving a chip in a socket that is powered only from its START. */
-bool peek_may_look(struct live_socket *socket)
+static bool may_look(struct live_socket *socket)
 {
     const struct socket_config *config = socket->config;
     struct wiring *wiring = &socket->wiring;
@@ -28,14 +22,20 @@ bool peek_may_look(struct live_socket *socket)
     return !config->has_line[LINE_START] || !wiring->bus->has_line[FG_LINE_POWER];
 }
 
-static bool read_mark(struct fg_bus *bus, const struct fg_part *part, struct mark *mark)
+static bool read_mark(struct fg_bus *bus, struct peek *question)
 {
+    struct mark *mark = &question->mark;
+
     for (uint32_t at = 0; at < mark->range.length; at += FG_PRESENCE_PIECE) {
+        FG_AUTO_FREE char *factory_id = NULL;
         struct fg_presence seen;
         struct fg_error ignored;
 
-        if (!fg_presence_check(bus, part, mark->range.start + at, &seen, &ignored) ||
+        if (!fg_presence_check(bus, &question->part, mark->range.start + at, &seen, &ignored) ||
             seen.sight != FG_SEES_CHIP || seen.is_unique || seen.length <= ID_BYTES)
+            return false;
+        factory_id = xhex(seen.bytes + seen.length - seen.factory_length, seen.factory_length);
+        if (*question->factory_id && strcmp(question->factory_id, factory_id) != 0)
             return false;
         memcpy(mark->bytes + at, seen.bytes + ID_BYTES,
                FG_MIN(mark->range.length - at, FG_PRESENCE_PIECE));
@@ -52,74 +52,60 @@ static struct peek question_of(struct live_socket *socket)
 
 void peek_answer(struct live_socket *socket)
 {
-    const struct peek question = question_of(socket);
-    struct mark seen = {question.range};
+    struct peek question = question_of(socket);
 
     if (!question.is_open)
         return;
-    if (!peek_may_look(socket) || !read_mark(socket->wiring.bus, &question.part, &seen))
-        seen = (struct mark){0};
+    if (!may_look(socket) || !read_mark(socket->wiring.bus, &question))
+        question.mark.range.length = 0;
+    question.is_open = false;
     LOCKED(&socket->mutex);
-    if (socket->peek.number == question.number) {
-        socket->peek.is_open = false;
-        socket->peek.seen = seen;
-    }
+    if (socket->peek.number == question.number)
+        socket->peek = question;
 }
 
-void peek_tell(struct live_socket *socket, const struct marks *marks)
+static void ask(struct live_socket *socket, const struct fg_part *part, const char *factory_id,
+                const struct mark *mark)
 {
     LOCKED(&socket->mutex);
 
-    socket->told = marks;
-    if (marks && socket->peek.is_open) {
-        socket->peek.is_open = false;
-        socket->peek.seen = mark_at(marks, socket->peek.range.start);
-    }
+    socket->peek = (struct peek){socket->peek.number + 1, *part, *mark, true};
+    snprintf(socket->peek.factory_id, sizeof(socket->peek.factory_id), "%s",
+             text_or(factory_id, ""));
 }
 
-static bool is_ruled_out(const struct live_socket *socket, const struct fg_part *part)
+void peek_set_on_record(struct live_socket *socket, uint64_t unit)
 {
+    LOCKED(&socket->mutex);
+
+    socket->unit_on_record = unit;
+}
+
+static bool needs_no_look(struct live_socket *socket)
+{
+    LOCKED(&socket->mutex);
+    const struct unit *unit = socket->verdict;
+
     return socket->has_guest || socket->offline.reason ||
-           (socket->configured_part && !text_equal(socket->configured_part, part->name));
+           (unit && unit->state == STATE_RUNNING && unit->number == socket->unit_on_record);
 }
 
-static void ask(struct live_socket *socket, const struct fg_part *part, struct fg_range range)
+bool peek_ask(struct sockets *sockets, struct live_socket *socket, const struct fg_part *part,
+              const char *factory_id, struct mark *mark)
 {
-    LOCKED(&socket->mutex);
-
-    socket->peek = (struct peek){socket->peek.number + 1, *part, range,
-                                 !socket->told && !is_ruled_out(socket, part)};
-    if (socket->told)
-        socket->peek.seen = mark_at(socket->told, range.start);
-}
-
-static void await_answer(struct live_socket *socket, int64_t deadline_ms,
-                         struct peek_answers *answers)
-{
-    while (question_of(socket).is_open && monotonic_ms() < deadline_ms)
-        fg_clock_sleep_us(fg_real_clock(), PEEK_PAUSE_US);
-    LOCKED(&socket->mutex);
-    socket->peek.is_open = false;
-    if (socket->peek.seen.range.length)
-        *LIST_ADD(answers) = (struct peek_answer){socket->config->name, socket->peek.seen};
-    socket->peek.seen = (struct mark){0};
-}
-
-struct peek_answers peek_ask(struct sockets *sockets, const struct live_socket *asker,
-                             const struct fg_part *part, struct fg_range range)
-{
-    const int64_t deadline_ms = monotonic_ms() + PEEK_PATIENCE_MS;
     LOCKED(&sockets->peek_mutex);
-    struct peek_answers answers = {0};
+    const int64_t deadline_ms = monotonic_ms() + PATIENCE_MS;
 
-    LIST_EACH(socket, sockets) {
-        if (*socket == asker)
-            continue;
-        ask(*socket, part, range);
-        socket_wake(*socket);
+    ask(socket, part, factory_id, mark);
+    socket_wake(socket);
+    mark->range.length = 0;
+    while (question_of(socket).is_open) {
+        if (needs_no_look(socket))
+            return true;
+        if (monotonic_ms() > deadline_ms)
+            return false;
+        fg_clock_sleep_us(fg_real_clock(), PAUSE_US);
     }
-    LIST_EACH(socket, sockets)
-        if (*socket != asker)
-            await_answer(*socket, deadline_ms, &answers);
-    return answers;
+    *mark = question_of(socket).mark;
+    return true;
 }

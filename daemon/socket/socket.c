@@ -30,15 +30,6 @@ bool socket_try_to_connect(struct live_socket *socket)
     return is_news;
 }
 
-static char *last_unique_id(const struct live_socket *socket)
-{
-    READING(db, socket->store);
-    AUTO(seat, seat);
-
-    db_get_seat(db, socket->config->name, &seat);
-    return FG_STEAL(seat.last_unique_id);
-}
-
 struct live_socket *socket_open(const struct socket_config *config,
                                 const struct fg_catalog *catalog, struct buses *buses,
                                 struct store *store, struct events *events)
@@ -50,7 +41,6 @@ struct live_socket *socket_open(const struct socket_config *config,
         config,    config->part ? fg_part_find(catalog, config->part, &ignored)->name : NULL,
         store,     events,
         BELL_INIT, .mutex = PTHREAD_MUTEX_INITIALIZER};
-    socket->shown_id.hex = last_unique_id(socket);
     wiring_init(&socket->wiring, buses, config);
     socket->board = board_open(&socket->wiring, store);
     return socket;
@@ -72,7 +62,6 @@ void socket_close(struct live_socket *socket)
     replace_unit(&socket->verdict, NULL);
     replace_unit(&socket->look, NULL);
     free(socket->serprog);
-    free(socket->shown_id.hex);
     free(socket);
 }
 
@@ -110,6 +99,15 @@ void socket_show_unit(struct live_socket *socket, const struct unit *unit)
     if (unit_gives_verdict(unit))
         replace_unit(&socket->verdict, unit);
     replace_unit(&socket->look, unit_gives_verdict(unit) ? NULL : unit);
+}
+
+void socket_show_beside(struct live_socket *socket, const struct unit *standing,
+                        const struct unit *unit)
+{
+    LOCKED(&socket->mutex);
+
+    replace_unit(&socket->verdict, standing);
+    replace_unit(&socket->look, unit);
 }
 
 /* NULL if none runs. */

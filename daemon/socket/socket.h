@@ -17,19 +17,10 @@ struct tally {
 struct peek {
     unsigned number;
     struct fg_part part;
-    struct fg_range range;
+    struct mark
+        mark; /* whose range is asked for. It comes back empty if there is nothing to tell */
     bool is_open;
-    struct mark seen; /* the answer, which is empty if there is nothing to tell */
-};
-
-/* The factory ID that the socket last showed, for twins.c. */
-struct shown_id {
-    char *hex;           /* or NULL */
-    bool is_live;        /* a unit is running on that chip */
-    bool is_there;       /* by the latest answer */
-    struct fg_part part; /* of the latest question */
-    uint64_t asked;
-    uint64_t answered;
+    char factory_id[2 * FG_MAX_UNIQUE_ID + 1]; /* that the chip must have, unless it is empty */
 };
 
 /* `struct socket` is the message that describes one. */
@@ -58,9 +49,8 @@ struct live_socket {
     struct unit *verdict;  /* the unit that runs to give one, or the last that gave this chip one */
     struct unit *look;     /* a later one that gives none */
     unsigned chip_changes; /* as far as they were seen */
-    struct shown_id shown_id;
     struct peek peek;
-    const struct marks *told; /* what the running unit found on its chip */
+    uint64_t unit_on_record; /* the last whose chip's serials the store has been told of */
 };
 
 /* It comes back offline if its wiring cannot be opened. */
@@ -89,6 +79,9 @@ struct tally socket_tally(struct live_socket *socket);
 
 /* A unit that gives no verdict leaves the earlier one standing. */
 void socket_show_unit(struct live_socket *socket, const struct unit *unit);
+/* The same for one that has passed, and has not made good the failure of `standing`. */
+void socket_show_beside(struct live_socket *socket, const struct unit *standing,
+                        const struct unit *unit);
 /* 0 if none stands. */
 enum state socket_verdict(struct live_socket *socket);
 /* Fills `unit` with a copy of the one whose verdict stands, if there is one. */

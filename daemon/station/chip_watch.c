@@ -286,14 +286,10 @@ int64_t watch_pause_ms(const struct watch *watch)
 
 static bool found_all_written(const struct unit *unit)
 {
-    bool writes = false;
-
-    LIST_EACH(step, &unit->steps) {
-        if (step->write && (step->write->pages_programmed || step->write->erases.count))
-            return false;
-        writes |= step->write != NULL;
-    }
-    return writes;
+    LIST_EACH(step, &unit->steps)
+        if (step->write)
+            return !unit_has_written(unit);
+    return false;
 }
 
 void watch_learn(struct watch *watch, struct unit *unit, uint32_t mark_address)

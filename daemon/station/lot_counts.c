@@ -50,12 +50,20 @@ static bool share_revision(const struct unit *one, const struct unit *other)
     return text_equal(one->recipe, other->recipe) && one->recipe_revision == other->recipe_revision;
 }
 
+static bool is_weak(const char *name, const struct unit *unit)
+{
+    return unit->id_may_be_shared && !chip_name_is_serial(name);
+}
+
 /* A lot that has ended is history, but for a chip that fails the very same work again. */
 static void revoke_passes(struct db *db, const char *name, struct unit *unit)
 {
     AUTO(list_units_response, counted);
 
     db_list_counted(db, name, &counted);
+    /* Clones have been counted under this name, and which of them has come back is not known. */
+    if (is_weak(name, unit) && counted.units.count > 1)
+        return;
     LIST_EACH(pass, &counted.units) {
         AUTO(lot, lot);
 
@@ -75,7 +83,7 @@ static void revoke_passes(struct db *db, const char *name, struct unit *unit)
 
 /*
  * Takes the chip out of the counts if it has failed, or has lost the serial that it was counted by.
- * Returns the names that it still has.
+ * Returns the names that it still has: an ID that clones may share only if it has no other.
  */
 static struct texts follow_chip(struct db *db, struct unit *unit)
 {
@@ -85,15 +93,15 @@ static struct texts follow_chip(struct db *db, struct unit *unit)
     LIST_EACH(name, &all) {
         AUTO(serial, line);
 
-        if (db_get_serial_of_name(db, *name, &line) &&
-            !(line.unique_id ? text_equal(line.unique_id, unit->unique_id)
-                             : db_serial_proves_chip(db, &line)))
+        if (db_get_serial_of_name(db, *name, &line) && !serial_proves_chip(&line))
             continue;
         if (unit->state != STATE_PASSED || line.state == SERIAL_REPLACED)
             revoke_passes(db, *name, unit);
-        else
+        else if (!is_weak(*name, unit))
             texts_add(&kept, *name);
     }
+    if (!kept.count && unit->id_may_be_shared && unit->state == STATE_PASSED)
+        texts_add(&kept, unit->unique_id);
     return kept;
 }
 
@@ -101,24 +109,14 @@ static bool is_counted(struct db *db, const struct texts *names, const struct un
 {
     AUTO(list_units_response, counted);
 
+    /* A chip that has passed this work would have needed no change. */
     LIST_EACH(name, names)
-        db_list_counted(db, *name, &counted);
+        if (!is_weak(*name, unit) || !unit_has_written(unit))
+            db_list_counted(db, *name, &counted);
     LIST_EACH(pass, &counted.units)
         if (share_revision(pass, unit))
             return true;
     return false;
-}
-
-/* A chip has both kinds of name where clones may share its ID, and then the serial is the surer. */
-static void add_counted(struct db *db, const struct texts *names, const struct unit *unit)
-{
-    bool has_serial = false;
-
-    LIST_EACH(name, names)
-        has_serial |= chip_name_is_serial(*name);
-    LIST_EACH(name, names)
-        if (chip_name_is_serial(*name) == has_serial)
-            db_add_counted(db, *name, unit->number);
 }
 
 uint32_t lot_counts_settle(struct db *db, struct unit *unit)
@@ -136,7 +134,8 @@ uint32_t lot_counts_settle(struct db *db, struct unit *unit)
     lot.repeats += unit->repeat;
     if (!unit->repeat) {
         count(&lot, unit);
-        add_counted(db, &names, unit);
+        LIST_EACH(name, &names)
+            db_add_counted(db, *name, unit->number);
     }
     lot_keep_time(&lot);
     if (lot_is_open(&lot) && lot.passed >= lot.quantity)

@@ -1,5 +1,7 @@
 #include "station/queue.h"
 
+#include "chips/array_serials.h"
+#include "chips/kept_bytes.h"
 #include "common/log.h"
 #include "common/random.h"
 #include "common/times.h"
@@ -12,8 +14,7 @@
 #include "store/fleet.h"
 #include "store/images.h"
 #include "store/jobs.h"
-#include "unit/kept_bytes.h"
-#include "unit/secrets.h"
+#include "store/memories.h"
 #include "unit/step.h"
 #include "unit/unit.h"
 
@@ -51,8 +52,9 @@ static bool settle(struct queue *queue, struct db *db, struct unit *unit)
     uint32_t max_failures = lot_counts_settle(db, unit);
     struct fg_error ignored;
 
-    held_explain(unit);
-    secrets_explain(db, unit);
+    if (unit->start_time)
+        db_end_live_memories(db, unit->socket);
+    array_serials_explain(unit);
     kept_explain(db, unit);
     wear_count(config_socket(queue->config, unit->socket, &ignored), db, unit, max_failures);
     if (!unit->dry_run)

@@ -44,6 +44,9 @@ static bool check_serials(const struct recipe *recipe, struct fg_error *error)
     LIST_EACH(step, &recipe->steps) {
         struct record_fields fields = {0};
 
+        if (step->write && step->write->move_serials)
+            return fg_fail(error, FG_INVALID_ARGUMENT,
+                           "moveSerials belongs to one job, and not to a recipe");
         if (step->serialize)
             record_fields_of(step->serialize, &fields);
         LIST_EACH(field, &fields)

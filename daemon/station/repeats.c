@@ -6,7 +6,7 @@
 #include "unit/region_maps.h"
 #include "unit/step_ranges.h"
 
-struct comparison {
+struct likening {
     const struct supplies *supplies;
     const struct job *first;
     struct fg_layout layout; /* the request's */
@@ -80,7 +80,7 @@ static bool ran_the_latest(struct store *store, const struct job *first)
 }
 
 /* The format that the image had in the first job's time, or else `fallback`. */
-static enum format format_back_then(const struct comparison *comparison, const char *id,
+static enum format format_back_then(const struct likening *comparison, const char *id,
                                     enum format fallback)
 {
     READING(db, comparison->supplies->store);
@@ -103,7 +103,7 @@ static void spell_out(struct image_step *step)
                            TAKE(step->format), .bit_order = TAKE(step->bit_order)};
 }
 
-static bool pin_formats(const struct comparison *comparison, struct image_step *step,
+static bool pin_formats(const struct likening *comparison, struct image_step *step,
                         struct image_step *first)
 {
     if (!first)
@@ -124,7 +124,7 @@ static bool pin_formats(const struct comparison *comparison, struct image_step *
 }
 
 /* Rewrites a step as intake does, but without its images and pools. False if it cannot be alike. */
-static bool resolve(const struct comparison *comparison, struct step *step, struct step *first)
+static bool resolve(const struct likening *comparison, struct step *step, struct step *first)
 {
     const bool is_per_chip = comparison->first->fmap || comparison->first->ifd;
     struct fg_error ignored;
@@ -134,8 +134,7 @@ static bool resolve(const struct comparison *comparison, struct step *step, stru
            step_resolve_regions(is_per_chip ? NULL : &comparison->layout, step, &ignored);
 }
 
-static bool is_same_step(const struct comparison *comparison, const struct job *request,
-                         size_t index)
+static bool is_same_step(const struct likening *comparison, const struct job *request, size_t index)
 {
     AUTO(step, asked);
     AUTO(step, first);
@@ -151,7 +150,7 @@ static bool is_same_step(const struct comparison *comparison, const struct job *
 static char *compare_steps(const struct supplies *supplies, const struct job *request,
                            const struct job *first)
 {
-    struct comparison comparison = {supplies, first};
+    struct likening comparison = {supplies, first};
     struct fg_error ignored;
     char *field = NULL;
 

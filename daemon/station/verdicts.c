@@ -1,6 +1,7 @@
 #include "station/verdicts.h"
 
 #include "store/chips.h"
+#include "store/jobs.h"
 
 bool verdicts_is_outdated(struct db *db, const struct unit *verdict, const char *name)
 {
@@ -9,35 +10,35 @@ bool verdicts_is_outdated(struct db *db, const struct unit *verdict, const char 
     return latest && latest != verdict->number;
 }
 
-static bool differ(const char *one, const char *other)
-{
-    return one && other && strcmp(one, other) != 0;
-}
-
 static bool has_chip_left(const struct unit *verdict, const struct unit *look)
 {
-    return differ(verdict->jedec_id, look->jedec_id) ||
-           differ(verdict->unique_id, look->unique_id) ||
+    const struct chip_record known = {verdict->jedec_id, verdict->unique_id};
+    const struct chip_record met = {look->jedec_id, look->unique_id};
+
+    return likeness_of(&known, &met, &(struct fit){0}) == OTHER ||
            (verdict->jedec_id && unit_failed_with(look, FG_NO_CHIP));
 }
 
-static bool does_pass_stand(struct db *db, const struct unit *verdict, const struct unit *look,
-                            const struct last_chip *chip)
+static bool does_pass_stand(struct db *db, const struct unit *verdict, const struct last_chip *chip)
 {
     LIST_EACH(name, &chip->names)
         if (verdicts_is_outdated(db, verdict, *name))
             return false;
-    return chip->id_proves_chip ? text_equal(verdict->unique_id, look->unique_id)
-                                : chip->is_proved_same;
+    return chip->has_stayed;
 }
 
-void verdicts_review(struct live_socket *socket, struct db *db, const struct unit *look,
-                     const struct last_chip *chip)
+void verdicts_show(struct live_socket *socket, struct db *db, const struct unit *unit,
+                   const struct last_chip *chip)
 {
     AUTO(unit, verdict);
 
-    if (socket_get_verdict(socket, &verdict) &&
-        (verdict.state == STATE_PASSED ? !does_pass_stand(db, &verdict, look, chip)
-                                       : has_chip_left(&verdict, look)))
+    if (unit->state == STATE_PASSED && db_get_unit(db, unit->standing_failure, &verdict)) {
+        socket_show_beside(socket, &verdict, unit);
+        return;
+    }
+    if (!unit_gives_verdict(unit) && socket_get_verdict(socket, &verdict) &&
+        (verdict.state == STATE_PASSED ? !does_pass_stand(db, &verdict, chip)
+                                       : has_chip_left(&verdict, unit)))
         socket_drop_verdict(socket);
+    socket_show_unit(socket, unit);
 }

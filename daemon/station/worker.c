@@ -4,7 +4,6 @@
 #include "common/threads.h"
 #include "socket/lamps.h"
 #include "socket/peek.h"
-#include "socket/twins.h"
 #include "station/lot_units.h"
 #include "station/verdicts.h"
 #include "store/jobs.h"
@@ -75,7 +74,7 @@ static bool record(struct worker *worker, const struct unit *ended, struct fg_er
 
     model_copy(unit_type(), unit, ended);
     has_job_changed = queue_settle(worker->queue, db, unit);
-    if (!worker->last_chip.is_proved_same)
+    if (!worker->last_chip.has_stayed)
         db_bar_permanent_units(db, unit->socket, unit->number, worker->last_waiting,
                                CHIP_HAS_CHANGED);
     if (unit->lot)
@@ -83,9 +82,7 @@ static bool record(struct worker *worker, const struct unit *ended, struct fg_er
     if (!db_commit(db, error))
         return false;
     worker->last_waiting = db_last_unit_number(db);
-    if (!unit_gives_verdict(unit))
-        verdicts_review(worker->socket, db, unit, &worker->last_chip);
-    socket_show_unit(worker->socket, unit);
+    verdicts_show(worker->socket, db, unit, &worker->last_chip);
     socket_count(worker->socket, unit);
     log_unit(unit);
     queue_announce(worker->queue, db, unit, has_job_changed);
@@ -107,27 +104,20 @@ static bool finish(struct worker *worker, struct unit *unit)
     return true;
 }
 
-/*
- * With no present line, only its bytes show that the chip is the one that passed. A tune starts at
- * a clock that is too slow to read them all.
- */
-static bool puts_pass_to_test(struct live_socket *socket, const struct job *job,
-                              const struct unit *unit)
-{
-    return !unit_gives_verdict(unit) && socket_verdict(socket) == STATE_PASSED &&
-           !socket->config->has_line[LINE_PRESENT] && !job->steps.items[0].tune;
-}
-
 static struct predecessor predecessor_of(struct worker *worker, const struct job *job,
                                          const struct unit *unit)
 {
     const bool is_binding = unit->number <= worker->last_waiting && queue_is_permanent(job);
-    const bool tests_pass = puts_pass_to_test(worker->socket, job, unit);
+    const bool tests_pass =
+        !unit_gives_verdict(unit) && socket_verdict(worker->socket) == STATE_PASSED;
     READING(db, worker->socket->store);
+    const bool needs_proof =
+        is_binding || db_has_permanent_unit(db, unit->socket, worker->last_waiting);
 
     return (struct predecessor){&worker->last_chip,
-                                is_binding || tests_pass ||
-                                    db_has_permanent_unit(db, unit->socket, worker->last_waiting),
+                                needs_proof  ? NEEDS_PROOF
+                                : tests_pass ? NEEDS_A_GLANCE
+                                             : NEEDS_NOTHING,
                                 is_binding};
 }
 
@@ -268,7 +258,6 @@ static void *work(void *context)
         if (!worker->socket->wiring.bus && socket_try_to_connect(worker->socket))
             socket_announce(worker->socket);
         peek_answer(worker->socket);
-        twins_answer(worker->socket);
         if ((guest = waiting_guest(worker, false)))
             host(worker, guest);
         else if (queue_take(worker->queue, worker->socket->config->name, &job, &unit, &error) ||

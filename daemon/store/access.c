@@ -18,6 +18,12 @@ bool db_token_of_hash(struct db *db, const char *hash, struct token *token)
     return SQL_RECORD(db, token, token, "SELECT record FROM tokens WHERE hash = ?", TEXT(hash));
 }
 
+void db_resume_token(struct db *db, const char *name)
+{
+    SQL(db, "UPDATE tokens SET record = json_remove(record, '$.isSuspended') WHERE name = ?",
+        TEXT(name));
+}
+
 void db_list_tokens(struct db *db, struct list_tokens_response *list)
 {
     QUERY(rows, db, "SELECT record FROM tokens ORDER BY name");

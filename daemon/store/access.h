@@ -7,6 +7,7 @@
 void db_put_token(struct db *db, const struct token *token, const char *hash);
 bool db_get_token(struct db *db, const char *name, struct token *token);
 bool db_token_of_hash(struct db *db, const char *hash, struct token *token);
+void db_resume_token(struct db *db, const char *name);
 void db_list_tokens(struct db *db, struct list_tokens_response *list);
 uint32_t db_count_tokens(struct db *db, bool counts_revoked);
 

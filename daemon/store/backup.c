@@ -2,33 +2,13 @@
 
 #include "common/log.h"
 #include "image/image.h"
+#include "store/home.h"
 #include "store/sql.h"
 
 #include <errno.h>
 #include <fcntl.h>
 
 #define CHUNK_BYTES (256 * FG_KIB)
-
-/*
- * The station went on after the backup, so what was open in it has an unknown end. These edits are
- * made in the backup itself, so that no way of putting it back can skip them.
- */
-static const char precautions[] =
-    "UPDATE pools SET record = json_set(record, '$.isHeld', json('true'))"
-    "  WHERE json_extract(record, '$.shared') IS NULL;"
-    "UPDATE pools SET record = json_remove(record, '$.blocks', '$.waitsFor');"
-    "DELETE FROM fleet_jobs;"
-    "UPDATE lots SET state = 'PAUSED', record = json_set(record, '$.state', 'PAUSED',"
-    "  '$.pauseReason', 'the store came from a backup, so the counts may be behind')"
-    "  WHERE state = 'RUNNING';"
-    "UPDATE units SET state = 'RUNNING', record = json_set(record, '$.state', 'RUNNING')"
-    "  WHERE state = 'QUEUED';"
-    "UPDATE kept SET unique_id = NULL, record = json_remove(record, '$.uniqueId');"
-    "DELETE FROM leases;"
-    "REPLACE INTO counters SELECT 'restored_serials', coalesce(max(seq), 0) FROM serials;"
-    "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'));"
-    "CREATE TABLE backup_files (id TEXT NOT NULL, bytes BLOB NOT NULL);"
-    "CREATE INDEX backup_files_by_id ON backup_files (id);";
 
 #define AUTO_DB(name) __attribute__((cleanup(db_close))) struct db name = {0}
 
@@ -88,7 +68,10 @@ bool backup_write(struct store *store, struct temp_file *out, struct fg_error *e
     if (!db_open(&source, path, error) || !files_check_room(store, size_of(&source), error) ||
         !temp_file_open(store, out, error) || !copy_database(&source, &copy, out->path, error))
         return false;
-    db_run(&copy, precautions);
+    /* In the backup itself, so that no way of putting it back can skip them. */
+    db_take_precautions(&copy);
+    db_run(&copy, "CREATE TABLE backup_files (id TEXT NOT NULL, bytes BLOB NOT NULL);"
+                  "CREATE INDEX backup_files_by_id ON backup_files (id)");
     db_run(&copy, "BEGIN");
     if (!each_image(store, &copy, pack_image, error))
         return false;
@@ -146,7 +129,9 @@ static bool fill(struct store *store, struct db *backup, struct fg_error *error)
         !temp_file_open(store, &file, error) || !copy_database(backup, &copy, file.path, error) ||
         !db_migrate(&copy, error))
         return false;
-    db_run(&copy, "DROP TABLE backup_files; VACUUM");
+    db_run(&copy, "UPDATE tokens SET record = json_set(record, '$.isSuspended', json('true')) "
+                  "WHERE hash IS NOT NULL;"
+                  "DROP TABLE backup_files; VACUUM");
     return db_check(&copy, error) && temp_file_sync(&file, error) &&
            temp_file_keep(&file, path, error);
 }

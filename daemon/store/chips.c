@@ -6,9 +6,9 @@
 
 #define SERIAL_PREFIX "serial "
 
-char *chip_name_of(const struct serial *line)
+char *chip_name_of(const char *hex)
 {
-    return xprintf(SERIAL_PREFIX "%s", line->hex);
+    return xprintf(SERIAL_PREFIX "%s", hex);
 }
 
 bool chip_name_is_serial(const char *name)
@@ -43,15 +43,11 @@ void db_add_counted(struct db *db, const char *name, uint64_t unit)
 
 void db_list_counted(struct db *db, const char *name, struct list_units_response *list)
 {
-    QUERY(rows, db, "SELECT unit FROM counted WHERE name = ?", TEXT(name));
+    QUERY(rows, db, "SELECT unit FROM counted WHERE name = ? ORDER BY unit DESC LIMIT 16",
+          TEXT(name));
 
     while (query_next(&rows))
         db_get_unit(db, (uint64_t)query_number(&rows, 0), LIST_ADD(&list->units));
-}
-
-void db_forget_counted(struct db *db, const char *name)
-{
-    SQL(db, "DELETE FROM counted WHERE name = ?", TEXT(name));
 }
 
 void db_revoke_counted(struct db *db, uint64_t unit)

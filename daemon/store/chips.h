@@ -7,8 +7,8 @@
 
 #include "store/store.h"
 
-/* The caller frees it. */
-char *chip_name_of(const struct serial *line);
+/* By a serial's bytes. The caller frees it. */
+char *chip_name_of(const char *hex);
 bool chip_name_is_serial(const char *name);
 /* False if the name is a factory ID. */
 bool db_get_serial_of_name(struct db *db, const char *name, struct serial *line);
@@ -22,9 +22,7 @@ struct texts db_chips_of_unit(struct db *db, uint64_t unit);
 
 /* The unit's lot counts the chip. */
 void db_add_counted(struct db *db, const char *name, uint64_t unit);
-/* The units for which a lot counts the chip. */
+/* The latest units for which a lot counts the chip. */
 void db_list_counted(struct db *db, const char *name, struct list_units_response *list);
-/* Their lots go on counting those units, but for another chip than the one with this name. */
-void db_forget_counted(struct db *db, const char *name);
 /* Its lot no longer counts the unit, which is marked so. */
 void db_revoke_counted(struct db *db, uint64_t unit);

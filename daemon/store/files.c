@@ -89,7 +89,7 @@ bool temp_file_open(struct store *store, struct temp_file *file, struct fg_error
 bool temp_file_write(struct temp_file *file, const void *bytes, size_t length,
                      struct fg_error *error)
 {
-    if ((file->size + length) / FG_MIB != file->size / FG_MIB &&
+    if (file->path && (file->size + length) / FG_MIB != file->size / FG_MIB &&
         !check_room(file->path, length, error))
         return false;
     for (size_t done = 0; done < length;) {

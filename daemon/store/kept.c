@@ -3,8 +3,6 @@
 #include "base/text.h"
 #include "store/sql.h"
 
-#define CHOSEN "(SELECT id FROM kept WHERE id = ? OR unique_id = ?)"
-
 void pieces_free(struct pieces *pieces)
 {
     LIST_EACH(piece, pieces)
@@ -38,11 +36,13 @@ void db_list_kept(struct db *db, struct page *page, struct list_kept_bytes_respo
         query_message(&rows, 1, kept_bytes_type(), LIST_ADD(&list->kept_bytes));
 }
 
-void db_get_pieces(struct db *db, const char *id, const char *unique_id, struct pieces *pieces)
+void db_get_pieces(struct db *db, const struct texts *ids, struct pieces *pieces)
 {
+    FG_AUTO_FREE char *list = texts_join(ids, "\n");
     QUERY(rows, db,
-          "SELECT start, length, hex FROM kept_pieces WHERE kept IN " CHOSEN " ORDER BY start",
-          TEXT(id), TEXT(unique_id));
+          "SELECT start, length, hex FROM kept_pieces WHERE kept IN (SELECT id FROM kept "
+          "WHERE instr(char(10) || ? || char(10), char(10) || id || char(10))) ORDER BY start",
+          TEXT(list));
 
     while (query_next(&rows)) {
         const uint32_t length = (uint32_t)FG_MIN(query_number(&rows, 1), MAX_PIECE_BYTES);
@@ -59,45 +59,8 @@ void db_get_pieces(struct db *db, const char *id, const char *unique_id, struct 
     }
 }
 
-void db_delete_kept(struct db *db, const char *id, const char *unique_id)
+void db_delete_kept(struct db *db, const char *id)
 {
-    SQL(db, "DELETE FROM kept_pieces WHERE kept IN " CHOSEN, TEXT(id), TEXT(unique_id));
-    SQL(db, "DELETE FROM kept_marks WHERE kept IN " CHOSEN, TEXT(id), TEXT(unique_id));
-    SQL(db, "DELETE FROM kept WHERE id IN " CHOSEN, TEXT(id), TEXT(unique_id));
-}
-
-struct texts db_kept_of_chip(struct db *db, const char *unique_id)
-{
-    return SQL_TEXTS(db, "SELECT id FROM kept WHERE unique_id = ?", TEXT(unique_id));
-}
-
-void db_disown_kept(struct db *db, const char *id)
-{
-    SQL(db,
-        "UPDATE kept SET unique_id = NULL, record = json_remove(record, '$.uniqueId') WHERE id = ?",
-        TEXT(id));
-}
-
-void db_add_kept_marks(struct db *db, const char *id, const struct kept_marks *marks)
-{
-    LIST_EACH(mark, marks)
-        SQL(db, "REPLACE INTO kept_marks VALUES (?, ?, ?)", TEXT(id), NUMBER(mark->start),
-            NUMBER(mark->crc));
-}
-
-void db_get_kept_marks(struct db *db, const char *id, struct kept_marks *marks)
-{
-    QUERY(rows, db, "SELECT start, crc FROM kept_marks WHERE kept = ?", TEXT(id));
-
-    while (query_next(&rows))
-        *LIST_ADD(marks) =
-            (struct kept_mark){(uint32_t)query_number(&rows, 0), (uint32_t)query_number(&rows, 1)};
-}
-
-void db_drop_kept_marks(struct db *db, const char *unique_id, struct fg_range range)
-{
-    SQL(db,
-        "DELETE FROM kept_marks WHERE kept IN (SELECT id FROM kept WHERE unique_id = ?) "
-        "AND start >= ? AND start < ?",
-        TEXT(unique_id), NUMBER(range.start), NUMBER(fg_range_end(range)));
+    SQL(db, "DELETE FROM kept_pieces WHERE kept = ?", TEXT(id));
+    SQL(db, "DELETE FROM kept WHERE id = ?", TEXT(id));
 }

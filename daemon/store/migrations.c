@@ -186,6 +186,38 @@ static const char *const migrations[] = {
     "  FROM sqlite_master WHERE name = 'backup_files';"
     "UPDATE seats SET record = json_set(record, '$.isOvertaken', json('true'))"
     "  WHERE EXISTS (SELECT 1 FROM sqlite_master WHERE name = 'backup_files');",
+
+    "CREATE TABLE home (one INTEGER PRIMARY KEY, file TEXT NOT NULL, board TEXT NOT NULL);"
+
+    /* Version 4 names a chip by its factory ID, or else as "PART in SOCKET". */
+    "CREATE TABLE memories (number INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL,"
+    "  live_in TEXT, record TEXT NOT NULL);"
+    "CREATE INDEX memories_by_name ON memories (name);"
+    "CREATE INDEX memories_by_socket ON memories (live_in) WHERE live_in IS NOT NULL;"
+    "INSERT INTO memories (name, record) SELECT iif(cut, substr(chip, 1, cut - 1), chip),"
+    "    iif(cut, json_set(record, '$.socket', substr(chip, cut + 4)),"
+    "      json_set(record, '$.factoryId', chip))"
+    "  FROM (SELECT chip, instr(chip, ' in ') AS cut, record FROM ("
+    "    SELECT chip, record FROM doubts WHERE json_valid(record) UNION ALL"
+    "    SELECT chip, json_object('lostSecrets', json_group_array(json_object('start', start,"
+    "      'length', length))) FROM secrets WHERE is_lost GROUP BY chip UNION ALL"
+    "    SELECT unique_id, json_object('kept', json_group_array(id), 'marks', json(("
+    "        SELECT json_group_array(json_object('start', start, 'length', 256, 'crc', crc))"
+    "        FROM kept_marks WHERE kept IN (SELECT id FROM kept AS same"
+    "          WHERE same.unique_id = kept.unique_id))))"
+    "      FROM kept WHERE unique_id IS NOT NULL GROUP BY unique_id));"
+    "DROP TABLE doubts; DROP TABLE kept_marks; DROP TABLE shared_ids;"
+    "DELETE FROM secrets WHERE instr(chip, ' in ');"
+    "ALTER TABLE secrets DROP COLUMN is_lost;"
+
+    "UPDATE serials SET record = json_set(record, '$.copies', 1) WHERE unique_id IS NULL"
+    "  AND seq <= (SELECT value FROM counters WHERE name = 'restored_serials') AND place GLOB '0x*'"
+    "  AND CASE WHEN json_valid(record) THEN json_type(record, '$.copies') IS NULL END;"
+    "DELETE FROM counters WHERE name = 'restored_serials';"
+
+    "UPDATE units SET record = json_set(record, '$.provisioned', json('true'))"
+    "  WHERE EXISTS (SELECT 1 FROM secrets) AND instr(record, '\"console\":') AND "
+    "json_valid(record);",
 };
 
 static void sha256_of_hex(sqlite3_context *call, FG_UNUSED int count, sqlite3_value **values)

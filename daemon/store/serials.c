@@ -57,14 +57,13 @@ bool db_get_serial(struct db *db, const char *hex, struct serial *serial)
     return SQL_RECORD(db, serial, serial, "SELECT record FROM serials WHERE hex = ?", TEXT(hex));
 }
 
-/* Of the serials up to `restored_serials`, the store does not know every copy. */
-bool db_serial_proves_chip(struct db *db, const struct serial *line)
+void db_put_serial_as_copied(struct db *db, const struct serial *line)
 {
-    return !line->unique_id && !line->copies &&
-           !SQL(db,
-                "SELECT 1 FROM serials, counters WHERE hex = ? AND place GLOB '0x*' "
-                "AND name = 'restored_serials' AND seq <= value",
-                TEXT(line->hex));
+    struct serial copied = *line;
+
+    copied.copies++;
+    copied.unique_id = NULL;
+    db_put_serial(db, &copied);
 }
 
 void db_add_array_place(struct db *db, const char *place, uint32_t length)
@@ -116,26 +115,6 @@ char *db_serial_of_chip(struct db *db, const char *unique_id)
     return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
 }
 
-char *db_serial_written_at(struct db *db, const char *unique_id, const char *place)
-{
-    QUERY(row, db,
-          "SELECT serial FROM serials WHERE unique_id = ? AND place = ? AND state = 'WRITTEN'",
-          TEXT(unique_id), TEXT(place));
-
-    return query_next(&row) ? xstrdup(query_text(&row, 0)) : NULL;
-}
-
-/* A line is REPLACED from before the write, so only that unit's end tells. */
-bool db_is_serial_gone(struct db *db, const struct serial *line)
-{
-    return line->state == SERIAL_REPLACED &&
-           SQL(db,
-               "SELECT state = 'PASSED' FROM units WHERE unique_id = ? AND EXISTS (SELECT 1 "
-               "FROM json_each(units.record, '$.replacedSerials') WHERE value = ?) ORDER BY seq "
-               "DESC",
-               TEXT(line->unique_id), TEXT(line->serial));
-}
-
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
                         struct list_serials_response *list)
 {
@@ -144,6 +123,22 @@ void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
         "SELECT record FROM serials WHERE unique_id = ?1 AND place = ?2 AND bytes = (SELECT bytes "
         "FROM serials WHERE unique_id = ?1 AND place = ?2 ORDER BY seq DESC) ORDER BY seq",
         TEXT(unique_id), TEXT(place));
+
+    read_serials(&rows, list);
+}
+
+/* A unit draws them in one transaction, so they lie close together. */
+void db_serials_drawn_with(struct db *db, const char *hex, const char *place,
+                           struct list_serials_response *list)
+{
+    QUERY(
+        rows, db,
+        "SELECT mate.record FROM serials AS own CROSS JOIN serials AS mate "
+        "ON mate.seq BETWEEN own.seq - 256 AND own.seq + 256 WHERE own.hex = ? AND mate.place = ? "
+        "AND json_extract(mate.record, '$.job', '$.socket', '$.moves') = "
+        "json_extract(own.record, '$.job', '$.socket', '$.moves') "
+        "AND json_type(mate.record, '$.copies') IS NULL ORDER BY mate.seq",
+        TEXT(hex), TEXT(place));
 
     read_serials(&rows, list);
 }

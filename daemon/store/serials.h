@@ -20,8 +20,14 @@ void db_put_serial(struct db *db, const struct serial *serial);
 bool db_has_serial(struct db *db, const char *hex);
 bool db_get_serial(struct db *db, const char *hex, struct serial *serial);
 
-/* On a chip with no factory ID, do these bytes show that it is the one that was given them? */
-bool db_serial_proves_chip(struct db *db, const struct serial *line);
+/* A second chip may hold it, which no factory ID tells from the first. */
+void db_put_serial_as_copied(struct db *db, const struct serial *line);
+
+/* Do its bytes, with its factory ID if it has one, show which chip was given it? */
+static inline bool serial_proves_chip(const struct serial *line)
+{
+    return line->unique_id || !line->copies;
+}
 
 /* Where records have gone in the array. */
 void db_add_array_place(struct db *db, const char *place, uint32_t length);
@@ -35,15 +41,14 @@ bool db_has_otp_place(struct db *db, const char *place);
 void db_add_otp_place(struct db *db, const char *place);
 struct texts db_list_otp_places(struct db *db);
 
-/* Has a unit on a chip with the line's factory ID written over the serial, and passed? */
-bool db_is_serial_gone(struct db *db, const struct serial *line);
-/* A serial that was read back from this place of the chip, or NULL. The caller frees it. */
-char *db_serial_written_at(struct db *db, const char *unique_id, const char *place);
 /* The first serial that was written to the chip and still stands, or NULL. The caller frees it. */
 char *db_serial_of_chip(struct db *db, const char *unique_id);
 /* The lines of a chip's latest record at a place, in the order of their fields. */
 void db_serials_of_chip(struct db *db, const char *unique_id, const char *place,
                         struct list_serials_response *list);
+/* The same for the unit that drew the serial `hex`, unless they have gone to another chip since. */
+void db_serials_drawn_with(struct db *db, const char *hex, const char *place,
+                           struct list_serials_response *list);
 /* The same by the record's bytes, whichever chip was given them. */
 void db_serials_of_record(struct db *db, const char *record, const char *place,
                           struct list_serials_response *list);

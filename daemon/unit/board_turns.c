@@ -56,8 +56,19 @@ bool turns_begin(struct run *run, struct fg_error *error)
 
 bool turns_check_hold(struct run *run, struct fg_error *error)
 {
+    struct board *board = run->socket->board;
+    struct fg_ranges left = run->has_board ? board_half_done(board) : (struct fg_ranges){0};
+    bool is_freed = !run->has_board;
+
     LIST_EACH(step, &run->job->steps) {
-        if (!run->has_board || board_is_freed_by(run->socket->board, step_name(step).text))
+        if (step->write || step->erase) {
+            const struct fg_ranges ranges =
+                fg_target_ranges(&run->targets[step - run->job->steps.items]->target);
+
+            left = fg_ranges_minus(&left, &ranges);
+        }
+        is_freed = is_freed || board_is_freed_by(board, step_name(step).text);
+        if (is_freed && !left.count)
             break;
         if ((step->boot || step->lockdown || step->freeze) &&
             !board_check_free(run->socket->board, error)) {
@@ -92,14 +103,14 @@ static bool finish_changes(struct run *run, struct fg_error *error)
     AUTO_TEXTS kinds = TAKE(run->changes);
 
     LIST_EACH(kind, &kinds)
-        if (!board_finish(run->socket->board, *kind, error))
+        if (!board_finish(run->socket->board, *kind, &run->changed, error))
             return false;
     return true;
 }
 
 bool turns_give_back(struct run *run, struct fg_error *error)
 {
-    if (!fg_written_conclude(&run->written, &run->chip, error) ||
+    if (!run_confirm_written(run, error) ||
         !secrets_read(&run->chip, LIST_ADD(&run->secrets), error) ||
         !run_confirm_chip(run, false, error) || !fg_chip_hand_back(&run->chip, error) ||
         !finish_changes(run, error))

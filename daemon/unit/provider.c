@@ -2,7 +2,6 @@
 
 #include "common/random.h"
 #include "outbox/webhook.h"
-#include "store/serials.h"
 
 #include <jansson.h>
 #include <nettle/base64.h>
@@ -41,30 +40,29 @@ static bool goes_on(void *context)
     return fg_chip_should_stop(&((struct answer *)context)->run->chip) == FG_GO_ON;
 }
 
-/* The chip's first, if the ledger knows it. The caller frees it. */
-static char *known_serial(const struct run *run)
-{
-    READING(db, run->supplies->store);
-
-    return run_id_proves_chip(run) ? db_serial_of_chip(db, run->unit->unique_id)
-                                   : held_proven_serial(&run->held, db);
-}
-
-/* It names the chip and what is asked for, and not the station or the job, which a retry changes.
+/*
+ * It names the chip and what is asked for, and not the station or the job, which a retry changes.
+ * A chip that nothing proves gets a new one each time.
  */
-static char *idempotency_key(const struct run *run, const char *serial, const char *provider,
-                             const struct fg_ranges *ranges)
+static char *idempotency_key(const struct run *run, const struct serial *first,
+                             const char *provider, const struct fg_ranges *ranges)
 {
     const struct unit *unit = run->unit;
+    const char *serial = first->serial;
+    FG_AUTO_FREE char *as_text =
+        xhex((const uint8_t *)text_or(serial, ""), strlen(text_or(serial, "")));
     AUTO_BUFFER facts = {0};
     char key[FG_SHA256_TEXT];
 
-    if (!unit->unique_id && !serial)
+    if (!run->seen.met.is_id_unique && !serial)
         return random_hex(KEY_BYTES);
     buffer_printf(&facts, "%s\n%s\n%s %s", provider, unit->part, unit->unique_id ? "id" : "serial",
                   text_or(unit->unique_id, serial));
-    if (unit->unique_id && serial && !run_id_proves_chip(run))
+    if (unit->id_may_be_shared)
         buffer_printf(&facts, "\nserial %s", serial);
+    /* Two encodings of one number are two serials. */
+    if (first->hex && !text_equal(first->hex, as_text))
+        buffer_printf(&facts, " %s", first->hex);
     FG_RANGES_EACH(range, ranges)
         buffer_printf(&facts, "\n%" PRIu32 "+%" PRIu32, range->start, range->length);
     fg_sha256_text((const uint8_t *)facts.bytes, facts.length, key);
@@ -152,13 +150,15 @@ bool provider_ask(struct run *run, const struct webhook_config *provider,
 {
     __attribute__((cleanup(answer_wipe))) struct answer answer = {run,
                                                                   xcalloc(MAX_ANSWER_BYTES, 1)};
-    FG_AUTO_FREE char *known = known_serial(run);
-    FG_AUTO_FREE char *key =
-        idempotency_key(run, text_or(known, run->unit->serial), provider->name, ranges);
-    FG_AUTO_FREE char *request = request_of(run->unit, text_or(run->unit->serial, known), ranges);
+    FG_AUTO_FREE char *key = NULL;
+    FG_AUTO_FREE char *request = NULL;
+    AUTO(serial, first);
     struct webhook *hook;
     bool ok;
 
+    evidence_first_serial(&run->seen, &first);
+    key = idempotency_key(run, &first, provider->name, ranges);
+    request = request_of(run->unit, text_or(run->unit->serial, first.serial), ranges);
     if (!request)
         return fg_fail_memory(error);
     hook = webhook_open(provider);

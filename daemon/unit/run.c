@@ -1,6 +1,8 @@
 #include "unit/run.h"
 
+#include "chips/array_serials.h"
 #include "flash/read.h"
+#include "unit/failures.h"
 #include "unit/results.h"
 
 struct fg_protection *run_foresee_protection(struct run *run, struct fg_error *error)
@@ -60,14 +62,28 @@ static bool has_mark(struct run *run, const struct mark *mark, struct fg_error *
     return !mark->range.length || fg_recognise(&run->chip, mark->range, mark->bytes, error);
 }
 
+static bool confirm_written(struct run *run, __typeof__(fg_written_confirm) *confirm,
+                            struct fg_error *error)
+{
+    if (confirm(&run->written, &run->chip, error))
+        return true;
+    run->has_lost_bytes = error->reason == FG_VERIFY_MISMATCH;
+    return false;
+}
+
+bool run_confirm_written(struct run *run, struct fg_error *error)
+{
+    return confirm_written(run, fg_written_confirm, error);
+}
+
 bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error)
 {
     if (!fg_chip_confirm(&run->chip, error))
         return false;
-    if (run_id_proves_chip(run))
-        return !is_thorough || fg_written_confirm(&run->written, &run->chip, error);
+    if (run->seen.met.is_id_unique)
+        return !is_thorough || run_confirm_written(run, error);
     return has_mark(run, &run->serial_mark, error) && has_mark(run, &run->data_mark, error) &&
-           (!is_thorough || fg_written_confirm_all(&run->written, &run->chip, error));
+           (!is_thorough || confirm_written(run, fg_written_confirm_all, error));
 }
 
 static bool is_erased_earlier(const struct run *run, struct fg_range block)
@@ -126,37 +142,69 @@ static void describe_restored(uint32_t count, struct step_result *result)
                              result->message, count));
 }
 
-bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,
-                     struct fg_error *error)
+static enum bringing bringing_of(const struct step *step)
+{
+    return step->serialize                            ? BRINGS_OWN_RECORD
+           : step->write && step->write->move_serials ? BRINGS_MOVED_SERIALS
+                                                      : BRINGS_IMAGE;
+}
+
+/* A write restores the kept bytes that are surely this chip's. Others it can only cover. */
+static bool foresee_kept(struct run *run, const struct fg_target *target, struct fg_error *error)
+{
+    const struct memory *memory = &run->memory;
+    const struct fg_ranges ranges = fg_target_ranges(target);
+    struct fg_ranges *missing = &run->forecast.missing;
+
+    *missing = fg_ranges_minus(missing, memory->unsure_kept.count ? &ranges : missing);
+    return !missing->count ||
+           fg_fail(error, FG_BYTES_NOT_RESTORED,
+                   "a write to this chip, or to one that looks like it, was cut off. If it was "
+                   "this one, write the file from `flashgang kept get %s` first. Else `flashgang "
+                   "kept delete` those bytes",
+                   memory->unsure_kept.items[0]);
+}
+
+static bool plan_write(struct run *run, const struct fg_target *target, struct step_result *result,
+                       struct fg_error *error)
 {
     struct fg_write_report report;
-    uint32_t restored;
+    AUTO_KEPT_TARGET(kept);
 
-    if (!run_check_clear(run, target, error) ||
-        !held_foresee(&run->held, target, run->step->serialize, error))
-        return false;
-    /* A write makes the same check itself, which is in time unless a step or a hold comes first. */
-    if (!run->job->dry_run)
-        return (run_index(run) == 0 && !run->has_board) ||
-               fg_write_check(&run->chip, target, error);
-    if (!fg_write_plan(&run->chip, target, &report, error))
+    memory_heed_for_write(&run->memory, target);
+    if (!fg_write_plan(&run->chip, target, &report, error) ||
+        !kept_target_load(&run->memory, &(struct fg_target){0}, &kept, error))
         return false;
     describe_write(&run->chip.part, target, &report, result);
     result->estimated_ms = (double)report.estimate_us / 1000;
-    if (!kept_count(run->supplies->store, run->unit, &restored, error))
-        return false;
-    describe_restored(restored, result);
+    describe_restored(kept.restored_bytes, result);
     return true;
 }
 
-static bool hold_board(struct run *run, struct fg_error *error)
+bool run_check_write(struct run *run, const struct fg_target *target, struct step_result *result,
+                     struct fg_error *error)
+{
+    if (!run_check_clear(run, target, error) || !foresee_kept(run, target, error) ||
+        !array_serials_foresee(&run->seen, target, bringing_of(run->step), error))
+        return false;
+    if (run->job->dry_run)
+        return plan_write(run, target, result, error);
+    /* A write makes the same check itself, which is in time unless a step or a hold comes first. */
+    return (run_index(run) == 0 && !run->has_board) || fg_write_check(&run->chip, target, error);
+}
+
+static bool hold_board(struct run *run, const struct fg_target *target, struct fg_error *error)
 {
     const struct name_text kind = camel_case(model_chosen(step_type(), run->step)->name, false);
+    const struct fg_ranges ranges =
+        run->step->write || run->step->erase ? fg_target_ranges(target) : (struct fg_ranges){0};
 
     if (!run->has_board)
         return true;
     texts_add(&run->changes, kind.text);
-    return board_hold_for(run->socket->board, kind.text, error);
+    FG_RANGES_EACH(range, &ranges)
+        fg_ranges_take_in(&run->changed, *range);
+    return board_hold_for(run->socket->board, kind.text, &ranges, error);
 }
 
 bool run_write(struct run *run, const struct fg_target *target, struct step_result *result,
@@ -166,14 +214,14 @@ bool run_write(struct run *run, const struct fg_target *target, struct step_resu
     struct fg_write_report report;
     bool ok;
 
-    if (!kept_target_load(run->supplies->store, run->unit, target, merged, error) ||
-        !hold_board(run, error) ||
-        !held_before_write(&run->held, target, run->step->serialize, error))
+    if (!kept_target_load(&run->memory, target, merged, error) || !hold_board(run, target, error) ||
+        !array_serials_before_write(&run->seen, target, bringing_of(run->step), error))
         return false;
-    ok = kept_write(&run->doubts, run->unit, &run->chip, merged, &report, error);
-    held_after_write(&run->held, target, ok);
-    if (!ok || !fg_written_add(&run->written, &merged->target, &report, error) ||
-        !secrets_replace(run->supplies->store, run->unit, &run->chip, target, error))
+    failures_begin(run, target);
+    ok = kept_write(&run->memory, merged, &report, error);
+    array_serials_after_write(&run->seen, target, ok);
+    if (!ok ||
+        !fg_written_add(&run->written, &run->chip, &merged->target, report.has_changed, error))
         return false;
     update_mark(&run->serial_mark, target);
     update_mark(&run->data_mark, target);

@@ -1,13 +1,11 @@
 /* What a unit's steps share: the chip, its forecast state, its identity, and writes to it. */
 #pragma once
 
+#include "chips/kept_bytes.h"
 #include "flash/otp.h"
 #include "flash/protect.h"
 #include "flash/written.h"
 #include "serials/serial_plan.h"
-#include "unit/held_otp.h"
-#include "unit/held_serials.h"
-#include "unit/kept_bytes.h"
 #include "unit/secrets.h"
 #include "unit/step_target.h"
 #include "unit/supplies.h"
@@ -26,6 +24,7 @@ struct forecast {
     bool is_otp_ours[MAX_OTP_REGISTERS][FG_MAX_OTP_REGISTER]; /* bytes that this job names */
     struct fg_ranges serials;                                 /* in the array */
     struct fg_ranges provisioned;
+    struct fg_ranges missing; /* as in chips/memory.h */
 };
 
 struct run {
@@ -34,14 +33,13 @@ struct run {
     struct job placed_job; /* which `job` points to, once it has this chip's regions */
     struct unit *unit;
     struct live_socket *socket;
-    bool has_board;       /* the socket's, which no one else may work meanwhile */
-    bool has_bus;         /* false while that board boots */
-    struct texts changes; /* the kinds of the steps for which it is held */
+    bool has_board;           /* the socket's, which no one else may work meanwhile */
+    bool has_bus;             /* false while that board boots */
+    struct texts changes;     /* the kinds of the steps for which it is held */
+    struct fg_ranges changed; /* and the bytes */
     struct fg_chip chip;
-    struct doubt_record doubts;
-    struct held_otp otp;
-    struct held_serials held;
-    uint64_t latest_of_id; /* the unit before this one to give its factory ID a verdict, or 0 */
+    struct evidence seen;
+    struct memory memory;
     struct forecast forecast;
 
     const struct step *step; /* the one in hand */
@@ -51,6 +49,7 @@ struct run {
 
     struct fg_ranges locked_down; /* by the steps that have run */
     struct fg_written written;
+    bool has_lost_bytes;                      /* of those, which had read right */
     LIST_OF(struct kept_target) kept_targets; /* whose bytes that borrows */
     LIST_OF(struct secret_pieces) secrets;    /* and these */
     bool has_contact;                         /* the array has been seen to read steadily */
@@ -61,12 +60,6 @@ struct run {
 static inline bool step_changes_array(const struct step *step)
 {
     return step->write || step->erase || step->provision;
-}
-
-/* Else only its bytes tell the chip from another. */
-static inline bool run_id_proves_chip(const struct run *run)
-{
-    return run->unit->unique_id && !run->chip.part.otp.is_id_cloned;
 }
 
 static inline size_t run_index(const struct run *run)
@@ -86,6 +79,9 @@ bool run_foresee_otp_write(struct run *run, const struct fg_otp_write *write, bo
 void run_remember(struct run *run, const struct fg_target *target);
 /* Is this still the unit's chip? Before a permanent step it must also hold all that was written. */
 bool run_confirm_chip(struct run *run, bool is_thorough, struct fg_error *error);
+
+/* Reads back what a program may have disturbed since it was last read. */
+bool run_confirm_written(struct run *run, struct fg_error *error);
 
 /* Fails if a block in the ranges is in doubt, and no earlier step of the job will erase it. */
 bool run_foresee_doubts(const struct run *run, const struct fg_ranges *ranges,

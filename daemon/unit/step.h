@@ -54,7 +54,8 @@ struct step_kind {
     X(power_down)                                                                                  \
     X(tune)                                                                                        \
     X(boot)                                                                                        \
-    X(provision)
+    X(provision)                                                                                   \
+    X(compare)
 
 #define DECLARE_STEP_KIND(name) extern const struct step_kind name##_kind;
 STEP_KINDS(DECLARE_STEP_KIND)
@@ -66,6 +67,6 @@ struct name_text step_name(const struct step *step);
 bool step_fail_in(const struct job *job, const struct step *step, struct fg_error *error);
 
 const struct step *steps_first_permanent(const struct job *job);
-/* Do they only read the chip, and hold it against nothing? */
+/* Do they only read the chip, and give it no verdict? */
 bool steps_only_look(const struct job *job);
 struct texts steps_of_part(const struct fg_part *part);

@@ -18,8 +18,8 @@ static bool writes_otp(const struct step *step)
 
 static bool leaves_status_and_array(const struct step *step)
 {
-    return step->identify || step->verify || step->read || step->blank_check || step->read_otp ||
-           writes_otp(step);
+    return step->identify || step->verify || step->compare || step->read || step->blank_check ||
+           step->read_otp || writes_otp(step);
 }
 
 /* Where a lockdown is a protected range that the freeze then fixes. */

@@ -43,7 +43,8 @@ bool ranges_accept_read(const struct fg_layout *layout, struct read_step *step,
     struct range range = {step->start, step->has_length, step->length, step->region};
     bool ok = ranges_accept(layout, &range, 1, error);
 
-    *step = (struct read_step){range.start, range.has_length, range.length, range.region};
+    *step = (struct read_step){range.start, range.has_length, range.length, range.region,
+                               step->blank_provisioned};
     return ok;
 }
 

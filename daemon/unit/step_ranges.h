@@ -33,7 +33,7 @@ struct placements placements_of(const struct image_step *step, struct placement 
 
 static inline struct image_step *image_step_of(const struct step *step)
 {
-    return step->write ? step->write : step->verify;
+    return step->write ? step->write : step->verify ? step->verify : step->compare;
 }
 
 #define RANGES_OF(step) (step)->ranges.items, (step)->ranges.count

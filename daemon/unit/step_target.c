@@ -47,6 +47,21 @@ struct step_target *step_target_blank(const struct fg_ranges *ranges, bool force
     return self;
 }
 
+void step_target_blank_out(struct step_target *self, struct fg_range range)
+{
+    const struct fg_segment blank = {range.start, range.length};
+    struct fg_segment *all;
+
+    if (!range.length)
+        return;
+    all = xcalloc(self->segments.count + 2, sizeof(*all));
+    self->segments.count =
+        fg_target_merge(&self->target, &(struct fg_target){&blank, 1}, all).count;
+    free(self->segments.items);
+    self->target.segments = self->segments.items = all;
+    self->target.count = self->segments.count;
+}
+
 static bool check_fit(const struct placement *placement, const struct fg_image *image,
                       const struct fg_part *part, struct fg_error *error)
 {

@@ -18,4 +18,6 @@ struct step_target {
 struct step_target *step_target_of_images(struct library *library, const struct image_step *step,
                                           const struct fg_part *part, struct fg_error *error);
 struct step_target *step_target_blank(const struct fg_ranges *ranges, bool forces_erase);
+/* Makes these bytes of it FF. */
+void step_target_blank_out(struct step_target *self, struct fg_range range);
 void step_target_free(struct step_target *self);

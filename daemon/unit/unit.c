@@ -1,14 +1,12 @@
 #include "unit/unit.h"
 
+#include "chips/array_serials.h"
 #include "common/times.h"
 #include "flash/contact.h"
 #include "flash/control.h"
-#include "socket/peek.h"
 #include "store/jobs.h"
 #include "unit/board_turns.h"
-#include "unit/factory_id.h"
-#include "unit/kept_bytes.h"
-#include "unit/kept_marks.h"
+#include "unit/failures.h"
 #include "unit/region_maps.h"
 #include "unit/step.h"
 #include "unit/step_order.h"
@@ -103,24 +101,23 @@ static bool meet_chip(struct run *run, struct reporter *reporter, struct fg_erro
     for (size_t bit = 0; bit < FG_COUNT(found); bit++)
         if (chip->found >> bit & 1)
             texts_add(&unit->recovered_from, found[bit]);
-    return ok && factory_id_meet(run, error) &&
-           kept_marks_check(run->supplies->store, unit, chip, error) &&
-           doubts_open(&run->doubts, run->supplies->store, unit, chip, error) &&
-           secrets_recall(run->supplies->store, unit, chip, error);
+    return ok;
 }
 
-static bool know_chip(struct run *run, struct live_socket *socket, struct predecessor before,
-                      struct fg_error *error)
+static bool know_chip(struct run *run, struct predecessor before, struct fg_error *error)
 {
-    if (!held_open(&run->held, run->supplies->store, run->unit, &run->chip, &run->otp, error))
+    if (!evidence_open(&run->seen, run->supplies->sockets, run->supplies->store, run->unit,
+                       &run->chip, error) ||
+        !memory_open(&run->memory, &run->seen, before.chip->has_left, error))
         return false;
-    peek_tell(socket, &run->held.records);
-    if (!last_chip_compare(before.chip, run, before.matters, error))
-        return false;
-    if (before.is_binding && !before.chip->is_proved_same)
-        return fg_fail(error, FG_CANCELLED, CHIP_HAS_CHANGED);
-    return run->unit->looks_only ||
-           held_seek_copies(&run->held, run->supplies->sockets, socket, error);
+    run->unit->provisioned = run->chip.secret.count;
+    run->forecast.missing = run->memory.missing;
+    if (unit_gives_verdict(run->unit))
+        array_serials_after_write(&run->seen, &(struct fg_target){0}, true);
+    return last_chip_compare(before.chip, &run->seen, before.need,
+                             run->socket->config->has_line[LINE_PRESENT], error) &&
+           (!before.is_binding || before.chip->has_stayed ||
+            fg_fail(error, FG_CANCELLED, CHIP_HAS_CHANGED));
 }
 
 /* Lifted protection would else pass for the chip's own. A reset brings back the lasting setting. */
@@ -159,38 +156,21 @@ static bool check_contact(struct run *run, struct fg_error *error)
     return !run->has_board || fg_contact_check(&run->chip, false, error);
 }
 
-static bool check_secrets(struct run *run, struct fg_error *error)
+/* A lockdown would make a loss permanent, and a board might start without what it needs. */
+static bool check_whole(const struct run *run, const struct step *step, struct fg_error *error)
 {
-    READING(db, run->supplies->store);
-    const struct fg_ranges lost = secrets_lost(db, run->unit);
-
-    LIST_EACH(step, &run->job->steps) {
-        if (step->provision)
-            break;
-        if ((step->lockdown || step->boot) && lost.count)
-            return fg_fail(error, FG_BYTES_NOT_RESTORED,
-                           "the chip may have lost its provisioned bytes: provision it before a %s",
-                           step_name(step).text);
-    }
-    return db_check(db, error);
-}
-
-/* A lockdown would make the loss permanent. */
-static bool check_restored(struct run *run, struct fg_error *error)
-{
-    uint32_t count = 0;
-
-    if (!check_secrets(run, error))
-        return false;
-    LIST_EACH(step, &run->job->steps) {
-        if (step_changes_array(step))
-            break;
-        if (step->lockdown && !kept_count(run->supplies->store, run->unit, &count, error))
-            return false;
-    }
-    return !count || fg_fail(error, FG_BYTES_NOT_RESTORED,
-                             "a write to this chip was cut off, and its kept bytes are not back: "
-                             "write to it before a lockdown");
+    if (!step->lockdown && !step->boot)
+        return true;
+    if (fg_ranges_minus(&run->memory.lost_secrets, &run->forecast.provisioned).count)
+        return fg_fail(error, FG_BYTES_NOT_RESTORED,
+                       "the chip may have lost its provisioned bytes: provision it before a %s",
+                       step_name(step).text);
+    return !run->forecast.missing.count ||
+           fg_fail(error, FG_BYTES_NOT_RESTORED,
+                   "a write to this chip was cut off, and its kept bytes are not back: write %s "
+                   "before a %s",
+                   run->memory.unsure_kept.count ? "the file from `flashgang kept get`" : "to it",
+                   step_name(step).text);
 }
 
 static bool check_steps(struct run *run, struct fg_error *error)
@@ -204,7 +184,8 @@ static bool check_steps(struct run *run, struct fg_error *error)
         AUTO(step_result, plan);
 
         run->step = step;
-        if (kind->check && !kind->check(run, step, &plan, error))
+        if (!check_whole(run, step, error) ||
+            (kind->check && !kind->check(run, step, &plan, error)))
             return false;
         if (!run->job->dry_run)
             continue;
@@ -214,16 +195,17 @@ static bool check_steps(struct run *run, struct fg_error *error)
             texts_add(&unit->permanent_changes, plan.permanent_change);
         *LIST_ADD(&unit->steps) = TAKE(plan);
     }
-    return !run->job->dry_run || held_warn_of_replacing(&run->held, error);
+    return !run->job->dry_run || array_serials_warn_of_replacing(&run->seen, error);
 }
 
 /* If the daemon dies in a permanent step, the record still names the chip and what came before. */
 static bool save(struct run *run, struct fg_error *error)
 {
+    if (!memory_prepare(&run->memory, false, error))
+        return false;
     WRITING(db, run->supplies->store);
-
     db_put_unit(db, run->unit);
-    return doubts_commit(&run->doubts, db, &run->chip.doubts, error);
+    return memory_commit(&run->memory, db, &run->chip.doubts, error);
 }
 
 static bool run_step(struct run *run, const struct step *step, struct fg_error *error)
@@ -234,15 +216,16 @@ static bool run_step(struct run *run, const struct step *step, struct fg_error *
     bool ok;
 
     run->step = step;
-    factory_id_review(run);
     if (!turns_resume(run, error) ||
         (needs_contact(step) && !check_contact_for(run, step, error)) ||
-        (step->power_down && !fg_written_conclude(&run->written, &run->chip, error)) ||
+        (step->power_down && !run_confirm_written(run, error)) ||
         (kind->is_permanent && !save(run, error)) ||
         !run_confirm_chip(run, kind->is_permanent, error) || !fg_chip_go_on(&run->chip, error))
         return false;
     ok = kind->run(run, step, &result, error);
-    doubts_update(&run->doubts, &run->chip.doubts);
+    if (ok)
+        failures_make_good(run);
+    memory_update(&run->memory);
     result.step = xstrdup(step_name(step).text);
     result.state = ok ? STATE_PASSED : state_of_reason(error->reason);
     result.duration_ms = milliseconds(now_ns() - start_ns);
@@ -256,10 +239,10 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
                         struct fg_error *error)
 {
     if (!turns_begin(run, error) || !meet_chip(run, reporter, error) ||
-        !know_chip(run, reporter->socket, before, error) || !check_contact(run, error) ||
+        !know_chip(run, before, error) || !check_contact(run, error) ||
         !undo_cut_off_unit(&run->chip, &reporter->socket->was_cut_off, error) ||
-        !check_restored(run, error) || !turns_check_hold(run, error) ||
-        !maps_place_job(run, error) || !check_steps(run, error))
+        (unit_gives_verdict(run->unit) && !fg_protect_again(&run->chip, error)) ||
+        !maps_place_job(run, error) || !check_steps(run, error) || !turns_check_hold(run, error))
         return false;
     LIST_EACH(step, &run->job->steps) {
         reporter->phases = 0;
@@ -267,25 +250,37 @@ static bool run_on_chip(struct run *run, struct reporter *reporter, struct prede
             return false;
     }
     if (run->has_bus && !run->step->power_down &&
-        !(fg_written_conclude(&run->written, &run->chip, error) &&
-          run_confirm_chip(run, false, error)))
+        !(run_confirm_written(run, error) && run_confirm_chip(run, false, error)))
         return false;
     run->step = NULL;
     return true;
 }
 
+/* No serial that was taken for the unit and has not reached its chip goes to another. */
+static void void_unwritten_serials(struct run *run)
+{
+    struct fg_error ignored;
+
+    for (size_t i = 0; i < run->job->steps.count; i++) {
+        struct serial_plan *plan = run->serial_plans[i];
+
+        if (plan && plan->is_taken && !plan->is_settled && !plan->is_on_chip)
+            serial_plan_settle(plan, SERIAL_VOID, &ignored);
+    }
+}
+
 static bool leave_chip(struct run *run, bool ok, struct fg_error *error)
 {
-    factory_id_leave(run);
+    void_unwritten_serials(run);
+    if (run->memory.seen) {
+        failures_end(run, ok);
+        memory_leave(&run->memory,
+                     run->has_bus &&
+                         !(ok && run->job->steps.items[run->job->steps.count - 1].power_down));
+    }
     ok = turns_end(run, ok, error);
     if (!run->chip.bus)
         return ok;
-    doubts_describe(&run->chip.doubts, run->unit);
-    /* With no factory ID, every later chip in the socket would get that warning. */
-    if (ok && run->chip.doubts.lifted.length && unit_gives_verdict(run->unit)) {
-        run->chip.doubts.lifted = (struct fg_range){0};
-        doubts_update(&run->doubts, &run->chip.doubts);
-    }
     if (run->chip.has_bad_wire)
         texts_add(&run->unit->warnings,
                   "reads on several lanes differ from those on one, so one lane was used: check "
@@ -309,8 +304,8 @@ static void release(struct run *run)
         kept_target_free(merged);
     free(run->kept_targets.items);
     fg_written_free(&run->written);
-    held_close(&run->held);
-    held_otp_free(&run->otp);
+    memory_close(&run->memory);
+    evidence_close(&run->seen);
     job_clear(&run->placed_job);
     LIST_EACH(pieces, &run->secrets)
         secret_pieces_wipe(pieces);
@@ -318,6 +313,18 @@ static void release(struct run *run)
     if (run->secrets.count || run->chip.secret.count)
         secrets_wipe_stack();
     explicit_bzero(run, sizeof(*run));
+}
+
+/* A lot's watch stores a hash of what it reads there. */
+static uint32_t mark_address(const struct run *run)
+{
+    uint32_t address =
+        (run->serial_mark.range.length ? run->serial_mark : run->data_mark).range.start;
+
+    FG_RANGES_EACH(range, &run->chip.secret)
+        if (fg_range_overlaps(*range, (struct fg_range){address, FG_PAGE}))
+            address = fg_range_end(*range);
+    return address;
 }
 
 void unit_end(struct unit *unit, const struct fg_error *error)
@@ -342,7 +349,7 @@ void unit_run(struct unit *unit, const struct job *job, struct live_socket *sock
     run->socket = socket;
     run->targets = xcalloc(job->steps.count, sizeof(struct step_target *));
     run->serial_plans = xcalloc(job->steps.count, sizeof(struct serial_plan *));
-    before.chip->is_proved_same = false;
+    before.chip->has_stayed = false;
 
     if (ok) {
         wiring_set_in_work(&socket->wiring, true);
@@ -355,7 +362,9 @@ void unit_run(struct unit *unit, const struct job *job, struct live_socket *sock
     if (!ok && run->step)
         unit->error->step = xstrdup(step_name(run->step).text);
 
-    peek_tell(socket, NULL);
-    last_chip_learn(before.chip, run);
+    /* A board's firmware may write to its flash as soon as it runs. */
+    last_chip_learn(before.chip, &run->seen,
+                    run->has_board ? &(struct fg_target){0} : &run->written.all);
+    before.chip->mark_address = mark_address(run);
     release(run);
 }

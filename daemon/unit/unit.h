@@ -1,8 +1,8 @@
 /* One chip's run: meet the chip, check every step, and only then run them. */
 #pragma once
 
+#include "chips/last_chip.h"
 #include "socket/socket.h"
-#include "unit/last_chip.h"
 #include "unit/supplies.h"
 
 /* Other threads set these. */
@@ -14,8 +14,8 @@ struct stop_flags {
 /* The socket's unit before this one. */
 struct predecessor {
     struct last_chip *chip; /* which the run brings up to date */
-    bool matters;           /* to a PASS that stands, or a permanent step that runs or waits */
-    bool is_binding;        /* on any other chip the unit is cancelled */
+    enum last_chip_need need;
+    bool is_binding; /* on any other chip the unit is cancelled */
 };
 
 #define CHIP_HAS_CHANGED                                                                           \

@@ -1,7 +1,7 @@
 """Times the whole `flashgang write` call, and flashrom, through the spidev shim in real time.
 
-Sections: main, broadcast, parts, programmers, resources, history, search, listeners, grpc, scale,
-holdups, fleet, soak. With none named, all of them run but soak, which takes ten minutes.
+Sections: main, broadcast, parts, doubts, programmers, resources, history, search, listeners, grpc,
+scale, holdups, fleet, soak. With none named, all of them run but soak, which takes ten minutes.
 """
 import contextlib
 import os
@@ -39,7 +39,8 @@ def limit_s(part, size, old, per_bus=1, lanes=1):
     pages = 16 if old == "4K differs" else size // 256
     erase_s = {"blank": 0, "full": erase_all_s, "4K differs": erase_4k_s}[old]
     wire_s = (pages * (5 * 8 + 256 * 8 / lanes) + size * 8 / lanes) / CLOCK_HZ
-    return max(erase_s + pages * page_s + wire_s, per_bus * wire_s)
+    others_read_s = (per_bus - 1) * size * 8 / lanes / CLOCK_HZ
+    return max(erase_s + pages * page_s + wire_s + others_read_s, per_bus * wire_s)
 
 
 def prepare(station, old):
@@ -109,11 +110,11 @@ def main():
 
 
 def gang_limit_s(part, size, old, count, clock_hz):
-    """Of a bus that programs all its chips at once."""
+    """Of a bus that programs all its chips at once, and then reads each."""
     page_s, _, erase_all_s = TIMES_S[part]
     pages_s, read_s = size // 256 * 261 * 8 / clock_hz, size * 8 / clock_hz
     busy_s = size // 256 * page_s + erase_all_s * (old == "full")
-    return max(busy_s + pages_s + read_s, pages_s + count * read_s)
+    return busy_s + pages_s + count * read_s
 
 
 def broadcast():
@@ -147,6 +148,16 @@ def parts():
                 limit = limit_s(part, len(station.image), old, lanes=lanes)
                 cells += [f"{limit:.2f} s", against(timed(station, old, with_flashgang), limit)]
         row(part, str(lanes), *cells)
+
+
+def doubts():
+    heading("a blank chip with no factory ID, written whole", "as a rule", "after one was cut off")
+    for part in (AT26, "MX25L8006E"):
+        with gang(part, 1) as station:
+            usual = median_s(station.start(), "blank")
+            station.chips["a1"].insert(pull_after_writes=2000)
+            assert station.run(station.write(station.image))["state"] == "FAILED"
+            row(part, f"{usual:.2f} s", f"{median_s(station, 'blank'):.2f} s")
 
 
 def peak_private_mib(part):
@@ -286,8 +297,8 @@ def listeners():
 
 if __name__ == "__main__":
     sections = {section.__name__: section
-                for section in (main, broadcast, parts, programmers, resources, history, search,
-                                listeners, grpc, scale, holdups, fleet, soak)}
+                for section in (main, broadcast, parts, doubts, programmers, resources, history,
+                                search, listeners, grpc, scale, holdups, fleet, soak)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     print(f"Simulated chips behind the spidev shim, on {os.cpu_count()} cores.")

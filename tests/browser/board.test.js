@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { createHmac } from "node:crypto";
 import { once } from "node:events";
 import net from "node:net";
 import {
@@ -257,7 +257,7 @@ scenarios(
       await sees(log(page), "login:");
       const pieces = page.getByRole("group", { name: "Provisioned pieces on b1" });
       await sees(pieces, "0x0F0000–0x0F0016");
-      await sees(pieces, createHash("sha256").update(KEY).digest("hex"));
+      await sees(pieces, createHmac("sha256", "shared-with-the-station").update(KEY).digest("hex"));
       await page.setViewportSize(PHONE);
       await checkAccess(page);
       await visit(page, station, "");

@@ -6,7 +6,13 @@ const sector = (number) => ({ start: number * 64 * K, length: 64 * K });
 
 /** The station refuses these in a recipe, so the editor has no control for them. Each has a sample. */
 export const REFUSED = {
+  "write.moveSerials": true,
+  "write.limit": 5,
   "verify.forceErase": true,
+  "verify.moveSerials": true,
+  "verify.limit": 5,
+  "compare.forceErase": true,
+  "compare.moveSerials": true,
   "blankCheck.forceErase": true,
   "lockdown.forceErase": true,
   "unprotect.only": true,
@@ -37,7 +43,8 @@ export function everyStep(raw, records) {
     { identify: {} },
     ...placed.map((step) => ({ write: { ...step, forceErase: true } })),
     ...placed.map((verify) => ({ verify })),
-    { read: { start: 16, length: 1000 } },
+    ...placed.map((step) => ({ compare: { ...step, limit: 5 } })),
+    { read: { start: 16, length: 1000, blankProvisioned: true } },
     { read: { region: "APP" } },
     { erase: { ranges: named, forceErase: true } },
     { blankCheck: { ranges: named } },

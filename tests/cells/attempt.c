@@ -167,10 +167,10 @@ static bool run_step(struct run *run, struct fg_chip *chip, const struct step *s
     switch (step->kind) {
     case WRITE:
         return fg_write(chip, &target, &report, error) &&
-               fg_written_add(written, &target, &report, error);
+               fg_written_add(written, chip, &target, report.has_changed, error);
     case VERIFY:
         return fg_verify(chip, &target, NULL, error) &&
-               fg_written_add(written, &target, NULL, error);
+               fg_written_add(written, chip, &target, false, error);
     case READ:
         return fg_read_bytes(chip, ranges.items[0], run->dump, error);
     case PROTECT:
@@ -204,7 +204,7 @@ static bool run_steps(struct run *run, struct fg_chip *chip, const struct job *j
         if (!ok)
             return false;
     }
-    return fg_chip_confirm(chip, error) && fg_written_conclude(written, chip, error);
+    return fg_chip_confirm(chip, error) && fg_written_confirm(written, chip, error);
 }
 
 bool attempt(struct run *run, const struct job *job, struct fg_error *error)

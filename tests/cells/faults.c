@@ -2,7 +2,7 @@
 #include "campaign.h"
 
 #define BLOCK (4 * FG_KIB)
-#define TRAIL_BYTES (64 * FG_KIB)
+#define NEAR_BYTES (64 * FG_KIB)
 #define ALWAYS 1000
 
 #define FAULT_NAME(name) #name,
@@ -80,18 +80,13 @@ static uint32_t aim(struct run *run)
     return segment->start + random_below(run, segment->length);
 }
 
-/* A gang's only write, with no permanent step behind it, is watched no further back than this. */
 static void disturb(struct run *run, struct fg_sim_faults *faults)
 {
-    const struct job *job = &run->job;
-    const bool is_trailed =
-        run->is_in_gang &&
-        count_steps(job, WRITE) + count_steps(job, OTP) + count_steps(job, LOCKDOWN) < 2;
     const uint32_t source = aim(run);
-    const uint32_t distance = random_size(run, TRAIL_BYTES);
+    const uint32_t distance = random_size(run, NEAR_BYTES);
     uint32_t victim = aim(run);
 
-    if (random_below(run, 2) || (is_trailed && victim + TRAIL_BYTES < source))
+    if (random_below(run, 2))
         victim = source - FG_MIN(source, distance);
     faults->disturbing_address = source;
     faults->disturbed_address = victim;

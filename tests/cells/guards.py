@@ -27,15 +27,12 @@ GUARDS = {
     "neighbours that may flicker are read often": [
         ("flash/kept_bytes.c", "may_flicker ? READS_IN_DOUBT", "may_flicker ? 2")],
     "a witness shows a dip": [("parts/witness.c", "family->set_witness &&", "false &&")],
-    "the read-back comes last": [
-        ("flash/read_back.c", "fg_bus_is_shared(writer->chip->bus)", "true")],
-    "in a gang it trails by 64 KiB": [("flash/read_back.c", "(64 * FG_KIB)", "FG_PAGE")],
     "bytes that were right are read again": [
         ("flash/write.c", "*fg_writer_flags(writer, at) & FG_PAGE_TARGET)\n",
          "*fg_writer_flags(writer, at) & FG_PAGE_PROGRAM)\n")],
     "kept bytes are read again": [("flash/write.c", "fg_kept_check(writer, error)", "true")],
     "a job reads all that it wrote again": [
-        ("flash/written.c", "written->unread.count &&", "0 &&")],
+        ("flash/written.c", "unread->count &&", "0 &&")],
     "wide lanes are proved": [
         ("flash/array.c", "chip->wide_proof.length ? most_lanes(chip) : 1", "most_lanes(chip)"),
         ("flash/array.c", "!ok || prove_again", "true || prove_again")],

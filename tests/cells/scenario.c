@@ -220,7 +220,7 @@ static const struct model {
     {"MX25L3233F", .lacks_witness = true},
 };
 
-/* As in a group of eight, where a chip is polled briefly, and read back and identified in turn. */
+/* As in a group of eight, where a chip is polled briefly, and seldom identified. */
 static bool run_in_group(struct fg_bus *bus, struct fg_task *task)
 {
     task->are_ops_dear = true;
@@ -229,8 +229,6 @@ static bool run_in_group(struct fg_bus *bus, struct fg_task *task)
             bus->clock->sleep_until(bus->clock, task->until_ns);
         else if (!bus->transfer(bus, task->ops, task->count, task->clock_hz, task->error))
             return false;
-        else
-            task->trail_bytes = task->ops[task->count - 1].address / FG_PAGE % 8 ? 0 : FG_OP_MAX_RX;
     }
     return true;
 }

@@ -126,6 +126,15 @@ class Chip:
         """Also a power cycle."""
         assert library().fg_sim_reinsert(self.sim, now(), self.error)
 
+    def move_to(self, socket):
+        """Takes its place in another socket, which it gives, and leaves this one empty."""
+        self.pull()
+        socket.insert(self.part)
+        with open(socket.path, "r+b") as file:
+            file.write(self.path.read_bytes())
+        socket.reinsert()
+        return socket
+
     def set_mood(self, mood):
         moods = ["IDLE", "ASLEEP", "ULTRA_DEEP", "BUSY", "SUSPENDED", "SEQUENTIAL", "XIP",
                  "OTP_MODE"]
@@ -155,6 +164,14 @@ class Chip:
     @property
     def has_weak_cells(self):
         return library().fg_sim_next_weak(self.sim, 0).length > 0
+
+    @property
+    def weak_ranges(self):
+        found, at = [], 0
+        while (weak := library().fg_sim_next_weak(self.sim, at)).length:
+            found.append((weak.start, weak.length))
+            at = weak.start + weak.length
+        return found
 
     @property
     def truth(self):

@@ -127,7 +127,11 @@ def test_half_an_image_never_boots(station, add_board, how):
         assert "is held" in station.cli("board", action, "a1", status=2)
     assert "held" in station.cli("sockets")
     assert "reset=1" not in board.news()
-    station.passes(station.write(FIRMWARE))
+    # Neither bytes elsewhere nor those that are right already end the hold.
+    for step in [station.write(b"beside", offset=MIB - 6)] + 2 * [station.write(FIRMWARE[:256])]:
+        station.passes(step)
+        assert "held" in board.state() and "reset=1" not in board.news()
+    station.passes(station.write(FIRMWARE, rest="KEEP" if how == "fault" else "ERASE"))
     assert board.state() == {"state": "RUNNING"} and board.news()[-1] == "reset=1"
 
 

@@ -114,7 +114,7 @@ def test_what_came_before_the_start_proves_nothing(station, add_board):
     os.close(slave)
 
 
-def test_a_port_that_opens_only_after_the_start_is_warned_of(station, add_board):
+def test_a_port_that_opens_only_after_the_start_is_not_believed(station, add_board):
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         board = add_board("reset", console=f"127.0.0.1:{port.getsockname()[1]}")
@@ -123,7 +123,7 @@ def test_a_port_that_opens_only_after_the_start_is_warned_of(station, add_board)
         wait_for(lambda: port.getsockopt(socket.SOL_SOCKET, socket.SO_ACCEPTCONN))
         with port.accept()[0] as link:
             link.sendall(b"login: ")
-            assert "from before" in station.wait(job)["units"][0]["warnings"][0]
+            assert "from before" in failure(station.wait(job))
 
 
 def test_reject_fails_at_once_and_beats_expect(station, board):
@@ -186,7 +186,9 @@ def test_a_board_that_is_held_is_neither_booted_nor_locked(station, board):
         assert "is held" in failure(station.run(boot(expect="login: "), dryRun=is_dry))
     assert "is held" in station.run(LOCKDOWN, **FOR_GOOD)["units"][0]["error"]["message"]
     assert "reset=1" not in board.news() and board.chip.counts.permanent_commands == 0
-    station.passes(station.write(FIRMWARE), boot(expect="login: "), LOCKDOWN, **FOR_GOOD)
+    steps = station.write(FIRMWARE), boot(expect="login: "), LOCKDOWN
+    assert "write 0x080000-0x080FFF again" in failure(station.run(*steps, **FOR_GOOD))
+    station.passes({"erase": span(512 * KIB, 4 * KIB)}, *steps, **FOR_GOOD)
     assert reasons(station.run(station.write(b"other"))) == ["LOCKED_DOWN"]
     assert board.state()["state"] == "RUNNING"
 

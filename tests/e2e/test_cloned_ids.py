@@ -79,56 +79,32 @@ def test_a_unit_has_the_factory_id_unless_that_is_blank(station):
         chips[0].unique_id, chips[1].unique_id, None, None, None, None]
 
 
-def test_a_gang_of_clones_gets_a_serial_each_and_their_id_is_none_for_good(station):
+def test_a_gang_of_clones_gets_a_serial_each(station):
     chips = [add(station) for _ in range(4)]
     station.start().pool()
     station.passes(IN_OTP, **FOR_GOOD)
     serials = [chip.serial for chip in chips]
-    assert len({*serials}) == 4 and not any("uniqueId" in line for line in station.ledger())
+    assert len({*serials}) == 4
     station.crash()
     unit = on(station.start(), "a3", IN_OTP, **FOR_GOOD)
-    assert (unit["serial"], unit["alreadyDone"], unit.get("uniqueId")) == (serials[2], True, None)
-    assert f"{ID} counts as none" in unit["warnings"][0]
+    assert (unit["serial"], unit["alreadyDone"], unit["idMayBeShared"]) == (serials[2], True, True)
 
 
-@pytest.mark.parametrize("restarts", [False, True])
-def test_an_id_that_an_idle_socket_still_shows_is_none(station, restarts):
-    add(station), add(station)
-    assert on(station.start(), "a1", IDENTIFY)["uniqueId"] == ID
-    if restarts:
-        station.stop()
-        station.start()
-    unit = on(station, "a2", IDENTIFY)
-    assert "uniqueId" not in unit and "the chip in a1 has it too" in unit["warnings"][0]
+def test_clones_with_no_serial_never_share_a_key(station, provider):
+    chip = add(station)
+    write = station.start().write(FIRMWARE)
+    for _ in range(3):
+        put_clone(chip)
+        station.passes(write, PROVISION)
+    assert len({*provider.keys()}) == 3
 
 
-def test_a_running_unit_loses_the_id_that_another_socket_shows(station, provider):
-    add(station), add(station)
-    provider.stall()
-    station.start().pool()
-    job = station.submit(PROVISION, IN_OTP, sockets=["a1"], **FOR_GOOD)
-    provider.await_request()
-    assert "uniqueId" not in on(station, "a2", IDENTIFY)
-    provider.may_answer.set()
-    unit, = station.wait(job)["units"]
-    assert unit["state"] == "PASSED" and "uniqueId" not in {**unit, **station.ledger()[0]}
-
-
-def test_a_step_that_outlasts_its_id_stores_nothing_under_it(station, provider):
-    chip, _ = add(station), add(station)
-    chip.poke(OLD, PLACE)
-    provider.answer = lambda request: pieces((PLACE, b"key"))
-    provider.stall()
-    job = station.start().submit({"provision": {"provider": "keys", **span(PLACE, 16)}},
-                                 sockets=["a1"])
-    provider.await_request()
-    on(station, "a2", IDENTIFY)
-    chip.faults.pull_after_writes = 2
-    provider.may_answer.set()
-    assert "uniqueId" not in station.wait(job)["units"][0]
-    chip.reinsert()
-    assert "uniqueId" not in station.get("/v1/keptBytes")["keptBytes"][0]
-    assert on(station, "a1", IDENTIFY)["inDoubt"] == [{"start": PLACE, "length": 4 * KIB}]
+def test_a_look_at_a_large_chip_that_has_passed_reads_little(station):
+    chip = station.add("W25Q128JV", speed=1)
+    station.start().passes(station.write(random_bytes(512 * KIB)))
+    before = chip.counts.bytes_read
+    station.passes(IDENTIFY)
+    assert chip.counts.bytes_read - before <= 64 * KIB
 
 
 @pytest.mark.parametrize("leaves", ["pull", "insert"])
@@ -165,17 +141,29 @@ def test_the_next_clone_does_not_get_the_kept_bytes(station, data):
     assert station.get(f"/v1/keptBytes/{kept}/content")
 
 
-def test_a_shared_id_leaves_kept_bytes_to_be_fetched_and_doubts_to_the_socket(station):
+@pytest.mark.parametrize("block", [random_bytes(4 * KIB, 9), b"\xff" * 4 * KIB], ids=range(2))
+def test_a_clone_with_the_same_firmware_and_its_own_data_waits_for_a_word(station, block):
+    chip = add(station)
+    chip.poke(OLD)
+    kept = cut_off(station.start(), chip)["keptBytes"]
+    own = OLD[:4 * KIB] + block + OLD[8 * KIB:]
+    put_clone(chip, own)
+    write = station.write(NEW, offset=AT)
+    assert reasons(station.run(write)) == ["BYTES_NOT_RESTORED"]
+    station.cli("kept", "delete", kept)
+    station.passes(write)
+    assert chip.cells(0, len(OLD)) == own[:AT] + NEW + own[AT + len(NEW):]
+
+
+def test_a_clones_write_does_not_end_the_doubt_of_another(station):
     chip, twin = add(station), add(station)
     chip.poke(OLD), twin.poke(OLD)
     cut_off(station.start(), chip)
     on(station, "a2", station.write(NEW, offset=AT))
-    entry, = station.get("/v1/keptBytes")["keptBytes"]
-    assert "uniqueId" not in entry
     assert on(station, "a1", IDENTIFY)["inDoubt"] == [{"start": 4 * KIB, "length": 4 * KIB}]
 
 
-def test_provisioned_bytes_are_still_missed_once_the_id_is_shared(station, provider):
+def test_provisioned_bytes_are_still_missed_after_a_look_at_a_clone(station, provider):
     chip, _ = add(station), add(station)
     on(station.start(), "a1", PROVISION)
     on(station, "a1", station.write(NEW, offset=2 * PLACE + 100))
@@ -184,14 +172,14 @@ def test_provisioned_bytes_are_still_missed_once_the_id_is_shared(station, provi
     assert "provision the chip again" in on(station, "a1", IDENTIFY)["warnings"][-1]
 
 
-def test_a_blank_register_whose_serial_was_written_shows_a_clone(station):
+def test_a_clone_with_a_blank_register_gets_a_serial_of_its_own(station):
     chip = add(station)
     station.start().pool()
     assert [serialize(station, IN_OTP) for _ in range(2)] == [(FIRST, False), (FIRST, True)]
     assert station.ledger()[0]["uniqueId"] == ID
     put_clone(chip)
-    unit, = station.passes(IN_OTP, **FOR_GOOD)
-    assert chip.serial == SECOND and "uniqueId" not in unit and FIRST in unit["warnings"][0]
+    station.passes(IN_OTP, **FOR_GOOD)
+    assert chip.serial == SECOND
 
 
 def test_a_clone_gets_neither_the_serial_in_another_ones_array_nor_a_void_one(station):
@@ -205,26 +193,24 @@ def test_a_clone_gets_neither_the_serial_in_another_ones_array_nor_a_void_one(st
     assert serialize(station, IN_ARRAY) == ("FG-000003", False)
 
 
-def test_a_serial_comes_back_only_after_an_erase_that_passed(station):
-    chip = add(station)
+def test_a_serial_comes_back_only_within_the_job_that_erased_it(station):
+    add(station)
     erase = {"erase": span(PLACE, 4 * KIB)}
     station.start().pool()
     serialize(station, IN_ARRAY)
+    assert serialize(station, erase, IN_ARRAY)[0] == FIRST
     station.passes(erase)
-    assert serialize(station, IN_ARRAY) == (FIRST, False)
-    chip.faults.pull_after_writes = 1
-    station.run(erase)
-    put_clone(chip)
     assert serialize(station, IN_ARRAY) == (SECOND, False)
 
 
-def test_a_serial_that_an_image_puts_on_a_clone_is_a_copy(station):
+def test_the_id_does_not_let_an_image_put_a_serial_on_a_clone(station):
     chip = add(station)
     station.start().pool()
     serialize(station, IN_ARRAY)
+    write = station.write(FIRST.encode(), offset=PLACE)
+    station.passes(write)
     put_clone(chip)
-    station.passes(station.write(FIRST.encode(), offset=PLACE))
-    assert reasons(station.run(IN_ARRAY, **FOR_GOOD)) == ["SERIAL_IN_USE"]
+    assert reasons(station.run(write)) == ["SERIAL_IN_USE"]
 
 
 def test_a_serial_from_before_the_id_was_read_is_known_by_its_bytes_and_adopted(station):

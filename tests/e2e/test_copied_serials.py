@@ -6,15 +6,13 @@ import io
 import json
 import lzma
 import pathlib
-import shutil
 import sqlite3
-import subprocess
 import threading
 
 import pytest
 
 from chips import AT26, DF081A, KIB, random_bytes
-from stations import CONFIRMED, reasons, span
+from stations import CONFIRMED, CRAWLING, reasons, span, wait_for
 
 AT = 4 * KIB
 FIRMWARE = random_bytes(300)
@@ -43,27 +41,46 @@ def serialized_first(station, count, part=AT26):
     return chips
 
 
-def test_a_serial_that_an_image_put_there_proves_nothing(station):
-    first, second, _ = serialized_first(station, 3)
-    golden = station.file("golden.bin", first.cells(0, 8 * KIB))
+@pytest.mark.parametrize("part", [AT26, DF081A, "W25Q80DV"])
+def test_no_image_puts_a_serial_on_another_chip(station, part):
+    first, second = serialized_first(station, 2, part)
+    station.cli("read", "golden.bin", "--length", "8K", "--socket", "a1")
     for dry_run in (["--dry-run"], []):
-        assert "carries the serial FG-000001 at 0x001000" in station.cli(
-            "write", golden, "--socket", "a2", "--socket", "a3", *dry_run)
-        assert station.ledger()[0].get("copies") == (None if dry_run else 2)
-    assert outcomes(run(station, "a1 a2 a3", serialize())) == ["SERIAL_IN_USE"] * 3
-    first.pull()
-    station.crash()
-    assert outcomes(run(station.start(), "a2", serialize())) == ["SERIAL_IN_USE"]
-    assert outcomes(run(station, "a2", serialize(allowOtherData=True))) == ["FG-000002"]
-    assert second.cells(AT, 9) == b"FG-000002"
+        assert "carries the serial FG-000001" in station.cli(
+            "write", "golden.bin", "--socket", "a2", *dry_run, status=1)
+    assert not second.counts.programs
+    station.cli("write", "golden.bin", "--socket", "a2", "--keep", "0x1000+9")
+    station.cli("write", "golden.bin", "--socket", "a1")
+    assert (first.cells(AT, 9), second.cells(AT, 9)) == (b"FG-000001", b"\xff" * 9)
+    assert states(station) == {"FG-000001": ("WRITTEN", 0)}
 
 
 def test_a_copy_in_two_pieces_is_still_a_copy(station):
-    first, _ = serialized_first(station, 2)
-    first.pull()
-    for start in (AT, AT + 4):
-        station.passes(station.write(GOLDEN[start:start + 5], offset=start), sockets=["a2"])
-    assert outcomes(run(station, "a2", serialize())) == ["SERIAL_IN_USE"]
+    serialized_first(station, 2)
+    steps = [station.write(GOLDEN[start:start + 5], offset=start) for start in (AT, AT + 4)]
+    assert reasons(station.run(*steps, sockets=["a2"])) == ["SERIAL_IN_USE"]
+    station.passes(steps[0], sockets=["a2"])
+    assert reasons(station.run(steps[1], sockets=["a2"])) == ["SERIAL_IN_USE"]
+
+
+def test_a_job_that_fails_before_its_own_serial_leaves_no_copy(station):
+    _, second = serialized_first(station, 2)
+    job = run(station, "a2", station.write(GOLDEN), {"blankCheck": {}}, serialize())
+    assert outcomes(job) == ["NOT_BLANK"] and second.cells(0, AT + 9) == GOLDEN[:AT] + b"\xff" * 9
+
+
+@pytest.mark.parametrize("part", [AT26, DF081A, "W25Q80DV"])
+def test_a_serial_moves_to_a_replacement_only_when_told_and_the_ledger_knows(station, part):
+    first, second = serialized_first(station, 2, part)
+    assert "one socket" in station.refuse(station.write(GOLDEN, moveSerials=True))
+    station.cli("write", station.file("golden.bin", GOLDEN), "--socket", "a2", "--move-serials")
+    line, = station.ledger()
+    assert second.cells(AT, 9) == b"FG-000001" and line["moves"][0]["socket"] == "a2"
+    assert line["moves"][0].get("fromUniqueId", "") == first.unique_id
+    assert line.get("uniqueId", "") == second.unique_id
+    assert reasons(run(station, "a1", serialize(), part=part)) != ["PASSED"]
+    assert outcomes(run(station, "a2", serialize(), part=part)) == [
+        "SERIAL_IN_USE" if part == AT26 else "FG-000001"]
 
 
 def test_a_golden_image_may_be_written_and_serialized_in_one_job(station):
@@ -102,17 +119,16 @@ def test_a_chip_that_has_moved_to_another_socket_keeps_its_serial(station):
     assert unit["alreadyDone"] and unit["state"] == "PASSED"
 
 
-def test_after_a_restore_earlier_serials_prove_nothing(station):
-    first, _ = serialized_first(station, 2)
-    station.cli("backup", "saved")
-    station.passes(station.write(GOLDEN), sockets=["a2"])
-    first.pull()
+def test_a_socket_that_does_not_answer_leaves_the_serial_unproven(station):
+    serialized_first(station, 1)
     station.stop()
-    shutil.rmtree(station.folder / "state")
-    subprocess.run([station.daemon, "--config", station.config, "--restore", "saved"],
-                   cwd=station.folder, check=True)
-    station.start().post("/v1/serialPools/sn/resume", {"skip": 0})
-    assert outcomes(run(station, "a2", serialize())) == ["SERIAL_IN_USE"]
+    other = station.add(AT26, **CRAWLING)
+    look = station.start().submit({"read": {}}, sockets=["a2"])
+    wait_for(lambda: other.counts.bytes_read > 4 * KIB)
+    unit, = run(station, "a1", serialize())["units"]
+    assert unit["error"]["reason"] == "SERIAL_IN_USE" and "in time" in unit["warnings"][0]
+    station.post(f"/v1/jobs/{look}/cancel")
+    assert outcomes(run(station, "a1", serialize())) == ["FG-000001"]
 
 
 @pytest.mark.parametrize("part", [AT26, DF081A])
@@ -228,7 +244,8 @@ def test_a_record_may_start_with_a_digit_where_another_ends(station):
 def test_a_serial_is_not_written_where_it_would_read_as_another(station):
     with_sn1(station, part=DF081A)
     assert outcomes(run(station, "a2", serialize(), part=DF081A)) == ["SN10"]
-    job = run(station, "a1", station.write(b"SN10", offset=AT), serialize(), part=DF081A)
+    station.chips["a1"].poke(b"SN10", AT)
+    job = run(station, "a1", serialize(), part=DF081A)
     assert outcomes(job) == ["SERIAL_IN_USE"]
 
 

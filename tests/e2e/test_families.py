@@ -149,15 +149,29 @@ def test_a_hardware_lock_that_qe_would_end_does_not_pass(station):
     assert "no longer holds" in station.passes(status("QE", 1))[0]["warnings"][0]
 
 
-def test_the_next_unit_is_told_of_lasting_protection_that_a_crash_left_lifted(station):
-    chip = station.add("MX25L3233F")
+@pytest.mark.parametrize("moves", [False, True])
+def test_lasting_protection_that_a_crash_left_lifted_is_put_back(station, moves):
+    chip, other, blank = (station.add("MX25L3233F") for _ in range(3))
     top = chip.size - 64 * KIB
+    chip.poke(b"boot loader")
     chip.poke(b"old", top)
-    station.start().passes({"protect": span(top, 64 * KIB)})
+    station.start().passes({"protect": span(top, 64 * KIB)}, sockets=["a1"])
     write = station.write(b"new" + bytes(4 * KIB - 3), offset=top)
-    with station.in_an_erase(chip, write):
+    with station.in_an_erase(chip, write, sockets=["a1"]):
         station.crash()
     chip.reinsert()
-    warning, = station.start().passes(write)[0]["warnings"]
-    assert "protection of 0x3F0000-0x3FFFFF" in warning and not chip.is_protected(top)
-    assert "warnings" not in station.passes(write)[0]
+    if moves:
+        chip = chip.move_to(other)
+    here = {"sockets": ["a2" if moves else "a1"]}
+    station.start()
+    if moves:
+        twin = station.chips["a1"]
+        twin.insert()
+        twin.poke(b"boot loader"), twin.poke(b"old", top)
+        station.passes(write, sockets=["a1"])
+    warnings = station.passes({"identify": {}}, **here)[0]["warnings"]
+    assert "protection of 0x3F0000-0x3FFFFF" in str(warnings) and not chip.is_protected(top)
+    assert "warnings" not in station.passes(write, **here)[0]
+    station.passes(write, sockets=["a3"])
+    chip.reinsert()
+    assert chip.is_protected(top) and not blank.is_protected(top)

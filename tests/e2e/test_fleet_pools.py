@@ -1,5 +1,6 @@
 """Shared pools and unit records, while nodes and stations fail."""
 import http.client
+import shutil
 
 import pytest
 
@@ -269,3 +270,14 @@ def test_a_deleted_pool_goes_everywhere_and_cannot_start_over(fleet):
     status, answer = first.patiently("POST", "/v1/serialPools",
                                      {"name": "sn", "format": "FG-0{n:05}", "shared": True})
     assert status == 400 and "at least 201" in answer["message"]
+
+
+def test_a_copied_state_folder_under_a_new_name_repeats_no_serial(fleet):
+    first = fleet.start_lone().join()
+    share_pool([first], blockSize=50)
+    first.stop()
+    second = fleet.add()
+    shutil.copytree(first.folder / "state", second.folder / "state")
+    stations = [in_step(first.start()), in_step(second.start())]
+    work_until_all_pass(stations, 2)
+    assert len({line["serial"] for station in stations for line in station.ledger()}) == 4

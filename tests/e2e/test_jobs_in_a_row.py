@@ -96,17 +96,52 @@ def test_a_look_that_finds_another_chip_takes_the_pass_away(station, part):
     assert verdict(station) == ([], look)
 
 
-@pytest.mark.parametrize("look", LOOKS[:2])
-def test_a_pass_stands_only_on_a_chip_that_holds_all_that_was_written(station, look):
+@pytest.mark.parametrize("size, stands", [(20 * KIB, True), (100 * KIB, False)])
+def test_a_pass_stands_only_on_a_chip_that_is_seen_to_hold_all_that_was_written(station, size,
+                                                                                stands):
     chip = with_lamps(station, AT26)
-    image = random_bytes(100 * KIB)
+    image = random_bytes(size)
     job = station.start().passes(station.write(image))[0]["job"]
-    station.passes(look)
-    assert verdict(station) == (["pass"], job)
+    before = chip.counts.bytes_read
+    look = station.passes(LOOKS[0])[0]["job"]
+    assert verdict(station) == ((["pass"], job) if stands else ([], look))
+    assert chip.counts.bytes_read - before <= 64 * KIB
+    station.passes(station.write(image))
     chip.insert()
-    chip.poke(image[:-1] + bytes([image[-1] ^ 1]))
-    job = station.passes(look)[0]["job"]
+    chip.poke(image[:9999] + bytes([image[9999] ^ 1]) + image[10000:])
+    job = station.passes(LOOKS[0])[0]["job"]
     assert verdict(station) == ([], job)
+
+
+@pytest.mark.parametrize("part", [DF081A, AT26, "W25Q80DV"])
+@pytest.mark.parametrize("restarts", [False, True])
+def test_only_a_job_that_makes_good_what_failed_changes_a_fail(station, part, restarts):
+    chip = with_lamps(station, part)
+    chip.insert(**STUCK)
+    write = station.start().write(FIRMWARE)
+    failed = station.run(write)["units"][0]
+    if restarts:
+        station.crash()
+        station.start()
+    chip.faults.stuck_low = 0
+    for step in ({"protect": {}}, {"unprotect": {}}, station.write(b"beside", offset=64 * KIB),
+                 station.write(FIRMWARE[:9])):
+        unit, = station.passes(step)
+        assert verdict(station) == (["fail"], failed["job"])
+        assert unit["standingFailure"] == failed["number"]
+    for step in (write, {"protect": {}}):
+        job = station.passes(step)[0]["job"]
+        assert verdict(station) == (["pass"], job)
+
+
+@pytest.mark.parametrize("part", [DF081A, AT26])
+def test_the_next_chip_does_not_inherit_a_fail(station, part):
+    chip = with_lamps(station, part)
+    chip.insert(**STUCK)
+    station.start().run(station.write(FIRMWARE * 100))
+    chip.insert()
+    job = station.passes({"protect": {}})[0]["job"]
+    assert verdict(station) == (["pass"], job)
 
 
 def ready_for_lots(station, part):

@@ -3,6 +3,7 @@ import pytest
 
 from chips import AT26, DF081A, FF041A, KIB, random_bytes
 from stations import CONFIRMED, reasons, span, wait_for
+from test_serprog import ACK, Link
 
 OLD = random_bytes(12 * KIB)
 NEW = random_bytes(300, 1)
@@ -43,6 +44,32 @@ def test_another_image_has_the_last_word_over_them(station):
     assert chip.cells(0, len(OLD)) == OLD[:4000] + b"x" * 2000 + OLD[6000:]
 
 
+@pytest.mark.parametrize("part, other", [
+    (DF081A, random_bytes(len(OLD), 7)), ("W25Q80DV", random_bytes(len(OLD), 7)),
+    (DF081A, OLD[:4 * KIB] + random_bytes(4 * KIB, 7) + OLD[8 * KIB:])], ids=range(3))
+def test_they_do_not_go_over_firmware_from_elsewhere(station, part, other):
+    chip, unit = cut_off(station, part)
+    chip.poke(other)
+    warnings = station.passes(station.write(NEW, offset=64 * KIB))[0]["warnings"]
+    assert chip.cells(0, len(OLD)) == other and unit["keptBytes"] in str(warnings)
+    assert station.get(f"/v1/keptBytes/{unit['keptBytes']}/content")
+
+
+def test_nor_over_what_a_guest_has_written_to_their_block_alone(station):
+    chip = station.add(serprog="0")
+    chip.poke(OLD)
+    chip.faults.pull_after_writes, station.allows_violations = 2, True
+    station.start().run(station.write(NEW, offset=AT))
+    chip.reinsert()
+    link = Link(station)
+    assert link.spi("06") == link.spi("20001000") == ACK
+    link.socket.close()
+    station.wait_until("/v1/sockets/a1", leasedTo=None)
+    chip.poke(b"\xff" * 4 * KIB, 4 * KIB)
+    station.passes(station.write(NEW, offset=64 * KIB))
+    assert chip.cells(4 * KIB, 4 * KIB) == b"\xff" * 4 * KIB
+
+
 def test_another_chip_does_not_get_them(station):
     chip, unit = cut_off(station)
     chip.insert()
@@ -65,8 +92,10 @@ def test_no_lockdown_runs_until_they_are_back_or_given_up(station):
 def test_those_of_a_chip_with_no_id_can_be_downloaded(station):
     chip, unit = cut_off(station, AT26)
     assert unit["keptBytes"] in unit["error"]["message"]
+    assert reasons(station.run(station.write(NEW, offset=AT))) == ["BYTES_NOT_RESTORED"]
     station.cli("kept", "get", unit["keptBytes"], "kept.hex")
     station.cli("write", "kept.hex")
+    assert station.get("/v1/keptBytes")["keptBytes"] == []
     station.passes(station.write(NEW, offset=AT))
     assert chip.cells(0, len(OLD)) == WANTED
 

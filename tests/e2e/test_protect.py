@@ -1,4 +1,7 @@
 """Protection, lockdown, freeze, OTP and the dry run, as job steps and commands."""
+import contextlib
+import sqlite3
+
 import pytest
 
 from chips import AT26, DF021, DF081A, DL161, FF041A, KIB, PARTS, random_bytes
@@ -160,6 +163,9 @@ def test_a_chip_swapped_in_at_any_message_is_either_done_whole_or_not_marked(sta
     total, caught, late = station.control.messages, 0, set()
 
     for message in range(1, total + 1):
+        # The doubt of an earlier chip with no factory ID would make this run another one.
+        with contextlib.closing(sqlite3.connect(station.folder / "state/flashgang.db")) as db, db:
+            db.execute("DELETE FROM memories")
         chip.insert()
         station.control.messages, station.control.swap_in = 0, message
         job = station.run(*steps, **options)

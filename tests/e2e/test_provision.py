@@ -15,6 +15,7 @@ from boards import SECRET, Provider, pieces
 from chips import AT26, DF081A, KIB, MIB, ROOT, random_bytes
 from fleets import in_step
 from stations import CONFIRMED, reasons, span, wait_for
+from test_access import make_tokens
 from test_fleet_work import knows_parts
 
 AT = 0x30000
@@ -42,7 +43,7 @@ def files_with_key(station):
             if path.is_file() and shows_key(path.read_bytes())]
 
 
-def test_the_request_is_signed_and_the_unit_has_only_hashes(station, provider):
+def test_the_request_is_signed_and_the_unit_has_only_keyed_digests(station, provider):
     chip = station.add()
     provider.answer = lambda request: pieces((AT + 300, b"second"), (AT, KEY))
     station.start().pool()
@@ -55,7 +56,8 @@ def test_the_request_is_signed_and_the_unit_has_only_hashes(station, provider):
         SECRET.encode(), body, hashlib.sha256).hexdigest()
     assert chip.cells(AT, 310) == KEY.ljust(300, b"\xff") + b"second" + b"\xff" * 4
     assert unit["steps"][1]["pieces"] == [
-        {"start": start, "length": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+        {"start": start, "length": len(data),
+         "hmacSha256": hmac.new(SECRET.encode(), data, hashlib.sha256).hexdigest()}
         for start, data in [(AT, KEY), (AT + 300, b"second")]]
 
 
@@ -125,6 +127,17 @@ def test_only_a_chip_that_is_known_again_has_the_same_key(station, provider):
     assert [keys.index(key) for key in keys] == [0, 0, 2, 3, 4, 5, 5]
 
 
+def test_one_number_in_two_encodings_gives_two_keys(station, provider):
+    chip = station.add(AT26)
+    station.start()
+    for pool, encoding in [("a", "LITTLE_ENDIAN"), ("b", "BIG_ENDIAN")]:
+        chip.insert()
+        station.pool(pool, encoding=encoding, width=4, next=1000)
+        station.passes({"serialize": {"pool": pool, "address": 0}}, PROVISION, part=AT26,
+                       **CONFIRMED)
+    assert len({*provider.keys()}) == 2
+
+
 def test_a_chip_with_two_serials_is_known_by_its_first(station, provider):
     station.add(AT26)
     station.start().pool()
@@ -163,8 +176,41 @@ def test_no_later_job_shows_the_key_but_a_read(station, provider):
     for data in (bytes(9), b"\x55" * 9):
         station.passes(station.write(data, offset=AT + KIB))
     assert chip.cells(AT, 64) == KEY and not files_with_key(station)
-    station.cli("read", "dump.bin")
+    for name in ("dump.bin", "dump.hex"):
+        station.cli("read", name)
+        station.cli("verify", name)
+        station.cli("image", "delete", station.get("/v1/images")["images"][0]["id"])
     assert (station.folder / "dump.bin").read_bytes()[AT:AT + 64] == KEY
+
+
+@pytest.mark.parametrize("part", [DF081A, AT26])
+def test_neither_a_read_nor_a_comparison_stores_the_key(station, provider, part):
+    station.add(part)
+    station.start().passes(PROVISION)
+    station.file("fw.bin", bytes(AT + 4 * KIB + 16))
+    shown = station.cli("diff", "fw.bin", "--json", "--limit", "65536", status=1)
+    assert '"DIFFERENT"' in shown and KEY[:16].hex() not in shown
+    read = station.passes({"read": {}})[0]["steps"][0]["read"]
+    write = {"write": {"image": read["image"]}}
+    assert read["isInMemory"] and "not stored" in station.refuse(write)
+    assert "not stored" in station.refusal("/v1/recipes",
+                                           {"name": "a", "part": part, "steps": [write]})
+    assert len(station.get("/v1/images")["images"]) == 1
+    content = f"/v1/images/{read['image']}/content"
+    assert station.get(content)[AT:AT + 64] == KEY and station.request("GET", content)[0] == 404
+    read = station.passes({"read": {"blankProvisioned": True}})[0]["steps"][0]["read"]
+    station.recipe({"write": {"image": read["image"]}}, part=part)
+    assert not files_with_key(station) and not shows_key(station.get("/v1/backup"))
+
+
+def test_only_an_engineer_sees_the_boot_log_of_a_provisioned_unit(station, provider, add_board):
+    add_board("reset").with_console()
+    tokens = make_tokens(station.start())
+    boot = {"boot": {"expect": "login: "}}
+    jobs = [station.passes(*steps)[0]["job"] for steps in ([boot], [PROVISION, boot], [boot])]
+    for role, shown in [("ENGINEER", [True] * 3), ("VIEWER", [True, False, False])]:
+        station.token = tokens[role]
+        assert ["console" in station.wait(job)["units"][0] for job in jobs] == shown
 
 
 @pytest.mark.parametrize("part, mend", [(DF081A, PROVISION), (AT26, PROVISION),

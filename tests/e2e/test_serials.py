@@ -250,3 +250,35 @@ def test_no_kill_repeats_a_serial_or_hides_one_from_the_ledger(station, part, so
             check_ledger()
         seen.update(filter(None, map(serial_of, chips)))
     assert max(seen.values()) == 1 and states == {"TAKEN", "WRITTEN"}
+
+
+def test_a_unit_draws_all_its_serials_at_once(station):
+    chips = [station.add(speed=speed) for speed in (1, 10, 40, 90)]
+    station.start().pool()
+    station.pool("mac", format="MAC-{n:06}")
+    mac = {"serialize": {"pool": "mac", "address": 0x8000}}
+    steps = FROM_POOL, station.write(bytes(range(256)) * 16), mac
+    for order in (chips, chips[::-1]):
+        for chip, speed in zip(order, (1, 10, 40, 90)):
+            chip.insert(time_percent=speed)
+        for unit in station.passes(*steps, part=DF081A, **CONFIRMED):
+            assert unit["serials"][0][-6:] == unit["serials"][1][-6:]
+    chips[0].insert(stuck_address=1, stuck_low=1)
+    unit, = station.run(*steps, sockets=["a1"], part=DF081A, **CONFIRMED)["units"]
+    assert [line["state"] for line in station.ledger()[-2:]] == ["WRITTEN", "VOID"]
+    chips[0].faults.stuck_low = 0
+    again, = station.passes(*steps, sockets=["a1"], part=DF081A, **CONFIRMED)
+    assert again["serials"] == unit["serials"] == ["FG-000009", "MAC-000009"]
+
+
+def test_a_chip_that_its_first_serial_proves_gets_the_second_that_was_drawn_with_it(station):
+    chip = station.add(AT26)
+    station.start().pool()
+    station.pool("mac", format="MAC-{n:06}")
+    steps = (IN_ARRAY, station.write(bytes(range(256))),
+             {"serialize": {"pool": "mac", "address": 0x9000}})
+    chip.faults.pull_after_writes = 2
+    station.run(*steps, part=AT26, **CONFIRMED)
+    chip.reinsert()
+    assert station.passes(*steps, part=AT26, **CONFIRMED)[0]["serials"] == ["FG-000001",
+                                                                            "MAC-000001"]

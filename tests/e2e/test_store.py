@@ -8,6 +8,7 @@ import pytest
 
 from chips import BIN, DF081A, random_bytes
 from stations import CONFIRMED, CRAWLING, wait_for
+from test_access import make_tokens
 
 DAY_S = 86400
 SERIALIZE = {"steps": [{"serialize": {"pool": "sn"}}], "part": DF081A, **CONFIRMED}
@@ -144,3 +145,40 @@ def test_a_clock_that_jumps_ahead_ages_nothing(station):
     wait_for(lambda: database.execute(
         "SELECT 1 FROM images WHERE used_ms > 1000 * (unixepoch() - 3600)").fetchall())
     database.close()
+
+
+def test_a_copy_of_the_state_folder_holds_its_pools_and_a_move_does_not(station):
+    station.add()
+    station.start().pool()
+    station.stop()
+    state = station.folder / "state"
+    shutil.copytree(state, station.folder / "copy")
+    state.rename(station.folder / "moved")
+    station.sections["daemon"]["state_dir"] = "moved"
+    station.start().passes(**SERIALIZE)
+    station.stop()
+    station.sections["daemon"]["state_dir"] = "copy"
+    for _ in range(2):
+        assert "pool resume" in station.start().refuse(**SERIALIZE)
+        station.crash()
+    station.start().cli("pool", "resume", "sn", "--skip", 1000)
+    station.chips["a1"].insert()
+    assert station.passes(**SERIALIZE)[0]["serial"] == "FG-001001"
+
+
+def test_a_restore_suspends_every_token_and_makes_a_new_one(station):
+    station.add()
+    tokens = make_tokens(station.start())
+    station.cli("backup", "saved")
+    station.cli("token", "revoke", "operator")
+    station.stop()
+    shutil.rmtree(station.folder / "state")
+    fresh = subprocess.check_output([station.daemon, "--config", station.config, "--restore",
+                                     station.folder / "saved"], text=True).split()[-1]
+    station.start()
+    for station.token in tokens.values():
+        assert "suspended" in station.cli("sockets", status=2)
+    station.token = fresh
+    station.cli("token", "resume", "viewer")
+    station.token = tokens["VIEWER"]
+    station.cli("sockets")

@@ -78,6 +78,58 @@ def test_doubts_follow_a_chip_by_its_factory_id_and_hold_off_every_permanent_ste
     assert not second.has_weak_cells
 
 
+@pytest.mark.parametrize("part", [AT26, "MX25L3233F", "W25Q80DV"])
+@pytest.mark.parametrize("leaves", [AS_IF_DONE, FLICKERING])
+def test_a_doubt_of_a_chip_that_nothing_proves_holds_in_every_socket(station, part, leaves):
+    chip, other = station.add(part), station.add(part)
+    unique_id = chip.unique_id
+    chip.poke(random_bytes(4 * KIB, 1))
+    chip.faults.cut_leaves = leaves
+    write = station.start().write(IMAGE)
+    with station.in_an_erase(chip, write, sockets=["a1"]):
+        station.crash()
+    chip.move_to(other)
+    station.start()
+    # Blank chips look like it, so they pay for its block, and none of them ends its doubt.
+    for _ in range(2):
+        chip.insert()
+        chip.unique_id = unique_id
+        unit, = station.passes(write, sockets=["a1"])
+        assert unit["steps"][0]["write"]["erases"] == [{"size": 4 * KIB, "count": 1}]
+        station.passes({"verify": write["write"]}, sockets=["a1"])
+    assert other.has_weak_cells
+    assert reasons(station.run({"blankCheck": BLOCK}, sockets=["a2"])) != ["PASSED"]
+    station.passes(write, sockets=["a2"])
+    assert not other.has_weak_cells
+
+
+def test_blank_chips_go_on_after_a_doubt_and_the_chip_keeps_it_with_its_new_serial(station):
+    chip, other = station.add(AT26), station.add(AT26)
+    chip.poke(random_bytes(4 * KIB, 1))
+    chip.faults.cut_leaves = AS_IF_DONE
+    station.start().pool()
+    with station.in_an_erase(chip, {"erase": BLOCK}, sockets=["a1"]):
+        station.crash()
+    chip.move_to(other)
+    write, check = station.start().write(IMAGE[:4 * KIB]), {"blankCheck": BLOCK}
+    for steps in ([check, write], [{"erase": BLOCK}], [write], [check]):
+        chip.insert()
+        station.passes(*steps, sockets=["a1"])
+    station.passes({"serialize": {"pool": "sn", "address": 512 * KIB}}, sockets=["a2"], part=AT26,
+                   **CONFIRMED)
+    station.passes(write, sockets=["a2"])
+    assert not other.has_weak_cells
+
+
+def test_a_byte_that_the_protections_probe_disturbs_is_caught(station):
+    chip = station.add("MX25L6433F", speed=100)
+    top = chip.size - 128 * KIB
+    chip.faults.disturbing_address, chip.faults.disturbed_address = top - 1, 700
+    job = station.start().run(station.write(b"w" * KIB), {"protect": span(top, 128 * KIB)},
+                              part=chip.part)
+    assert reasons(job) == ["VERIFY_MISMATCH"] and chip.cells(700, 1) == b"v"
+
+
 def test_doubts_cost_a_write_one_sync(station):
     chip = station.add(speed=1)
     write = station.start().write(IMAGE)
@@ -116,7 +168,7 @@ def test_force_erase_belongs_to_write_and_erase(station):
 
 
 @pytest.mark.parametrize("distance, others, steps", [
-    (700, 1, []), (40 * KIB, 1, []), (70000, 0, []), (70000, 1, SEAL),
+    (700, 1, []), (40 * KIB, 1, []), (70000, 0, []), (70000, 1, []), (70000, 1, SEAL),
     (70000, 1, [{"erase": span(512 * KIB, 4 * KIB)}])])
 def test_a_page_that_disturbs_an_earlier_byte_is_caught(station, distance, others, steps):
     chip = station.add(bus=0, speed=1)
@@ -134,8 +186,7 @@ def test_a_page_that_disturbs_an_earlier_byte_is_caught(station, distance, other
             provider.await_request()
         job = station.run(station.write(IMAGE), *steps, sockets=["a1"], part=DF081A, **CONFIRMED)
     assert reasons(job) == ["VERIFY_MISMATCH"] and chip.counts.permanent_commands == 0
-    # Only in a gang does the write itself pass, and only for a byte more than 64 KiB behind.
-    assert (job["units"][0]["steps"][0]["state"] == "PASSED") == bool(steps)
+    assert job["units"][0]["steps"][0]["state"] == "FAILED"
 
 
 def test_a_second_write_that_lands_on_the_first_is_caught(station):

@@ -140,8 +140,7 @@ class Run:
         if unit.get("serial"):
             owner = self.bench.serials.setdefault(unit["serial"], self.name)
             self.check(owner == self.name, "repeated serial")
-            self.bench.ledger_ids[unit["serial"]] = {
-                unit.get("uniqueId"), None if self.clone_turn else unit.get("uniqueId")}
+            self.bench.ledger_ids[unit["serial"]] = unit.get("uniqueId")
 
     def settle(self, unit):
         self.bench.await_rest(self.socket)
@@ -191,10 +190,13 @@ class Run:
 
     def try_again(self, unit):
         self.excuses_neighbours = self.fault == "flipped bit out"
-        if not self.has_id and unit.get("keptBytes"):
+        again = self.finish(2)
+        # The station gives kept bytes back only to a chip that it is sure of.
+        if again.get("error", {}).get("reason") == "BYTES_NOT_RESTORED":
             kept = self.station.get(f"/v1/keptBytes/{unit['keptBytes']}/content")
             self.steps.insert(0, {"write": {"image": self.station.upload(kept, "kept.hex")}})
-        again = self.finish(2)
+            again = self.finish("kept")
+            self.steps.pop(0)
         self.settle(again)
         self.bench.counts["second try", again["state"]] += 1
         # A freeze that is cut short leaves the status registers in doubt, and locked so.
@@ -249,8 +251,8 @@ class Bench:
                 self.found.append(f"lost job: {job}")
         ledger = {line["serial"]: line.get("uniqueId") for line in self.station.ledger()}
         self.found += [f"serial missing from the ledger: {serial}"
-                       for serial, ids in self.ledger_ids.items()
-                       if ledger.get(serial, "") not in ids]
+                       for serial, unique_id in self.ledger_ids.items()
+                       if ledger.get(serial, "") != unique_id]
 
 
 def play(seeds, daemon="flashgangd"):

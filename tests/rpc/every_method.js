@@ -157,6 +157,7 @@ async function access() {
   assert.equal((await api.listTokens({})).tokens[0].secret, "");
   assert.equal((await api.listAuditEntries({})).entries[0].actor, "ana");
   await api.createToken({ name: "ben", role: "ENGINEER" });
+  assert(!(await api.resumeToken({ name: "ben" })).isSuspended);
   assert((await api.revokeToken({ name: "ana" })).revokeTime);
   await assert.rejects(api.listSockets({}), { code: Code.Unauthenticated });
 }

@@ -14,11 +14,6 @@ OPEN_STATES = ("QUEUED", "RUNNING")
 class Crew:
     def __init__(self, floor, judge, note):
         self.floor, self.station, self.judge, self.note = floor, floor.station, judge, note
-        judge.has_copies = self.has_copies
-
-    def has_copies(self, serial):
-        lines = self.station.get(f"/v1/serials?serial={serial}")["serials"]
-        return any(line.get("copies") for line in lines)
 
     def open_station(self):
         self.station.start()

@@ -11,8 +11,10 @@ import time
 from chips import ARRAY_AT, AT26, DF081A, KIB, OTP_AT
 from stations import PATIENCE_S, Station
 
-# The two parts have the same size, and no job reaches past these bytes.
-PARTS = (DF081A, AT26)
+# Every chip of this part is a clone, with the same factory ID.
+CLONED, CLONED_ID = "W25Q80DV", "d1663c4b8f2a1e37"
+# The parts have the same size, and no job reaches past these bytes.
+PARTS = (DF081A, AT26, CLONED)
 USED_BYTES = 8 * KIB
 SERIAL_AT = 4 * KIB
 SERIAL_FORMAT = "S{n:05}"
@@ -42,12 +44,13 @@ class Piece:
     """One physical chip, wherever it is."""
 
     def __init__(self, number, part):
-        self.number, self.part, self.has_id = number, part, part != AT26
+        self.number, self.part, self.has_id = number, part, part == DF081A
         self.lasting = self.cells = None
         self.is_flawed = False
+        self.weak = []
 
     def __repr__(self):
-        return f"{'id' if self.has_id else 'plain'}#{self.number}"
+        return f"{dict(zip(PARTS, ['id', 'plain', 'clone']))[self.part]}#{self.number}"
 
 
 class Seat:
@@ -90,7 +93,8 @@ class Seat:
         if piece := self.piece:
             data = os.pread(self.file, ARRAY_AT + USED_BYTES, 0)
             piece.lasting = data[:LASTING_BYTES]
-            piece.cells = Cells(data[ARRAY_AT:], data[OTP_AT:OTP_AT + 64],
+            piece.weak = self.chip.weak_ranges
+            piece.cells = Cells(data[ARRAY_AT:], data[OTP_AT:OTP_AT + 64] * piece.has_id,
                                 (data[FROZEN_AT], data[LOCKED_DOWN_AT:LOCKED_DOWN_AT + 8]))
 
     def take(self):
@@ -104,11 +108,17 @@ class Seat:
 
     def put(self, piece):
         if piece.lasting:
+            if self.chip.has_weak_cells:
+                self.chip.insert(piece.part)
             self.chip.poke(piece.cells.array)
             os.pwrite(self.file, piece.lasting, 0)
             self.chip.reinsert()
+            for weak in piece.weak:
+                self.chip.weaken(*weak)
         else:
             self.chip.insert(piece.part)
+            if piece.part == CLONED:
+                self.chip.unique_id = CLONED_ID
         self.chip.faults.stuck_address = FLAW_AT
         self.chip.faults.stuck_low = FLAW_BIT * piece.is_flawed
         self.piece, self.is_unseen = piece, True

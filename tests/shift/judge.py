@@ -5,7 +5,7 @@ Each case that the station cannot know is marked "Unknowable", and listed in doc
 import collections
 import copy
 
-from floor import SERIAL_AT, serial_in
+from floor import SERIAL_AT
 
 SERIALS, COUNTS, LAMPS, PERMANENT = RULES = (
     "no serial on two passed chips", "a lot's count equal to its good chips",
@@ -42,15 +42,17 @@ class Judge:
         self.runs = {}
         self.passed_with = collections.defaultdict(set)
         self.rejects = set()
-        # Serials by which a chip with no factory ID is no longer known.
+        # Serials that another programmer has copied, or that a restore has taken from the ledger.
         self.void = set()
         self.serials_seen = set()
         # Each lot's good chips, by the names under which the station can know them.
         self.good = collections.defaultdict(set)
         self.lots = {}
         self.doubtful = None
-        # Asks the ledger about a serial.
-        self.has_copies = None
+        # Chips with a factory ID whose write has failed.
+        self.unwritten = set()
+        # Chips whose weak cells the station has forgotten, through a restore.
+        self.pieces, self.forgotten = set(), set()
 
     def require(self, holds, rule, words):
         if not holds and rule in self.rules:
@@ -92,11 +94,11 @@ class Judge:
             self.require(not has_passed(run), TRUE_PASS, f"{run.seat} passed")
             return
         self.serials_seen |= run.piece.cells.serials
+        self.pieces.add(run.piece)
         self.see_permanent_steps(run, ahead)
         if not gives_verdict(run):
             self.require(run.piece.cells == run.before, TRUE_PASS, f"a look changed {run.seat}")
         elif "startTime" in run.unit:
-            self.see_copies(run)
             (self.see_pass if has_passed(run) else self.see_failure)(run)
 
     def see_permanent_steps(self, run, ahead):
@@ -119,14 +121,14 @@ class Judge:
             self.require(last.piece is run.piece or self.is_twin(run.piece, last, before),
                          PERMANENT, f"{run.seat} was changed for good in place of {last.piece}")
 
-    def see_copies(self, run):
-        """Unknowable: how far a write got that did not pass. There the ledger has the choice."""
-        for step in run.steps:
-            serial = "write" in step and serial_in(self.images[step["write"]["image"]][SERIAL_AT:])
-            if serial in self.serials_seen and (
-                    run.before.array_serial != serial == run.piece.cells.array_serial or
-                    not has_passed(run) and self.has_copies(serial)):
-                self.void.add(serial)
+    def see_margins(self, run):
+        """Unknowable: whether a verify has a weak chip with no factory ID, or its sound twin."""
+        piece = run.piece
+        for step in run.steps if piece not in self.forgotten else []:
+            fields = step.get("write") or piece.has_id and step.get("verify")
+            end = len(self.images[fields["image"]]) if fields else 0
+            self.require(all(start >= end for start, _ in piece.weak), TRUE_PASS,
+                         f"{run.seat} passed with the weak cells {piece.weak}")
 
     def see_pass(self, run):
         piece, unit = run.piece, run.unit
@@ -134,6 +136,11 @@ class Judge:
         self.rejects.discard(piece)
         if "serial" in unit:
             self.passed_with[unit["serial"]].add(piece)
+        if piece.cells.array_serial not in {None, *self.void}:
+            self.passed_with[piece.cells.array_serial].add(piece)
+        self.see_margins(run)
+        if {"write", "erase", "verify"} & {*kinds(run.steps)}:
+            self.unwritten.discard(piece)
         name = self.name(piece, piece.cells)
         if name != self.name(piece, run.before):
             self.take_out(self.name(piece, run.before), None)
@@ -147,7 +154,10 @@ class Judge:
         # Unknowable: the chip of a unit that ended before it had read who that is.
         if unit["error"]["reason"] in ("WRONG_PART", "NO_CHIP") and piece.cells == run.before:
             return
-        if unit["state"] != "FAILED" and "uniqueId" not in unit and piece.cells == run.before:
+        is_named = piece.has_id and "uniqueId" in unit
+        if is_named and unit["state"] == "FAILED" and unit["error"].get("step") == "write":
+            self.unwritten.add(piece)
+        if unit["state"] != "FAILED" and not is_named and piece.cells == run.before:
             self.doubtful = leaving
             return
         if leaving[0] is not None:
@@ -185,12 +195,16 @@ class Judge:
         elif piece is not run.piece:
             self.require(self.is_twin(piece, run), LAMPS, f"{seat} shows the PASS of {run.piece}")
         else:
-            self.require(piece not in self.rejects, LAMPS, f"{seat} shows PASS, and has failed")
+            self.require(piece not in self.rejects | self.unwritten, LAMPS,
+                         f"{seat} shows PASS, and has failed")
             self.require(self.holds(piece.cells, run), LAMPS, f"{seat} shows PASS, and has changed")
 
     def back_up(self):
-        return copy.deepcopy(self.good)
+        return copy.deepcopy(self.good), set(self.serials_seen)
 
-    def restore(self, good):
-        self.good = good
-        self.void |= self.serials_seen
+    def restore(self, saved):
+        """Unknowable: all that has happened since the backup."""
+        self.good, serials = saved
+        self.void |= self.serials_seen - serials
+        self.forgotten |= {piece for piece in self.pieces if piece.weak}
+        self.unwritten.clear()

@@ -1,7 +1,7 @@
 """What people do on a line. A move that cannot be made just now returns False."""
 import random
 
-from chips import AT26, DF081A, random_bytes
+from chips import AS_IF_DONE, AT26, DF081A, SPOILT, random_bytes
 from crew import POOLS, Crew
 from floor import FLAW_AT, FLAW_BIT, PARTS, SERIAL_AT, USED_BYTES, Piece
 from stations import span, wait_for
@@ -287,9 +287,12 @@ class Moves:
             return False
         seat = self.draw.choice(seats)
         seat.chip.faults.pull_after_writes = self.draw.randint(1, 2)
+        seat.chip.faults.cut_leaves = self.draw.choice([SPOILT, AS_IF_DONE])
         self.crew.work_off([seat], self.line_up([seat], self.writing_steps()))
         seat.chip.faults.pull_after_writes = 0
         self.reinsert(seat)
+        if self.chance(50):
+            self.carry()
 
     def has_array_serial(self, seat):
         """Else a chip from the tray takes its place that has one, if there is any."""
@@ -303,7 +306,7 @@ class Moves:
         return suits(seat.piece)
 
     def copy_golden(self):
-        """A chip with a serial is read, and the image is written to new chips."""
+        """A chip with a serial is read, and new chips are offered the image."""
         seats = self.free_seats()
         if not seats or not self.has_array_serial(source := self.draw.choice(seats)):
             return False
@@ -315,9 +318,7 @@ class Moves:
         seats, part = self.some(seats), source.piece.part
         for seat in seats:
             self.change(seat, self.new_piece(part))
-        self.run(seats, [write(image)])
-        if self.chance(50):
-            self.run(seats, self.permanent_steps(part))
+        self.run(seats, [write(image)] + self.permanent_steps(part) * self.chance(50))
 
     def clone(self):
         """Another programmer copies a chip, and the copy is run while that is in a socket."""
@@ -327,11 +328,13 @@ class Moves:
         source, seat = self.draw.sample(seats, 2)
         if not self.has_array_serial(source) or source.piece.has_id:
             return False
-        piece = self.new_piece(AT26)
+        piece = self.new_piece(source.piece.part)
+        # A restore would make the station forget what it is about to see.
+        self.backup = None
         piece.lasting, piece.cells = source.piece.lasting, source.piece.cells
         self.change(seat, piece)
         self.judge.void.add(piece.cells.array_serial)
-        self.run(self.draw.choice([[seat], [seat, source]]), self.permanent_steps(AT26))
+        self.run(self.draw.choice([[seat], [seat, source]]), self.permanent_steps(piece.part))
 
     # The station
 

@@ -46,16 +46,15 @@ TEST(a_gang_takes_nearly_every_page_together_and_keeps_near_the_wires_limit)
         uint32_t mhz;
         uint32_t page_us;
         double most;
-    } rows[] = {{DF081A, 8, 30, 1000, 1.35},
-                {DF081A, 8, 10, 1000, 1.65},
-                {W25Q, 8, 30, 400, 1.8},
-                {W25Q, 16, 30, 400, 1.55}};
+    } rows[] = {{DF081A, 8, 30, 1000, 1.08},
+                {DF081A, 8, 10, 1000, 1.06},
+                {W25Q, 8, 30, 400, 1.12},
+                {W25Q, 16, 30, 400, 1.14}};
 
     for (size_t i = 0; i < FG_COUNT(rows); i++) {
         const unsigned pages = PAGES;
         const double wire_us = FG_PAGE * 8.0 / rows[i].mhz;
-        const double limit_us =
-            pages * FG_MAX(rows[i].page_us + 2 * wire_us, (double)(rows[i].count + 1) * wire_us);
+        const double limit_us = pages * (rows[i].page_us + (double)(rows[i].count + 1) * wire_us);
         const double ratio =
             (double)time_of_a_sound_gang(rows[i].part, rows[i].count, rows[i].mhz * FG_MHZ) / 1e3 /
             limit_us;

@@ -120,11 +120,8 @@ TEST(an_alias_is_caught_when_the_later_half_only_clears_bits)
         memcpy(rig.image + 0x80000, rig.image, 0x80000);
         rig.image[0x12345] = 0xF7;
         rig.image[0x92345] = 0x07;
-        /* Alone, the first read-back takes it for old data, and the repair spoils the other half.
-         */
-        CHECK_FAILS(rig_write(0, rig.size), FG_VERIFY_MISMATCH,
-                    is_in_gang ? "0x012345: expected F7, read 07"
-                               : "0x092345: expected 07, read F7");
+        /* The first read-back takes it for old data, and the repair spoils the other half. */
+        CHECK_FAILS(rig_write(0, rig.size), FG_VERIFY_MISMATCH, "0x092345: expected 07, read F7");
     }
 }
 

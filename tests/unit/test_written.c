@@ -59,7 +59,7 @@ TEST(doubts_are_found_as_runs_of_whole_blocks)
     CHECK(!fg_doubts_touch(&doubts, (struct fg_range){0x1000, 0}));
 }
 
-TEST(a_chip_alone_on_its_bus_is_not_read_again_before_a_permanent_step)
+TEST(a_chip_that_was_just_read_back_is_not_read_again_before_a_permanent_step)
 {
     for (int is_in_gang = 0; is_in_gang < 2; is_in_gang++) {
         struct fg_written written = {0};
@@ -69,10 +69,11 @@ TEST(a_chip_alone_on_its_bus_is_not_read_again_before_a_permanent_step)
         RIG(DF081A, .is_in_gang = is_in_gang);
         segment.data = rig.image;
         CHECK_OK(rig_write_random(0, segment.length));
-        CHECK_OK(fg_written_add(&written, &(struct fg_target){&segment, 1}, &rig.report, &error));
+        CHECK_OK(
+            fg_written_add(&written, &rig.chip, &(struct fg_target){&segment, 1}, true, &error));
         bytes_read = rig.counts->bytes_read;
         CHECK_OK(fg_written_confirm(&written, &rig.chip, &error));
-        CHECK_EQUAL(rig.counts->bytes_read - bytes_read, is_in_gang ? segment.length : 0);
+        CHECK_EQUAL(rig.counts->bytes_read - bytes_read, 0);
         fg_written_free(&written);
     }
 }

@@ -10,11 +10,13 @@ export function leaveAsFound(socket) {
   return board?.taken ? undefined : board?.state;
 }
 
-/** Throws unless every step passed. @param {string} socket @param {Api.CreateJobRequest} request */
-export async function lookAt(socket, request) {
+/** @param {string} socket @param {Api.CreateJobRequest} request */
+export async function runLook(socket, request) {
   const job = await runJob({ ...request, sockets: [socket], leave: leaveAsFound(socket) });
-  const [unit] = job.units ?? [];
-  if (unit.state === "PASSED") return { job, unit };
-  const { error = { reason: unit.state } } = unit;
-  throw new Error(`${explain(error).what}. ${sentence(error.message)}`);
+  return (job.units ?? [])[0];
+}
+
+/** @param {Api.Unit} unit */
+export function failureOf({ state, error = { reason: state } }) {
+  return new Error(`${explain(error).what}. ${sentence(error.message)}`);
 }

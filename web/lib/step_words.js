@@ -26,7 +26,7 @@ export function placementsOf({ images, image, offset, base, format, bitOrder }) 
 /** @param {Api.Step[]} steps */
 export const imageIdsOf = (steps) =>
   steps
-    .flatMap(({ write, verify }) => write ?? verify ?? [])
+    .flatMap(({ write, verify, compare }) => write ?? verify ?? compare ?? [])
     .flatMap(placementsOf)
     .flatMap(({ image }) => image ?? []);
 
@@ -70,6 +70,8 @@ const imageLines = (step, images, rest) => [
   step.keep?.length && `Leaves out ${rangesWords(step.keep)}.`,
   step.rest === "ERASE" && rest,
   forceWords(step),
+  step.limit !== undefined && `Lists up to ${count(step.limit)} ranges.`,
+  step.moveSerials && "Moves the serials in the files to this chip.",
 ];
 
 /** @param {Api.ProtectStep} step @param {string} verb @returns {Lines} */
@@ -106,7 +108,11 @@ const LINES = {
   identify: () => ["Reports the chip's status, protection and OTP."],
   write: (step, images) => imageLines(step, images, "Erases the other bytes."),
   verify: (step, images) => imageLines(step, images, "The other bytes must be blank."),
-  read: (step) => [`Reads ${rangeWords(step)} into a new image.`],
+  compare: (step, images) => imageLines(step, images, "The other bytes should be blank."),
+  read: (step) => [
+    `Reads ${rangeWords(step)} into a new image.`,
+    step.blankProvisioned && "Gives FF for provisioned bytes.",
+  ],
   erase: (step) => [`Blanks ${rangesWords(step.ranges)}.`, forceWords(step)],
   blankCheck: ({ ranges }) => [`Expects only FF in ${rangesWords(ranges)}.`],
   protect: (step) => protectLines(step, "Protects"),

@@ -25,7 +25,7 @@ import { placeIn, regionSourceOf, regionsCard } from "./program_regions.js";
 
 /** @typedef {import("../lib/widgets.js").Values} Values */
 /** What the chip is compared with.
- * @typedef {{element: import("../lib/dom.js").Child, draw?: () => void, requestOf: (values: Values) => Promise<Api.CreateJobRequest>}} Source */
+ * @typedef {{element: import("../lib/dom.js").Child, draw?: () => void, requestOf: (values: Values) => Promise<[Api.CreateJobRequest, Api.ImageStep]>}} Source */
 
 /** For a unit whose write or verify found other bytes. @param {Api.Unit} unit */
 export function compareLink({ socket = "", job, error, steps = [] }) {
@@ -45,18 +45,11 @@ async function fileSource(query, signal) {
   const blank = checkbox("rest", "The chip's other bytes must be blank");
   const regions = regionsCard();
   regions.append(blank);
-  const requestOf = async (/** @type {Values} */ values) => ({
-    part: values.text("part"),
-    steps: [
-      {
-        verify: {
-          ...placeIn(values, file.placement(values)),
-          rest: values.has("rest") ? /** @type {const} */ ("ERASE") : undefined,
-        },
-      },
-    ],
-    ...(await regionSourceOf(values)),
-  });
+  /** @type {Source["requestOf"]} */
+  const requestOf = async (values) => [
+    { part: values.text("part"), ...(await regionSourceOf(values)) },
+    { ...placeIn(values, file.placement(values)), rest: values.has("rest") ? "ERASE" : undefined },
+  ];
   return { element: h("div", "columns", file.element, regions), draw: file.draw, requestOf };
 }
 
@@ -66,7 +59,7 @@ async function jobSource(id, number) {
   const step = job.steps?.[Number(number) - 1];
   const placed = step?.write ?? step?.verify;
   if (!placed) throw new Error(`Job ${id} has no write or verify as its step ${number}.`);
-  const verify = { ...placed, forceErase: undefined };
+  const verify = { ...placed, forceErase: undefined, moveSerials: undefined };
   const element = card(
     "Files",
     h("p", "about", `As in step ${number} of job `, linkTo("jobs", id), "."),
@@ -74,7 +67,7 @@ async function jobSource(id, number) {
     h("p", "about", "They are compared with the chip that is in the socket now."),
   );
   const { part, fmap, ifd } = job;
-  return { element, requestOf: async () => ({ part, fmap, ifd, steps: [{ verify }] }) };
+  return { element, requestOf: async () => [{ part, fmap, ifd }, verify] };
 }
 
 /** @param {import("../lib/widgets.js").Route} route */
@@ -119,14 +112,13 @@ export async function diffView({ name, query, signal }) {
     );
     result.scrollIntoView();
     try {
-      const comparison = await compare(values.text("socket"), request);
+      const comparison = await compare(values.text("socket"), ...request);
       if (own !== turn) return;
       fill(result, comparisonCards(comparison));
       read = comparison.unit;
     } catch (error) {
       if (own !== turn) return;
-      // The verify step is only how the station is asked.
-      const cause = sentence(messageOf(error).replace("Steps[0] (verify): ", ""));
+      const cause = sentence(messageOf(error));
       fill(result, note("bad", h("strong", "", "Nothing was compared. "), cause));
     }
     checkChip();

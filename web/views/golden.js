@@ -3,10 +3,10 @@ import { explain } from "../lib/advice.js";
 import { call } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { size } from "../lib/format.js";
-import { lookAt } from "../lib/look.js";
+import { failureOf, runLook } from "../lib/look.js";
 import { extentsOf } from "../lib/ranges.js";
 import { rangesWords, rangeWords } from "../lib/step_words.js";
-import { checkbox, go, note } from "../lib/widgets.js";
+import { go, note } from "../lib/widgets.js";
 import { nameAndSave } from "./recipe_save.js";
 
 /** @param {Api.OtpRegister[]} registers */
@@ -16,16 +16,16 @@ const usedOf = (registers) => registers.filter(({ hex = "" }) => /[^f]/i.test(he
 const ownBytesNotes = ({ serials = [], provisioned = [] }, otp) => [
   serials.map((held) =>
     note(
-      "bad",
+      "heed",
       h("strong", "", `The chip holds the serial ${held.serial}. `),
-      `It lies at ${rangeWords(held)}, and a copy would repeat it on every chip.`,
+      `It lies at ${rangeWords(held)}, which the recipe leaves out.`,
     ),
   ),
   provisioned.length > 0 &&
     note(
-      "bad",
+      "heed",
       h("strong", "", "The chip may hold keys of its own. "),
-      `A provider wrote to ${rangesWords(provisioned)}. The recipe's image has those bytes too, even if they are left out.`,
+      `A provider wrote to ${rangesWords(provisioned)}. The recipe leaves that out, and its image has FF there.`,
     ),
   usedOf(otp).map(({ register, text }) =>
     note(
@@ -61,7 +61,9 @@ function notCarried({ protection, otp = [], status }) {
 
 /** @param {string} socket */
 export async function copyToRecipe(socket) {
-  const { unit } = await lookAt(socket, { steps: [{ read: {} }, { identify: {} }] });
+  const steps = [{ read: { blankProvisioned: true } }, { identify: {} }];
+  const unit = await runLook(socket, { steps });
+  if (unit.state !== "PASSED") throw failureOf(unit);
   const [{ read = { start: 0 } }, identity] = unit.steps ?? [];
   if (unit.inDoubt)
     throw new Error(
@@ -81,7 +83,6 @@ export async function copyToRecipe(socket) {
       note("bad", `This chip failed its last job: ${explain(failure).what.toLowerCase()}.`),
     isBlank && note("heed", "The chip is blank, so the recipe would only erase."),
     ownBytesNotes(read, identity.otp ?? []),
-    own.length > 0 && checkbox("leaveOut", "Leave the chip's own bytes out", { checked: true }),
     notCarried(identity),
     h(
       "p",
@@ -89,11 +90,9 @@ export async function copyToRecipe(socket) {
       "Edit the recipe to add steps for those. The station finds only the serials that it gave out itself.",
     ),
   ];
-  const saved = await nameAndSave(`Make a recipe of the chip in ${socket}`, about, ({ has }) => ({
+  const saved = await nameAndSave(`Make a recipe of the chip in ${socket}`, about, () => ({
     part: unit.part,
-    steps: [
-      { write: { image: read.image, format: read.format, keep: has("leaveOut") ? own : [] } },
-    ],
+    steps: [{ write: { image: read.image, format: read.format, keep: own } }],
   }));
   if (saved) go(["recipes", saved.name ?? ""]);
 }

@@ -36,7 +36,7 @@ function piecesOf({ socket, steps = [] }) {
       {
         Provisioned: (piece) => mono(span(piece)),
         Size: (piece) => size(piece.length),
-        "SHA-256": (piece) => h("code", "digest", piece.sha256),
+        Digest: (piece) => h("code", "digest", piece.hmacSha256 ?? piece.sha256),
       },
       pieces,
     )

@@ -45,6 +45,7 @@ function stepsOf(values, placed) {
             ...placed,
             rest: action === "erase" ? "ERASE" : "KEEP",
             forceErase: values.has("forceErase"),
+            moveSerials: values.has("moveSerials"),
           },
         },
   ];
@@ -128,6 +129,7 @@ function stepFields(pools, sockets) {
   return [
     field("With the file", select("action", actions)),
     h("div", "option", checkbox("forceErase", "Salvaged chips: erase even what reads as blank")),
+    h("div", "option", checkbox("moveSerials", "Replacement chip: move the file's serials to it")),
     h("div", "option", checkbox("serialize", permanent("Serialize")), serial),
     providers && provisionFields(providers),
     h("div", "option", checkbox("protect", "Protect"), range("protect", undefined)),

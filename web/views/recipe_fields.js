@@ -192,9 +192,13 @@ function serializeFields({ pools }) {
 const FIELDS = {
   write: () => ({ rest: restBox("Keep them", "Erase them"), forceErase }),
   verify: () => ({ rest: restBox("Ignore them", "Must be blank") }),
+  compare: () => ({
+    rest: restBox("Ignore them", "Should be blank"),
+    limit: numberBox("Most ranges to list", "16"),
+  }),
   erase: () => ({ ranges: rangesBox(), forceErase }),
   blankCheck: () => ({ ranges: rangesBox() }),
-  read: () => RANGE,
+  read: () => ({ ...RANGE, blankProvisioned: flagBox("Give FF for provisioned bytes") }),
   identify: () => ({}),
   serialize: serializeFields,
   provision: () => ({
@@ -228,7 +232,7 @@ export const STEP_KINDS = /** @type {(keyof Api.Step)[]} */ (Object.keys(FIELDS)
 /** @param {Api.Step} step @param {Stock} stock @returns {Editor} */
 export function stepEditor(step, stock) {
   const kind = kindOf(step);
-  const [makers, placed] = [FIELDS[kind](stock), step.write ?? step.verify];
+  const [makers, placed] = [FIELDS[kind](stock), step.write ?? step.verify ?? step.compare];
   const { element, read } = placed
     ? imageStepEditor(placed, stock, makers)
     : messageEditor(makers, { ...step[kind] });

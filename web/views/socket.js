@@ -107,7 +107,7 @@ function chipCards(unit, verdict, parts, run) {
   const status = steps.find((step) => step.status)?.status;
   const otp = steps.find((step) => step.otp)?.otp;
   const read = steps.find((step) => step.read)?.read;
-  const judged = unit.error ? unit : (verdict ?? unit);
+  const judged = unit.error && !unit.steps?.at(-1)?.comparison ? unit : (verdict ?? unit);
   const chip = facts([
     ["Part", unit.part && `${unit.part}, ${size(unit.size)}`],
     ["JEDEC ID", unit.jedecId && mono(unit.jedecId)],

@@ -101,6 +101,13 @@ function revokeButton({ name }) {
   });
 }
 
+/** @param {Api.Token} token */
+const resumeButton = ({ name }) =>
+  button("Resume", () => call("ResumeToken", { name }).then(reload), {
+    class: "small",
+    "aria-label": `Resume: ${name}`,
+  });
+
 /** @param {Api.Token[]} tokens */
 const tokenTable = (tokens) =>
   table(
@@ -113,9 +120,14 @@ const tokenTable = (tokens) =>
       ],
       Role: (token) => phrase(token.role),
       Made: (token) => time(token.createTime),
-      State: ({ revokeTime }) =>
-        revokeTime ? `Revoked ${time(revokeTime)}` : tag("Valid", "good"),
-      Actions: (token) => !token.revokeTime && revokeButton(token),
+      State: ({ revokeTime, isSuspended }) => {
+        if (revokeTime) return `Revoked ${time(revokeTime)}`;
+        return isSuspended ? tag("Suspended", "heed") : tag("Valid", "good");
+      },
+      Actions: (token) => [
+        token.isSuspended && resumeButton(token),
+        !token.revokeTime && revokeButton(token),
+      ],
     },
     [...tokens].sort((a, b) => Number(Boolean(a.revokeTime)) - Number(Boolean(b.revokeTime))),
   );

@@ -141,6 +141,9 @@ class Unit(TypedDict, total=False):
     regions: list[Range]
     mapFromImage: bool
     console: str
+    provisioned: bool
+    idMayBeShared: bool
+    standingFailure: int | str
 
 
 class StepResult(TypedDict, total=False):
@@ -161,6 +164,7 @@ class StepResult(TypedDict, total=False):
     serials: list[str]
     tuning: Tuning
     pieces: list[WrittenPiece]
+    comparison: Comparison
 
 
 class WriteResult(TypedDict, total=False):
@@ -198,6 +202,7 @@ class ReadResult(TypedDict, total=False):
         "DFU", "RPD", "WEB_PAGE", "LFS_POINTER", "ARCHIVE"]
     serials: list[HeldSerial]
     provisioned: list[Range]
+    isInMemory: bool
 
 
 class HeldSerial(TypedDict, total=False):
@@ -252,6 +257,33 @@ class WrittenPiece(TypedDict, total=False):
     start: int
     length: int
     sha256: str
+    hmacSha256: str
+
+
+class Comparison(TypedDict, total=False):
+    """Where and how a chip differs from images."""
+    bytesCompared: int
+    bytesDiffering: int
+    rangeCount: int
+    rowCount: int
+    ranges: list[DifferingRange]
+    rows: list[DifferingRow]
+    details: str
+
+
+class DifferingRange(TypedDict, total=False):
+    """Differences with fewer than 16 bytes between them."""
+    start: int
+    length: int
+    bytesDiffering: int
+    kind: Literal["CHIP_BLANK", "FILE_BLANK", "BITS_LOW", "BITS_HIGH", "OTHER_DATA"]
+
+
+class DifferingRow(TypedDict, total=False):
+    """16 bytes in hex. One that was not compared, or is provisioned, is two dots."""
+    address: int
+    file: str
+    chip: str
 
 
 class PhaseTime(TypedDict, total=False):
@@ -397,10 +429,11 @@ class Step(TypedDict, total=False):
     tune: TuneStep
     boot: BootStep
     provision: ProvisionStep
+    compare: ImageStep
 
 
 class ImageStep(TypedDict, total=False):
-    """What a write step makes the chip hold, or a verify step expects."""
+    """What a write step makes the chip hold, or a verify or compare step expects."""
     image: str
     offset: int
     base: int
@@ -413,6 +446,8 @@ class ImageStep(TypedDict, total=False):
     forceErase: bool
     bitOrder: Literal["MSB_FIRST", "LSB_FIRST"]
     keep: list[Range]
+    moveSerials: bool
+    limit: int
 
 
 class Placement(TypedDict, total=False):
@@ -432,6 +467,7 @@ class ReadStep(TypedDict, total=False):
     start: int
     length: int
     region: str
+    blankProvisioned: bool
 
 
 class RangesStep(TypedDict, total=False):
@@ -716,6 +752,15 @@ class Serial(TypedDict, total=False):
     lot: str
     station: str
     copies: int
+    moves: list[SerialMove]
+
+
+class SerialMove(TypedDict, total=False):
+    """A write that gave a serial to a chip that replaces its own."""
+    job: str
+    socket: str
+    fromUniqueId: str
+    time: str
 
 
 class Recipe(TypedDict, total=False):
@@ -821,6 +866,7 @@ class Token(TypedDict, total=False):
     secret: str
     createTime: str
     revokeTime: str
+    isSuspended: bool
 
 
 class ListTokensResponse(TypedDict, total=False):

@@ -898,6 +898,17 @@ class Methods(Transport):
             })
         return answer
 
+    def resume_token(
+        self,
+        name: str,
+    ) -> m.Token:
+        """Lets a token work again that a restore has suspended. Role: ENGINEER."""
+        answer: m.Token = self._call(
+            "POST", "/v1/tokens/{name}/resume", {
+                "name": name,
+            })
+        return answer
+
     def list_audit_entries(
         self,
         *,

@@ -163,9 +163,14 @@ static bool await_board(struct watching *watching, struct board *board, struct f
         if (has_printed(watching, from, step->reject))
             return fg_fail(error, FG_BOOT_FAILED, "the console printed \"%s\"", step->reject);
         /* A console that cannot be read may have printed that text. */
-        if ((is_done && !(step->reject && watching->listener.trouble.reason)) ||
-            has_printed(watching, from, step->expect))
+        if (is_done && !(step->reject && watching->listener.trouble.reason))
             return true;
+        if (has_printed(watching, from, step->expect))
+            return !(watching->was_cut_off && is_port(watching)) ||
+                   fg_fail(error, FG_BOOT_FAILED,
+                           "the console's port opened only after the board had started, so its "
+                           "text may be from before: let it take connections while the board is "
+                           "stopped");
         if (is_late)
             return time_out(watching, error);
         if (!fg_chip_go_on(&watching->run->chip, error))
@@ -208,9 +213,6 @@ static bool run_boot(struct run *run, const struct step *step, struct step_resul
     start_ms = monotonic_ms();
     ok = await_board(&watching, board, error);
     keep_log(&watching);
-    if (ok && watching.was_cut_off && step->boot->expect && is_port(&watching))
-        texts_add(&run->unit->warnings, "the console's port opened only after the board had "
-                                        "started, so its text may be from before");
     if (ok)
         result->message =
             xprintf("the board came up after %.2f s", (double)(monotonic_ms() - start_ms) / 1000);

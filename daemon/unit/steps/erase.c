@@ -47,10 +47,27 @@ static bool check_blank_check(struct run *run, const struct step *step, struct s
 
     if (!ranges_resolve(RANGES_OF(step->blank_check), &run->chip.part, &ranges, error))
         return false;
+    run->targets[run_index(run)] = step_target_blank(&ranges, false);
     FG_RANGES_EACH(range, &ranges)
         plan->estimated_ms += (double)fg_read_estimate_us(&run->chip, range->length) / 1000;
     plan->message = xprintf("%s to check", fg_ranges_format(&ranges).text);
     return true;
+}
+
+/* A block in doubt that a later step erases anyway is no reason to turn a blank chip away. */
+static void put_off_doubts(struct run *run)
+{
+    const struct fg_doubts doubts = run->chip.doubts;
+
+    for (size_t i = run_index(run); i < run->job->steps.count; i++)
+        for (struct fg_range block = {0, FG_DOUBT_GRAIN}; block.start < run->chip.part.size;
+             block.start += block.length)
+            if (step_changes_array(&run->job->steps.items[i]) && run->targets[i] &&
+                fg_doubts_touch(&doubts, block) &&
+                fg_target_touches(&run->targets[i]->target, block)) {
+                fg_doubts_set(&run->chip.doubts, block, false);
+                fg_doubts_set(&run->memory.to_erase, block, true);
+            }
 }
 
 static bool run_blank_check(struct run *run, const struct step *step, struct step_result *result,
@@ -60,15 +77,13 @@ static bool run_blank_check(struct run *run, const struct step *step, struct ste
 
     if (!ranges_resolve(RANGES_OF(step->blank_check), &run->chip.part, &ranges, error))
         return false;
+    put_off_doubts(run);
     FG_RANGES_EACH(range, &ranges)
-        if (!fg_blank_check(&run->chip, *range, error) ||
-            !fg_written_add(
-                &run->written,
-                &(struct fg_target){&(struct fg_segment){range->start, range->length}, 1}, NULL,
-                error))
+        if (!fg_blank_check(&run->chip, *range, error))
             return false;
     result->message = xprintf("%s is blank", fg_ranges_format(&ranges).text);
-    return true;
+    return fg_written_add(&run->written, &run->chip, &run->targets[run_index(run)]->target, false,
+                          error);
 }
 
 const struct step_kind erase_kind = {

@@ -1,4 +1,5 @@
 /* The provision step: a unit's own keys or calibration, from a provider to the chip. */
+#include "outbox/webhook.h"
 #include "unit/provider.h"
 #include "unit/step.h"
 
@@ -47,23 +48,14 @@ static bool check_provision(struct run *run, const struct step *step, struct ste
     return ok;
 }
 
-static void describe(const struct secret_pieces *pieces, struct step_result *result)
+/* A plain hash would let every viewer guess a short key. */
+static void describe(const struct secret_pieces *pieces, const char *secret,
+                     struct step_result *result)
 {
-    LIST_EACH(piece, pieces) {
-        char hash[FG_SHA256_TEXT];
-
-        fg_sha256_text(piece->data, piece->length, hash);
-        *LIST_ADD(&result->pieces) =
-            (struct written_piece){piece->start, piece->length, xstrdup(hash)};
-    }
-}
-
-static bool note_found(struct run *run, const struct fg_ranges *ranges, struct fg_error *error)
-{
-    WRITING_UNSYNCED(db, run->supplies->store);
-
-    secrets_set_lost(db, run->unit, ranges, false);
-    return db_commit(db, error);
+    LIST_EACH(piece, pieces)
+        *LIST_ADD(&result->pieces) = (struct written_piece){
+            piece->start, piece->length,
+            .hmac_sha256 = webhook_digest(secret, piece->data, piece->length)};
 }
 
 /* The wait for the provider is long enough to swap a chip in. */
@@ -80,9 +72,12 @@ static bool run_provision(struct run *run, const struct step *step, struct step_
         !run_confirm_chip(run, false, error) ||
         !secrets_add(run->supplies->store, run->unit, &run->chip, &ranges, error))
         return false;
-    describe(pieces, result);
-    return run_write(run, &(struct fg_target){pieces->items, pieces->count}, result, error) &&
-           note_found(run, &ranges, error);
+    run->unit->provisioned = true;
+    describe(pieces, provider->secret, result);
+    if (!run_write(run, &(struct fg_target){pieces->items, pieces->count}, result, error))
+        return false;
+    run->memory.lost_secrets = fg_ranges_minus(&run->memory.lost_secrets, &ranges);
+    return true;
 }
 
 const struct step_kind provision_kind = {

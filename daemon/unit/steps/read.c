@@ -1,4 +1,5 @@
 #include "flash/read.h"
+#include "chips/array_serials.h"
 #include "library/library.h"
 #include "unit/step.h"
 
@@ -41,14 +42,25 @@ static bool check_read(struct run *run, const struct step *step, struct step_res
 
 struct dump {
     struct temp_file *file;
+    const struct fg_ranges *blanked; /* or NULL */
+    uint32_t address;
     bool has_a_zero_bit;
     bool has_a_one_bit;
 };
 
-static bool to_dump(void *context, const uint8_t *bytes, size_t length, struct fg_error *error)
+static bool to_dump(void *context, const uint8_t *actual, size_t length, struct fg_error *error)
 {
     struct dump *dump = context;
+    uint8_t bytes[FG_OP_MAX_RX];
 
+    memcpy(bytes, actual, length);
+    for (size_t i = 0; dump->blanked && i < dump->blanked->count; i++) {
+        const struct fg_segment blank = {dump->blanked->items[i].start,
+                                         dump->blanked->items[i].length};
+
+        fg_target_overlay(&(struct fg_target){&blank, 1}, dump->address, bytes, (uint32_t)length);
+    }
+    dump->address += (uint32_t)length;
     dump->has_a_zero_bit = dump->has_a_zero_bit || !fg_bytes_are(bytes, length, 0xFF);
     dump->has_a_one_bit = dump->has_a_one_bit || !fg_bytes_are(bytes, length, 0);
     return temp_file_write(dump->file, bytes, length, error);
@@ -76,28 +88,55 @@ static void describe_provisioned(const struct fg_ranges *secret, struct fg_range
     }
 }
 
+static bool keep(struct run *run, struct temp_file *file, struct step_result *result,
+                 struct fg_error *error)
+{
+    struct read_result *read = result->read;
+    AUTO(image, image);
+
+    if (read->is_in_memory) {
+        read->image = library_hold(run->supplies->library, dup(file->fd));
+        result->message =
+            xprintf("%" PRIu32 " bytes, not stored since some are provisioned", read->length);
+        return true;
+    }
+    image = (struct image){.name = xprintf("%s-%s.bin", run->unit->job, run->unit->socket),
+                           FORMAT_BIN,
+                           .is_read = true};
+    if (!library_add(run->supplies->library, file, &image, error))
+        return false;
+    read->image = xstrdup(image.id);
+    result->message = xprintf("%" PRIu32 " bytes, CRC-32 %s", read->length, image.crc32);
+    return true;
+}
+
 static bool run_read(struct run *run, const struct step *step, struct step_result *result,
                      struct fg_error *error)
 {
+    const struct fg_ranges *secret = &run->chip.secret;
     AUTO_TEMP_FILE(file);
-    struct dump dump = {&file};
-    AUTO(image, image);
+    struct dump dump = {&file, step->read->blank_provisioned ? secret : NULL};
     struct fg_range range;
+    bool is_in_memory;
 
-    image.name = xprintf("%s-%s.bin", run->unit->job, run->unit->socket);
-    image.format = FORMAT_BIN;
-    image.is_read = true;
-    if (!resolve(&run->chip.part, step->read, &range, error) ||
-        !temp_file_open(run->supplies->store, &file, error) ||
-        !fg_read(&run->chip, range, to_dump, &dump, error) ||
-        !library_add(run->supplies->library, &file, &image, error))
+    if (!resolve(&run->chip.part, step->read, &range, error))
+        return false;
+    dump.address = range.start;
+    is_in_memory = !step->read->blank_provisioned && fg_ranges_overlap(secret, range);
+    if (!(is_in_memory ? (file.fd = unstored_open(error)) >= 0
+                       : temp_file_open(run->supplies->store, &file, error)) ||
+        !fg_read(&run->chip, range, to_dump, &dump, error))
         return false;
     result->read = NEW(read_result);
-    *result->read = (struct read_result){xstrdup(image.id), range.start, range.length, FORMAT_BIN};
-    result->message =
-        xprintf("%" PRIu32 " bytes, CRC-32 %s%s", range.length, image.crc32, remark_on(&dump));
-    describe_provisioned(&run->chip.secret, range, result->read);
-    return held_describe(&run->held, result->read, error);
+    *result->read = (struct read_result){NULL, range.start, range.length, FORMAT_BIN,
+                                         .is_in_memory = is_in_memory};
+    if (!keep(run, &file, result, error)) {
+        free(FG_STEAL(result->read));
+        return false;
+    }
+    text_replace(&result->message, xprintf("%s%s", result->message, remark_on(&dump)));
+    describe_provisioned(secret, range, result->read);
+    return array_serials_describe(&run->seen, result->read, error);
 }
 
 const struct step_kind read_kind = {

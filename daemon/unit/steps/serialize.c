@@ -1,7 +1,6 @@
 /* The serialize step on a chip: in an OTP register, or at an address in the array. */
 #include "flash/read.h"
 #include "serials/serial_plan.h"
-#include "unit/kept_bytes.h"
 #include "unit/step_target.h"
 #include "unit/steps/serialize_intake.h"
 
@@ -10,6 +9,14 @@
 static bool fits(const struct serial_plan *plan, struct fg_error *error)
 {
     return serialize_check_fit(plan->part, plan->step, &plan->record, error);
+}
+
+static bool recall(struct run *run, struct serial_plan *plan, const uint8_t *held, uint32_t length,
+                   struct fg_error *error)
+{
+    return evidence_own_record(&run->seen, plan->place, held, length, &plan->lines, &plan->unproven,
+                               error) &&
+           serial_plan_recall(plan, held, length, error);
 }
 
 static bool check_otp(struct run *run, struct serial_plan *plan, bool *changes,
@@ -21,8 +28,7 @@ static bool check_otp(struct run *run, struct serial_plan *plan, bool *changes,
     bool *is_ours = run->forecast.is_otp_ours[number - 1];
     struct fg_otp_write write;
 
-    if (!otp ||
-        !serial_plan_recall(plan, otp->bytes + step->offset, otp->size - step->offset, error))
+    if (!otp || !recall(run, plan, otp->bytes + step->offset, otp->size - step->offset, error))
         return false;
     if (plan->other)
         return fg_fail(error, FG_OTP_IN_USE,
@@ -56,7 +62,8 @@ static bool holds_other_data(const struct run *run, const struct mark *held, uin
         bool is_ours = held->bytes[i] == 0xFF;
 
         for (size_t step = 0; step < run_index(run); step++)
-            is_ours |= run->targets[step] && fg_target_touches(&run->targets[step]->target, byte);
+            is_ours |= step_changes_array(&run->job->steps.items[step]) && run->targets[step] &&
+                       fg_target_touches(&run->targets[step]->target, byte);
         if (!is_ours)
             return true;
     }
@@ -97,8 +104,8 @@ static bool check_array(struct run *run, struct serial_plan *plan, struct step_r
 
     plan->secret = &run->chip.secret;
     if (!fg_read_bytes(&run->chip, held.range, held.bytes, error) ||
-        !kept_overlay(run->supplies->store, run->unit, held.range, held.bytes, error) ||
-        !serial_plan_recall(plan, held.bytes, held.range.length, error))
+        !kept_overlay(&run->memory, &held, error) ||
+        !recall(run, plan, held.bytes, held.range.length, error))
         return false;
     foresee_earlier_writes(run, plan);
     if (!run->serial_mark.range.length || plan->is_known)
@@ -204,8 +211,6 @@ static bool write_record(struct run *run, struct serial_plan *plan, bool *change
               ? lock_held_record(&run->chip, &write, &otp, changed_otp, error)
               : fg_otp_write(&run->chip, &write, &otp, changed_otp, error)))
         return false;
-    if (has_lock_bit && !plan->is_on_chip)
-        texts_add(&run->otp.serials, plan->lines.serials.items[0].hex);
     describe_otp(write.number, &otp, result);
     return true;
 }
@@ -214,16 +219,15 @@ static bool run_serialize(struct run *run, FG_UNUSED const struct step *step,
                           struct step_result *result, struct fg_error *error)
 {
     struct serial_plan *plan = run->serial_plans[run_index(run)];
-    struct fg_error later;
     bool changed_otp = false;
 
-    if (!serial_plan_take(plan, fits, error))
+    if (!plan->is_taken && !serial_plans_take(run->serial_plans + run_index(run),
+                                              run->job->steps.count - run_index(run), fits, error))
         return false;
-    if (!write_record(run, plan, &changed_otp, result, error)) {
-        if (!plan->is_on_chip)
-            serial_plan_settle(plan, SERIAL_VOID, &later);
+    memory_expect_serial(&run->memory, plan->lines.serials.items, plan->record.length);
+    if (!write_record(run, plan, &changed_otp, result, error))
         return false;
-    }
+    memory_confirm_serial(&run->memory, plan->step->has_address ? NULL : plan->lines.serials.items);
     describe(plan, changed_otp, result);
     return serial_plan_settle(plan, SERIAL_WRITTEN, error);
 }

@@ -1,8 +1,18 @@
-/* write and verify: the two steps that take images. */
+/* write and verify. */
+#include "chips/array_serials.h"
 #include "flash/read.h"
 #include "unit/step.h"
 #include "unit/step_target.h"
 #include "unit/steps/write_intake.h"
+
+/* Another chip's serial never reaches this one, even if the job would write a new one over it. */
+static void blank_serials_to_come(const struct run *run, struct step_target *laid_out)
+{
+    LIST_EACH(later, &run->job->steps)
+        if (later > run->step && later->serialize && later->serialize->has_address)
+            step_target_blank_out(laid_out, array_serials_foreign_at(&run->seen, &laid_out->target,
+                                                                     later->serialize->address));
+}
 
 static const struct fg_target *place(struct run *run, const struct step *step,
                                      struct fg_error *error)
@@ -13,6 +23,8 @@ static const struct fg_target *place(struct run *run, const struct step *step,
     run->targets[run_index(run)] = laid_out;
     if (laid_out && laid_out->left_out && !texts_have(&run->unit->warnings, laid_out->left_out))
         texts_add(&run->unit->warnings, laid_out->left_out);
+    if (laid_out && !image_step_of(step)->move_serials)
+        blank_serials_to_come(run, laid_out);
     return laid_out ? &laid_out->target : NULL;
 }
 
@@ -51,8 +63,8 @@ static bool run_write_step(struct run *run, FG_UNUSED const struct step *step,
     return true;
 }
 
-static bool check_verify(struct run *run, const struct step *step, struct step_result *plan,
-                         struct fg_error *error)
+bool images_check_reading(struct run *run, const struct step *step, struct step_result *plan,
+                          struct fg_error *error)
 {
     const struct fg_target *target = place(run, step, error);
 
@@ -72,7 +84,7 @@ static bool run_verify(struct run *run, FG_UNUSED const struct step *step,
     if (fg_verify(&run->chip, target, &differences, error)) {
         result->message = xprintf("%" PRIu32 " bytes match", fg_target_bytes(target));
         run_remember(run, target);
-        return fg_written_add(&run->written, target, NULL, error);
+        return fg_written_add(&run->written, &run->chip, target, false, error);
     }
     if (error->reason == FG_VERIFY_MISMATCH) {
         result->differences = NEW(differences);
@@ -87,4 +99,4 @@ static bool run_verify(struct run *run, FG_UNUSED const struct step *step,
 const struct step_kind write_kind = {
     .accept = images_accept, .fits = images_fit, .check = check_write, .run = run_write_step};
 const struct step_kind verify_kind = {
-    .accept = images_accept, .fits = images_fit, .check = check_verify, .run = run_verify};
+    .accept = images_accept, .fits = images_fit, .check = images_check_reading, .run = run_verify};

@@ -3,6 +3,7 @@
 #include "unit/step_target.h"
 
 #define MAX_IMAGES 64
+#define MAX_LIMIT 65536
 
 /* People do store pages and archives on purpose, but then they say where. */
 static bool check_meaning(const struct placement *placement, const char *name,
@@ -150,7 +151,7 @@ bool images_fit(struct library *library, const struct fg_part *part, const struc
     return laid_out;
 }
 
-static bool check_fields(const struct step *step, struct fg_error *error)
+static bool check_fields(const struct job *job, const struct step *step, struct fg_error *error)
 {
     const struct image_step *self = image_step_of(step);
 
@@ -162,6 +163,12 @@ static bool check_fields(const struct step *step, struct fg_error *error)
             "them");
     if (self->force_erase && !step->write)
         return fg_fail(error, FG_INVALID_ARGUMENT, "forceErase belongs to write and erase");
+    if (self->has_limit && (!step->compare || self->limit > MAX_LIMIT))
+        return fg_fail(error, FG_INVALID_ARGUMENT, "limit belongs to compare, and is at most %d",
+                       MAX_LIMIT);
+    if (self->move_serials && (!step->write || job->sockets.count != 1))
+        return fg_fail(error, FG_INVALID_ARGUMENT,
+                       "moveSerials belongs to a write, in a job that names one socket");
     return self->images.count <= MAX_IMAGES ||
            fg_fail(error, FG_LIMIT_EXCEEDED, "more than %d images", MAX_IMAGES);
 }
@@ -172,7 +179,7 @@ bool images_accept(struct intake *intake, struct step *step, struct fg_error *er
     struct placement only;
     const struct placements placements = placements_of(self, &only);
 
-    if (!check_fields(step, error))
+    if (!check_fields(intake->job, step, error))
         return false;
     LIST_EACH(placement, &placements)
         if (!accept_image(intake, placement, error) ||
