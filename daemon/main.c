@@ -5,6 +5,7 @@
 #include "detect.h"
 #include "serve.h"
 #include "store/backup.h"
+#include "store/home.h"
 
 #include <getopt.h>
 
@@ -82,7 +83,7 @@ static bool create_token(struct store *store, const char *name, struct fg_error 
 static bool restore(const char *path, const char *folder, struct fg_error *error)
 {
     FG_AUTO_FREE char *name = xprintf("restored-%" PRId64, wall_ms());
-    struct store *store = backup_restore(path, folder, error) ? store_open(folder, error) : NULL;
+    struct store *store = backup_restore(path, folder, error) ? home_open(folder, error) : NULL;
     bool ok = store && puts("Restored. Its pools are held until `flashgang pool resume`.") >= 0;
 
     if (ok && tokens_is_revoked(store, NULL))
@@ -112,7 +113,7 @@ static int run(const option_values options)
                                                                    : fail(EXIT_FAILURE, &error);
     if (!options[CREATE_TOKEN])
         serve_quiet_outputs(&config);
-    store = store_open(config.state_dir, &error);
+    store = home_open(config.state_dir, &error);
     ok = store && (options[CREATE_TOKEN] ? create_token(store, options[CREATE_TOKEN], &error)
                                          : serve(&config, store, &error));
     store_close(store);

@@ -97,7 +97,7 @@ static bool has_moved(struct db *db, const char *file, const struct texts *numbe
            (!text_equal(query_text(&row, 0), file) || is_other_board(query_text(&row, 1), numbers));
 }
 
-bool home_check(struct store *store, struct fg_error *error)
+static bool settle(struct store *store, struct fg_error *error)
 {
     FG_AUTO_FREE char *file = file_identity(store);
     AUTO_TEXTS numbers = board_identity();
@@ -113,4 +113,14 @@ bool home_check(struct store *store, struct fg_error *error)
         "REPLACE INTO home VALUES (1, ?, coalesce(nullif(?, ''), (SELECT board FROM home), ''))",
         TEXT(file), TEXT(board));
     return db_commit(db, error);
+}
+
+struct store *home_open(const char *folder, struct fg_error *error)
+{
+    struct store *store = store_open(folder, error);
+
+    if (!store || settle(store, error))
+        return store;
+    store_close(store);
+    return NULL;
 }

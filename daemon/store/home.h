@@ -3,8 +3,8 @@
 
 #include "store/store.h"
 
-/* For store/ alone, at each start. A store that has no home yet takes this one. */
-bool home_check(struct store *store, struct fg_error *error);
+/* Opens a store for a station to work in. One that has no home yet takes this one. */
+struct store *home_open(const char *folder, struct fg_error *error);
 
 /*
  * The station may have gone on without this database, so what was open in it has an unknown end.

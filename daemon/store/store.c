@@ -1,7 +1,6 @@
 #include "common/times.h"
 #include "store/checkpoints.h"
 #include "store/files.h"
-#include "store/home.h"
 #include "store/sql.h"
 #include "store/unit_index.h"
 
@@ -108,7 +107,6 @@ static bool open_database(struct store *store, struct fg_error *error)
                        path);
     return (open_writer(store, path, error) && db_open(&store->reader, path, error) &&
             db_open(&store->searcher, path, error) && count_start(store, error) &&
-            home_check(store, error) &&
             (store->checkpoints = checkpoints_start(&store->writer, path, error))) ||
            fg_fail_in(error, "%s", path);
 }
