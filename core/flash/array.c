@@ -64,17 +64,33 @@ static uint8_t proved_lanes(const struct fg_chip *chip)
     return chip->wide_proof.length ? most_lanes(chip) : 1;
 }
 
+/* Many parts can be set to another count of dummy clocks, which shifts all that they answer. */
+static bool is_fast_read_unproved(const struct fg_chip *chip)
+{
+    const struct fg_part *part = &chip->part;
+
+    return part->source != FG_SOURCE_DATASHEET && part->slow_read.opcode &&
+           chip->fast_read != FG_FAST_READ_AGREES;
+}
+
+static struct fg_op op_of(const struct fg_chip *chip, const struct fg_read_mode *mode,
+                          uint8_t lanes, uint32_t address, uint8_t *bytes, uint32_t length)
+{
+    return FG_OP(mode->opcode, FG_AT(&chip->part, address), .dummy_bytes = mode->dummy_bytes,
+                 .lanes = lanes, .max_hz = mode->max_hz, FG_IN(bytes, length));
+}
+
 static struct fg_op read_op(const struct fg_chip *chip, uint8_t lanes, uint32_t address,
                             uint8_t *bytes, uint32_t length)
 {
     const struct fg_part *part = &chip->part;
-    const struct fg_read_mode *mode = lanes == 4                                 ? &part->quad_read
-                                      : lanes == 2                               ? &part->dual_read
-                                      : chip->clock_hz <= part->slow_read.max_hz ? &part->slow_read
-                                                                                 : &part->fast_read;
+    const bool is_slow = chip->clock_hz <= part->slow_read.max_hz || is_fast_read_unproved(chip);
+    const struct fg_read_mode *mode = lanes == 4   ? &part->quad_read
+                                      : lanes == 2 ? &part->dual_read
+                                      : is_slow    ? &part->slow_read
+                                                   : &part->fast_read;
 
-    return FG_OP(mode->opcode, FG_AT(part, address), .dummy_bytes = mode->dummy_bytes,
-                 .lanes = lanes, .max_hz = mode->max_hz, FG_IN(bytes, length));
+    return op_of(chip, mode, lanes, address, bytes, length);
 }
 
 struct fg_op fg_array_read_op(const struct fg_chip *chip, uint32_t address, uint8_t *bytes,
@@ -170,13 +186,45 @@ static bool try_wide(struct fg_chip *chip, struct fg_range range, const uint8_t 
     return true;
 }
 
+/* Bytes that repeat, such as FF or 55, read the same when they are shifted. */
+static bool would_show_shift(const uint8_t *bytes, uint32_t length)
+{
+    unsigned shown = 0;
+
+    for (uint32_t i = 1; i < length && shown != 0xFF; i++)
+        for (unsigned shift = 1; shift <= 8; shift++)
+            shown |= (unsigned)((uint8_t)((bytes[i - 1] << 8 | bytes[i]) >> shift) != bytes[i])
+                     << (shift - 1);
+    return shown == 0xFF;
+}
+
+/* `slow` was read with no dummy clocks. */
+static bool try_fast(struct fg_chip *chip, struct fg_range range, const uint8_t *slow,
+                     struct fg_error *error)
+{
+    uint8_t bytes[FG_OP_MAX_RX];
+
+    range.length = FG_MIN(range.length, fg_array_read_reach(range.start));
+    if (chip->fast_read != FG_FAST_READ_UNTRIED || !is_fast_read_unproved(chip) ||
+        chip->clock_hz <= chip->part.slow_read.max_hz || proved_lanes(chip) > 1 ||
+        !would_show_shift(slow, range.length))
+        return true;
+    if (!fg_chip_op(chip, op_of(chip, &chip->part.fast_read, 1, range.start, bytes, range.length),
+                    error))
+        return false;
+    chip->fast_read =
+        memcmp(bytes, slow, range.length) ? FG_FAST_READ_DIFFERS : FG_FAST_READ_AGREES;
+    return true;
+}
+
 bool fg_array_read(struct fg_chip *chip, uint32_t address, uint8_t *bytes, uint32_t length,
                    struct fg_error *error)
 {
     const struct fg_range range = {address, length};
     enum trial trial;
 
-    if (!read_on(chip, proved_lanes(chip), range, bytes, error))
+    if (!read_on(chip, proved_lanes(chip), range, bytes, error) ||
+        !try_fast(chip, range, bytes, error))
         return false;
     if (!fg_array_could_prove(chip, bytes, length))
         return true;

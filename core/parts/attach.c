@@ -221,11 +221,23 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
                     chip->clock_hz / 1e6));
 }
 
+/* Whoever reads the chip next expects what a power-up gives. */
+static bool put_addressing_back(struct fg_chip *chip, struct fg_error *error)
+{
+    const struct fg_family *family = chip->part.family;
+    const uint32_t adp = fg_status_bits(&chip->part, FG_ROLE_ADP);
+    struct fg_status status = {0};
+
+    return (!adp || family->read_status(chip, &status, error)) &&
+           family->set_addressing(chip, false, error) &&
+           (!(fg_status_word(&status) & adp) || family->set_addressing(chip, true, error));
+}
+
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error)
 {
     struct fg_error later;
-    bool ok = !chip->is_addressing_ours || !fg_chip_answers(chip) ||
-              chip->part.family->set_addressing(chip, false, error);
+    bool ok =
+        !chip->is_addressing_ours || !fg_chip_answers(chip) || put_addressing_back(chip, error);
 
     fg_chip_enter(chip, FG_PHASE_IDENTIFY);
     return fg_bus_set_power(chip->bus, false, FG_POWER_DOWN_US, ok ? error : &later) && ok;
@@ -241,7 +253,7 @@ bool fg_chip_hand_back(struct fg_chip *chip, struct fg_error *error)
 
     chip->observer = (struct fg_observer){0};
     ok = await_idle(chip, &chip->part, &status, error) && fg_chip_confirm(chip, error) &&
-         (!has_mode || chip->part.family->set_addressing(chip, false, error)) &&
+         (!has_mode || put_addressing_back(chip, error)) &&
          fg_chip_op(chip, FG_OP(FG_OP_WRITE_DISABLE), error);
     chip->observer = observer;
     chip->is_addressing_ours = false;
@@ -259,6 +271,7 @@ bool fg_chip_attach_again(struct fg_chip *chip, const struct fg_catalog *catalog
                         &(struct fg_attach_options){catalog, row, chip->observer}, error))
         return false;
     chip->is_addressing_ours = again.is_addressing_ours;
+    chip->fast_read = again.fast_read;
     chip->writable_at_ns = again.writable_at_ns;
     chip->phase_since_ns = again.phase_since_ns;
     return fg_chip_confirm(chip, error);

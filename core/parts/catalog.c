@@ -6,7 +6,8 @@
 const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
 {
     const struct fg_catalog *lists[] = {&fg_parts_atmel, &fg_parts_w25q,    &fg_parts_gd25,
-                                        &fg_parts_mx25,  &fg_parts_by_sfdp, catalog};
+                                        &fg_parts_mx25,  &fg_parts_by_sfdp, &fg_parts_plain,
+                                        catalog};
 
     for (size_t i = 0; i < FG_COUNT(lists) && lists[i]; index -= lists[i++]->count)
         if (index < lists[i]->count)
@@ -16,7 +17,7 @@ const struct fg_part *fg_part_at(const struct fg_catalog *catalog, size_t index)
 
 struct fg_timing fg_generic_erase_time(uint32_t size)
 {
-    return (struct fg_timing){45000 + size / FG_KIB * 3000, 2000000 + size / FG_KIB * 60000};
+    return (struct fg_timing)FG_ERASE_TIME(size / FG_KIB);
 }
 
 struct fg_part fg_part_generic(const uint8_t id[3], uint32_t size)

@@ -60,6 +60,9 @@ enum fg_found {
     FG_FOUND_XIP = 1 << 4,
 };
 
+/* Against the read that has no dummy clocks, which is used until they agree. */
+enum fg_fast_read { FG_FAST_READ_UNTRIED, FG_FAST_READ_AGREES, FG_FAST_READ_DIFFERS };
+
 /* Any member may be zero. */
 struct fg_attach_options {
     const struct fg_catalog *catalog;
@@ -86,6 +89,7 @@ struct fg_chip {
     bool was_probed; /* with a program, which can disturb like any other. The caller clears it */
     unsigned flags_raised; /* on programs and erases, since the attach */
 
+    enum fg_fast_read fast_read;
     struct fg_range wide_proof; /* read alike on one lane and on several. Until then, one is used */
     bool has_bad_wire;          /* those two reads differed */
     bool is_narrow;             /* one lane for now, whatever has been proved */
@@ -115,8 +119,8 @@ bool fg_chip_attach(struct fg_chip *chip, struct fg_bus *bus,
 bool fg_chip_detach(struct fg_chip *chip, struct fg_error *error);
 
 /*
- * In place of the detach, for a chip that another master will boot from: leaves it idle, with three
- * address bytes and no write enabled. Its power stays on.
+ * In place of the detach, for a chip that another master will boot from: leaves it idle, in the
+ * address mode that it powers up in, and with no write enabled. Its power stays on.
  */
 bool fg_chip_hand_back(struct fg_chip *chip, struct fg_error *error);
 /* After that master has had it. Fails if it is another chip, and keeps all that the caller set. */

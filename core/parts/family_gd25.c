@@ -49,7 +49,7 @@ const struct fg_status_field fg_gd25_large_fields[] = {
     FG_SETTING("QE", 1, 1 << 1, QE),
     FG_READING("ADS", 1, 1 << 0, FOUR_BYTE),
     FG_SETTING("DRV", 2, 3 << 5, DRIVE),
-    FG_SETTING("ADP", 2, 1 << 4, NONE),
+    FG_SETTING("ADP", 2, 1 << 4, ADP),
     {NULL},
 };
 

@@ -48,10 +48,19 @@ static bool generic_is_suspended(FG_UNUSED const struct fg_part *part,
     return false;
 }
 
+/* The makers agree on two values: no bit at all, and CMP beside all of BP, protect nothing. */
+static bool may_protect(const struct fg_part *part, const uint8_t *bytes)
+{
+    const struct fg_status mask = protection_bits(part);
+    const uint8_t all_of_bp = part->size > 16 * FG_MIB ? 0x3C : 0x1C;
+
+    return bytes[1] != 0xFF && (bytes[1] & mask.bytes[1]) ? (bytes[0] & all_of_bp) != all_of_bp
+                                                          : bytes[0] & mask.bytes[0];
+}
+
 static bool generic_read_protection(struct fg_chip *chip, struct fg_protection *protection,
                                     struct fg_error *error)
 {
-    const struct fg_status mask = protection_bits(&chip->part);
     const uint8_t *bytes = protection->status.bytes;
 
     *protection = (struct fg_protection){.scheme = FG_SCHEME_RANGE};
@@ -60,8 +69,7 @@ static bool generic_read_protection(struct fg_chip *chip, struct fg_protection *
     if (fg_locks_are_used(&chip->part))
         return fg_locks_read(chip, protection, error);
     protection->is_lift_lasting = !chip->part.has_volatile_status;
-    protection->is_vague =
-        (bytes[0] & mask.bytes[0]) || (bytes[1] != 0xFF && (bytes[1] & mask.bytes[1]));
+    protection->is_vague = may_protect(&chip->part, bytes);
     protection->ranges = fg_ranges_of(0, protection->is_vague ? chip->part.size : 0);
     protection->lock = bytes[0] & FG_SR1_SRP ? FG_LOCK_HARDWARE : FG_LOCK_NONE;
     return true;
@@ -172,7 +180,6 @@ static bool generic_clear_witness(struct fg_chip *chip, const struct fg_witness 
             fg_fail(error, FG_NOT_APPLIED, "a status bit could not be put back as it was found"));
 }
 
-/* No standard bit shows the mode that a chip was in, so it is left in the one boot ROMs expect. */
 bool fg_set_addressing(struct fg_chip *chip, bool on, struct fg_error *error)
 {
     const uint8_t bank = on ? 0x80 : 0x00;

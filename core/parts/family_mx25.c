@@ -75,6 +75,18 @@ static void settle_otp(struct fg_part *part, const struct fg_sfdp_notes *sfdp)
     }
 }
 
+/*
+ * 20h erases 64 KiB on the first MX25L1605, MX25L3205 and MX25L6405, and 4 KiB on their successors.
+ * Only SFDP tells a later one, and all agree on D8h.
+ */
+static void settle_erases(struct fg_part *part, const struct fg_sfdp_notes *sfdp)
+{
+    if (sfdp->words || part->source == FG_SOURCE_USER || part->id[1] != 0x20 ||
+        part->id[2] < 0x15 || part->id[2] > 0x17)
+        return;
+    memmove(part->erase, part->erase + 1, sizeof(part->erase) - sizeof(part->erase[0]));
+}
+
 static bool mx25_settle(struct fg_chip *chip, const struct fg_sfdp_notes *sfdp, bool is_named,
                         struct fg_error *error)
 {
@@ -93,6 +105,7 @@ static bool mx25_settle(struct fg_chip *chip, const struct fg_sfdp_notes *sfdp, 
     bp->fixed_value = (uint32_t)configuration << 8 & bp->fixed_bits;
     settle_ranges(part, sfdp, is_named || part->source == FG_SOURCE_USER);
     settle_otp(part, sfdp);
+    settle_erases(part, sfdp);
     bp->absent_bits |= IN_WORD(1 << 4 | (sfdp->has_block_locks ? 0 : SECURITY_WPSEL));
     if (!sfdp->has_reset) {
         part->features &= ~(unsigned)FG_HAS_RESET;

@@ -28,7 +28,7 @@ const struct fg_status_field fg_w25q_large_fields[] = {
     FG_SETTING("BP", 0, 15 << 2, BP),
     FG_STATE_FIELDS,
     STATUS_2_AND_3,
-    FG_SETTING("ADP", 2, 1 << 1, NONE),
+    FG_SETTING("ADP", 2, 1 << 1, ADP),
     FG_READING("ADS", 2, 1 << 0, FOUR_BYTE),
     {NULL},
 };

@@ -45,15 +45,31 @@ bool fg_generic_has_status_2(const struct fg_part *part)
            fg_generic_quad_enable(part) != FG_QE_SR1_BIT6;
 }
 
-bool fg_generic_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error)
+/*
+ * A part with four lanes has QE somewhere, and a write of one byte may clear it. So around a write,
+ * its second register is looked for. Micron's have no QE, and take 35h for another command.
+ */
+static bool may_have_status_2(const struct fg_part *part)
+{
+    return fg_generic_has_status_2(part) || (fg_generic_quad_enable(part) == FG_QE_UNKNOWN &&
+                                             part->quad_read.opcode && !fg_generic_has_flags(part));
+}
+
+static bool read_status(struct fg_chip *chip, bool with_second, struct fg_status *status,
+                        struct fg_error *error)
 {
     uint8_t opcode = fg_generic_quad_enable(&chip->part) == FG_QE_SR2_BIT7 ? READ_STATUS_2_ALTERNATE
                                                                            : READ_STATUS_2;
 
     *status = (struct fg_status){0};
     return fg_chip_read_steady(chip, FG_OP(FG_OP_READ_STATUS, FG_IN(status->bytes, 1)), error) &&
-           (!fg_generic_has_status_2(&chip->part) ||
+           (!with_second ||
             fg_chip_read_steady(chip, FG_OP(opcode, FG_IN(status->bytes + 1, 1)), error));
+}
+
+bool fg_generic_read_status(struct fg_chip *chip, struct fg_status *status, struct fg_error *error)
+{
+    return read_status(chip, fg_generic_has_status_2(&chip->part), status, error);
 }
 
 /* Writes, and reads all of the status back into `now`. */
@@ -67,7 +83,8 @@ static bool send(struct fg_chip *chip, uint8_t opcode, const uint8_t *bytes, uin
         FG_OP(opcode, FG_OUT(bytes, length), .max_hz = FG_CAREFUL_HZ)};
 
     return fg_chip_confirm(chip, error) && fg_chip_run(chip, ops, FG_COUNT(ops), error) &&
-           fg_wait(chip, STATUS_WAIT, error) && fg_generic_read_status(chip, now, error);
+           fg_wait(chip, STATUS_WAIT, error) &&
+           read_status(chip, may_have_status_2(&chip->part), now, error);
 }
 
 static bool is_first(const struct fg_status *status, uint8_t value)
@@ -134,7 +151,7 @@ static bool put_either_way(struct fg_chip *chip, struct fg_status *now,
 static bool put_status(struct fg_chip *chip, struct fg_status *now, const struct fg_status *wanted,
                        struct fg_error *error)
 {
-    if (!fg_generic_has_status_2(&chip->part) || now->bytes[1] == 0xFF)
+    if (!may_have_status_2(&chip->part) || now->bytes[1] == 0xFF)
         return put_first(chip, now, wanted->bytes[0], error);
     switch (chip->part.quad_enable) {
     case FG_QE_UNKNOWN:
@@ -162,7 +179,7 @@ bool fg_generic_put_bits(struct fg_chip *chip, struct fg_status mask, struct fg_
     struct fg_status wanted;
     struct fg_status now;
 
-    if (!fg_generic_read_status(chip, &before, error))
+    if (!read_status(chip, may_have_status_2(&chip->part), &before, error))
         return false;
     now = before;
     wanted = merge(before, mask, value);

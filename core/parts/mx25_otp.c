@@ -17,9 +17,10 @@ bool fg_mx25_leave_otp(struct fg_chip *chip, struct fg_error *error)
     return fg_chip_run(chip, ops, FG_COUNT(ops), error);
 }
 
+/* With no dummy clocks, whose count a chip's configuration can change. */
 static struct fg_op read_op(const struct fg_part *part, uint8_t *bytes)
 {
-    return FG_OP(part->fast_read.opcode, FG_AT(part, 0), .dummy_bytes = part->fast_read.dummy_bytes,
+    return FG_OP(part->slow_read.opcode, FG_AT(part, 0), .max_hz = part->slow_read.max_hz,
                  FG_IN(bytes, part->otp.register_size));
 }
 
@@ -41,7 +42,7 @@ bool fg_mx25_read_otp(struct fg_chip *chip, uint8_t *bytes, struct fg_error *err
 
     return leave(chip, fg_chip_run(chip, ops, FG_COUNT(ops), error), error) &&
            (memcmp(bytes, again, part->otp.register_size) == 0 ||
-            fg_fail_unsteady(part->fast_read.opcode, error));
+            fg_fail_unsteady(part->slow_read.opcode, error));
 }
 
 /* In one message, so that a dip has the least room to end the mode and leave the write enable. */

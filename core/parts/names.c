@@ -3,6 +3,7 @@
 #include "parts/order_codes.h"
 #include "parts/part.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 #define LEAST_LIKENESS 4
@@ -62,14 +63,32 @@ static const struct fg_part *find(const struct fg_catalog *catalog, const char *
     return part;
 }
 
-/* With its supply, since a near name is often a part for another one. */
+/* Makers tell the supply by a letter. So one name may have more letters, but never other ones. */
+static bool has_other_letter(const char *a, const char *b)
+{
+    int surplus[UINT8_MAX + 1] = {0};
+    bool has_more = false;
+    bool has_fewer = false;
+
+    for (; *a; a++)
+        surplus[toupper((unsigned char)*a)]++;
+    for (; *b; b++)
+        surplus[toupper((unsigned char)*b)]--;
+    for (int letter = 'A'; letter <= 'Z'; letter++) {
+        has_more |= surplus[letter] > 0;
+        has_fewer |= surplus[letter] < 0;
+    }
+    return has_more && has_fewer;
+}
+
 static void offer(struct fg_nearest *nearest, const char *name, const struct fg_part *part)
 {
     char label[sizeof(nearest->labels[0])];
 
     snprintf(label, sizeof(label), "the %g-%g V %s", part->min_mv / 1000.0, part->max_mv / 1000.0,
              name);
-    fg_nearest_offer(nearest, name, label);
+    if (!has_other_letter(nearest->word, name))
+        fg_nearest_offer(nearest, name, label);
 }
 
 static struct fg_nearest nearest_parts(const struct fg_catalog *catalog, const char *name,

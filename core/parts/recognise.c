@@ -142,6 +142,18 @@ static bool choose_row(struct fg_chip *chip, const struct fg_attach_options *opt
     return false;
 }
 
+/* Most makers end an ID with the size's logarithm. Those who count otherwise mean no less. */
+static bool check_size(const struct fg_chip *chip, uint32_t size, struct fg_error *error)
+{
+    const uint8_t code = chip->id[2];
+
+    return code < 0x10 || code > 0x19 || size >= 1u << code ||
+           fg_fail(error, FG_UNKNOWN_PART,
+                   "the chip %02X %02X %02X holds %u KiB by its ID, and %" PRIu32
+                   " KiB by its SFDP: describe it in the parts file",
+                   chip->id[0], chip->id[1], code, (1u << code) / 1024, size / FG_KIB);
+}
+
 static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
                              struct sfdp_source *source, struct fg_sfdp_notes *notes,
                              struct fg_error *error)
@@ -151,8 +163,16 @@ static bool describe_by_sfdp(struct fg_chip *chip, const struct fg_part *row,
     if (!fg_sfdp_parse(read_sfdp, source, &part, notes, error))
         return fg_fail_in(error, "the SFDP of the chip with the ID %02X %02X %02X", chip->id[0],
                           chip->id[1], chip->id[2]);
-    /* A chip of another size is not the part that the row names, whatever its ID. */
-    if (row && row->size == part.size) {
+    /* A user's word beats the table. Else a chip of another size is not the part that a row names.
+     */
+    if (row && (row->size == part.size || row->source == FG_SOURCE_USER)) {
+        if (row->size != part.size)
+            part = *row;
+        if (part.size > REACH_OF_3_BYTES && part.addressing == FG_ADDRESS_3)
+            return fg_fail(error, FG_UNKNOWN_PART,
+                           "the %s is described with another size than its SFDP has, so give its "
+                           "addressing too",
+                           row->name);
         memcpy(part.name, row->name, sizeof(part.name));
         part.aliases = row->aliases;
         part.source = row->source;
@@ -196,7 +216,7 @@ static bool describe(struct fg_chip *chip, const struct fg_part *row, struct fg_
     if ((!row || row->prefers_sfdp) && !find_sfdp(&source, &has_sfdp, error))
         return false;
     if (has_sfdp && describe_by_sfdp(chip, row, &source, notes, error))
-        return true;
+        return (row && row->size == chip->part.size) || check_size(chip, chip->part.size, error);
     /* Some early chips of a named part have a table from before the standard. */
     if (has_sfdp && (error->reason != FG_UNKNOWN_PART || !row || row->source != FG_SOURCE_SFDP ||
                      row->size > REACH_OF_3_BYTES))

@@ -13,6 +13,7 @@ enum fg_role {
     FG_ROLE_STATE, /* the chip's own, such as BSY */
     FG_ROLE_SUSPENDED,
     FG_ROLE_FOUR_BYTE,
+    FG_ROLE_ADP, /* sets that mode at power-up */
     FG_ROLE_BP,
     FG_ROLE_TB,
     FG_ROLE_SEC,

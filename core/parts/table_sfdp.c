@@ -14,6 +14,7 @@ static const struct fg_part parts[] = {
     ROW("AT25FF321A", NULL, 0x1F, 0x47, 0x08, 4, WIDE),
 
     ROW("W25Q512JV", NULL, 0xEF, 0x40, 0x20, 64, FG_V33),
+    ROW("W77Q16JW", NULL, 0xEF, 0x8A, 0x16, 2, FG_V18), /* with the ID of the W77Q32JW */
 
     ROW("MX25L51245G", "MX66L51235F", 0xC2, 0x20, 0x1A, 64, FG_V33),
     ROW("MX66L1G45G", NULL, 0xC2, 0x20, 0x1B, 128, FG_V33),
@@ -26,6 +27,8 @@ static const struct fg_part parts[] = {
     ROW("MT25QU128", NULL, 0x20, 0xBB, 0x18, 16, FG_V18),
     ROW("MT25QU256", NULL, 0x20, 0xBB, 0x19, 32, FG_V18),
 
+    ROW("IS25LP016", "IS25LP016D", 0x9D, 0x60, 0x15, 2, .min_mv = 2300, .max_mv = 3600),
+    ROW("IS25LP032", "IS25LP032D", 0x9D, 0x60, 0x16, 4, .min_mv = 2300, .max_mv = 3600),
     ROW("IS25LP064", NULL, 0x9D, 0x60, 0x17, 8, .min_mv = 2300, .max_mv = 3600),
     ROW("IS25LP128", NULL, 0x9D, 0x60, 0x18, 16, .min_mv = 2300, .max_mv = 3600),
     ROW("IS25LP256", NULL, 0x9D, 0x60, 0x19, 32, .min_mv = 2300, .max_mv = 3600),

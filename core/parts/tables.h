@@ -8,15 +8,16 @@ extern const struct fg_catalog fg_parts_w25q;
 extern const struct fg_catalog fg_parts_gd25;
 extern const struct fg_catalog fg_parts_mx25;
 extern const struct fg_catalog fg_parts_by_sfdp;
+extern const struct fg_catalog fg_parts_plain;
 
 /* clang-format off */
 #define FG_V33 .min_mv = 2700, .max_mv = 3600
 #define FG_V18 .min_mv = 1700, .max_mv = 1950
 
 /* All of fg_part_generic but the name, the ID, the size and the supply. */
-#define FG_PLAIN_PART \
-    FG_PLAIN_ARRAY, .family = &fg_family_generic, .status_registers = 1, \
-    .status_fields = fg_generic_fields
+#define FG_PLAIN_PART FG_PLAIN_ARRAY, FG_NO_FAMILY
+#define FG_NO_FAMILY \
+    .family = &fg_family_generic, .status_registers = 1, .status_fields = fg_generic_fields
 
 /* Blocks of 64 KiB, and of 4 KiB in the first and the last of them. */
 #define FG_FINE_ENDS(bytes) \
@@ -34,7 +35,10 @@ extern const struct fg_catalog fg_parts_by_sfdp;
 
 /* What a write needs, on a chip that has no SFDP. */
 #define FG_PLAIN_ARRAY \
-    .source = FG_SOURCE_SFDP, .prefers_sfdp = true, .max_hz = 50 * FG_MHZ, \
-    .slow_read = {0x03, 0, 33 * FG_MHZ}, .fast_read = {0x0B, 1}, .page_time = {700, 15000}, \
-    .erase = {{4 * FG_KIB, 0x20, {57000, 2240000}}, {64 * FG_KIB, 0xD8, {237000, 5840000}}}
+    FG_PLAIN_COMMANDS, .max_hz = 50 * FG_MHZ, .slow_read = {0x03, 0, 33 * FG_MHZ}, \
+    .erase = {FG_ERASE(4, 0x20), FG_ERASE(64, 0xD8)}
+#define FG_PLAIN_COMMANDS \
+    .source = FG_SOURCE_SFDP, .prefers_sfdp = true, .fast_read = {0x0B, 1}, .page_time = {700, 15000}
+#define FG_ERASE(kib, opcode) {(kib) * FG_KIB, opcode, FG_ERASE_TIME(kib)}
+#define FG_ERASE_TIME(kib) {45000 + (kib) * 3000, 2000000 + (kib) * 60000}
 /* clang-format on */

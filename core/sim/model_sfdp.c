@@ -15,6 +15,19 @@ enum { FLAG_PROTECTED = 0x02, FLAG_PROGRAM = 0x10, FLAG_ERASE = 0x20, FLAG_READY
 #define STATUS_US 5000
 #define DIE_LAG_US 200
 
+/* Where a chip is not as its table, or its lack of one, lets a host believe. */
+struct habits {
+    uint32_t size_in_table;
+    uint8_t more_dummy_clocks; /* than the eight of a fast read */
+    bool has_no_table;
+    bool erases_64k_by_20;
+};
+
+static struct habits habits(const struct fg_sim *sim)
+{
+    return sim->model->traits ? *(const struct habits *)sim->model->traits : (struct habits){0};
+}
+
 static void power_up(struct fg_sim *sim)
 {
     memcpy(sim->live->status, sim->lasting->status, 2);
@@ -112,6 +125,19 @@ static void read_array(struct fg_sim *sim, const struct sim_call *call)
     sim_read(sim, &piece);
 }
 
+/* The lines are high until the chip's own count of clocks is over. */
+static void read_fast(struct fg_sim *sim, const struct sim_call *call)
+{
+    const unsigned late_bits = habits(sim).more_dummy_clocks * FG_MAX(call->command->lanes, 1);
+    unsigned recent = 0xFF;
+
+    read_array(sim, call);
+    for (uint32_t i = 0; late_bits && i < call->length; i++) {
+        recent = recent << 8 | call->out[i];
+        call->out[i] = (uint8_t)(recent >> late_bits);
+    }
+}
+
 /* After a program or an erase, which has started unless its block is protected. */
 static void follow_work(struct fg_sim *sim, uint32_t address, uint8_t error_flag)
 {
@@ -131,7 +157,13 @@ static void program(struct fg_sim *sim, const struct sim_call *call)
 
 static void erase(struct fg_sim *sim, const struct sim_call *call)
 {
-    sim_erase(sim, call);
+    struct sim_command command = *call->command;
+    struct sim_call own = *call;
+
+    if (command.opcode == 0x20 && habits(sim).erases_64k_by_20)
+        command.argument = 2;
+    own.command = &command;
+    sim_erase(sim, &own);
     follow_work(sim, call->address, FLAG_ERASE);
 }
 
@@ -217,7 +249,7 @@ static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
     };
     const uint32_t basic[] = {
         0xFFC120E5 | has_mode << 17, /* 4K erase by 20h; 1-1-2 and 1-1-4 reads */
-        sim->model->size * 8 - 1,
+        (habits(sim).size_in_table ?: sim->model->size) * 8 - 1,
         0x6B080000, /* 1-1-4: 6Bh, after 8 clocks */
         0x00003B08, /* 1-1-2: 3Bh, after 8 clocks */
         0xFFFFFFEE,
@@ -245,7 +277,7 @@ static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
     sim_put_words(bytes + BASIC_AT, basic, length);
     sim_put_words(bytes + FOUR_BYTE_AT, four_byte, 2 * has_opcodes);
     for (uint32_t i = 0; i < call->length; i++)
-        call->out[i] = bytes[(call->address + i) % sizeof(bytes)];
+        call->out[i] = habits(sim).has_no_table ? 0xFF : bytes[(call->address + i) % sizeof(bytes)];
 }
 
 #define WHOLE (SIM_WEL | SIM_NO_DATA)
@@ -253,7 +285,7 @@ static void read_sfdp(struct fg_sim *sim, const struct sim_call *call)
 
 static const struct sim_command commands[] = {
     {0x05, read_status, SIM_ANY_TIME | SIM_PROBE, .argument = SR1},
-    {0x35, read_status, SIM_ANY_TIME, .needs = SIM_HAS_STATUS_2, .argument = SR2},
+    {0x35, read_status, SIM_ANY_TIME | SIM_PROBE, .needs = SIM_HAS_STATUS_2, .argument = SR2},
     {0x06, sim_write_enable, SIM_NO_DATA},
     {0x04, sim_write_disable, SIM_NO_DATA},
     {0x50, enable_volatile_write, SIM_NO_DATA, .needs = SIM_HAS_STATUS_2},
@@ -268,9 +300,9 @@ static const struct sim_command commands[] = {
     {0x9F, sim_read_id, SIM_PROBE},
     {0x5A, read_sfdp, SIM_ADDRESS_3, .dummy_bytes = 1},
     {0x03, read_array, SIM_ADDRESS | SIM_SLOW},
-    {0x0B, read_array, SIM_ADDRESS, .dummy_bytes = 1},
-    {0x3B, read_array, SIM_ADDRESS, .dummy_bytes = 1, .lanes = 2},
-    {0x6B, read_array, SIM_ADDRESS, .dummy_bytes = 1, .lanes = 4},
+    {0x0B, read_fast, SIM_ADDRESS, .dummy_bytes = 1},
+    {0x3B, read_fast, SIM_ADDRESS, .dummy_bytes = 1, .lanes = 2},
+    {0x6B, read_fast, SIM_ADDRESS, .dummy_bytes = 1, .lanes = 4},
     {0x02, program, SIM_ADDRESS | SIM_WEL, .min_data = 1},
     {0x20, erase, SIM_ADDRESS | WHOLE, .argument = 0},
     {0x52, erase, SIM_ADDRESS | WHOLE, .argument = 1},
@@ -298,10 +330,11 @@ static const struct sim_family family = {commands, NULL, power_up, is_open, is_q
 
 /* clang-format off */
 #define MODEL(...) MODEL_AT(2700, 3600, __VA_ARGS__)
-#define MODEL_AT(min_mv, max_mv, part, id_1, id_2, id_3, log_size, with) \
+#define MODEL_AT(min_mv, max_mv, part, id_1, id_2, id_3, log_size, with, ...) \
     {part, &family, {id_1, id_2, id_3}, 3, 1u << (log_size), min_mv, max_mv, 104000000, 50000000, \
      .select_after_us = 100, .write_after_us = 5000, .wake_us = 30, .options = (with), \
-     .times = {30, 448, {48, 128, 160, 128000}}}
+     .times = {30, 448, {48, 128, 160, 128000}}, __VA_ARGS__}
+#define HABITS(...) .traits = &(const struct habits){__VA_ARGS__}
 
 /* JEDEC's maker codes have odd parity, so none is 5Ah. Only its ID tells of an SST26's locks. */
 const struct sim_model sim_models_sfdp[] = {
@@ -320,6 +353,12 @@ const struct sim_model sim_models_sfdp[] = {
     MODEL_AT(1650, 2000, "SFDP-8M-1V8", 0xC2, 0x25, 0x37, 23, SIM_HAS_OLD_SFDP | SIM_HAS_QE_IN_SR1 | SIM_HAS_SUPPLY_TABLE),
     MODEL("SFDP-64M-MICRON", 0x20, 0xBA, 0x20, 26, SIM_HAS_OLD_SFDP | SIM_HAS_4_BYTE_MODE | SIM_HAS_FLAG_STATUS),
     MODEL("SFDP-128M-WINBOND", 0xEF, 0x40, 0x21, 27, SIM_HAS_STATUS_2 | SIM_HAS_4_BYTE_MODE | SIM_HAS_4_BYTE_OPCODES | SIM_HAS_DIE_SELECT),
+    MODEL("SFDP-2M-OLD", 0x5A, 0x06, 0x15, 21, SIM_HAS_OLD_SFDP | SIM_HAS_STATUS_2),
+    MODEL("SFDP-16M-HALF", 0x1C, 0x40, 0x18, 24, SIM_HAS_STATUS_2, HABITS(.size_in_table = 8 * FG_MIB)),
+    MODEL("SFDP-1M-LATE", 0x5A, 0x07, 0x14, 20, SIM_HAS_STATUS_2, HABITS(.more_dummy_clocks = 2)),
+    MODEL("PLAIN-4M-MX", 0xC2, 0x20, 0x16, 22, 0, HABITS(.has_no_table = true, .erases_64k_by_20 = true)),
+    MODEL("PLAIN-2M-ST", 0x20, 0x20, 0x15, 21, 0, HABITS(.has_no_table = true, .erases_64k_by_20 = true)),
+    MODEL("PLAIN-512K-WINBOND", 0xEF, 0x30, 0x13, 19, 0, HABITS(.has_no_table = true)),
     {NULL},
 };
 /* clang-format on */

@@ -2,6 +2,7 @@
 
 #include "store/sql.h"
 
+/* A migrated one is under its part's name, which was made of the ID while no row had that. */
 void db_find_memories(struct db *db, const struct chip_record *met, const char *part,
                       struct memories *found)
 {
@@ -9,7 +10,8 @@ void db_find_memories(struct db *db, const struct chip_record *met, const char *
     FG_AUTO_FREE char *list = xprintf("[\"%s\"]", text_or(serials, ""));
     QUERY(rows, db,
           "SELECT number, record FROM memories WHERE live_in IS NULL AND (name = ?1 "
-          "OR name IN (?2, ?3) OR name IN (SELECT 'serial ' || value FROM json_each(?4))) "
+          "OR name IN (?2, ?3, 'SFDP-' || upper(substr(?2, 1, 6))) OR name IN (SELECT 'serial ' || "
+          "value FROM json_each(?4))) "
           "ORDER BY number DESC",
           TEXT(met->factory_id), TEXT(met->jedec_id), TEXT(part), TEXT(list));
 

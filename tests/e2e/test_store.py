@@ -182,3 +182,17 @@ def test_a_restore_suspends_every_token_and_makes_a_new_one(station):
     station.cli("token", "resume", "viewer")
     station.token = tokens["VIEWER"]
     station.cli("sockets")
+
+
+def test_a_doubt_from_before_its_part_had_a_name_still_holds(station):
+    chip = station.add(part="SFDP-4M-XMC")
+    chip.faults.pull_after_writes = 2
+    assert station.start().run(station.write(random_bytes(4096)))["state"] == "FAILED"
+    station.stop()
+    database = sqlite3.connect(station.folder / "state/flashgang.db")
+    with database:
+        assert database.execute("UPDATE memories SET name = 'SFDP-204016'").rowcount == 1
+    database.close()
+    chip.reinsert()
+    unit, = station.start().run({"identify": {}})["units"]
+    assert unit["part"] == "XM25QH32C" and unit["inDoubt"][0]["start"] == 0

@@ -34,6 +34,38 @@ TEST(every_part_row_is_consistent)
     }
 }
 
+TEST(a_row_with_no_family_is_the_only_one_with_its_id)
+{
+    const struct fg_part *part;
+    const struct fg_part *other;
+
+    for (size_t i = 0; (part = fg_part_at(NULL, i)); i++) {
+        if (part->family != &fg_family_generic)
+            continue;
+        check_context("%s", part->name);
+        /* An erase of the chip's size is sent with no address. */
+        CHECK(part->erase[0].size && part->erase[fg_part_erase_types(part) - 1].size < part->size);
+        for (size_t j = 0; (other = fg_part_at(NULL, j)); j++)
+            CHECK(other == part || memcmp(other->id, part->id, sizeof(part->id)) != 0);
+    }
+}
+
+TEST(a_listed_part_with_no_sfdp_is_named_and_written_beside_its_neighbours)
+{
+    static const char *const rows[][2] = {{"PLAIN-2M-ST", "M25P16"},
+                                          {"PLAIN-512K-WINBOND", "W25X40"}};
+
+    for (size_t i = 0; i < FG_COUNT(rows); i++) {
+        RIG(rows[i][0]);
+        CHECK_TEXT(rig.chip.part.name, rows[i][1]);
+        rig_command("01 1C");
+        rig_scribble(0, 0x30000);
+        CHECK_OK(rig_write_random(0x14100, 0x1000));
+        CHECK_ARRAY();
+        CHECK_TEXT(rig_send("05", 1), "1c");
+    }
+}
+
 TEST(each_part_is_identified_with_its_factory_id)
 {
     FOR_PARTS(part, FIVE_PARTS) {

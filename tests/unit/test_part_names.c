@@ -68,7 +68,7 @@ TEST(a_code_of_another_supply_or_generation_is_refused)
                                         "W25Q128JVS",
                                         "W25Q64FVSSIM",
                                         "W25Q128RVSIQ",
-                                        "W25Q512JVEIM",
+                                        "W25Q01JVZEIM",
                                         "MX25L12845GM2I-08G",
                                         "MX25U12832FM2I02",
                                         "MX25L3233GM2I-08G",
@@ -106,6 +106,21 @@ TEST(a_slip_is_refused_with_the_nearest_names_and_their_supplies)
 
     for (size_t i = 0; i < FG_COUNT(rows); i++)
         CHECK_FAILS(fg_part_find(NULL, rows[i][0], &error), FG_INVALID_ARGUMENT, rows[i][1]);
+}
+
+TEST(a_name_whose_letters_differ_is_not_suggested_since_they_tell_the_supply)
+{
+    static const char *const rows[][2] = {{"IS25LP080D", "IS25WP"},
+                                          {"IS25WP512M", "IS25LP"},
+                                          {"MX25U8006E", "MX25L"},
+                                          {"W25Q512JW", "W25Q512JV"},
+                                          {"MX25V6435F", "MX25U"}};
+
+    for (size_t i = 0; i < FG_COUNT(rows); i++) {
+        CHECK(!fg_part_find(NULL, rows[i][0], &error));
+        CHECK(!strstr(error.message, "did you mean") || !strstr(error.message, rows[i][1]));
+    }
+    CHECK_TEXT(fg_part_find(NULL, "IS25LP032D", &error)->name, "IS25LP032");
 }
 
 TEST(only_an_error_that_may_come_of_an_alias_tells_of_it)
