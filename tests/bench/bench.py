@@ -98,8 +98,8 @@ def main():
         ("one blank chip", "blank", 1, 1, 1.10),
         ("one chip full of other data", "full", 1, 1, 1.10),
         ("one chip, 4 KiB differs", "4K differs", 1, 1, 1.35),
-        ("8 blank chips on one bus", "blank", 8, 1, 1.30),
-        ("32 blank chips on four buses", "blank", 32, 4, 1.75),
+        ("8 blank chips on one bus", "blank", 8, 1, 1.05),
+        ("32 blank chips on four buses", "blank", 32, 4, 1.05),
     ]:
         limit = limit_s(DF081A, MIB, old, count // buses)
         with gang(DF081A, count, buses) as station:
@@ -120,10 +120,9 @@ def gang_limit_s(part, size, old, count, clock_hz):
 def broadcast():
     heading("GPIO chip selects on one node", "limit", "flashgang", "target", "units an hour",
             "broadcast = no", "flashrom, native chip selects")
-    for part, count, mhz, old, target in [
-            (DF081A, 8, 30, "blank", "1.40x"), (DF081A, 8, 10, "blank", "1.65x"),
-            (W25Q16JV, 8, 30, "blank", "1.90x"), (W25Q16JV, 16, 30, "blank", "1.55x"),
-            (DF081A, 8, 30, "full", ""), (W25Q16JV, 8, 30, "full", "")]:
+    for part, count, mhz, old in [
+            (DF081A, 8, 30, "blank"), (DF081A, 8, 10, "blank"), (W25Q16JV, 8, 30, "blank"),
+            (W25Q16JV, 16, 30, "blank"), (DF081A, 8, 30, "full"), (W25Q16JV, 8, 30, "full")]:
         clock = {"clock_hz": mhz * 1_000_000}
         with gang(part, count, gpio=True, **clock) as station:
             ours = median_s(station.start(), old)
@@ -132,7 +131,7 @@ def broadcast():
             singly = timed(station.start(), old, with_flashgang)
         with gang(part, count, **clock) as station:
             theirs = timed(station, old, with_flashrom)
-        row(f"{count} {old} {part}, {mhz} MHz", f"{limit:.2f} s", against(ours, limit), target,
+        row(f"{count} {old} {part}, {mhz} MHz", f"{limit:.2f} s", against(ours, limit), "1.05x",
             f"{count * 3600 / ours:,.0f}", against(singly, limit), against(theirs, limit))
 
 
