@@ -25,6 +25,28 @@ static enum exit_status run_job(struct cli *cli)
     return is_cancel ? EXIT_PASSED : status;
 }
 
+static bool is_part_like(const json_t *part, const char *text)
+{
+    JSON_EACH(alias, json_object_get(part, "aliases"))
+        if (strcasestr(json_string_value(alias.value), text))
+            return true;
+    return strcasestr(text_at(part, "name"), text) || strcasestr(text_at(part, "jedecId"), text);
+}
+
+static enum exit_status run_parts(struct cli *cli)
+{
+    REQUEST(request, "GET", cli->command->subject);
+    const enum exit_status status = client_send(cli->client, &request);
+    json_t *parts = json_object_get(request.answer, "parts");
+
+    if (status)
+        return status;
+    for (size_t i = json_array_size(parts); cli->arguments.count && i--;)
+        if (!is_part_like(json_array_get(parts, i), cli->arguments.items[0]))
+            json_array_remove(parts, i);
+    return print_answer(cli, request.answer);
+}
+
 static enum exit_status run_units(struct cli *cli)
 {
     json_auto_t *query = cli_fields(cli, cli->command->options[0]);
@@ -201,7 +223,8 @@ static const struct option_spec fault_options[] = {
 const struct command station_commands[] = {
     {"sockets", "", "List the sockets", run_request, {NULL}, NULL,
      "/v1/sockets", "GET", print_sockets},
-    {"parts", "", "List the parts, and what each supports", run_request, {NULL}, NULL,
+    {"parts", "[TEXT]", "List the parts, and what each supports", run_parts, {NULL},
+     "With TEXT, only those that have it in their name, an alias or their ID.\n",
      "/v1/parts", "GET", print_parts},
     {"jobs", "", "List the jobs", run_request, {jobs_options}, NULL,
      "/v1/jobs", "GET", print_jobs},

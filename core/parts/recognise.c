@@ -1,6 +1,7 @@
 #include "parts/recognise.h"
 
 #include "parts/family.h"
+#include "parts/makers.h"
 #include "parts/sfdp.h"
 
 enum { READ_SFDP = 0x5A };
@@ -235,13 +236,29 @@ static bool describe(struct fg_chip *chip, const struct fg_part *row, struct fg_
     return true;
 }
 
+/* Other kinds of flash take our opcodes for other commands, so no description admits them. */
+static bool check_kind(const uint8_t *id, struct fg_error *error)
+{
+    /* Most SPI NAND parts give the maker's code after a dummy byte. */
+    static const uint8_t nand_makers[] = {0x01, 0x0B, 0x2C, 0x52, 0x6B, 0x98, 0x9B, 0x9D, 0xA1,
+                                          0xBA, 0xC2, 0xC8, 0xC9, 0xCD, 0xD5, 0xE5, 0xEF};
+    const bool is_nand = fg_bytes_float(id, 1) && memchr(nand_makers, id[1], sizeof(nand_makers));
+    const bool is_dataflash = id[0] == FG_MAKER_ADESTO && id[1] >= 0x22 && id[1] <= 0x29;
+
+    return (!is_nand && !is_dataflash) ||
+           fg_fail(error, FG_UNKNOWN_PART,
+                   "the ID %02X %02X %02X is that of %s, and only SPI NOR can be programmed", id[0],
+                   id[1], id[2], is_nand ? "an SPI NAND chip" : "an AT45 DataFlash");
+}
+
 bool fg_chip_recognise(struct fg_chip *chip, const struct fg_attach_options *options,
                        struct fg_error *error)
 {
     struct fg_sfdp_notes notes = {0};
     const struct fg_part *row;
 
-    return choose_row(chip, options, &row, error) && describe(chip, row, &notes, error) &&
+    return check_kind(chip->id, error) && choose_row(chip, options, &row, error) &&
+           describe(chip, row, &notes, error) &&
            (!chip->part.family->settle ||
             chip->part.family->settle(chip, &notes, row == options->expected, error));
 }

@@ -359,6 +359,8 @@ const struct sim_model sim_models_sfdp[] = {
     MODEL("PLAIN-4M-MX", 0xC2, 0x20, 0x16, 22, 0, HABITS(.has_no_table = true, .erases_64k_by_20 = true)),
     MODEL("PLAIN-2M-ST", 0x20, 0x20, 0x15, 21, 0, HABITS(.has_no_table = true, .erases_64k_by_20 = true)),
     MODEL("PLAIN-512K-WINBOND", 0xEF, 0x30, 0x13, 19, 0, HABITS(.has_no_table = true)),
+    MODEL("ID-OF-NAND", 0xFF, 0xEF, 0xAA, 20, 0, HABITS(.has_no_table = true)),
+    MODEL("ID-OF-DATAFLASH", 0x1F, 0x26, 0x00, 20, 0, HABITS(.has_no_table = true)),
     {NULL},
 };
 /* clang-format on */

@@ -105,6 +105,14 @@ def test_the_list_of_parts_gives_the_steps_and_their_evidence(station):
     assert "lockdown" not in lines["W25Q128JV"] + lines["GD25Q64"] + lines["MX25L12835F"]
 
 
+def test_the_list_of_parts_is_filtered_by_name_alias_or_id(station):
+    station.add()
+    station.start()
+    for text, names in [("w25x4", ["W25X40"]), ("W25Q64BV", ["W25Q64JV"]), ("EF3013", ["W25X40"]),
+                        ("%s", [])]:
+        assert [part["name"] for part in station.cli_json("parts", text)["parts"]] == names
+
+
 def status(field, value, **fields):
     return {"writeStatus": {"field": field, "value": value, **fields}}
 

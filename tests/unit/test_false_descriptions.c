@@ -31,6 +31,18 @@ TEST(a_described_size_that_three_address_bytes_cannot_reach_is_refused)
     CHECK_FAILS(rig_attach(), FG_UNKNOWN_PART, "give its addressing");
 }
 
+TEST(another_kind_of_flash_is_refused_by_name_whatever_is_described)
+{
+    struct fg_part own = fg_part_generic((const uint8_t[]){0x1F, 0x26, 0x00}, FG_MIB);
+
+    own.source = FG_SOURCE_USER;
+    RIG_UNATTACHED("ID-OF-DATAFLASH");
+    rig.options.catalog = &(struct fg_catalog){&own, 1};
+    CHECK_FAILS(rig_attach(), FG_UNKNOWN_PART, "an AT45 DataFlash");
+    RIG_UNATTACHED("ID-OF-NAND");
+    CHECK_FAILS(rig_attach(), FG_UNKNOWN_PART, "an SPI NAND chip");
+}
+
 TEST(a_chip_with_more_dummy_clocks_is_read_and_written_right)
 {
     for (uint8_t lanes = 1; lanes <= 4; lanes *= 2) {
