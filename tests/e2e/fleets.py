@@ -7,6 +7,7 @@ import re
 import shutil
 import socket
 import subprocess
+import time
 
 from chips import BIN, DF081A, ROOT
 from nats_relay import Relay
@@ -15,6 +16,7 @@ from stations import CONFIRMED, Station, wait_for
 SERVER = ROOT / "build-tools/nats/usr/sbin/nats-server"
 STREAMS = ("CATALOG", "BLOCKS", "IMAGES", "JOBS", "CLAIMS", "STATIONS", "UNITS", "SERIALS")
 clusters = itertools.count()
+FORMING_S = 20
 
 
 class Cluster:
@@ -44,6 +46,18 @@ class Cluster:
                 self.nodes[n] = subprocess.Popen([SERVER, "-c", self.folder / f"n{n}.conf"],
                                                  stderr=log)
         return self
+
+    def is_formed(self):
+        """Nodes that start together can elect a leader that never places a stream on them all.
+        Such a cluster is made anew."""
+        request = json.dumps({"name": "PROBE", "num_replicas": len(self.hosts)}).encode()
+        deadline = time.monotonic() + FORMING_S
+        while time.monotonic() < deadline:
+            if "config" in (self.exchange("$JS.API.STREAM.CREATE.PROBE", request) or {}):
+                return self.ask("$JS.API.STREAM.DELETE.PROBE")
+            time.sleep(0.1)
+        self.go_back()
+        self.start()
 
     def kill(self, *numbers):
         for n in numbers or list(self.nodes):
@@ -125,6 +139,8 @@ class Fleet:
 
     def start(self, size=1, more=""):
         self.nats = Cluster(self.folder, size, more).start()
+        if size > 1:
+            wait_for(self.nats.is_formed, "the cluster to form")
         return self
 
     def start_lone(self, more=""):

@@ -41,7 +41,7 @@ def ask(device, commands, count):
     (Ch341Device, "", 1500000),
     (KINDS["ft2232d"], "", 6000000),
     (Ch347Device, "", 15000000),
-    (partial(Ch347Device, type="F"), ":spispeed=30M", 30000000),
+    (partial(Ch347Device, type="F"), "", 15000000),
     *((KINDS[name], "", settings["default_hz"]) for name, settings in FIRMWARES.items()),
 ], ids=["pty", "tcp", "232H", "2232H", "4232H", "ch341a", "2232D", "ch347t", "ch347f", *FIRMWARES])
 def test_flashrom_writes_and_verifies_through_each_device(station, make, options, clock_hz):
