@@ -63,22 +63,18 @@ static const struct fg_part *find(const struct fg_catalog *catalog, const char *
     return part;
 }
 
-/* Makers tell the supply by a letter. So one name may have more letters, but never other ones. */
+/* Makers tell the supply by a letter. So two names have the same ones, or one is cut short. */
 static bool has_other_letter(const char *a, const char *b)
 {
     int surplus[UINT8_MAX + 1] = {0};
-    bool has_more = false;
-    bool has_fewer = false;
 
+    if (strncasecmp(a, b, FG_MIN(strlen(a), strlen(b))) == 0)
+        return false;
     for (; *a; a++)
         surplus[toupper((unsigned char)*a)]++;
     for (; *b; b++)
         surplus[toupper((unsigned char)*b)]--;
-    for (int letter = 'A'; letter <= 'Z'; letter++) {
-        has_more |= surplus[letter] > 0;
-        has_fewer |= surplus[letter] < 0;
-    }
-    return has_more && has_fewer;
+    return !fg_bytes_are((const uint8_t *)&surplus['A'], ('Z' - 'A' + 1) * sizeof(surplus[0]), 0);
 }
 
 static void offer(struct fg_nearest *nearest, const char *name, const struct fg_part *part)

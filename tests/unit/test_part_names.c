@@ -110,11 +110,9 @@ TEST(a_slip_is_refused_with_the_nearest_names_and_their_supplies)
 
 TEST(a_name_whose_letters_differ_is_not_suggested_since_they_tell_the_supply)
 {
-    static const char *const rows[][2] = {{"IS25LP080D", "IS25WP"},
-                                          {"IS25WP512M", "IS25LP"},
-                                          {"MX25U8006E", "MX25L"},
-                                          {"W25Q512JW", "W25Q512JV"},
-                                          {"MX25V6435F", "MX25U"}};
+    static const char *const rows[][2] = {{"IS25LP080D", "IS25WP"}, {"IS25WP512M", "IS25LP"},
+                                          {"MX25U8006E", "MX25L"},  {"W25Q512JW", "W25Q512JV"},
+                                          {"GD25LQ256", "GD25Q"},   {"MX25V6435F", "MX25U"}};
 
     for (size_t i = 0; i < FG_COUNT(rows); i++) {
         CHECK(!fg_part_find(NULL, rows[i][0], &error));
