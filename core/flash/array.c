@@ -191,6 +191,8 @@ static bool would_show_shift(const uint8_t *bytes, uint32_t length)
 {
     unsigned shown = 0;
 
+    if (fg_bytes_are(bytes, length, 0xFF))
+        return false;
     for (uint32_t i = 1; i < length && shown != 0xFF; i++)
         for (unsigned shift = 1; shift <= 8; shift++)
             shown |= (unsigned)((uint8_t)((bytes[i - 1] << 8 | bytes[i]) >> shift) != bytes[i])

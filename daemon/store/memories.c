@@ -10,9 +10,8 @@ void db_find_memories(struct db *db, const struct chip_record *met, const char *
     FG_AUTO_FREE char *list = xprintf("[\"%s\"]", text_or(serials, ""));
     QUERY(rows, db,
           "SELECT number, record FROM memories WHERE live_in IS NULL AND (name = ?1 "
-          "OR name IN (?2, ?3, 'SFDP-' || upper(substr(?2, 1, 6))) OR name IN (SELECT 'serial ' || "
-          "value FROM json_each(?4))) "
-          "ORDER BY number DESC",
+          "OR name IN (?2, ?3, 'SFDP-' || upper(substr(?2, 1, 6))) "
+          "OR name IN (SELECT 'serial ' || value FROM json_each(?4))) ORDER BY number DESC",
           TEXT(met->factory_id), TEXT(met->jedec_id), TEXT(part), TEXT(list));
 
     while (query_next(&rows)) {
@@ -38,8 +37,8 @@ uint64_t db_put_memory(struct db *db, uint64_t row, const struct chip_record *re
 
     if (row)
         SQL(db,
-            "UPDATE memories SET name = coalesce(?, name), live_in = ?, record = ? WHERE number = "
-            "?",
+            "UPDATE memories SET name = coalesce(?, name), live_in = ?, record = ? "
+            "WHERE number = ?",
             TEXT(name), live_in, RECORD(chip_record, record), NUMBER(row));
     else
         row = (uint64_t)SQL(db, "INSERT INTO memories VALUES (NULL, ?, ?, ?) RETURNING number",
@@ -73,9 +72,8 @@ void db_end_live_memories(struct db *db, const char *socket)
 void db_disown_kept_in(struct db *db, const char *socket)
 {
     SQL(db,
-        "UPDATE memories SET record = json_remove(record, '$.kept') WHERE instr(record, "
-        "'\"kept\"') "
-        "AND json_extract(record, '$.socket') = ?",
+        "UPDATE memories SET record = json_remove(record, '$.kept') "
+        "WHERE instr(record, '\"kept\"') AND json_extract(record, '$.socket') = ?",
         TEXT(socket));
     SQL(db,
         "UPDATE kept SET unique_id = NULL, record = json_remove(record, '$.uniqueId') "

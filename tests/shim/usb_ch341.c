@@ -113,18 +113,6 @@ static bool work(struct usb_port *port)
     return true;
 }
 
-static int give(struct usb_port *port, uint8_t *packet)
-{
-    const uint32_t length = port->live->ready;
-
-    if (!length)
-        return -1;
-    fifo_take(&port->live->in, packet, length);
-    port->live->ready = 0;
-    port_note_answer(port);
-    return (int)length;
-}
-
 static int control(FG_UNUSED struct usb_port *port, const struct usb_request *request)
 {
     if (request->request != GET_VERSION || request->length < 2)
@@ -145,6 +133,6 @@ const struct usb_model usb_ch341a = {
     .power_up = power_up,
     .has_room = has_room,
     .work = work,
-    .give = give,
+    .give = port_give_ready,
     .control = control,
 };

@@ -107,18 +107,6 @@ static bool work(struct usb_port *port)
     return true;
 }
 
-static int give(struct usb_port *port, uint8_t *packet)
-{
-    const uint32_t length = port->live->ready;
-
-    if (!length)
-        return -1;
-    fifo_take(&port->live->in, packet, length);
-    port->live->ready = 0;
-    port_note_answer(port);
-    return (int)length;
-}
-
 static int control(FG_UNUSED struct usb_port *port, FG_UNUSED const struct usb_request *request)
 {
     return -1;
@@ -127,7 +115,7 @@ static int control(FG_UNUSED struct usb_port *port, FG_UNUSED const struct usb_r
 #define CH347_FAMILY                                                                               \
     .maker = "wch.cn", .vendor_id = 0x1A86, .ports = 1, .first_in = 0x86, .first_out = 0x06,       \
     .packet_size = USB_MAX_PACKET, .power_up = power_up, .has_room = has_room, .work = work,       \
-    .give = give, .control = control
+    .give = port_give_ready, .control = control
 
 const struct usb_model usb_ch347t = {CH347_FAMILY, .product_id = 0x55DB, .first_interface = 2};
 const struct usb_model usb_ch347f = {CH347_FAMILY, .product_id = 0x55DE, .first_interface = 4};

@@ -187,3 +187,16 @@ static inline void reverse_bits(uint8_t *bytes, size_t length)
         bytes[i] = (uint8_t)((byte & 0x55) << 1 | (byte >> 1 & 0x55));
     }
 }
+
+/* For a device that answers with all that is ready. -1 if nothing is. */
+static inline int port_give_ready(struct usb_port *port, uint8_t *packet)
+{
+    const uint32_t length = port->live->ready;
+
+    if (!length)
+        return -1;
+    fifo_take(&port->live->in, packet, length);
+    port->live->ready = 0;
+    port_note_answer(port);
+    return (int)length;
+}
